@@ -1,0 +1,33 @@
+"""Life contingencies for substandard lives, in numpy. No Django and no I/O.
+
+The names in ``__all__`` are the public surface. Amounts are per unit of sum assured.
+"""
+
+from actuarial import carment, marx
+from actuarial.basis import Basis
+from actuarial.commutation import Commutation
+from actuarial.contracts import Contracts
+from actuarial.debts import Schedule
+from actuarial.errors import InputError
+from actuarial.loadings import Formula, RateBook
+from actuarial.mortality import MortalityTable
+from actuarial.policies import Policies
+from actuarial.pricing import DebtPricer, UnreachableError
+from actuarial.seriatim import value
+
+__all__ = [
+    "Basis",
+    "Commutation",
+    "Contracts",
+    "DebtPricer",
+    "Formula",
+    "InputError",
+    "MortalityTable",
+    "Policies",
+    "RateBook",
+    "Schedule",
+    "UnreachableError",
+    "carment",
+    "marx",
+    "value",
+]

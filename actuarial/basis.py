@@ -1,0 +1,75 @@
+"""The assumptions that one life is priced or valued on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from actuarial.arrays import Bools, Floats, Ints
+from actuarial.errors import InputError
+from actuarial.mortality import MortalityTable
+
+LOWEST_INTEREST = -0.05
+HIGHEST_INTEREST = 0.5
+
+
+def check_interest(interest: float) -> None:
+    if not LOWEST_INTEREST <= interest <= HIGHEST_INTEREST:
+        limits = f"{LOWEST_INTEREST:.0%} to {HIGHEST_INTEREST:.0%}"
+        raise InputError({"interest": f"Interest must be from {limits} a year."})
+
+
+@dataclass(frozen=True)
+class Basis:
+    """A table, a yearly rate of interest (0.035 for 3.5%), and whether to use select rates."""
+
+    table: MortalityTable
+    interest: float
+    select: bool = False
+
+    def __post_init__(self) -> None:
+        check_interest(self.interest)
+
+    @property
+    def discount(self) -> float:
+        """``v = 1/(1+i)``"""
+        return 1 / (1 + self.interest)
+
+    @property
+    def rate_of_discount(self) -> float:
+        """``d = iv``"""
+        return self.interest * self.discount
+
+    @property
+    def grid(self) -> Floats:
+        return self.table.grid(select=self.select)
+
+    @cached_property
+    def issue_ages(self) -> Ints:
+        """The ages at issue from which the table has a rate for every later year."""
+        return np.flatnonzero(~np.isnan(self.grid).any(axis=0))
+
+    def lacks_select_rates(self, ages: Ints) -> Bools:
+        """Which ages at issue fall back on ultimate rates within a select table's select period."""
+        table = self.table
+        if not self.select:
+            return np.zeros(len(ages), dtype=bool)
+        short = [
+            age
+            for age in np.unique(ages).tolist()
+            if any(
+                (age, duration) not in table.select
+                for duration in range(min(table.select_period, table.last_age - age))
+            )
+        ]
+        return np.isin(ages, short)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a user must be told about any figure that rests on this basis."""
+        notes = list(self.table.notes)
+        if self.select and not self.table.select:
+            notes.append("The table has no select rates, so its ultimate rates were used.")
+        if self.table.closing_note:
+            notes.append(self.table.closing_note)
+        return notes

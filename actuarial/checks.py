@@ -1,0 +1,149 @@
+"""The rules that a policy must meet. A quote and a policy file are held to the same ones."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from actuarial.arrays import Bools
+from actuarial.basis import Basis
+from actuarial.errors import InputError
+from actuarial.policies import Policies
+
+# Anything higher is far more likely to be a percentage (200 for 200%) than a rating.
+HIGHEST_MULTIPLE = 50
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A rule that some policies break. ``explain`` gives the message for one of those ``rows``."""
+
+    field: str
+    rows: Bools
+    explain: Callable[[int], str]
+
+
+def first_faults(rules: Iterator[Fault], size: int) -> list[Fault]:
+    """Each policy's first fault alone, since the later ones mostly follow from it."""
+    clear = np.ones(size, dtype=bool)
+    found = []
+    for rule in rules:
+        if rule.rows.any() and (rows := rule.rows & clear).any():
+            found.append(Fault(rule.field, rows, rule.explain))
+            clear &= ~rows
+    return found
+
+
+def faults(policies: Policies, basis: Basis | None = None) -> list[Fault]:
+    """What is wrong with these policies. Without a basis, only what no table could put right."""
+    return first_faults(_rules(policies, basis), len(policies))
+
+
+def require_valid(policies: Policies, basis: Basis) -> None:
+    """Raise :class:`InputError` unless every policy can be valued on the basis."""
+    raise_faults(faults(policies, basis))
+
+
+def raise_faults(found: list[Fault]) -> None:
+    if found:
+        raise InputError({fault.field: fault.explain(int(fault.rows.argmax())) for fault in found})
+
+
+def rule(field: str, rows: Bools, message: str) -> Fault:
+    return Fault(field, rows, lambda _: message)
+
+
+def _rules(policies: Policies, basis: Basis | None) -> Iterator[Fault]:
+    yield from _rating_rules(policies)
+    yield from _term_rules(policies)
+    yield from _debt_rules(policies)
+    if basis:
+        yield from _age_rules(policies, basis)
+        yield from _table_end_rules(policies, basis.table.last_age)
+
+
+def _rating_rules(policies: Policies) -> Iterator[Fault]:
+    yield rule(
+        "multiple",
+        ~((policies.multiple > 0) & (policies.multiple <= HIGHEST_MULTIPLE)),
+        f"Mortality must be above 0 and at most {HIGHEST_MULTIPLE} times standard. "
+        "A multiple of 2 is 200%, or +100% extra mortality.",
+    )
+    yield rule(
+        "additive_per_mille",
+        ~((policies.additive_per_mille >= 0) & (policies.additive_per_mille <= 1000)),
+        "Extra deaths must be from 0 to 1,000 per 1,000.",
+    )
+    yield rule(
+        "accident_rate",
+        ~((policies.accident_rate >= 0) & (policies.accident_rate <= 1)),
+        "The accident rate must be from 0 to 1.",
+    )
+
+
+def _term_rules(policies: Policies) -> Iterator[Fault]:
+    for name in ("age", "term", "premium_term", "multiple_years", "additive_years", "debt_term"):
+        yield rule(name, getattr(policies, name) < 0, "This cannot be negative.")
+    fixed_term = ~policies.has_plan("whole_life")
+    yield rule("term", fixed_term & (policies.term == 0), "This plan needs a term, in years.")
+    for name, what in (("premium_term", "Premiums"), ("debt_term", "The debt")):
+        yield rule(
+            name,
+            fixed_term & (getattr(policies, name) > policies.term),
+            f"{what} cannot run for longer than the policy.",
+        )
+
+
+def _debt_rules(policies: Policies) -> Iterator[Fault]:
+    yield rule(
+        "debt_fraction",
+        ~((policies.debt_fraction >= 0) & (policies.debt_fraction <= 1)),
+        "A debt must be from 0 to 100% of the sum assured (a fraction from 0 to 1).",
+    )
+    yield rule(
+        "debt_term",
+        (policies.debt_fraction > 0) & (policies.debt_term == 0),
+        "A debt needs a term of at least 1 year.",
+    )
+
+
+def _age_rules(policies: Policies, basis: Basis) -> Iterator[Fault]:
+    ages, rated_age = basis.issue_ages, policies.rated_age
+    span = f"Its {'' if basis.select or not basis.table.select else 'ultimate '}rates"
+    span += f" run from age {ages[0]} to {ages[-1]}."
+    off_table = ~np.isin(rated_age, ages)
+    yield Fault(
+        "age",
+        off_table & ~np.isin(policies.age, ages),
+        lambda row: f"Age {policies.age[row]} is off the table. {span}",
+    )
+    yield Fault(
+        "added_years",
+        off_table,
+        lambda row: f"The rated age, {rated_age[row]}, is off the table. {span}",
+    )
+
+
+def _table_end_rules(policies: Policies, last_age: int) -> Iterator[Fault]:
+    years_left = last_age + 1 - policies.rated_age
+    whole_life = policies.has_plan("whole_life")
+
+    def at_most(what: str, spare: int = 0) -> Callable[[int], str]:
+        return lambda row: (
+            f"The table ends at age {last_age}, so {what} can be at most "
+            f"{years_left[row] - spare} years."
+        )
+
+    yield Fault("term", ~whole_life & (policies.term > years_left), at_most("the term"))
+    yield rule(
+        "term",
+        whole_life & (policies.term > 0) & (policies.term < years_left),
+        "A whole-life policy runs to the table's end, so leave the term empty. "
+        "Use the premium term for limited premiums.",
+    )
+    yield Fault("premium_term", policies.premium_term > years_left, at_most("the premium term"))
+    yield Fault(
+        "debt_term",
+        whole_life & (policies.debt_term >= years_left),
+        at_most("a whole-life debt", spare=1),
+    )

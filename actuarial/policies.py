@@ -1,0 +1,175 @@
+"""A batch of policies, as columns. One policy is a batch of one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actuarial.arrays import Bools, Floats, Ints
+from actuarial.debts import SHAPES, Schedule, Shape
+from actuarial.errors import InputError
+
+
+class Plan(NamedTuple):
+    on_death: float
+    at_maturity: float
+
+
+# Whole life is an endowment at the table's end: nobody survives to it, but a policy that
+# outlives the table is then held at its full benefit.
+PLANS = {
+    "whole_life": Plan(on_death=1, at_maturity=1),
+    "endowment": Plan(on_death=1, at_maturity=1),
+    "term": Plan(on_death=1, at_maturity=0),
+    "pure_endowment": Plan(on_death=0, at_maturity=1),
+}
+
+_WHOLE_NUMBERS = (
+    "term",
+    "premium_term",
+    "added_years",
+    "multiple_years",
+    "additive_years",
+    "debt_term",
+)
+DEFAULTS: dict[str, Any] = {
+    **dict.fromkeys(_WHOLE_NUMBERS, 0),
+    "multiple": 1.0,
+    "additive_per_mille": 0.0,
+    "debt_fraction": 0.0,
+    "accident_rate": 0.0,
+}
+RATING = ("multiple", "multiple_years", "added_years", "additive_per_mille", "additive_years")
+
+
+@dataclass(frozen=True, eq=False)
+class Policies:
+    """The terms of some policies, per unit of sum assured. Make one with :meth:`of`.
+
+    A number of years that is 0 means "not given": the table's end for the ``term`` of a
+    whole-life policy, the whole term for ``premium_term``, and life for a rating.
+    """
+
+    age: Ints
+    plan: Ints  # a position in PLANS
+    term: Ints
+    premium_term: Ints
+    multiple: Floats
+    multiple_years: Ints
+    added_years: Ints
+    additive_per_mille: Floats
+    additive_years: Ints
+    debt_shape: Ints  # a position in `shapes`
+    debt_fraction: Floats
+    debt_term: Ints
+    accident_rate: Floats  # above 0 where an accidental death waives the debt
+    shapes: tuple[Shape, ...] = tuple(SHAPES)
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        age: Any,
+        plan: Any,
+        debt_shape: Any = "linear",
+        schedules: Sequence[Schedule] = (),
+        **columns: Any,
+    ) -> "Policies":
+        """A batch from numbers, names or arrays of them. A single value applies to every policy.
+
+        ``plan`` and ``debt_shape`` take names, or positions in ``PLANS`` and in ``SHAPES`` followed
+        by ``schedules``. ``debt_shape`` may also be one :class:`Schedule`.
+
+        >>> len(Policies.of(age=[30, 40], plan="endowment", term=25, multiple=2))
+        2
+        """
+        for name in columns.keys() - DEFAULTS.keys():
+            raise InputError({name: "A policy has no such field."})
+        if isinstance(debt_shape, Schedule):
+            columns.setdefault("debt_term", len(debt_shape.weights))
+            schedules, debt_shape = [debt_shape], len(SHAPES)
+        shapes = (*SHAPES, *schedules)
+        arrays = {
+            "age": _column("age", age, 0),
+            "plan": _positions("plan", plan, tuple(PLANS)),
+            "debt_shape": _positions("debt_shape", debt_shape, shapes),
+            **{
+                name: _column(name, columns.get(name, default), default)
+                for name, default in DEFAULTS.items()
+            },
+        }
+        spread = np.broadcast_arrays(*arrays.values())
+        return cls(**dict(zip(arrays, spread, strict=True)), shapes=shapes)
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    def columns(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        return ((f.name, getattr(self, f.name)) for f in fields(self) if f.name != "shapes")
+
+    def take(self, rows: Ints | Bools | slice) -> "Policies":
+        taken: dict[str, Any] = {name: column[rows] for name, column in self.columns()}
+        return replace(self, **taken)
+
+    def changed(self, **columns: Any) -> "Policies":
+        """A copy with some columns replaced. A batch of one spreads to the length of an array."""
+        return Policies.of(
+            **dict(self.columns()) | columns,
+            schedules=[shape for shape in self.shapes if isinstance(shape, Schedule)],
+        )
+
+    def without_debt(self) -> "Policies":
+        return self.changed(debt_fraction=0, debt_term=0)
+
+    def standard(self) -> "Policies":
+        """The same cover in full, on unrated lives."""
+        return self.without_debt().changed(**{name: DEFAULTS[name] for name in RATING})
+
+    def has_plan(self, name: str) -> Bools:
+        return np.equal(self.plan, list(PLANS).index(name))
+
+    @property
+    def is_rated(self) -> Bools:
+        return (self.multiple != 1) | (self.added_years != 0) | (self.additive_per_mille != 0)
+
+    @property
+    def rated_age(self) -> Ints:
+        return self.age + self.added_years
+
+    def years_of_cover(self, last_age: int) -> Ints:
+        """n, on a table that ends at ``last_age``."""
+        return np.where(self.has_plan("whole_life"), last_age + 1 - self.rated_age, self.term)
+
+    def years_of_premiums(self, last_age: int) -> Ints:
+        """k, on a table that ends at ``last_age``."""
+        return np.where(self.premium_term > 0, self.premium_term, self.years_of_cover(last_age))
+
+    def longest_debt(self, last_age: int) -> Ints:
+        """A whole-life debt must end before the table does."""
+        return self.years_of_cover(last_age) - self.has_plan("whole_life")
+
+
+def _column(name: str, given: Any, default: float) -> NDArray[Any]:
+    column = np.atleast_1d(given)
+    if isinstance(default, float):
+        return column.astype(np.float64, copy=False)
+    if (
+        column.dtype.kind not in "iu"
+        and not (np.isfinite(column) & (column == column.round())).all()
+    ):
+        raise InputError({name: "This must be a whole number."})
+    return column.astype(np.int64, copy=False)
+
+
+def _positions(name: str, given: Any, choices: Sequence[object]) -> Ints:
+    column = np.atleast_1d(given)
+    if column.dtype.kind not in "iu":
+        names, column = np.unique(column, return_inverse=True)
+        found = [choices.index(each) if each in choices else -1 for each in names.tolist()]
+        column = np.array(found, dtype=np.int64)[column]
+    if ((column < 0) | (column >= len(choices))).any():
+        listed = ", ".join(choice for choice in choices if isinstance(choice, str))
+        raise InputError({name: f"Choose one of {listed}."})
+    return column.astype(np.int64, copy=False)

@@ -1,0 +1,3 @@
+"""Lienbook: quotes and valuations for substandard lives."""
+
+__version__ = "1.0.0"
