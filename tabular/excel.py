@@ -1,0 +1,161 @@
+"""Writes formatted workbooks in which users' text stays text."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import IO, Any, Self
+
+import xlsxwriter
+
+EXCEL_ROWS = 1_048_576
+_NUMBER_FORMATS = {
+    "text": "@",
+    "whole": "0",
+    "count": "#,##0",
+    "money": "#,##0.00",
+    "factor": "0.0000",
+    "rate": "0.000000",
+    "percent": "0.00%",
+    "date": "yyyy-mm-dd",
+    "any": "General",
+}
+
+
+class TooManyRowsError(ValueError):
+    def __init__(self) -> None:
+        super().__init__(
+            f"Excel holds at most {EXCEL_ROWS:,} rows in a sheet. Use the CSV instead."
+        )
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The only way to write a formula. ``value`` is shown by programs that do not recalculate."""
+
+    text: str
+    value: float | str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    kind: str = "text"
+    width: int = 0
+
+
+class Book:
+    """A workbook written row by row, in constant memory."""
+
+    def __init__(self, stream: IO[bytes], *, title: str) -> None:
+        self._book = xlsxwriter.Workbook(stream, {"constant_memory": True, "remove_timezone": True})
+        self._book.set_properties({"title": title})
+        self._styles: dict[tuple[Any, ...], Any] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._book.close()
+
+    def sheet(self, name: str, *, widths: Sequence[int] = ()) -> "Page":
+        return Page(self, self._book.add_worksheet(name), widths)
+
+    def style(self, **properties: Any) -> Any:
+        key = tuple(sorted(properties.items()))
+        if key not in self._styles:
+            self._styles[key] = self._book.add_format({"valign": "top", **properties})
+        return self._styles[key]
+
+
+class Page:
+    """A worksheet. ``row`` is the index of the next row to be written."""
+
+    def __init__(self, book: Book, sheet: Any, widths: Sequence[int]) -> None:
+        self._book, self._sheet = book, sheet
+        self._widths: dict[int, int] = {}
+        self.row = 0
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        for column, width in enumerate(widths):
+            self._widen(column, width)
+
+    def heading(self, text: str) -> None:
+        self.row += self.row > 0
+        self.line([text], bold=True, font_size=12 if self.row else 14)
+
+    def note(self, text: str) -> None:
+        self.line([text], font_color="#56616d")
+
+    def fact(self, label: str, value: object, kind: str = "any", *, editable: bool = False) -> str:
+        """A label with its value beside it. Returns the value's address."""
+        self._write(0, label, self._book.style())
+        shading = {"bg_color": "#fff8dc", "font_color": "#0000cc"} if editable else {}
+        align = "left" if kind in ("any", "text") else "right"
+        self._write(
+            1, value, self._book.style(num_format=_NUMBER_FORMATS[kind], align=align, **shading)
+        )
+        self.row += 1
+        return f"$B${self.row}"
+
+    def line(self, cells: Sequence[object], **style: Any) -> None:
+        for column, value in enumerate(cells):
+            self._write(column, value, self._book.style(**style))
+        self.row += 1
+
+    def table(
+        self,
+        columns: Sequence[Column],
+        rows: Iterable[Sequence[object]],
+        *,
+        total: Sequence[object] = (),
+        freeze: bool = False,
+    ) -> None:
+        for index, column in enumerate(columns):
+            self._widen(index, column.width or (20 if column.kind in ("text", "money") else 12))
+            style = self._book.style(
+                bold=True,
+                bottom=1,
+                bg_color="#eef2f6",
+                text_wrap=True,
+                align="left" if column.kind == "text" else "right",
+            )
+            self._write(index, column.title, style)
+        if any(len(column.title) > self._widths[n] for n, column in enumerate(columns)):
+            self._sheet.set_row(self.row, 32)
+        self.row += 1
+        if freeze:
+            self._sheet.freeze_panes(self.row, 1)
+            self._sheet.repeat_rows(self.row - 1)
+        self._rows(columns, rows)
+        if total:
+            self._rows(columns, [total], bold=True, top=1)
+
+    def _rows(
+        self, columns: Sequence[Column], rows: Iterable[Sequence[object]], **style: Any
+    ) -> None:
+        styles = [self._book.style(num_format=_NUMBER_FORMATS[c.kind], **style) for c in columns]
+        for cells in rows:
+            for index, value in enumerate(cells):
+                self._write(index, value, styles[index])
+            self.row += 1
+
+    def _widen(self, column: int, width: int) -> None:
+        self._widths[column] = max(width, self._widths.get(column, 0))
+        self._sheet.set_column(column, column, self._widths[column])
+
+    def _write(self, column: int, value: object, style: Any) -> None:
+        if self.row >= EXCEL_ROWS:
+            raise TooManyRowsError
+        if value is None:
+            self._sheet.write_blank(self.row, column, None, style)
+        elif isinstance(value, Formula):
+            self._sheet.write_formula(self.row, column, value.text, style, value.value)
+        elif isinstance(value, date | datetime):
+            dated = self._book.style(num_format=_NUMBER_FORMATS["date"], align="left")
+            self._sheet.write_datetime(self.row, column, value, dated)
+        elif isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+            self._sheet.write_number(self.row, column, value, style)
+        else:
+            self._sheet.write_string(self.row, column, str(value), style)

@@ -1,0 +1,161 @@
+"""CSV and its kin. Regular blocks go through polars, and anything else through the csv module."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+import polars as pl
+
+from tabular import limits
+from tabular.errors import ReadError
+from tabular.sheet import BATCH_ROWS, CELLS, ROW, Sheet, column_name
+
+_BLOCK = 12 * limits.MEGABYTE
+_SLOW_CELLS = 1_000_000
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+
+
+def sniff(path: Path) -> str | None:
+    """The separator, or None if the columns are set out with spaces."""
+    with path.open("rb") as stream:
+        lines = [line for line in islice(_lines(stream), 200) if line.strip()]
+    if not lines:
+        raise ReadError("The file is empty.")
+    if declared := _SEPARATOR_LINE.fullmatch(lines[0]):
+        return declared[1]
+    lines = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in lines]
+
+    def usual(separator: str) -> tuple[int, int]:
+        """The commonest number of separators in a line, and how many lines have it."""
+        counts = Counter(line.count(separator) for line in lines if separator in line)
+        return max(counts.items(), key=lambda pair: (pair[1], pair[0]), default=(0, 0))
+
+    commas, comma_lines = usual(",")
+    other = max("\t;|", key=lambda separator: usual(separator)[::-1])
+    others, other_lines = usual(other)
+    if others and others >= commas and other_lines >= 0.6 * comma_lines:
+        return other
+    # Commas that stand only between digits, in lines that have spaces too, are part of numbers.
+    if commas and not all(
+        " " in line and not re.search(r"(?<!\d),|,(?!\d)", line)
+        for line in lines
+        if line.count(",") == commas
+    ):
+        return other if other_lines > 2 * comma_lines else ","
+    return other if 2 * other_lines > len(lines) else None
+
+
+def _lines(stream: BinaryIO) -> Iterator[str]:
+    if stream.tell() == 0 and stream.read(3) != codecs.BOM_UTF8:
+        stream.seek(0)
+    while line := stream.readline(limits.LINE_BYTES + 1):
+        limits.check_size(len(line), limits.LINE_BYTES, "in one line")
+        yield line.decode().rstrip("\x1a")
+
+
+class DelimitedSheet(Sheet):
+    """A UTF-8 file on disk."""
+
+    def __init__(self, path: Path, separator: str, *, name: str = "", typed: bool = False) -> None:
+        self.path, self.separator, self.name, self.typed = path, separator, name, typed
+
+    def rows(self) -> Iterator[list[str]]:
+        with self.path.open("rb") as stream:
+            yield from self._records(stream, done=0)
+
+    def batches(self, *, skip: int, width: int) -> Iterator[pl.DataFrame]:
+        size = max(self.path.stat().st_size, 1)
+        with self.path.open("rb") as stream:
+            done = sum(1 for _ in islice(self._records(stream, done=0), skip))
+            for frame in self._frames(stream, done, width):
+                for batch in frame.with_row_index(ROW, done + 1).iter_slices(BATCH_ROWS):
+                    self.progress = stream.tell() / size
+                    yield batch.cast({ROW: pl.Int64})
+                done += frame.height
+                limits.check(done, limits.ROWS, "rows")
+
+    def _frames(self, stream: BinaryIO, done: int, width: int) -> Iterator[pl.DataFrame]:
+        while block := stream.read(_BLOCK) + stream.readline(limits.LINE_BYTES):
+            frame = None if done == 0 else self._regular(block, width)
+            if frame is None:
+                stream.seek(-len(block), 1)
+                break
+            done += frame.height
+            yield frame
+        records = self._records(stream, done)
+        while rows := list(islice(records, _SLOW_CELLS // width)):
+            yield self._irregular(rows, width)
+
+    def _regular(self, block: bytes, width: int) -> pl.DataFrame | None:
+        """The block, if each line is one full row and any quotes just wrap whole cells."""
+        separator = self.separator.encode()
+        ended = block.endswith(b"\n")
+        lines = block.count(b"\n") + (not ended)
+        if width < 2 or block.count(separator) != lines * (width - 1) or block.endswith(b"\x1a"):
+            return None
+        if b'"' in block:
+            opening = block.count(separator + b'"') + block.count(b'\n"') + block.startswith(b'"')
+            if block.count(b'"') != 2 * opening:
+                return None
+        schema = {column_name(index): pl.String for index in range(width)}
+        try:
+            frame = pl.read_csv(
+                block,
+                has_header=False,
+                separator=self.separator,
+                schema=schema,
+                truncate_ragged_lines=False,
+                missing_columns="raise",
+                extra_columns="raise",
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        longest = frame.select(pl.all().str.len_bytes().max().fill_null(0)).row(0)
+        if frame.height != lines or max(longest) > limits.CELL_CHARACTERS:
+            return None
+        if b'""' in block:
+            frame = frame.with_columns(pl.all().replace("", None))
+        # A separator inside quotes could make up the count for a row that is short.
+        if b'"' in block and any(
+            column.str.contains(self.separator, literal=True).any() for column in frame
+        ):
+            return None
+        return frame
+
+    def _irregular(self, rows: list[list[str]], width: int) -> pl.DataFrame:
+        counts = []
+        for row in rows:
+            while len(row) > width and not row[-1]:
+                row.pop()
+            counts.append(max(len(row), width) if self.typed else len(row))
+            row += [""] * (width - len(row))
+        columns = {
+            column_name(index): [row[index] or None for row in rows] for index in range(width)
+        }
+        frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
+        return frame.with_columns(pl.Series(CELLS, counts, dtype=pl.Int64))
+
+    def _records(self, stream: BinaryIO, done: int) -> Iterator[list[str]]:
+        reader = csv.reader(
+            _lines(stream), delimiter=self.separator, skipinitialspace=True, strict=True
+        )
+        try:
+            for row in reader:
+                done += 1
+                limits.check(len(row), limits.COLUMNS, "columns")
+                longest = max(map(len, row), default=0)
+                if longest > limits.CELL_CHARACTERS:
+                    limits.check(
+                        longest, limits.CELL_CHARACTERS, f"characters in a cell (row {done})"
+                    )
+                yield [cell.strip() for cell in row]
+        except csv.Error as error:
+            raise ReadError(
+                f"Row {done + 1} has a quotation mark that is not closed properly, or a cell past "
+                f"the limit of {limits.CELL_CHARACTERS:,} characters ({error})."
+            ) from None

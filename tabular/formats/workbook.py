@@ -1,0 +1,43 @@
+"""What the spreadsheet formats share: cells as text, and limits on an archive."""
+
+import re
+import zipfile
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+
+from tabular import limits
+
+
+class Workbook(ABC):
+    names: list[str]
+
+    @abstractmethod
+    def rows(self, name: str) -> Iterator[list[str]]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+def cell_text(value: object, number_format: str = "") -> str:
+    """A cell's full value, keeping what its format adds to its meaning: a % or leading zeros."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, date):
+        return (value.date() if isinstance(value, datetime) else value).isoformat()
+    if not isinstance(value, int | float):
+        return str(value)
+    if "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        return f"{(Decimal(repr(value)) * 100).normalize():f}%"
+    if isinstance(value, float) and not value.is_integer():
+        return repr(value)
+    return str(int(value)).zfill(len(number_format) if set(number_format) == {"0"} else 0)
+
+
+def check_archive(archive: zipfile.ZipFile) -> None:
+    """Sizes come from the archive's index. The zipfile module never unpacks more than it states."""
+    unpacked = sum(member.file_size for member in archive.infolist())
+    limits.check_size(unpacked, limits.UNPACKED_BYTES, "when unpacked")

@@ -1,0 +1,96 @@
+"""A sheet as named columns, with each column's way of writing numbers and dates decided once."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from tabular import dates, numbers
+from tabular.headings import Header
+from tabular.sheet import Sheet, column_name
+
+
+@dataclass(frozen=True)
+class Options:
+    """A user's answers on how to read a file. Whatever is None is worked out, or asked."""
+
+    sheet: str | None = None
+    header_row: int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+
+
+class Records:
+    """``numeric`` maps the columns that hold numbers to whether their values may pass 1,000."""
+
+    def __init__(
+        self, sheet: Sheet, header: Header, options: Options, numeric: Mapping[str, bool]
+    ) -> None:
+        self.sheet, self.header = sheet, header
+        self.notes: list[str] = []
+        self._options, self._numeric = options, numeric
+        self._marks: dict[str, str] = {}
+        self._orders: dict[str, str] = {}
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        return self.sheet.batches(skip=self.header.rows, width=len(self.header.names))
+
+    def text(self, batch: pl.DataFrame, name: str) -> pl.Series:
+        return batch[column_name(self.header.names.index(name))]
+
+    def numbers(self, text: pl.Series, name: str) -> tuple[pl.Series, pl.Series | None]:
+        """As :func:`numbers.parse`, for one batch of the column ``name``."""
+        mark = self._options.decimal or self._marks.get(name)
+        if mark != "comma" and (plain := numbers.plain(text)) is not None:
+            may_be_thousands = not mark and self._numeric[name] and (plain.abs() < 1000).any()
+            if not (may_be_thousands and text.str.contains(r"^-?[1-9]\d{0,2}\.\d{3}$").any()):
+                return plain, None
+        return numbers.parse(text, mark or self._decide_mark(text, name))
+
+    def dates(self, text: pl.Series, name: str) -> pl.Series:
+        if (plain := dates.plain(text)) is not None:
+            return plain
+        return dates.parse(text, self._orders.get(name) or self._decide_order(text, name))
+
+    def _decide_mark(self, text: pl.Series, name: str) -> str:
+        """From this batch if it can tell, else the whole column, else the file's other columns."""
+        typed = self.sheet.typed
+        seen = numbers.Evidence().add(text, large=self._numeric[name], typed=typed)
+        if seen.mark and not seen.point + seen.comma:
+            return seen.mark
+        if not seen.mark:
+            seen, others = numbers.Evidence(), numbers.Evidence()
+            for batch in self.batches():
+                for column, large in self._numeric.items():
+                    evidence = seen if column == name else others
+                    evidence.add(self.text(batch, column), large=large, typed=typed)
+            if not seen.point + seen.comma and bool(others.point) != bool(others.comma):
+                self.notes.append(
+                    f"“{seen.doubtful}” in the column “{name}” was read with the decimal "
+                    f"{others.mark} that the file's other columns use."
+                )
+                seen = others
+        if not seen.mark:
+            raise seen.question(name)
+        self._marks[name] = seen.mark
+        return seen.mark
+
+    def _decide_order(self, text: pl.Series, name: str) -> str:
+        seen = dates.Evidence().add(text)
+        if seen.short_years:
+            latest = dates.latest_short_year()
+            self.notes.append(
+                f"Two-digit years in the column “{name}” were read as {latest - 99} to {latest}."
+            )
+        order = self._options.date_order
+        if not order and not seen.doubtful and not any(seen.against.values()):
+            return "day_first"  # No date in this batch depends on the order.
+        if not order:
+            seen = dates.Evidence()
+            for batch in self.batches():
+                seen.add(self.text(batch, name))
+            if not (order := seen.order):
+                raise seen.question(name)
+        self._orders[name] = order
+        return order

@@ -1,0 +1,46 @@
+"""Values typed into a form or a command, which are read with a decimal point."""
+
+import re
+import unicodedata
+from datetime import date
+from decimal import Decimal
+
+import polars as pl
+
+from tabular import dates, numbers
+from tabular.errors import ReadError
+
+_PLAIN = re.compile(r"[-+]?[0-9]{1,15}(\.[0-9]{1,20})?")
+
+
+def number(text: str) -> tuple[Decimal, int | None]:
+    """The number, and 100 or 1,000 if it is marked % or ‰.
+
+    >>> number("£100,000"), number("+2.5 %")
+    ((Decimal('100000'), None), (Decimal('2.5'), 100))
+    """
+    text = unicodedata.normalize("NFKC", text).strip()
+    if _PLAIN.fullmatch(text):
+        return Decimal(text), None
+    values, per = numbers.parse(pl.Series([text[:60]], dtype=pl.String))
+    if values[0] is None:
+        hint = " Use a point for decimals, as in 2.5." if re.search(r"\d,\d", text) else ""
+        raise ReadError(f"“{text[:60]}” is not a number.{hint}")
+    value = Decimal(repr(values[0]).removesuffix(".0"))
+    return value, per[0] and int(per[0])
+
+
+def day(text: str) -> date:
+    """A date that can be read in only one way.
+
+    >>> day("31/1/2024")
+    datetime.date(2024, 1, 31)
+    """
+    readings = {dates.read(text, order) for order in dates.ORDERS}
+    found = sorted(each for each in readings if each)
+    if not found or re.fullmatch(r"\s*\d{5}\s*", text):
+        raise ReadError(f"“{text[:60]}” is not a date. Write it as 2024-01-31 or 31 Jan 2024.")
+    if len(found) > 1:
+        either = " or ".join(f"{on.day} {on:%b %Y}" for on in found)
+        raise ReadError(f"“{text}” could be {either}. Write the month's name, or the year first.")
+    return found[0]
