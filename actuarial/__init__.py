@@ -13,7 +13,9 @@ from actuarial.loadings import Formula, RateBook
 from actuarial.mortality import MortalityTable
 from actuarial.policies import Policies
 from actuarial.pricing import DebtPricer, UnreachableError
+from actuarial.reserves import Method
 from actuarial.seriatim import value
+from actuarial.surrender import SurrenderScale
 
 __all__ = [
     "Basis",
@@ -22,10 +24,12 @@ __all__ = [
     "DebtPricer",
     "Formula",
     "InputError",
+    "Method",
     "MortalityTable",
     "Policies",
     "RateBook",
     "Schedule",
+    "SurrenderScale",
     "UnreachableError",
     "carment",
     "marx",

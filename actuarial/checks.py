@@ -5,13 +5,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actuarial.arrays import Bools
+from actuarial.arrays import Bools, compact
 from actuarial.basis import Basis
 from actuarial.errors import InputError
-from actuarial.policies import Policies
+from actuarial.policies import DEFAULTS, Policies
 
 # Anything higher is far more likely to be a percentage (200 for 200%) than a rating.
 HIGHEST_MULTIPLE = 50
+
+_NEVER_NEGATIVE = (
+    "step_after",
+    "second_step_after",
+    "coupon",
+    "coupon_increase",
+    "returned_premium",
+    "return_years",
+    "bonus",
+    "survival_bonus",
+    "survival_bonus_term",
+    "extended_from",
+    "cash_value",
+    "loan",
+)
+# A column, another that must then be given too, and what to say if it is not.
+_PAIRS = (
+    ("step_ratio", "step_after", "Say after how many years the premium steps."),
+    ("second_step_ratio", "second_step_after", "Say after how many years it steps again."),
+    ("return_years", "returned_premium", "Returning premiums needs the office premium."),
+    ("extended_from", "cash_value", "Extended term needs the cash value that bought it."),
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +79,7 @@ def _rules(policies: Policies, basis: Basis | None) -> Iterator[Fault]:
     yield from _rating_rules(policies)
     yield from _term_rules(policies)
     yield from _debt_rules(policies)
+    yield from _special_rules(policies)
     if basis:
         yield from _age_rules(policies, basis)
         yield from _table_end_rules(policies, basis.table.last_age)
@@ -107,6 +130,62 @@ def _debt_rules(policies: Policies) -> Iterator[Fault]:
     )
 
 
+def _special_rules(policies: Policies) -> Iterator[Fault]:
+    for name in _NEVER_NEGATIVE:
+        yield rule(name, ~(compact(getattr(policies, name)) >= 0), "This cannot be negative.")
+    for name in ("step_ratio", "second_step_ratio"):
+        ratio = compact(getattr(policies, name))
+        yield rule(
+            name,
+            ~((ratio > 0) & (ratio <= HIGHEST_MULTIPLE)),
+            "A stepped premium is a multiple of the first one, above 0: 1.5 is 150%.",
+        )
+    for name, needs, message in _PAIRS:
+        if policies.has(name):
+            given = getattr(policies, name) != DEFAULTS[name]
+            yield rule(needs, given & (getattr(policies, needs) == 0), message)
+    if policies.has("second_step_after"):
+        second = policies.second_step_after
+        early = (second > 0) & (second <= policies.step_after)
+        yield rule("second_step_after", early, "The second step must come after the first.")
+    if policies.has("extra_maturity"):
+        yield rule("extra_maturity", ~(policies.at_maturity >= 0), "This cannot be negative.")
+        yield rule(
+            "extra_maturity",
+            (policies.extra_maturity != 0) & policies.has_plan("whole_life"),
+            "A whole-life policy has no maturity amount.",
+        )
+    if policies.has("survival_bonus"):
+        yield rule(
+            "survival_bonus_term",
+            (policies.survival_bonus > 0)
+            & (policies.survival_bonus_term == 0)
+            & policies.has_plan("whole_life"),
+            "On a whole-life policy, say after how many years the survival bonus is paid.",
+        )
+    if policies.has("paid_up") or policies.has("extended_from"):
+        yield from _paid_up_rules(policies)
+
+
+def _paid_up_rules(policies: Policies) -> Iterator[Fault]:
+    extended = policies.extended_from > 0
+    yield rule(
+        "return_years",
+        ~policies.pays_premiums & (policies.return_years > 0),
+        "Premiums cannot be returned on a paid-up policy or on extended term.",
+    )
+    yield rule(
+        "extended_from",
+        extended & policies.has_plan("pure_endowment"),
+        "A pure endowment has no cover to extend.",
+    )
+    yield rule(
+        "survival_bonus",
+        extended & (policies.survival_bonus > 0),
+        "On extended term, the value of a survival bonus belongs in the cash value.",
+    )
+
+
 def _age_rules(policies: Policies, basis: Basis) -> Iterator[Fault]:
     ages, rated_age = basis.issue_ages, policies.rated_age
     span = f"Its {'' if basis.select or not basis.table.select else 'ultimate '}rates"
@@ -147,3 +226,7 @@ def _table_end_rules(policies: Policies, last_age: int) -> Iterator[Fault]:
         whole_life & (policies.debt_term >= years_left),
         at_most("a whole-life debt", spare=1),
     )
+    for name, spare in (("survival_bonus_term", 0), ("extended_from", 1)):
+        if policies.has(name):
+            late = getattr(policies, name) > policies.years_of_cover(last_age) - spare
+            yield rule(name, late, "This falls after the policy's end.")

@@ -9,20 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
-from actuarial import debts
-from actuarial.arrays import Floats, Ints
+from actuarial import debts, specials
+from actuarial.arrays import Bools, Floats, Ints
 from actuarial.basis import Basis
 from actuarial.checks import require_valid
-from actuarial.policies import PLANS, Policies
-
-_ON_DEATH, _AT_MATURITY = np.array(list(PLANS.values()), dtype=np.float64).T
+from actuarial.policies import Policies
 
 
 def rates_of_death(policies: Policies, basis: Basis, years: int) -> Floats:
     """``q_t = min(1, multiple · base(age + added_years, t) + additive_per_mille/1000)``"""
     rates = basis.grid[:years].take(policies.rated_age, axis=1)
     rates *= _for_a_time(policies.multiple, policies.multiple_years, years, then=1)
-    if policies.additive_per_mille.any():
+    if policies.has("additive_per_mille"):
         rates += _for_a_time(policies.additive_per_mille / 1000, policies.additive_years, years)
     return np.minimum(rates, 1, out=rates)
 
@@ -83,6 +81,11 @@ class Contracts:
         return np.arange(self.years)[:, None]
 
     @cached_property
+    def each(self) -> Ints:
+        """Every policy's position, to pick one duration for each."""
+        return np.arange(len(self.policies))
+
+    @cached_property
     def q(self) -> Floats:
         return rates_of_death(self.policies, self.basis, self.years)
 
@@ -91,7 +94,7 @@ class Contracts:
         """``h·w_t``: what is deducted from a claim in each year, unless it is waived."""
         policies = self.policies
         debt = np.zeros((self.years, len(policies)))
-        fraction = policies.debt_fraction * _ON_DEATH[policies.plan]
+        fraction = policies.debt_fraction * policies.on_death
         for position in np.unique(policies.debt_shape[fraction > 0]):
             rows = np.flatnonzero(policies.debt_shape == position)
             terms, term_of = np.unique(policies.debt_term[rows], return_inverse=True)
@@ -103,30 +106,85 @@ class Contracts:
         return debt
 
     @cached_property
+    def in_term(self) -> Bools:
+        return self.durations < self.term
+
+    @cached_property
     def cover(self) -> Floats:
-        """What is payable on a death in each year that does not waive the debt."""
-        return (self.durations < self.term) * _ON_DEATH[self.policies.plan] - self.debt
+        """The sum assured less the debt: what a death in each year pays, special benefits aside."""
+        return self.in_term * self.policies.on_death - self.debt
+
+    @cached_property
+    def _benefits_granted(self) -> Floats:
+        """Death benefits before any conversion to extended term."""
+        policies, benefit = self.policies, self.cover
+        if policies.has("accident_rate"):
+            waived = np.minimum(1, policies.accident_rate / np.maximum(self.q, 1e-300))
+            benefit = benefit + self.debt * waived
+        if policies.has("bonus"):
+            benefit = benefit + self.in_term * policies.bonus * policies.on_death
+        if policies.has("return_years"):
+            benefit = benefit + self.in_term * specials.returned(policies, self.premium_pattern)
+        return benefit
+
+    @cached_property
+    def extension(self) -> specials.Extension | None:
+        """What the cash values buy, if any policy is on extended term."""
+        if not self.policies.has("extended_from"):
+            return None
+        return specials.extend(
+            cash=self.policies.cash_value,
+            start=self.policies.extended_from,
+            term=self.term,
+            face=np.maximum(self._benefits_granted - self.policies.loan, 0),
+            q=self.q,
+            discount=self.basis.discount,
+        )
 
     @cached_property
     def death_benefit(self) -> Floats:
         """``b_(t+1)``: the average claim. Accidents, at rate r, waive the debt on r/q of them."""
-        accident_rate = self.policies.accident_rate
-        if not accident_rate.any():
-            return self.cover
-        waived = np.minimum(1, accident_rate / np.maximum(self.q, np.finfo(float).tiny))
-        return self.cover + self.debt * waived
+        if not self.extension:
+            return self._benefits_granted
+        extended = self.policies.extended_from > 0
+        return np.where(extended, self.extension.cover, self._benefits_granted)
+
+    @cached_property
+    def maturity(self) -> Floats:
+        """What is paid at the end of the term, for each policy."""
+        policies = self.policies
+        paid = policies.at_maturity + policies.bonus * ~policies.has_plan("term")
+        if self.extension:
+            paid = np.where(policies.extended_from > 0, self.extension.pure_endowment, paid)
+            last_claim = self.death_benefit[self.term - 1, self.each]
+            extended_for_life = (policies.extended_from > 0) & policies.has_plan("whole_life")
+            paid = np.where(extended_for_life, last_claim, paid)
+        return paid
 
     @cached_property
     def survival_benefit(self) -> Floats:
         """What is paid to a life that reaches each duration, 0 to ``years``."""
-        paid = np.zeros((self.years + 1, len(self.policies)))
-        paid[self.term, np.arange(len(self.policies))] = _AT_MATURITY[self.policies.plan]
+        policies = self.policies
+        paid = np.zeros((self.years + 1, len(policies)))
+        paid[self.term, self.each] = self.maturity
+        if policies.has("coupon") or policies.has("coupon_increase"):
+            paid[:-1] += specials.coupons(policies, self.durations, self.premium_term)
+        if policies.has("survival_bonus"):
+            due = np.where(
+                policies.survival_bonus_term > 0, policies.survival_bonus_term, self.term
+            )
+            paid[due, self.each] += policies.survival_bonus
         return paid
 
     @cached_property
     def premium_pattern(self) -> Floats:
         """The premium due at the start of each year, for a first premium of 1."""
-        return (self.durations < self.premium_term).astype(np.float64)
+        paying = (self.durations < self.premium_term).astype(np.float64)
+        return paying * specials.steps(self.policies, self.durations) if self.is_stepped else paying
+
+    @property
+    def is_stepped(self) -> bool:
+        return self.policies.has("step_after") or self.policies.has("second_step_after")
 
     @cached_property
     def survival_discount(self) -> Floats:
@@ -153,7 +211,22 @@ class Contracts:
         """``ä_t``: the value of the premiums still to come, for a first premium of 1."""
         return self.value(self.premium_pattern)
 
+    @property
+    def charged(self) -> "Contracts":
+        """The part that the premiums pay for. Bonus additions are paid up already."""
+        has_bonuses = self.policies.has("bonus") or self.policies.has("survival_bonus")
+        return self._without_bonuses if has_bonuses else self
+
+    @cached_property
+    def _without_bonuses(self) -> "Contracts":
+        return Contracts(self.policies.changed(bonus=0, survival_bonus=0), self.basis)
+
     @cached_property
     def net_premium(self) -> Floats:
-        """``P = B_0/ä_0``, for each policy."""
-        return self.benefits[0] / self.annuity_due[0]
+        """``P = B_0/ä_0``, for each policy. It is the first premium, where premiums step."""
+        return self.charged.benefits[0] * self.policies.pays_premiums / self.annuity_due[0]
+
+    @cached_property
+    def paid_up_value(self) -> Floats:
+        """The value at issue of what no premium is due for, which is the reserve at duration 0."""
+        return self.benefits[0] - self.charged.benefits[0] * self.policies.pays_premiums

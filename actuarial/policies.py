@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from actuarial.arrays import Bools, Floats, Ints
+from actuarial.arrays import Bools, Floats, Ints, compact, is_uniform
 from actuarial.debts import SHAPES, Schedule, Shape
 from actuarial.errors import InputError
 
@@ -25,6 +25,7 @@ PLANS = {
     "term": Plan(on_death=1, at_maturity=0),
     "pure_endowment": Plan(on_death=0, at_maturity=1),
 }
+_ON_DEATH, _AT_MATURITY = np.array(list(PLANS.values()), dtype=np.float64).T
 
 _WHOLE_NUMBERS = (
     "term",
@@ -33,13 +34,30 @@ _WHOLE_NUMBERS = (
     "multiple_years",
     "additive_years",
     "debt_term",
+    "step_after",
+    "second_step_after",
+    "return_years",
+    "survival_bonus_term",
+    "paid_up",
+    "extended_from",
+)
+_AMOUNTS = (
+    "additive_per_mille",
+    "debt_fraction",
+    "accident_rate",
+    "extra_maturity",
+    "coupon",
+    "coupon_increase",
+    "returned_premium",
+    "bonus",
+    "survival_bonus",
+    "cash_value",
+    "loan",
 )
 DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(_WHOLE_NUMBERS, 0),
-    "multiple": 1.0,
-    "additive_per_mille": 0.0,
-    "debt_fraction": 0.0,
-    "accident_rate": 0.0,
+    **dict.fromkeys(_AMOUNTS, 0.0),
+    **dict.fromkeys(("multiple", "step_ratio", "second_step_ratio"), 1.0),
 }
 RATING = ("multiple", "multiple_years", "added_years", "additive_per_mille", "additive_years")
 
@@ -65,6 +83,23 @@ class Policies:
     debt_fraction: Floats
     debt_term: Ints
     accident_rate: Floats  # above 0 where an accidental death waives the debt
+    # Special benefits, which `specials` describes.
+    extra_maturity: Floats
+    step_after: Ints
+    step_ratio: Floats
+    second_step_after: Ints
+    second_step_ratio: Floats
+    coupon: Floats
+    coupon_increase: Floats
+    returned_premium: Floats
+    return_years: Ints
+    bonus: Floats
+    survival_bonus: Floats
+    survival_bonus_term: Ints
+    paid_up: Ints
+    extended_from: Ints
+    cash_value: Floats
+    loan: Floats
     shapes: tuple[Shape, ...] = tuple(SHAPES)
 
     @classmethod
@@ -110,8 +145,17 @@ class Policies:
         return ((f.name, getattr(self, f.name)) for f in fields(self) if f.name != "shapes")
 
     def take(self, rows: Ints | Bools | slice) -> "Policies":
-        taken: dict[str, Any] = {name: column[rows] for name, column in self.columns()}
+        """Some of the policies. A column with one value for all stays a view of that value."""
+        size = len(self.age[rows])
+        taken: dict[str, Any] = {
+            name: np.broadcast_to(column[:1], size) if is_uniform(column) else column[rows]
+            for name, column in self.columns()
+        }
         return replace(self, **taken)
+
+    def has(self, name: str) -> bool:
+        """Whether any policy departs from the default in this column."""
+        return bool((compact(getattr(self, name)) != DEFAULTS[name]).any())
 
     def changed(self, **columns: Any) -> "Policies":
         """A copy with some columns replaced. A batch of one spreads to the length of an array."""
@@ -135,6 +179,18 @@ class Policies:
         return (self.multiple != 1) | (self.added_years != 0) | (self.additive_per_mille != 0)
 
     @property
+    def pays_premiums(self) -> Bools:
+        return (self.paid_up == 0) & (self.extended_from == 0)
+
+    @property
+    def on_death(self) -> Floats:
+        return _ON_DEATH[self.plan]
+
+    @property
+    def at_maturity(self) -> Floats:
+        return _AT_MATURITY[self.plan] + self.extra_maturity
+
+    @property
     def rated_age(self) -> Ints:
         return self.age + self.added_years
 
@@ -143,8 +199,9 @@ class Policies:
         return np.where(self.has_plan("whole_life"), last_age + 1 - self.rated_age, self.term)
 
     def years_of_premiums(self, last_age: int) -> Ints:
-        """k, on a table that ends at ``last_age``."""
-        return np.where(self.premium_term > 0, self.premium_term, self.years_of_cover(last_age))
+        """k, on a table that ends at ``last_age``. A paid-up policy counts as single-premium."""
+        stated = np.where(self.premium_term > 0, self.premium_term, self.years_of_cover(last_age))
+        return np.where(self.pays_premiums, stated, 1)
 
     def longest_debt(self, last_age: int) -> Ints:
         """A whole-life debt must end before the table does."""
@@ -155,10 +212,7 @@ def _column(name: str, given: Any, default: float) -> NDArray[Any]:
     column = np.atleast_1d(given)
     if isinstance(default, float):
         return column.astype(np.float64, copy=False)
-    if (
-        column.dtype.kind not in "iu"
-        and not (np.isfinite(column) & (column == column.round())).all()
-    ):
+    if column.dtype.kind == "f" and not (np.isfinite(column) & (column == column.round())).all():
         raise InputError({name: "This must be a whole number."})
     return column.astype(np.int64, copy=False)
 

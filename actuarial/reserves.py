@@ -1,25 +1,292 @@
-"""Reserve methods. Each turns contracts into valuation premiums and terminal reserves."""
+"""Reserve methods. Each turns contracts into valuation premiums and terminal reserves.
+
+To add one, write its function and enter it in ``METHODS``. docs/methods.md states the rules.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from actuarial.arrays import Floats
-from actuarial.contracts import Contracts
+import numpy as np
+
+from actuarial.arrays import Bools, Floats, Ints
+from actuarial.basis import Basis
+from actuarial.contracts import Contracts, present_values
+from actuarial.errors import InputError
+from actuarial.yardsticks import Yardsticks, above, ratio
+
+NEW_YORK_SHARES = (0.50, 0.65, 0.75, 0.85, 0.95)
+
+RULES = {
+    "net_level": "The net level premium is used throughout.",
+    "unmodified": "Net level, since there is no renewal premium to repay an allowance, or the "
+    "first year's cover costs the whole premium.",
+    "fpt": "Full preliminary term: the first year is valued as one-year term cover.",
+    "ohio": "The premium is above 20-payment life, so the allowance is that of a whole-life "
+    "policy, repaid over the premium term.",
+    "illinois": "The renewal premium is above 19-payment life, so the allowance is that of a "
+    "20-payment life policy, repaid within 20 years.",
+    "crvm": "The renewal premium is above 19-payment life, so the allowance is that of a "
+    "20-payment life policy, repaid over the premium term.",
+    "new_jersey": "The renewal premium is above 150% of the first year's cost, so the first year "
+    "is term cover, and net level is reached within 20 years.",
+    "canadian": "The premium is above whole life, so the first year's allowance is that of a "
+    "whole-life policy, repaid over the premium term.",
+    "canadian_1910": "The whole-life premium less the first year's cost is deducted, and restored "
+    "over four years.",
+    "no_deduction": "The premium is below whole life, so nothing is deducted.",
+    "six_years": "A whole-life policy's first reserve is deducted, and restored over six years.",
+    "four_years": "The premium is below whole life, so the policy's own first reserve is "
+    "deducted, and restored over four years.",
+    "select_ultimate": "The first five years' deaths are taken at 50, 65, 75, 85 and 95% of the "
+    "table, with the net level premium unchanged.",
+    "zillmer": "The allowance is deducted, and repaid over the premium term.",
+    "gross_premium": "The office premium is valued, less the share kept for expenses.",
+}
+_RULE = {name: position for position, name in enumerate(RULES)}
 
 
 @dataclass(frozen=True, eq=False)
 class Reserves:
-    """Per unit of sum assured, by ``[duration, policy]``. No floor has been applied."""
+    """Per unit of sum assured, by ``[duration, policy]``. No floor has been applied.
+
+    ``premiums`` are the valuation premiums. Where a method is stated as a deduction, they are
+    the premiums that its reserves imply. ``office_share`` of the office premium is still to be
+    taken off: it is kept apart so that policies that differ only in that share one projection.
+    """
 
     premiums: Floats
     terminal: Floats
+    rule: Ints | int
+    office_share: float = 0.0
+
+    def with_office_premium(self, contracts: Contracts, office_premium: Floats) -> "Reserves":
+        if not self.office_share:
+            return self
+        counted = self.office_share * office_premium * contracts.policies.pays_premiums
+        return Reserves(
+            self.premiums + counted * contracts.premium_pattern,
+            self.terminal - counted * contracts.annuity_due,
+            self.rule,
+        )
+
+    def rule_name(self, policy: int) -> str:
+        return list(RULES)[self.rule if isinstance(self.rule, int) else self.rule[policy]]
 
 
-def net_level(contracts: Contracts) -> Reserves:
-    """``V_t = B_t - P·ä_t``"""
+@dataclass(frozen=True)
+class Method:
+    """A reserve method by name. ``zillmer`` is an allowance per unit of sum assured."""
+
+    name: str = "net_level"
+    expense_share: float = 0.0
+    zillmer: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.name not in METHODS:
+            raise InputError({"method": f"Choose one of {', '.join(METHODS)}."})
+        if not 0 <= self.expense_share < 1:
+            raise InputError({"expense_share": "The share must be at least 0, and below 100%."})
+        if not 0 <= self.zillmer <= 0.25:
+            message = "The allowance is a share of the sum assured, from 0 to 25%: 3% or 0.03."
+            raise InputError({"zillmer": message})
+
+    @property
+    def needs_office_premium(self) -> bool:
+        return self.name == "gross_premium"
+
+    def check(self, basis: Basis) -> None:
+        if self.name == "select_ultimate" and basis.select and basis.table.select:
+            raise InputError(
+                {
+                    "method": "New York's select and ultimate method applies its own select "
+                    "factors to an ultimate table. Turn select rates off, or use another method."
+                }
+            )
+
+    def reserves(self, contracts: Contracts) -> Reserves:
+        return METHODS[self.name](contracts, self)
+
+
+def _net_level_terminal(contracts: Contracts) -> Floats:
     terminal = contracts.benefits - contracts.net_premium * contracts.annuity_due
-    terminal[0] = 0
-    return Reserves(contracts.net_premium * contracts.premium_pattern, terminal)
+    terminal[0] = contracts.paid_up_value
+    return terminal
 
 
-METHODS: dict[str, Callable[[Contracts], Reserves]] = {"net_level": net_level}
+def net_level(contracts: Contracts, method: Method | None = None) -> Reserves:
+    """``V_t = B_t - P·ä_t``"""
+    premiums = contracts.net_premium * contracts.premium_pattern
+    return Reserves(premiums, _net_level_terminal(contracts), _RULE["net_level"])
+
+
+class _Modification(NamedTuple):
+    """A first premium α, with the shortfall on P made good in years 2 to j."""
+
+    first_premium: Floats
+    years: Ints
+    rule: Ints | int
+
+    def where(self, condition: Bools, otherwise: "_Modification") -> "_Modification":
+        pairs = zip(self, otherwise, strict=True)
+        return _Modification(*(np.where(condition, mine, other) for mine, other in pairs))  # type: ignore[call-overload]
+
+
+def _annuity_for(contracts: Contracts, years: Ints) -> Floats:
+    """``ä(j)`` over the premium pattern, where j is the premium term or 20."""
+    annuity = contracts.annuity_due
+    if contracts.years <= 20:
+        return annuity[0]
+    later = contracts.survival_discount[:20].prod(axis=0) * annuity[20]
+    return annuity[0] - np.where(years < contracts.premium_term, later, 0)
+
+
+def _preliminary_term(sticks: Yardsticks) -> _Modification:
+    return _Modification(sticks.first_cost, sticks.contracts.premium_term, _RULE["fpt"])
+
+
+def _by_gap(sticks: Yardsticks, renewal: Floats, years: Ints, rule: str) -> _Modification:
+    """``β - α`` is a yardstick renewal premium less c, so ``β = P + gap/ä(j)``."""
+    contracts, gap = sticks.contracts, np.maximum(renewal - sticks.first_cost, 0)
+    first_premium = contracts.net_premium + gap / _annuity_for(contracts, years) - gap
+    return _Modification(first_premium, years, _RULE[rule])
+
+
+def _capped(sticks: Yardsticks, years: Ints, rule: str, otherwise: _Modification) -> _Modification:
+    cap = sticks.nineteen_payment_renewal
+    return _by_gap(sticks, cap, years, rule).where(above(sticks.renewal_premium, cap), otherwise)
+
+
+def _ohio(sticks: Yardsticks) -> _Modification:
+    limited = _by_gap(sticks, sticks.whole_life_renewal, sticks.contracts.premium_term, "ohio")
+    return limited.where(above(sticks.premium, sticks.twenty_payment), _preliminary_term(sticks))
+
+
+def _illinois(sticks: Yardsticks) -> _Modification:
+    years = np.minimum(sticks.contracts.premium_term, 20)
+    return _capped(sticks, years, "illinois", _preliminary_term(sticks))
+
+
+def _crvm(sticks: Yardsticks) -> _Modification:
+    return _capped(sticks, sticks.contracts.premium_term, "crvm", _preliminary_term(sticks))
+
+
+def _new_jersey(sticks: Yardsticks) -> _Modification:
+    years = np.minimum(sticks.contracts.premium_term, 20)
+    within_twenty = _Modification(sticks.first_cost, years, _RULE["new_jersey"])
+    dear = above(sticks.renewal_premium, 1.5 * sticks.first_cost)
+    return _capped(sticks, years, "illinois", within_twenty.where(dear, _preliminary_term(sticks)))
+
+
+def _canadian(sticks: Yardsticks) -> _Modification:
+    contracts, allowance = sticks.contracts, np.maximum(sticks.whole_life - sticks.first_cost, 0)
+    limited = _Modification(
+        contracts.net_premium - allowance, contracts.premium_term, _RULE["canadian"]
+    )
+    return limited.where(above(sticks.premium, sticks.whole_life), _preliminary_term(sticks))
+
+
+def _modified(
+    choose: Callable[[Yardsticks], _Modification],
+) -> Callable[[Contracts, Method], Reserves]:
+    def reserves(contracts: Contracts, method: Method) -> Reserves:
+        sticks, level = Yardsticks(contracts), contracts.net_premium
+        unmodified = _Modification(level, contracts.premium_term, _RULE["unmodified"])
+        first, years, rule = choose(sticks).where(sticks.can_modify, unmodified)
+        renewal = level + ratio(level - first, _annuity_for(contracts, years) - 1)
+        premiums = np.where(contracts.durations < years, renewal, level) * contracts.premium_pattern
+        premiums[0] = first
+        terminal = contracts.benefits - contracts.value(premiums)
+        terminal[0] = contracts.paid_up_value
+        return Reserves(premiums, terminal, rule)
+
+    return reserves
+
+
+def _implied(contracts: Contracts, terminal: Floats, rule: Ints | int) -> Reserves:
+    """Each year's premium is the initial reserve less the terminal reserve before it."""
+    initial = contracts.cost_of_cover + contracts.survival_discount * terminal[1:]
+    return Reserves(initial - terminal[:-1] + contracts.survival_benefit[:-1], terminal, rule)
+
+
+def _deducted(sticks: Yardsticks, amount: Floats, years: Ints | int, rule: Ints) -> Reserves:
+    """Net level, less ``amount`` at duration 1, restored by equal steps over ``years``."""
+    contracts = sticks.contracts
+    terminal = _net_level_terminal(contracts)
+    t = np.arange(1, min(7, contracts.years))[:, None]
+    share = np.maximum(years + 1 - t, 0) / years * (t < contracts.premium_term)
+    terminal[1 : 1 + len(t)] -= share * np.maximum(amount, 0) * sticks.can_modify
+    return _implied(contracts, terminal, np.where(sticks.can_modify, rule, _RULE["unmodified"]))
+
+
+def _canadian_1910(contracts: Contracts, method: Method) -> Reserves:
+    sticks = Yardsticks(contracts)
+    cheap = above(sticks.whole_life, sticks.premium)
+    rule = np.where(cheap, _RULE["no_deduction"], _RULE["canadian_1910"])
+    return _deducted(sticks, ~cheap * (sticks.whole_life - sticks.first_cost), 4, rule)
+
+
+def _new_jersey_original(contracts: Contracts, method: Method) -> Reserves:
+    sticks = Yardsticks(contracts)
+    cheap = above(sticks.whole_life, sticks.premium)
+    own = contracts.charged.benefits[1] - contracts.net_premium * contracts.annuity_due[1]
+    return _deducted(
+        sticks,
+        np.where(cheap, own, sticks.whole_life_first_reserve),
+        np.where(cheap, 4, 6),
+        np.where(cheap, _RULE["four_years"], _RULE["six_years"]),
+    )
+
+
+def _select_ultimate(contracts: Contracts, method: Method) -> Reserves:
+    terminal, v = _net_level_terminal(contracts), contracts.basis.discount
+    years = min(len(NEW_YORK_SHARES), contracts.years)
+    q = contracts.q[:years]
+    q = np.where(q < 1, q * np.array(NEW_YORK_SHARES[:years])[:, None], 1)
+    due = v * q * contracts.death_benefit[:years] + contracts.survival_benefit[:years]
+    due -= contracts.net_premium * contracts.premium_pattern[:years]
+    terminal[1:years] = present_values(np.vstack([due, terminal[years]]), v * (1 - q))[1:years]
+    return _implied(contracts, terminal, _RULE["select_ultimate"])
+
+
+def _zillmer(contracts: Contracts, method: Method) -> Reserves:
+    level, repayment = net_level(contracts), method.zillmer / contracts.annuity_due[0]
+    premiums = level.premiums + repayment * contracts.premium_pattern
+    premiums[0] -= method.zillmer
+    level.terminal[1:] -= repayment * contracts.annuity_due[1:]
+    return replace(level, premiums=premiums, rule=_RULE["zillmer"])
+
+
+def _gross_premium(contracts: Contracts, method: Method) -> Reserves:
+    nothing = np.zeros_like(contracts.q)
+    return Reserves(nothing, contracts.benefits, _RULE["gross_premium"], 1 - method.expense_share)
+
+
+METHODS: dict[str, Callable[[Contracts, Method], Reserves]] = {
+    "net_level": net_level,
+    "gross_premium": _gross_premium,
+    "fpt": _modified(_preliminary_term),
+    "ohio": _modified(_ohio),
+    "illinois": _modified(_illinois),
+    "new_jersey": _modified(_new_jersey),
+    "new_jersey_original": _new_jersey_original,
+    "select_ultimate": _select_ultimate,
+    "canadian": _modified(_canadian),
+    "canadian_1910": _canadian_1910,
+    "crvm": _modified(_crvm),
+    "zillmer": _zillmer,
+}
+METHOD_NAMES = {
+    "net_level": "Net level premium",
+    "gross_premium": "Gross premium",
+    "fpt": "Full preliminary term",
+    "ohio": "Ohio",
+    "illinois": "Illinois",
+    "new_jersey": "New Jersey",
+    "new_jersey_original": "New Jersey, original",
+    "select_ultimate": "New York select and ultimate",
+    "canadian": "Canadian, 1927",
+    "canadian_1910": "Canadian, 1910",
+    "crvm": "CRVM",
+    "zillmer": "Zillmer",
+}

@@ -1,28 +1,19 @@
-"""Values a batch of policies, each at its own duration, with no loop over policies."""
+"""Values a block policy by policy, with no Python loop over policies."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from actuarial.arrays import Floats, Ints
 from actuarial.basis import Basis
-from actuarial.checks import require_valid
-from actuarial.contracts import Contracts
-from actuarial.errors import InputError
+from actuarial.block import Block, Projection
+from actuarial.contracts import present_values
 from actuarial.policies import Policies
-from actuarial.reserves import METHODS
 
-# Distinct contracts projected at once: few enough for their arrays to stay in the CPU's cache.
-_BLOCK = 1024
-
-# Each timing gives s, the share of the year to interpolate by. NaN means the terminal reserve.
-TIMINGS: dict[str, Callable[[Floats], Floats]] = {
-    "interpolated": lambda elapsed: elapsed,
-    "mean": lambda elapsed: np.where(np.isnan(elapsed), np.nan, 0.5),
-    "terminal": lambda elapsed: np.full_like(elapsed, np.nan),
-}
+# A reserve that is zero in theory comes out within this of it, and must not count as negative.
+_ROUNDING = 1e-14
+_POLICIES_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,24 +25,12 @@ class Values:
     debt: Floats  # on a death in the current policy year
     reserve: Floats
 
-    @classmethod
-    def zeros(cls, size: int) -> "Values":
-        return cls(*np.zeros((len(fields(cls)), size)))
 
+def value(policies: Policies, basis: Basis, **timing_and_method: Any) -> Values:
+    """Reserves for some policies. The keywords are those of :meth:`Block.of`.
 
-def value(
-    policies: Policies,
-    basis: Basis,
-    *,
-    duration: ArrayLike,
-    elapsed: ArrayLike = np.nan,
-    timing: str = "interpolated",
-    method: str = "net_level",
-) -> Values:
-    """Reserves after ``duration`` completed years and the share ``elapsed`` of the next.
-
-    Between anniversaries the reserve is ``(1-s)·I_t + s·V_(t+1)``, with the initial reserve
-    ``I_t = v·(q_t·b_(t+1) + (1-q_t)·V_(t+1))``. Where ``elapsed`` is NaN it is the terminal
+    Between anniversaries the reserve is ``(1-s)·I_t + s·V_(t+1)``, where the initial reserve
+    ``I_t`` is ``V_t`` plus the valuation premium. Where ``elapsed`` is NaN it is the terminal
     reserve ``V_t``. At or past the end of the term it is the maturity benefit.
 
     >>> from actuarial import MortalityTable
@@ -59,69 +38,73 @@ def value(
     >>> value(Policies.of(age=0, plan="endowment", term=2), basis, duration=1).reserve
     array([0.5])
     """
-    for field, name, choices in (("timing", timing, TIMINGS), ("method", method, METHODS)):
-        if name not in choices:
-            raise InputError({field: f"Choose one of {', '.join(choices)}."})
-    require_valid(policies, basis)
-    durations = np.broadcast_to(duration, len(policies))
-    if durations.dtype.kind not in "iu" or (durations < 0).any():
-        raise InputError({"duration": "A duration is a whole number of years, from 0."})
-    shares = TIMINGS[timing](np.broadcast_to(elapsed, len(policies)).astype(np.float64))
-    if ((shares < 0) | (shares > 1)).any():
-        raise InputError({"elapsed": "The share of the year gone must be from 0 to 1."})
+    return value_block(Block.of(policies, basis, **timing_and_method))
 
-    values = Values.zeros(len(policies))
-    for contracts, rows, cell in blocks(policies, basis):
-        reserves = METHODS[method](contracts)
+
+def value_block(block: Block) -> Values:
+    values = Values(*np.zeros((len(fields(Values)), len(block))))
+    for contracts, reserves, rows, cell in block.projections(office_premium_apart=True):
         term = contracts.term[cell]
-        running = durations[rows] < term
-        t = np.minimum(durations[rows], term - 1)
+        running = block.duration[rows] < term
+        t = np.minimum(block.duration[rows], term - 1)
         opening, closing = reserves.terminal[t, cell], reserves.terminal[t + 1, cell]
-        initial = contracts.cost_of_cover[t, cell] + contracts.survival_discount[t, cell] * closing
-        s = shares[rows]
-        during = np.where(np.isnan(s), opening, (1 - s) * initial + s * closing)
+        premium = reserves.premiums[t, cell]
+        if reserves.office_share:
+            paying = contracts.policies.pays_premiums[cell]
+            counted = np.where(paying, reserves.office_share * block.office_premium[rows], 0)
+            opening -= counted * contracts.annuity_due[t, cell]
+            closing -= counted * contracts.annuity_due[t + 1, cell]
+            premium += counted * contracts.premium_pattern[t, cell]
+        initial = opening + premium - contracts.survival_benefit[t, cell]
+        during = interpolated(block.share[rows], opening, initial, closing)
         values.reserve[rows] = np.where(running, during, closing)
         values.net_premium[rows] = contracts.net_premium[cell]
-        values.valuation_premium[rows] = reserves.premiums[t, cell] * running
+        values.valuation_premium[rows] = premium * running
         values.debt[rows] = contracts.debt[t, cell] * running
+    values.reserve[np.abs(values.reserve) < _ROUNDING] = 0
     return values
 
 
-def blocks(policies: Policies, basis: Basis) -> Iterator[tuple[Contracts, Ints, Ints]]:
-    """Valid policies as blocks of distinct contracts, so that like policies are projected once.
-
-    Yields the contracts, the rows of ``policies`` that they serve, and each row's contract.
-    """
-    if not len(policies):
-        return
-    key = _contract_key(policies, basis)
-    order = np.argsort(key)
-    is_first = np.concatenate(([True], np.diff(key[order]) != 0))
-    cell = np.cumsum(is_first) - 1
-    starts = np.append(np.flatnonzero(is_first), len(policies))
-    for first in range(0, len(starts) - 1, _BLOCK):
-        bounds = starts[first : first + _BLOCK + 1]
-        served = slice(bounds[0], bounds[-1])
-        contracts = Contracts(policies.take(order[bounds[:-1]]), basis)
-        yield contracts, order[served], cell[served] - first
+def interpolated(share: Floats, opening: Floats, initial: Floats, closing: Floats) -> Floats:
+    return np.where(np.isnan(share), opening, (1 - share) * initial + share * closing)
 
 
-def _contract_key(policies: Policies, basis: Basis) -> Ints:
-    """A number that two policies share only if all their terms are equal.
+def deficiency(block: Block) -> Floats:
+    """The value of the future valuation premiums in excess of the office premium, per unit."""
+    block.require_office_premiums()
+    found = np.zeros(len(block))
+    office = np.nan_to_num(block.office_premium)
+    for projection in block.projections():
+        contracts, reserves, rows, cell = projection
+        pattern = contracts.premium_pattern
+        highest = (reserves.premiums / np.where(pattern > 0, pattern, np.inf)).max(axis=0)
+        short = (office[rows] < highest[cell]) & contracts.policies.pays_premiums[cell]
+        short &= block.duration[rows] < contracts.term[cell]
+        for some, their in in_slices(projection, np.flatnonzero(short)):
+            excess = reserves.premiums[:, their] - office[some] * pattern[:, their]
+            excess = np.maximum(excess, 0) * (pattern[:, their] > 0)
+            worth = present_values(excess, contracts.survival_discount[:, their])
+            t, each = block.duration[some], np.arange(len(some))
+            initial = worth[t, each] - excess[t, each]
+            found[some] = interpolated(
+                block.share[some], worth[t, each], initial, worth[t + 1, each]
+            )
+    return found
 
-    It rises with the term, so a block holds contracts of much the same length.
-    """
-    key = policies.years_of_cover(basis.table.last_age)
-    for _, column in policies.columns():
-        low, high = column.min(), column.max()
-        if low == high:
-            continue
-        if column.dtype.kind == "i" and int(high) - int(low) < 2**16:
-            codes = column - low
-        else:
-            codes = np.unique(column, return_inverse=True)[1]
-        radix = int(codes.max()) + 1
-        if (int(key.max()) + 1) * radix >= 2**63:
-            key = np.unique(key, return_inverse=True)[1]
-        key = key * radix + codes
-    return key
+
+def in_slices(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:
+    """Rows and their contracts, few enough at a time to give each policy arrays of its own."""
+    slices = np.array_split(chosen, range(_POLICIES_AT_ONCE, len(chosen), _POLICIES_AT_ONCE))
+    return [(projection.rows[each], projection.cell[each]) for each in slices if len(each)]
+
+
+def cover_ends(block: Block) -> Floats:
+    """The time from issue, in years, at which each policy's cover runs out."""
+    ends = block.policies.years_of_cover(block.basis.table.last_age).astype(np.float64)
+    if not block.policies.has("extended_from"):
+        return ends
+    extended = np.flatnonzero(block.policies.extended_from > 0)
+    for contracts, _, rows, cell in block.take(extended).projections():
+        assert contracts.extension
+        ends[extended[rows]] = (contracts.policies.extended_from + contracts.extension.years)[cell]
+    return ends

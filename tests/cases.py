@@ -2,7 +2,9 @@
 
 import random
 
-from actuarial import Basis
+from actuarial import Basis, Method, Policies
+from actuarial.block import Block
+from actuarial.policies import DEFAULTS
 from bases.readers import catalogue
 
 SHAPES = ("level", "linear", "linear_early", "sinking_fund")
@@ -46,3 +48,43 @@ def seeded(count):
 
 def columns(policies):
     return {name: [policy[name] for policy in policies] for name in policies[0]}
+
+
+def random_specials(rng, policy):
+    """Every special-benefit column, with one benefit or none in use."""
+    plan, years = policy["plan"], policy["term"] or 20
+    options = [
+        {},
+        {"step_after": 2, "step_ratio": 1.8, "second_step_after": 5, "second_step_ratio": 0.7},
+        {"coupon": 0.004, "coupon_increase": rng.choice([0, 0.0005])},
+        {"returned_premium": 0.03, "return_years": rng.randint(1, years)},
+        {"bonus": 0.15},
+        {"survival_bonus": 0.2, "survival_bonus_term": rng.randint(1, years)},
+        {"paid_up": 1, "bonus": 0.1},
+    ]
+    if plan != "whole_life":
+        options.append({"extra_maturity": 0.5})
+    if plan != "pure_endowment":
+        options.append({"extended_from": 1, "cash_value": rng.uniform(0.01, 0.5), "loan": 0.05})
+    defaults = {name: default for name, default in DEFAULTS.items() if name not in policy}
+    return policy | defaults | rng.choice(options)
+
+
+def method_named(name):
+    return Method(name, expense_share=0.1, zillmer=0.03)
+
+
+def random_block(rng, method, size=150):
+    """Policies with special benefits, each somewhere in its term, on a basis that suits."""
+    basis = random_basis(rng)
+    if method == "select_ultimate":
+        basis = Basis(basis.table, basis.interest)
+    terms = [random_specials(rng, random_policy(rng)) for _ in range(size)]
+    return Block.of(
+        Policies.of(**columns(terms)),
+        basis,
+        duration=[rng.randint(each["extended_from"], (each["term"] or 30) - 1) for each in terms],
+        elapsed=[rng.choice([float("nan"), rng.random()]) for _ in terms],
+        method=method_named(method),
+        office_premium=[rng.uniform(0.005, 0.08) for _ in terms],
+    )

@@ -1,9 +1,9 @@
-"""Section-by-section arithmetic in plain Python, sharing no code with the product.
+"""The arithmetic again, in plain Python, sharing no code with the product.
 
 Values are forward sums over the probability of survival, where the core works backwards.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 def rates(
@@ -122,3 +122,55 @@ def policy(
     if plan == "pure_endowment":
         death = [0] * n
     return Policy(q, interest, death, 0 if plan == "term" else 1, premium_term or n)
+
+
+def above(amount, yardstick):
+    return amount > yardstick * (1 + 1e-9)
+
+
+def terminal_reserves(p, method, *, office=0, expense_share=0, zillmer=0):
+    """V_0 to V_n for one ``Policy``, with each method's rule written out on its own."""
+    level = [p.reserve(t) for t in range(p.n + 1)]
+    if method == "zillmer":
+        return [0] + [level[t] - zillmer * p.annuity(t) / p.annuity() for t in range(1, p.n + 1)]
+    if method == "gross_premium":
+        return [p.benefits(t) - (1 - expense_share) * office * p.annuity(t) for t in range(p.n + 1)]
+    if method == "select_ultimate":
+        shares = [0.5, 0.65, 0.75, 0.85, 0.95] + [1] * len(p.q)
+        light = replace(p, q=[q if q == 1 else q * s for q, s in zip(p.q, shares, strict=False)])
+        return [0] + [light.benefits(t) - p.premium * light.annuity(t) for t in range(1, p.n + 1)]
+    c = p.v * p.q[0] * p.death[0]
+    if method == "net_level" or p.k == 1 or not above(p.premium, c):
+        return level
+    size = sum(p.death[1:10]) / len(p.death[1:10])
+    life = Policy(p.q, p.interest, [size] * len(p.q), 0, len(p.q))
+    if method not in ("canadian_1910", "new_jersey_original"):
+        premiums = _modified_premiums(p, method, c, life)
+        return [0] + [p.benefits(t) - p.value(premiums, t) for t in range(1, p.n + 1)]
+    cheap = above(life.premium, p.premium)
+    if method == "canadian_1910":
+        amount, years = 0 if cheap else life.premium - c, 4
+    else:
+        amount, years = (level[1], 4) if cheap else (life.reserve(1), 6)
+    for t in range(1, min(years + 1, p.k)):
+        level[t] -= max(amount, 0) * (years + 1 - t) / years
+    return level
+
+
+def _modified_premiums(p, method, c, life):
+    premium, full = p.premium, p.benefits(1) / p.annuity(1)
+    nineteen, twenty = life.benefits(1) / life.annuity(1, 20), min(p.k, 20)
+    first, years, gap = c, p.k, None
+    if method == "ohio" and above(premium, life.benefits() / life.annuity(0, 20)):
+        gap = life.benefits(1) / life.annuity(1) - c
+    elif method in ("illinois", "crvm", "new_jersey") and above(full, nineteen):
+        gap, years = nineteen - c, p.k if method == "crvm" else twenty
+    elif method == "new_jersey" and above(full, 1.5 * c):
+        years = twenty
+    elif method == "canadian" and above(premium, life.premium):
+        first = premium - max(life.premium - c, 0)
+    annuity = p.annuity(0, years)
+    if gap is not None:
+        first = premium + max(gap, 0) / annuity - max(gap, 0)
+    renewal = (premium * annuity - first) / (annuity - 1)
+    return [first] + [renewal] * (years - 1) + [premium] * (p.k - years)

@@ -30,3 +30,41 @@ def carment_csv():
             for t in CARMENT_DURATIONS
         ]
     return "\n".join(lines) + "\n"
+
+
+# W. M. Ward, "Some mathematical aspects of valuation" (1935), prints no figures. These are the
+# project's reference values for her methods: soa:300 at 3.5%, age 35, per 1,000, z = 0.03.
+# (plan, term, premium term), and for each the terminal reserves at durations 1 and 4.
+WARD_POLICIES = [
+    ("whole_life", 0, 0),
+    ("whole_life", 0, 20),
+    ("whole_life", 0, 10),
+    ("endowment", 25, 0),
+    ("term", 10, 0),
+]
+WARD = {
+    "net_level": (11.763, 49.386, 19.583, 82.833, 37.734, 160.469, 23.873, 101.184, 0.753, 2.292),
+    "fpt": (0, 38.071, 0, 65.413, 0, 133.722, 0, 79.202, 0, 1.759),
+    "ohio": (0, 38.071, 0, 65.413, 26.805, 152.722, 12.254, 90.485, 0, 1.759),
+    "illinois": (0, 38.071, 0, 65.413, 19.143, 147.291, 4.290, 83.763, 0, 1.759),
+    "new_jersey": (0, 38.922, 0, 65.413, 19.143, 147.291, 4.290, 83.763, 0, 1.759),
+    "new_jersey_original": (0, 43.504, 7.820, 76.952, 25.971, 154.588, 12.110, 95.302, 0, 2.104),
+    "select_ultimate": (
+        5.121, 48.952, 13.102, 82.419, 31.627, 160.101, 17.481, 100.780, -6.116, 1.830,
+    ),
+    "canadian": (0, 38.071, 7.820, 72.369, 25.971, 152.131, 12.110, 90.352, 0, 1.759),
+    "canadian_1910": (0.499, 46.570, 8.319, 80.017, 26.470, 157.653, 12.609, 98.368, 0.753, 2.292),
+    "crvm": (0, 38.071, 0, 65.413, 19.143, 147.291, 4.108, 82.984, 0, 1.759),
+    "zillmer": (
+        -17.884, 20.867, -9.431, 57.023, 10.189, 140.944, -5.411, 74.219, -26.792, -17.233,
+    ),
+}  # fmt: skip
+
+
+def ward_csv():
+    rows = [
+        f"W{n}{t},{plan},35,{t},{term or ''},{premium_term or ''},1000"
+        for n, (plan, term, premium_term) in enumerate(WARD_POLICIES)
+        for t in (1, 4)
+    ]
+    return "\n".join(["policy_id,plan,issue_age,duration,term,premium_term,sum_assured", *rows, ""])

@@ -22,10 +22,10 @@ _RATES = re.compile(
 )
 _SURVIVORS = re.compile(r"(?<![a-z])l ?_?(\(?[xy]\)?)?(?![a-zA-Z])|(?i:surviv(ors|ing)|living)")
 _OTHER = re.compile(
-    r"(?<![a-z])n?[mdetpanc] ?_?\(?[xy]\)?(?![a-z])|(?<![a-z])(mu|μ|µ)|^[mdep]$|central|force|hazard"
-    r"|expectation|expectancy|deaths(?! per)|dying between|exposure|population|person.years"
-    r"|death rate|number of (people )?dying|surviv(al|ing) prob|probability of surviv"
-    r"|lapse|improve"
+    r"(?<![a-z])n?[mdetpanc] ?_?\(?[xy]\)?(?![a-z])|(?<![a-z])(mu|μ|µ)|^[mdep]$|central|force"
+    r"|hazard|expectation|expectancy|deaths(?! per)|dying between|exposure|population|lapse"
+    r"|person.years|death rate|number of (people )?dying|surviv(al|ing) prob|improve"
+    r"|probability of surviv"
 )
 _PER = {
     100_000: r"per 100[,. ]?000|100[,. ]?000 ?[*×x]? ?q",

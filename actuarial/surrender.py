@@ -1,0 +1,94 @@
+"""Surrender values on an office's own scale, and the paid-up and extended cover that they buy."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from actuarial import specials
+from actuarial.arrays import Floats
+from actuarial.block import Block
+from actuarial.contracts import Contracts
+from actuarial.errors import InputError
+from actuarial.reserves import Method
+from actuarial.seriatim import value_block
+
+SCALE_BASES = ("reserve", "premiums")
+
+
+@dataclass(frozen=True)
+class SurrenderScale:
+    """``share`` of a reserve, or of the office premiums paid, once ``after_years`` are complete.
+
+    The reserve is the true one, with the policy's debt and rating, under ``method``. A policy
+    that pays no more premiums gets the share of its reserve on either scale.
+    """
+
+    share: float
+    of: str = "reserve"
+    after_years: int = 0
+    method: Method = Method()  # noqa: RUF009
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.share <= 1:
+            raise InputError({"surrender.share": "The share must be from 0 to 100%."})
+        if self.of not in SCALE_BASES:
+            raise InputError({"surrender.of": "Choose reserve or premiums."})
+
+    @property
+    def needs_office_premium(self) -> bool:
+        return self.of == "premiums" or self.method.needs_office_premium
+
+    def values(self, block: Block) -> Floats:
+        """Per unit of sum assured, for each policy at its own point in time."""
+        self.method.check(block.basis)
+        if self.needs_office_premium:
+            block.require_office_premiums()
+        base = np.maximum(value_block(replace(block, method=self.method)).reserve, 0)
+        if self.of == "premiums":
+            for contracts, _, rows, cell in block.projections(office_premium_apart=True):
+                t, term = block.duration[rows], contracts.term[cell]
+                count = np.minimum(t + ~np.isnan(block.share[rows]), term)
+                paid = np.cumsum(contracts.premium_pattern, axis=0)[count - 1, cell] * (count > 0)
+                by_premiums = contracts.policies.pays_premiums[cell] & (t < term)
+                base[rows] = np.where(by_premiums, paid * block.office_premium[rows], base[rows])
+        return self.share * base * (block.duration >= self.after_years)
+
+
+@dataclass(frozen=True, eq=False)
+class Nonforfeiture:
+    """For one policy at the end of each year but the last, per unit of sum assured.
+
+    A debt keeps its proportion on a paid-up policy, and goes on running under extended term.
+    """
+
+    surrender_value: Floats
+    paid_up: Floats
+    extended_years: Floats
+    pure_endowment: Floats
+
+    @classmethod
+    def of(
+        cls, contract: Contracts, scale: SurrenderScale, office_premium: float
+    ) -> "Nonforfeiture":
+        years = np.arange(1, contract.years)
+        policies = contract.policies.take(np.zeros_like(years))
+        cash = scale.values(
+            Block.of(policies, contract.basis, duration=years, office_premium=office_premium)
+        )
+        single_premium = contract.benefits[years, 0]
+        extension = specials.extend(
+            cash=cash,
+            start=years,
+            term=contract.term,
+            face=contract.death_benefit,
+            q=np.repeat(contract.q, len(years), axis=1),
+            discount=contract.basis.discount,
+        )
+        # Cover is never more than the policy gave, however generous the scale.
+        paid_up = np.minimum(1, cash / np.maximum(single_premium, 1e-300))
+        return cls(
+            surrender_value=cash,
+            paid_up=paid_up,
+            extended_years=extension.years * policies.on_death,
+            pure_endowment=np.minimum(extension.pure_endowment, contract.maturity),
+        )
