@@ -1,0 +1,103 @@
+"""What moves a reserve: looking back for a movement analysis, and ahead for a run-off."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from actuarial.arrays import Floats, Ints
+from actuarial.block import Block, Projection
+from actuarial.mortality import OLDEST_AGE
+from actuarial.seriatim import in_slices, interpolated
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Totals since issue for each policy, per unit. The first two build its reserve.
+
+    A year's interest is ``i·I_t`` and its cost of cover is ``q_t·(b_(t+1) - V_(t+1))``. Between
+    anniversaries both accrue evenly, as the interpolated reserve does.
+    """
+
+    premiums: Floats
+    interest: Floats
+    cost_of_cover: Floats
+    survival_benefits: Floats
+
+
+def since_issue(block: Block) -> Flows:
+    flows = Flows(*np.zeros((len(fields(Flows)), len(block))))
+    for contracts, reserves, rows, cell in block.projections():
+        paid_out, closing = contracts.survival_benefit[:-1], reserves.terminal[1:]
+        initial = reserves.terminal[:-1] + reserves.premiums - paid_out
+        ended = block.duration[rows] >= contracts.term[cell]
+        t = np.minimum(block.duration[rows], contracts.term[cell] - 1)
+        begun = ended | ~np.isnan(block.share[rows])
+        accrued = np.where(ended, 1, np.nan_to_num(block.share[rows]))
+        for totals, yearly, this_year in (
+            (flows.premiums, reserves.premiums, begun),
+            (flows.survival_benefits, paid_out, begun),
+            (flows.interest, contracts.basis.interest * initial, accrued),
+            (flows.cost_of_cover, contracts.q * (contracts.death_benefit - closing), accrued),
+        ):
+            before = np.cumsum(yearly, axis=0) - yearly
+            totals[rows] = before[t, cell] + this_year * yearly[t, cell]
+    return flows
+
+
+RUN_OFF = ("policies", "valuation_premiums", "office_premiums", "claims", "maturities", "reserve")
+
+
+def run_off(block: Block, *, count: Floats, sum_assured: Floats) -> dict[str, Floats]:
+    """Expected totals for each year after the valuation, with no lapses. Reserves have no floor.
+
+    ``sum_assured`` includes ``count``. Policies and reserves are at each year's end. Deaths are
+    spread evenly over a policy year and paid at its end. Maturities include coupons.
+    """
+    totals = {name: np.zeros(OLDEST_AGE + 2) for name in RUN_OFF}
+    for projection in block.projections():
+        contracts, reserves, rows, cell = projection
+        running = block.duration[rows] < contracts.term[cell]
+        # A policy at or past the end of its term is paid at once.
+        end = contracts.survival_benefit[contracts.term, contracts.each]
+        totals["maturities"][0] += sum_assured[rows[~running]] @ end[cell[~running]]
+        for some, their in in_slices(projection, np.flatnonzero(running)):
+            for name, expected in _expected(block, projection, some, their).items():
+                weights = count if name == "policies" else sum_assured
+                totals[name][: len(expected)] += expected @ weights[some]
+    return totals
+
+
+def _expected(block: Block, projection: Projection, rows: Ints, cell: Ints) -> dict[str, Floats]:
+    """Per unit, by ``[year after the valuation, policy]``."""
+    contracts, reserves = projection.contracts, projection.reserves
+    duration, term, share = block.duration[rows], contracts.term[cell], block.share[rows]
+    t = duration + np.arange((term - duration).max() + 1)[:, None]
+    s, covered = np.nan_to_num(share), t < term
+
+    def ahead(array: Floats) -> Floats:
+        return array[np.minimum(t, len(array) - 1), cell] * (t <= term)
+
+    q = ahead(contracts.q) * covered
+    dying = q.copy()
+    dying[0] = np.divide((1 - s) * q[0], 1 - s * q[0], out=np.ones_like(s), where=s * q[0] < 1)
+    alive = np.vstack([np.ones(len(rows)), np.cumprod(1 - dying, axis=0)[:-1]])
+
+    def on_anniversaries(due: Floats) -> Floats:
+        """A policy valued at an anniversary still owes that day's premium. Others have paid it."""
+        expected = due * covered * alive
+        return np.where(np.isnan(share), expected[:-1], expected[1:])
+
+    premiums, terminal = ahead(reserves.premiums), ahead(reserves.terminal)
+    paid_out = ahead(contracts.survival_benefit)
+    office = np.nan_to_num(block.office_premium[rows]) * contracts.policies.pays_premiums[cell]
+    in_force = (alive * (1 - s * q) * covered)[1:]
+    closing = np.vstack([terminal[2:], np.zeros(len(rows))])
+    held = interpolated(share, terminal[1:], (terminal + premiums - paid_out)[1:], closing)
+    return {
+        "policies": in_force,
+        "valuation_premiums": on_anniversaries(premiums),
+        "office_premiums": on_anniversaries(office * ahead(contracts.premium_pattern)),
+        "claims": (alive * dying * ahead(contracts.death_benefit))[:-1],
+        "maturities": on_anniversaries(paid_out) + (alive * paid_out * ~covered)[1:],
+        "reserve": in_force * held,
+    }

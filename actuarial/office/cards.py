@@ -1,0 +1,183 @@
+"""Valuation cards: a few figures for each policy, which an office method then adds up in groups."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from actuarial.arrays import Bools, Floats, Ints
+from actuarial.basis import Basis
+from actuarial.block import Block, Projection
+from actuarial.commutation import RADIX, Commutation, sum_upwards
+from actuarial.contracts import rates_of_death
+from actuarial.grouping import Columns, Groups
+
+# Where D has fallen below this share of its value at issue, dividing by it loses the cents.
+_FEWEST_SURVIVORS = 1e-4
+RATING = ("multiple", "additive_per_mille")
+# Rates depend on these too until a life has passed its select period and any temporary rating.
+_UNSETTLED = ("entry_age", "multiple_years", "additive_years")
+
+
+@dataclass(frozen=True, eq=False)
+class Business:
+    """A block with its sums assured. ``beside`` is totalled with each group, and never used."""
+
+    block: Block
+    sum_assured: Floats
+    beside: Mapping[str, Floats]
+
+
+def ultimate_rates(basis: Basis, multiple: Floats, additive_per_mille: Floats) -> Floats:
+    """Rated ultimate rates by ``[age, life]``. They are 0 before the table starts."""
+    base = basis.table.grid(select=False)[:, :1]
+    return np.nan_to_num(np.minimum(multiple * base + additive_per_mille / 1000, 1))
+
+
+class Desk:
+    """One projection's arrays, and the look-up of each policy's own year in them."""
+
+    def __init__(self, block: Block, projection: Projection) -> None:
+        self.contracts, reserves, rows, self.cell = projection
+        self.policies = self.contracts.policies
+        self._on_gross_premiums = block.method.needs_office_premium
+        self.term = self.contracts.term[self.cell]
+        self.duration = block.duration[rows]
+        self.t = np.minimum(self.duration, self.term - 1)
+        self.mid_year = ~np.isnan(block.share[rows])
+        self.share = np.nan_to_num(block.share[rows])
+        self.benefit = self.contracts.death_benefit
+        self.paid_out = self.contracts.survival_benefit[:-1] * self.contracts.in_term
+        # A coupon is a premium in reverse.
+        self.premium = (reserves.premiums - self.paid_out) * self.contracts.in_term
+        self.maturity = self.contracts.survival_benefit[self.contracts.term, self.contracts.each]
+
+    def at(self, array: Floats, later: int = 0) -> Floats:
+        return array[self.t + later, self.cell]
+
+    @cached_property
+    def _settles(self) -> Ints:
+        basis = self.contracts.basis
+        temporary = np.maximum(self.policies.multiple_years, self.policies.additive_years)
+        return np.maximum(temporary, basis.table.select_period * basis.select)
+
+    @property
+    def is_settled(self) -> Bools:
+        return self.t >= self._settles[self.cell]
+
+    @cached_property
+    def _lasting_rating(self) -> tuple[Floats, Floats]:
+        policies = self.policies
+        return (
+            np.where(policies.multiple_years > 0, 1, policies.multiple),
+            np.where(policies.additive_years > 0, 0, policies.additive_per_mille),
+        )
+
+    @cached_property
+    def columns(self) -> Commutation:
+        """Scaled to join the rating's ultimate column, so that settled lives share one D."""
+        basis, ages = self.contracts.basis, self.policies.rated_age
+        years = basis.table.last_age + 1 - ages
+        q = rates_of_death(self.policies, basis, int(years.max()))
+        own = Commutation.from_rates(q, basis.discount, 1)
+        lasting = ultimate_rates(basis, *self._lasting_rating)
+        ultimate = Commutation.from_rates(lasting, basis.discount, RADIX)
+        joins, each = np.minimum(self._settles, years - 1), self.contracts.each
+        mine = own.D[joins, each]
+        scale = np.divide(ultimate.D[ages + joins, each], mine, out=0 * mine, where=mine > 0)
+        return Commutation(own.D * scale, own.C * scale)
+
+    def can_divide(self, later: int = 0) -> Bools:
+        """Whether the policy will be in force ``later`` years on, with D of a usable size."""
+        living = self.columns.D
+        end = np.minimum(self.t + later + 1, len(living) - 1)
+        enough = living[end, self.cell] > _FEWEST_SURVIVORS * living[0, self.cell]
+        return enough & (self.duration + later < self.term)
+
+    def over_living(self, amount: Floats | float, later: int = 0) -> Floats:
+        """``amount/D_y``. It is 0 where D is, for a policy that is then not covered."""
+        living = self.at(self.columns.D, later)
+        return np.divide(amount, living, out=np.zeros_like(living), where=living > 0)
+
+    @cached_property
+    def outgo(self) -> Floats:
+        """``D_y`` times the prospective reserve."""
+        columns, contracts = self.columns, self.contracts
+        yearly = np.zeros((contracts.years + 1, len(self.policies)))
+        yearly[:-1] = self.benefit * columns.C[: contracts.years]
+        yearly[:-1] -= self.premium * columns.D[: contracts.years]
+        yearly[contracts.term, contracts.each] = (
+            self.maturity * columns.D[contracts.term, contracts.each]
+        )
+        return sum_upwards(yearly)
+
+    @cached_property
+    def opening(self) -> Floats:
+        """The reserve at issue: nil, but for what is paid up, or on gross premiums."""
+        if not self._on_gross_premiums:
+            return self.contracts.paid_up_value
+        living = self.columns.D[0]
+        return np.divide(self.outgo[0], living, out=0 * living, where=living > 0)
+
+    def life(self) -> Columns:
+        """Keys that lives share only if their rates from now on are the same."""
+        settled, cell, policies = self.is_settled, self.cell, self.policies
+        keys = {
+            name: np.where(settled, lasting[cell], getattr(policies, name)[cell])
+            for name, lasting in zip(RATING, self._lasting_rating, strict=True)
+        }
+        own = (policies.rated_age, policies.multiple_years, policies.additive_years)
+        keys |= {
+            name: np.where(settled, -1, each[cell])
+            for name, each in zip(_UNSETTLED, own, strict=True)
+        }
+        return keys | {"attained_age": policies.rated_age[cell] + self.t}
+
+    def is_level(
+        self, array: Floats, *, until: Ints | None = None, since: Ints | None = None
+    ) -> Bools:
+        """Whether each policy's entries are all alike from year ``since`` to year ``until``."""
+        changes = (np.abs(np.diff(array, axis=0)) > 1e-13) & self.contracts.in_term[1:]
+        counted = np.vstack([np.zeros((1, array.shape[1])), np.cumsum(changes, axis=0)])
+        first = 0 if since is None else counted[np.minimum(since, self.term - 1), self.cell]
+        return counted[self.term - 1 if until is None else until, self.cell] == first
+
+
+LIFE = (*RATING, *_UNSETTLED, "attained_age")
+
+
+def write_cards(business: Business, card: Callable[[Desk], Columns]) -> Columns:
+    """The cards of the policies that ``card`` marks ``covered``, with ``row`` and ``amount``."""
+    batches = []
+    for projection in business.block.projections():
+        figures = card(Desk(business.block, projection)) | {"row": projection.rows}
+        covered = figures.pop("covered")
+        batches.append({name: column[covered] for name, column in figures.items()})
+    cards = {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+    return cards | {"amount": business.sum_assured[cards["row"]]}
+
+
+class Ledger:
+    """Cards in groups. ``total`` weights each card's figure by its sum assured."""
+
+    def __init__(self, business: Business, cards: Columns, keys: tuple[str, ...]) -> None:
+        self._business, self._cards = business, cards
+        self._groups = Groups({name: cards[name] for name in keys})
+
+    def total(self, *factors: str) -> Floats:
+        product = self._cards["amount"]
+        for name in factors:
+            product = product * self._cards[name]
+        return self._groups.total(product)
+
+    def factor(self, name: str) -> Floats:
+        return self._groups.shared(self._cards[name])
+
+    def schedule(self, keys: tuple[str, ...], **amounts: Floats) -> Columns:
+        """The groups' figures, with what stands beside them. Rows with like keys can be added."""
+        rows = self._cards["row"]
+        beside = {
+            name: self._groups.total(each[rows]) for name, each in self._business.beside.items()
+        }
+        return {name: self.factor(name) for name in keys} | amounts | beside
