@@ -52,7 +52,7 @@ class Basis:
     def lacks_select_rates(self, ages: Ints) -> Bools:
         """Which ages at issue fall back on ultimate rates within a select table's select period."""
         table = self.table
-        if not self.select:
+        if not (self.select and table.select):
             return np.zeros(len(ages), dtype=bool)
         short = [
             age

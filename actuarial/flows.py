@@ -44,6 +44,15 @@ def since_issue(block: Block) -> Flows:
     return flows
 
 
+def premiums_paid(block: Block) -> Floats:
+    """Since issue, for a first premium of 1. One due on the day of a terminal value is not paid."""
+    paid = np.zeros(len(block))
+    for contracts, _, rows, cell in block.projections(office_premium_apart=True):
+        count = np.minimum(block.duration[rows] + ~np.isnan(block.share[rows]), contracts.years)
+        paid[rows] = np.cumsum(contracts.premium_pattern, axis=0)[count - 1, cell] * (count > 0)
+    return paid * block.policies.pays_premiums
+
+
 RUN_OFF = ("policies", "valuation_premiums", "office_premiums", "claims", "maturities", "reserve")
 
 
@@ -55,7 +64,7 @@ def run_off(block: Block, *, count: Floats, sum_assured: Floats) -> dict[str, Fl
     """
     totals = {name: np.zeros(OLDEST_AGE + 2) for name in RUN_OFF}
     for projection in block.projections():
-        contracts, reserves, rows, cell = projection
+        contracts, _, rows, cell = projection
         running = block.duration[rows] < contracts.term[cell]
         # A policy at or past the end of its term is paid at once.
         end = contracts.survival_benefit[contracts.term, contracts.each]

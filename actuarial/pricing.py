@@ -100,6 +100,9 @@ class DebtPricer:
             for term, saving in enumerate(self.savings[shortest - 1 :], start=shortest)
         ]
 
+    def pays_for_full_cover(self, target: float) -> bool:
+        return self._needed(target) <= 0
+
     def _needed(self, target: float) -> float:
         """The least saving that reaches the target."""
         return self.full_cover_premium - target - self.tolerance
@@ -114,6 +117,6 @@ class DebtPricer:
         return int((savings >= self._needed(target)).argmax()) + 1
 
     def _fraction(self, target: float, saving: float) -> float:
-        if self._needed(target) <= 0:
+        if self.pays_for_full_cover(target):
             return 0.0
         return min(self.largest_fraction, float((self.full_cover_premium - target) / saving))

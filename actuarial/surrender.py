@@ -9,6 +9,7 @@ from actuarial.arrays import Floats
 from actuarial.block import Block
 from actuarial.contracts import Contracts
 from actuarial.errors import InputError
+from actuarial.flows import premiums_paid
 from actuarial.reserves import Method
 from actuarial.seriatim import value_block
 
@@ -45,12 +46,9 @@ class SurrenderScale:
             block.require_office_premiums()
         base = np.maximum(value_block(replace(block, method=self.method)).reserve, 0)
         if self.of == "premiums":
-            for contracts, _, rows, cell in block.projections(office_premium_apart=True):
-                t, term = block.duration[rows], contracts.term[cell]
-                count = np.minimum(t + ~np.isnan(block.share[rows]), term)
-                paid = np.cumsum(contracts.premium_pattern, axis=0)[count - 1, cell] * (count > 0)
-                by_premiums = contracts.policies.pays_premiums[cell] & (t < term)
-                base[rows] = np.where(by_premiums, paid * block.office_premium[rows], base[rows])
+            running = block.duration < block.policies.years_of_cover(block.basis.table.last_age)
+            paid = premiums_paid(block) * block.office_premium
+            base = np.where(running & block.policies.pays_premiums, paid, base)
         return self.share * base * (block.duration >= self.after_years)
 
 

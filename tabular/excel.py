@@ -18,6 +18,7 @@ _NUMBER_FORMATS = {
     "rate": "0.000000",
     "percent": "0.00%",
     "date": "yyyy-mm-dd",
+    "figure": "General",
     "any": "General",
 }
 
@@ -60,6 +61,9 @@ class Book:
 
     def sheet(self, name: str, *, widths: Sequence[int] = ()) -> "Page":
         return Page(self, self._book.add_worksheet(name), widths)
+
+    def name(self, name: str, sheet: str, address: str) -> None:
+        self._book.define_name(name, f"='{sheet}'!{address}")
 
     def style(self, **properties: Any) -> Any:
         key = tuple(sorted(properties.items()))

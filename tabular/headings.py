@@ -8,17 +8,17 @@ from dataclasses import dataclass
 from tabular.errors import ReadError
 from tabular.sheet import Sheet
 
-# What a heading may say of its unit. "plain" changes nothing: years, or a currency.
+# What a heading may say of its unit. "plain" changes nothing, as a currency does.
 _UNITS = {
     "percent": r"%|pct|perc|per ?cent(?:age)?",
     "per_mille": r"‰|per ?mille?|per (?:1[,. ]?000|thousand)|x ?1[,. ]?000",
     "thousands": r"(?:(?:[$£€]|usd|gbp|eur|chf) ?)?(?:['’]?000'?s?|1[,.]?000s|thousands?|k)",
     "millions": r"(?:[$£€]|usd|gbp|eur|chf) ?m|millions?|mn|mio",
     "months": r"months?|mths?|m",
-    "plain": r"[$£€¥]|usd|gbp|eur|chf|zar|cad|aud|nzd|inr|jpy|years?|yrs?|y|p\.?a\.?|"
+    "years": r"years?|yrs?|y",
+    "plain": r"[$£€¥]|usd|gbp|eur|chf|zar|cad|aud|nzd|inr|jpy|p\.?a\.?|"
     r"yyyy-mm-dd|yyyymmdd|optional|-",
 }
-UNITS = tuple(_UNITS)
 _SUFFIXES = {
     unit: re.compile(
         rf"(.*?\w.*?)(?:\s*[(\[](?:in )?(?:{words})[)\]]|(?:,? in |,? |(?=[%‰$£€]))(?:{words}))"

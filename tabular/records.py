@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tabular import dates, numbers
+from tabular import dates, numbers, typed
 from tabular.headings import Header
 from tabular.sheet import Sheet, column_name
 
@@ -51,12 +51,14 @@ class Records:
     def dates(self, text: pl.Series, name: str) -> pl.Series:
         if (plain := dates.plain(text)) is not None:
             return plain
+        if not name:  # a constant
+            return pl.Series([typed.day(text[0])])
         return dates.parse(text, self._orders.get(name) or self._decide_order(text, name))
 
     def _decide_mark(self, text: pl.Series, name: str) -> str:
         """From this batch if it can tell, else the whole column, else the file's other columns."""
-        typed = self.sheet.typed
-        seen = numbers.Evidence().add(text, large=self._numeric[name], typed=typed)
+        is_typed = self.sheet.typed
+        seen = numbers.Evidence().add(text, large=self._numeric[name], typed=is_typed)
         if seen.mark and not seen.point + seen.comma:
             return seen.mark
         if not seen.mark:
@@ -64,7 +66,7 @@ class Records:
             for batch in self.batches():
                 for column, large in self._numeric.items():
                     evidence = seen if column == name else others
-                    evidence.add(self.text(batch, column), large=large, typed=typed)
+                    evidence.add(self.text(batch, column), large=large, typed=is_typed)
             if not seen.point + seen.comma and bool(others.point) != bool(others.comma):
                 self.notes.append(
                     f"“{seen.doubtful}” in the column “{name}” was read with the decimal "

@@ -1,0 +1,143 @@
+"""Turns a batch's columns of text into typed fields, with a cause for each cell that will not go."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import polars as pl
+
+from tabular.errors import AmbiguityError, ReadError
+from tabular.headings import key
+from tabular.records import Records
+from tabular.schema import SCALES, ColumnMapping, Field
+
+PROBLEM_COLUMNS = {"row": pl.Int64, "column": pl.String, "value": pl.String, "cause": pl.String}
+_DASHES = ["", "-", "–", "—"]
+_LARGEST_WHOLE = 1_000_000
+
+# A column's values, and the cause for each cell at fault. The second is None if none is.
+Converted = tuple[pl.Series, pl.Series | None]
+
+
+def no_problems() -> pl.DataFrame:
+    return pl.DataFrame(schema=PROBLEM_COLUMNS)
+
+
+class Converter:
+    """For one field of one file. ``unknown`` gathers the codes that name no choice."""
+
+    def __init__(self, field: Field, unit: str, records: Records, mapping: ColumnMapping) -> None:
+        self.field, self.unit = field, unit
+        self.heading = mapping.columns.get(field.name, "")
+        self.unknown: set[str] = set()
+        self._records = records
+        self._replacements = mapping.values.get(field.name, {})
+        self._unit_is_settled = field.name in mapping.units or not self.heading
+
+    def convert(self, text: pl.Series) -> Converted:
+        if self._replacements:
+            stated = {code.strip().casefold(): value for code, value in self._replacements.items()}
+            text = _by_distinct(
+                text, lambda cell: stated.get(cell.strip().casefold(), cell) or None
+            )
+        if self.field.kind == "text":
+            return text.str.strip_chars().replace("", None), None
+        if self.field.kind == "choice":
+            return self._choices(text)
+        if self.field.kind == "date":
+            dates = self._records.dates(text, self.heading)
+            return dates, self._causes(text, dates, "This is not a date. Write it as 2024-01-31.")
+        return self._numbers(text)
+
+    def _causes(self, text: pl.Series, values: pl.Series, cause: str) -> pl.Series | None:
+        """For the cells that gave no value, though they are not a way of writing "none"."""
+        if values.null_count() == text.null_count():
+            return None
+        failed = pl.select(pl.when(values.is_null()).then(text)).to_series()
+        return _by_distinct(failed, lambda cell: None if self._is_blank(cell) else cause)
+
+    def _is_blank(self, cell: str) -> bool:
+        return cell.strip() in _DASHES or (key(cell) in self.field.blank_keys and "#" not in cell)
+
+    def _choices(self, text: pl.Series) -> Converted:
+        kinds = pl.Enum(list(self.field.choices))
+        values = text.cast(kinds, strict=False)
+        if values.null_count() == text.null_count():
+            return values, None
+        values = _by_distinct(text, lambda cell: self.field.choice_for.get(key(cell)), kinds)
+        listed = ", ".join(self.field.choices)
+        causes = self._causes(text, values, f"This is not one of {listed}. Correct it, or map it.")
+        if causes is not None and len(self.unknown) < 200:
+            self.unknown.update(
+                text.filter(causes.is_not_null()).str.strip_chars().unique().head(200)
+            )
+        return values, causes
+
+    def _numbers(self, text: pl.Series) -> Converted:
+        field = self.field
+        worded = None
+        if field.words and (field.words_only or text.str.contains(r"^\s*\+|\pL").any()):
+            # A plus sign or a letter changes the meaning, so those cells are not read as numbers.
+            is_worded = text.str.contains(r"^\s*\+|^[^\d]*\pL|\d\s*\pL+\s*$") | field.words_only
+            worded = pl.select(pl.when(is_worded).then(text)).to_series()
+            text = pl.select(pl.when(~is_worded).then(text)).to_series()
+        values, signs = self._records.numbers(text, self.heading)
+        cause = "This is not a number."
+        if field.kind == "ratio":
+            values = self._in_own_unit(values, signs)
+        else:
+            if signs is not None:
+                values = pl.select(pl.when(signs.is_null()).then(values)).to_series()
+            if self.unit != "plain":
+                values = (values * field.units[self.unit]).round(9)
+        if field.kind in ("whole", "years") and not field.fractional:
+            values, cause = _whole(values), "This must be a whole number"
+            cause += ", and a multiple of 12 months." if self.unit == "months" else "."
+        causes = self._causes(text, values, cause)
+        return (values, causes) if worded is None else self._with_words(worded, values, causes)
+
+    def _in_own_unit(self, values: pl.Series, signs: pl.Series | None) -> pl.Series:
+        bare = values if signs is None else values.filter(signs.is_null())
+        largest: Any = bare.abs().max()
+        if self.unit == "percent" and not self._unit_is_settled and largest:
+            if largest <= self.field.doubtful_percent:
+                raise AmbiguityError(
+                    f"The column “{self.heading}” would be read as per cent, but its largest "
+                    f"figure is {largest:g}. Is that {largest:g}%, or {largest * 100:g}%?",
+                    option=f"units.{self.field.name}",
+                    choices={"percent": f"{largest:g}%", "plain": f"{largest * 100:g}%"},
+                )
+            self._unit_is_settled = True
+        own, stated = (round(1 / SCALES["ratio"][unit]) for unit in (self.field.unit, self.unit))
+        if signs is None and own == stated:
+            return values
+        return values * own / (stated if signs is None else signs.fill_null(stated))
+
+    def _with_words(
+        self, worded: pl.Series, values: pl.Series, causes: pl.Series | None
+    ) -> Converted:
+        assert self.field.words
+        read: dict[str, float] = {}
+        refused: dict[str, str] = {}
+        for cell in worded.drop_nulls().unique():
+            try:
+                if not self._is_blank(cell):
+                    read[cell] = self.field.words(cell)
+            except ReadError as error:
+                refused[cell] = str(error)
+        more = _by_distinct(worded, refused.get)
+        values = values.fill_null(_by_distinct(worded, read.get, values.dtype))
+        return values, more if causes is None else causes.fill_null(more)
+
+
+def _whole(values: pl.Series) -> pl.Series:
+    whole = values.cast(pl.Int64, strict=False)
+    fits = (whole == values) & (whole.abs() <= _LARGEST_WHOLE)
+    return whole if fits.all() else pl.select(pl.when(fits).then(whole)).to_series()
+
+
+def _by_distinct(text: pl.Series, read: Callable[[str], Any], kind: Any = pl.String) -> pl.Series:
+    found: Mapping[str, Any] = {cell: read(cell) for cell in text.drop_nulls().unique()}
+    known = {cell: value for cell, value in found.items() if value is not None}
+    if not known:
+        return pl.repeat(None, len(text), dtype=kind, eager=True)
+    return text.replace_strict(known, default=None, return_dtype=kind)

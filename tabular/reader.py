@@ -1,0 +1,246 @@
+"""Reads a file of records against a schema, in batches, accounting for every row."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from tabular import furniture
+from tabular.convert import Converter, no_problems
+from tabular.errors import ReadError
+from tabular.files import File
+from tabular.headings import find_header
+from tabular.records import Records
+from tabular.schema import NUMERIC, ColumnMapping, Schema
+from tabular.sheet import CELLS, ROW, Sheet, column_name
+
+_PROPHET_HEADER = "!"
+_LISTED = 5
+
+
+@dataclass
+class Batch:
+    """``rows`` has ``ROW`` and the fields. ``totals`` has the same for rows headed "Total"."""
+
+    rows: pl.DataFrame
+    problems: pl.DataFrame
+    totals: pl.DataFrame
+    text: Callable[[str], pl.Series]
+
+
+class Reader:
+    """Call :meth:`batches` once. Until then, a caller may show ``headings`` and ``preview``."""
+
+    def __init__(self, file: File, schema: Schema, mapping: ColumnMapping) -> None:
+        self._file, self.schema = file, schema
+        options = mapping.options
+        self.sheet = file.sheet(options.sheet, suits=self._suits)
+        named = {heading for heading in mapping.columns.values() if heading}
+        self.header = find_header(
+            self.sheet,
+            known=lambda name: name in named or self._knows(name),
+            row=options.header_row,
+        )
+        self._is_prophet = self.header.names[0] == _PROPHET_HEADER
+        self.headings = self.header.names[self._is_prophet :]
+        self.mapping = schema.guess(self.headings, mapping)
+        self._converters: dict[str, Converter] = {}
+        self._notes: list[str] = []
+        self._left_out: list[str] = []
+        self._short_rows = 0
+
+    def remap(self, mapping: ColumnMapping) -> None:
+        """Changes the choice of columns and values. The sheet and its header stay."""
+        self.mapping = self.schema.guess(self.headings, mapping)
+
+    def _knows(self, heading: str) -> bool:
+        return self.schema.recognise(heading) is not None
+
+    def _suits(self, sheet: Sheet) -> bool:
+        enough = min(3, len(self.schema.required))
+        return any(sum(self._knows(cell) for cell in row if cell) >= enough for row in sheet.head())
+
+    def preview(self, count: int = 8) -> list[list[str]]:
+        rows = self.sheet.head(self.header.rows + 50)[self.header.rows :]
+        if self._is_prophet:
+            rows = [row[1:] for row in rows if row[:1] == ["*"]]
+        padded = [row + [""] * len(self.headings) for row in rows if any(row)]
+        return [
+            [cell[:80].replace("\0", " ") for cell in row[: len(self.headings)]]
+            for row in padded[:count]
+        ]
+
+    @property
+    def unknown_codes(self) -> dict[str, list[str]]:
+        return {
+            name: sorted(each.unknown) for name, each in self._converters.items() if each.unknown
+        }
+
+    def layout(self) -> dict[str, Any]:
+        """All that a page needs to let the user change the mapping."""
+        columns = {name: heading for name, heading in self.mapping.columns.items() if heading}
+        known = self.schema.by_name
+        return {
+            "sheet": self.sheet.name,
+            "sheets": self._file.sheet_names,
+            "headings": self.headings,
+            "preview": self.preview(),
+            "columns": columns,
+            "units": {
+                name: self.schema.unit_of(name, self.mapping) for name in columns if name in known
+            },
+            "suspects": self.schema.suspects(self.headings, self.mapping),
+            "unknown_codes": self.unknown_codes,
+        }
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [*self._file.notes, *self._notes]
+        if self._left_out:
+            more = len(self._left_out) - _LISTED
+            listed = "; ".join(self._left_out[:_LISTED]) + (
+                f"; and {more:,} more" if more > 0 else ""
+            )
+            notes.append(f"Left out, as totals, headings or footers: {listed}.")
+        if self._short_rows:
+            notes.append(
+                f"{self._short_rows:,} rows end early. Their last cells were taken as empty."
+            )
+        return list(dict.fromkeys(notes))
+
+    def batches(self) -> Iterator[Batch]:
+        records = self._prepare()
+        source = (self._without_prophet_rows(batch) for batch in records.batches())
+        batch, count = next(source, None), 0
+        while batch is not None:
+            following = next(source, None)
+            converted = self._converted(records, batch, is_last=following is None)
+            count += converted.rows.height
+            yield converted
+            batch = following
+        self._notes += records.notes
+        self._check_stated_count(count)
+
+    def _prepare(self) -> Records:
+        mapping, fields = self.mapping, self.schema.by_name
+        unused = self.schema.check(self.headings, mapping)
+        if named := [each for each in unused if not re.fullmatch(r"column \d+", each)]:
+            self._notes.append(f"These columns were not used: {', '.join(named)}.")
+        columns = {name: heading for name, heading in mapping.columns.items() if heading}
+        numeric = {
+            heading: fields[name].kind in ("money", "number")
+            for name, heading in columns.items()
+            if fields[name].kind in NUMERIC
+        }
+        records = Records(self.sheet, self.header, mapping.options, numeric)
+        # A constant was typed, so it is read with a decimal point whatever the file uses.
+        typed = Records(self.sheet, self.header, replace(mapping.options, decimal="point"), {})
+        for name in [*columns, *mapping.constants]:
+            unit = self.schema.unit_of(name, mapping)
+            self._converters[name] = Converter(
+                fields[name], unit, records if name in columns else typed, mapping
+            )
+            if unit != fields[name].unit and name in columns:
+                self._notes.append(
+                    f"“{columns[name]}” was read in the unit: {unit.replace('_', ' ')}."
+                )
+        return records
+
+    def _without_prophet_rows(self, batch: pl.DataFrame) -> pl.DataFrame:
+        """A model point file repeats its header after ``&``, and ends with ``##END##``."""
+        if not self._is_prophet:
+            return batch
+        return batch.filter(~pl.col(column_name(0)).fill_null("").str.contains("^(&|##)"))
+
+    def _check_stated_count(self, count: int) -> None:
+        for row in self.sheet.head(self.header.rows) if self._is_prophet else ():
+            if row[:1] == ["NUMLINES"] and row[1:2] != [str(count)]:
+                raise ReadError(
+                    f"NUMLINES says {' '.join(row[1:2])}, but the file has {count} rows."
+                )
+
+    def _converted(self, records: Records, batch: pl.DataFrame, *, is_last: bool) -> Batch:
+        def text(name: str) -> pl.Series:
+            if heading := self._converters[name].heading:
+                return records.text(batch, heading)
+            return pl.repeat(self.mapping.constants[name], batch.height, eager=True)
+
+        columns, problems = [batch[ROW]], [self._ragged(batch)]
+        for name, converter in self._converters.items():
+            if converter.heading:
+                values, causes = converter.convert(text(name))
+            else:
+                values, causes = self._constant(name).new_from_index(0, batch.height), None
+            columns.append(values.alias(name))
+            if causes is not None:
+                found = batch.select(
+                    ROW, column=pl.lit(converter.heading), value=text(name), cause=causes
+                )
+                problems.append(found.drop_nulls("cause"))
+        rows, faults = pl.DataFrame(columns), pl.concat(problems)
+        kinds = self._furniture(batch, rows, faults, is_last=is_last)
+        if kinds.is_empty():
+            return Batch(rows, faults, rows.clear(), text)
+        totals = rows.join(kinds.filter(kind="total"), on=ROW, how="semi")
+        is_data = ~rows[ROW].is_in(kinds[ROW].implode())
+        batch = batch.filter(is_data)
+        return Batch(rows.filter(is_data), faults.join(kinds, on=ROW, how="anti"), totals, text)
+
+    def _constant(self, name: str) -> pl.Series:
+        text = self.mapping.constants[name]
+        values, causes = self._converters[name].convert(pl.Series([text], dtype=pl.String))
+        if causes is not None and causes[0]:
+            raise ReadError(f"The constant “{text}” for {name} cannot be used. {causes[0]}")
+        return values
+
+    def _ragged(self, batch: pl.DataFrame) -> pl.DataFrame:
+        """Some programs drop the empty cells that end a row. If this one does not, it lost some."""
+        if CELLS not in batch.columns:
+            return no_problems()
+        width, cells = len(self.header.names), pl.col(CELLS)
+        last_named = not re.fullmatch(r"column \d+", self.header.names[-1])
+        ends_empty = pl.col(column_name(width - 1)).is_null()
+        keeps_empties = last_named and batch.select(((cells == width) & ends_empty).any()).item()
+        if not keeps_empties and last_named:
+            self._short_rows += batch.filter((cells < width) & (2 * cells > width)).height
+        cause = pl.format(
+            "This row has {} cells, and the header has {}. A separator may be missing, or be "
+            "inside a value that needs quotes.",
+            cells,
+            pl.lit(width),
+        )
+        return batch.filter((cells > width) | ((cells < width) & keeps_empties)).select(
+            ROW, column=pl.lit(""), value=pl.lit(None, pl.String), cause=cause
+        )
+
+    def _furniture(
+        self, batch: pl.DataFrame, rows: pl.DataFrame, faults: pl.DataFrame, *, is_last: bool
+    ) -> pl.DataFrame:
+        """Of the rows that are faulty or lack something required, those that are not data."""
+        doubtful = [
+            pl.all_horizontal(pl.col(name).is_null() for name in present)
+            for names in self.schema.required
+            if (present := [name for name in names if name in rows.columns])
+        ]
+        doubtful += [
+            pl.col(name).str.head(12).str.to_lowercase().str.contains("^(grand |sub-? ?)?total")
+            for name, kind in rows.schema.items()
+            if kind == pl.String and self.mapping.constants
+        ]
+        suspects = rows.select(
+            pl.any_horizontal(*doubtful, pl.col(ROW).is_in(faults[ROW].implode()))
+        )
+        is_suspect = suspects.to_series().fill_null(False)
+        if not is_suspect.any():
+            return pl.DataFrame()
+        last_data_row = (batch[ROW].filter(~is_suspect).last() or 0) if is_last else None
+        kinds = furniture.classify(
+            batch.filter(is_suspect),
+            self.header,
+            last_data_row=last_data_row,  # type: ignore[arg-type]
+        ).drop_nulls("kind")
+        said = kinds.filter(pl.col("kind") != "blank")
+        self._left_out += [f"row {row} (“{text}”)" for row, text in said.select(ROW, "text").rows()]
+        return kinds

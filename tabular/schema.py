@@ -1,0 +1,275 @@
+"""What a caller wants from a file, and how a file's columns map on to it."""
+
+import difflib
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from tabular.dates import ORDERS
+from tabular.errors import AmbiguityError, ReadError
+from tabular.headings import key, split_unit
+from tabular.numbers import MARKS
+from tabular.records import Options
+
+NUMERIC = ("whole", "years", "number", "money", "ratio")
+# For each kind, the units that its column may be in, and what turns them into the field's own.
+SCALES: dict[str, dict[str, float]] = {
+    "years": {"plain": 1, "months": 1 / 12},
+    "money": {"plain": 1, "thousands": 1e3, "millions": 1e6},
+    "number": {"plain": 1, "thousands": 1e3},
+    "ratio": {"plain": 1, "percent": 1e-2, "per_mille": 1e-3},
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One value in each row.
+
+    ``kind`` is text, choice, date, or one of ``NUMERIC``. ``years`` are whole unless
+    ``fractional``. A ``ratio`` is held in ``unit``, which is also that of a bare number unless the
+    heading says otherwise. ``words`` reads what is not a number, or raises :class:`ReadError`.
+    """
+
+    name: str
+    label: str
+    kind: str
+    aliases: str = ""
+    help: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)  # each value's other names
+    blanks: str = "none, null, nil"
+    unit: str = "plain"
+    fractional: bool = False
+    words: Callable[[str], float] | None = None
+    words_only: bool = False
+    # In a column of percentages, figures that are all this small may really be fractions.
+    doubtful_percent: float = 1
+
+    @cached_property
+    def keys(self) -> set[str]:
+        return {key(self.name), key(self.label), *_keys(self.aliases)}
+
+    @cached_property
+    def blank_keys(self) -> set[str]:
+        return {*_keys(self.blanks)}
+
+    @cached_property
+    def choice_for(self) -> dict[str, str]:
+        return {
+            k: value for value, names in self.choices.items() for k in _keys(f"{value},{names}")
+        }
+
+    @property
+    def units(self) -> Mapping[str, float]:
+        return SCALES.get(self.kind, {"plain": 1})
+
+
+def _keys(names: str) -> Iterable[str]:
+    return filter(None, map(key, names.split(",")))
+
+
+@dataclass(frozen=True)
+class ColumnMapping:
+    """A user's choices. Whatever is not here is recognised from the headings.
+
+    ``columns`` gives a field's heading, or "" if it has none. ``values`` replaces whole cells,
+    such as plan codes. ``ignore`` lists headings that are known not to matter.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    constants: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
+    options: Options = field(default_factory=Options)
+
+    @classmethod
+    def from_dict(cls, given: Any) -> "ColumnMapping":
+        """From JSON, in which the options stand beside the other keys."""
+        if not isinstance(given, dict):
+            raise ReadError("A mapping is a JSON object.")
+        given = {name: value for name, value in given.items() if value not in (None, "")}
+        for name, value in given.items():
+            if name not in _SHAPES:
+                raise ReadError(f"A mapping has no key “{name}”. It may have {', '.join(_SHAPES)}.")
+            fits, shape = _SHAPES[name]
+            if not fits(value):
+                raise ReadError(f"The mapping's “{name}” must be {shape}.")
+        options = Options(**{name: given.pop(name, None) for name in Options.__dataclass_fields__})
+        constants = {name: str(value) for name, value in given.pop("constants", {}).items()}
+        return cls(
+            ignore=tuple(given.pop("ignore", ())), constants=constants, options=options, **given
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        everything = asdict(self) | asdict(self.options) | {"ignore": list(self.ignore)}
+        return {name: everything[name] for name in _SHAPES if everything[name]}
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and "\0" not in value and not re.search("[\ud800-\udfff]", value)
+
+
+def _object_of(fits: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: (
+        isinstance(value, dict) and all(map(_is_text, value)) and all(map(fits, value.values()))
+    )
+
+
+def _one_of(choices: Iterable[str]) -> tuple[Callable[[Any], bool], str]:
+    return lambda value: value in list(choices), " or ".join(choices)
+
+
+_SHAPES: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "columns": (_object_of(_is_text), "an object of fields and headings"),
+    "constants": (
+        _object_of(lambda v: _is_text(v) or type(v) in (int, float)),
+        "an object of values",
+    ),
+    "units": (_object_of(_is_text), "an object of fields and units"),
+    "values": (_object_of(_object_of(_is_text)), "an object of fields, each with codes and values"),
+    "ignore": (lambda v: isinstance(v, list) and all(map(_is_text, v)), "a list of headings"),
+    "sheet": (_is_text, "a sheet's name"),
+    "header_row": (lambda v: type(v) is int and 0 <= v <= 10_000, "a row number"),
+    "encoding": (_is_text, "the name of an encoding"),
+    "decimal": _one_of(MARKS),
+    "date_order": _one_of(ORDERS),
+}
+
+
+@dataclass(frozen=True)
+class Schema:
+    """``required`` lists sets of fields, each of which needs one member.
+
+    A heading that matches ``suspect`` is never left out without asking, unless it is ``harmless``.
+    """
+
+    fields: tuple[Field, ...]
+    required: tuple[tuple[str, ...], ...] = ()
+    suspect: str = "$^"
+    harmless: str = "$^"
+
+    @cached_property
+    def by_name(self) -> dict[str, Field]:
+        return {each.name: each for each in self.fields}
+
+    def recognise(self, heading: str) -> tuple[Field, str] | None:
+        """The field that a heading names, and the unit that it gives."""
+        stem, unit = split_unit(heading)
+        # What looks like a unit may be part of the name, as in debt_years, but not if it is a sign.
+        whole = key(heading) if key(heading) != stem else None
+        for candidate in self.fields:
+            if whole in candidate.keys:
+                return candidate, candidate.unit
+        for candidate in self.fields:
+            is_usual = unit == "plain" or (unit == candidate.kind == "years")
+            if stem in candidate.keys and (is_usual or unit in candidate.units):
+                return candidate, candidate.unit if is_usual else unit
+        return None
+
+    def guess(self, headings: list[str], chosen: ColumnMapping) -> ColumnMapping:
+        """The user's choices, with every other heading that names just one field."""
+        columns = {name: _found(heading, headings) for name, heading in chosen.columns.items()}
+        for name, rivals in self._candidates(headings, replace(chosen, columns=columns)).items():
+            exact = [heading for heading in rivals if key(heading) == key(name)]
+            if len(rivals) == 1 or (len(exact) == 1 and not self._needs_asking(rivals, exact[0])):
+                columns[name] = (exact or rivals)[0]
+        ignore = tuple(_found(heading, headings) for heading in chosen.ignore)
+        return replace(chosen, columns=columns, ignore=ignore)
+
+    def _needs_asking(self, rivals: list[str], winner: str) -> bool:
+        return any(re.fullmatch(rf"{re.escape(winner)} #\d+", other, re.I) for other in rivals)
+
+    def _candidates(self, headings: list[str], chosen: ColumnMapping) -> dict[str, list[str]]:
+        taken = {*chosen.columns.values(), *(_found(each, headings) for each in chosen.ignore)}
+        found: dict[str, list[str]] = {}
+        for heading in headings:
+            match = None if heading in taken else self.recognise(re.sub(r" #\d+$", "", heading))
+            if match and match[0].name not in {*chosen.columns, *chosen.constants}:
+                found.setdefault(match[0].name, []).append(heading)
+        return found
+
+    def unit_of(self, name: str, mapping: ColumnMapping) -> str:
+        own = self.by_name[name]
+        heading = mapping.columns.get(name, "")
+        match, stated = self.recognise(heading), split_unit(heading)[1]
+        if match and match[0] is own:
+            stated = match[1]
+        return mapping.units.get(name) or (
+            stated if stated in own.units and stated != "plain" else own.unit
+        )
+
+    def check(self, headings: list[str], mapping: ColumnMapping) -> list[str]:
+        """Raises unless the mapping is whole. Returns the headings that are left out."""
+        self._check_names(headings, mapping)
+        for name, rivals in self._candidates(headings, mapping).items():
+            raise AmbiguityError(
+                f"More than one column could be the {self.by_name[name].label.lower()}. Which is it?",
+                option=f"columns.{name}",
+                choices={heading: f"the column “{heading}”" for heading in rivals},
+            )
+        unused = [each for each in headings if each not in mapping.columns.values()]
+        given = {name for name, heading in mapping.columns.items() if heading} | {
+            *mapping.constants
+        }
+        for names in self.required:
+            if not given.intersection(names):
+                raise AmbiguityError(
+                    f"No column was found for {' or '.join(names)}. Choose its column, or give "
+                    "one value for every row.",
+                    option=f"columns.{names[0]}",
+                    choices={heading: f"the column “{heading}”" for heading in unused},
+                )
+        for heading in self.suspects(headings, mapping):
+            raise AmbiguityError(
+                f"The column “{heading}” looks as if it could change the figures, and it is "
+                "not being read. Say which field it is, or that it can be ignored.",
+                option="ignore",
+                choices={heading: "leaving it out"},
+            )
+        return unused
+
+    def suspects(self, headings: list[str], mapping: ColumnMapping) -> list[str]:
+        """The headings that the user has yet to account for."""
+        accounted = {*mapping.columns.values(), *mapping.ignore}
+        given = {*mapping.columns, *mapping.constants}
+        return [
+            each for each in headings if each not in accounted and self._is_suspect(each, given)
+        ]
+
+    def _check_names(self, headings: list[str], mapping: ColumnMapping) -> None:
+        for name in {*mapping.columns, *mapping.constants, *mapping.units, *mapping.values}:
+            if name not in self.by_name:
+                raise ReadError(f"The mapping names “{name}”, which is not a field.")
+        for name, heading in mapping.columns.items():
+            if heading and heading not in headings:
+                raise AmbiguityError(
+                    f"The file has no column “{heading}”. Which column is {name}?",
+                    option=f"columns.{name}",
+                    choices={each: f"the column “{each}”" for each in headings},
+                )
+            if heading and name in mapping.constants:
+                raise ReadError(f"The mapping gives {name} both a column and a constant.")
+        for name, unit in mapping.units.items():
+            if unit not in self.by_name[name].units:
+                raise ReadError(f"The unit of {name} can be {', '.join(self.by_name[name].units)}.")
+
+    def _is_suspect(self, heading: str, given: set[str]) -> bool:
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", heading).casefold()
+        if re.search(self.harmless, words):
+            return False
+        missing = [key(name) for name in self.by_name if name not in given]
+        stems = {key(heading), key(re.sub(r"[(\[].*", "", heading))}
+        misspelt = any(difflib.get_close_matches(stem, missing, 1, 0.85) for stem in stems)
+        # It names a field, but in a unit that the field cannot take.
+        unread = any(
+            split_unit(heading)[0] in each.keys and each.name not in given for each in self.fields
+        )
+        return misspelt or unread or bool(re.search(self.suspect, words))
+
+
+def _found(wanted: str, headings: list[str]) -> str:
+    """A heading as the file spells it."""
+    same = [each for each in headings if key(each) == key(wanted)]
+    return same[0] if wanted and wanted not in headings and len(same) == 1 else wanted
