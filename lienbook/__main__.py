@@ -1,0 +1,3 @@
+from lienbook.cli import main
+
+main()

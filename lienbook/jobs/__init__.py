@@ -1,0 +1,1 @@
+"""Background work. A job's row is the truth, and a Celery message carries only its id."""

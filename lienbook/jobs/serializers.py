@@ -1,0 +1,59 @@
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from actuarial import InputError
+from lienbook.shared import fields, json
+from tabular.errors import ReadError
+from tabular.schema import ColumnMapping
+
+STATES = ["queued", "running", "done", "failed", "cancelled"]
+
+
+class JobSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    status = serializers.ChoiceField(STATES, source="state")
+    progress = serializers.FloatField(help_text="The share of the work done, from 0 to 1.")
+    failure = serializers.DictField(
+        source="errors",
+        child=serializers.ListField(child=serializers.CharField()),
+        help_text="Why it failed, in the shape of `errors`.",
+    )
+    created_at = serializers.DateTimeField()
+    finished_at = serializers.DateTimeField(allow_null=True)
+
+
+@extend_schema_field(OpenApiTypes.OBJECT)
+class MappingField(serializers.Field):
+    """An object, or its JSON text beside an upload. docs/files.md lists the keys."""
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        try:
+            given = json.loads(data or "{}") if isinstance(data, str) else data
+            return ColumnMapping.from_dict(given).as_dict()
+        except ReadError as error:
+            raise serializers.ValidationError(str(error)) from None
+        except InputError as error:
+            raise serializers.ValidationError(error.messages) from None
+
+    def to_representation(self, value: dict[str, Any]) -> dict[str, Any]:
+        return value
+
+
+class RemapSerializer(fields.Strict):
+    mapping = MappingField()
+
+
+def checked_mapping(data: Any) -> dict[str, Any]:
+    return fields.validated(RemapSerializer, data)["mapping"]
+
+
+class UploadSerializer(JobSerializer):
+    name = serializers.CharField()
+    sha256 = serializers.CharField(source="original.sha256", help_text="Of the original file.")
+    mapping = MappingField(help_text="The choices that were made or remembered.")
+    layout = serializers.DictField(help_text="The headings, a preview, and how they were read.")
+    question = serializers.DictField(allow_null=True, help_text="What the mapping must settle.")
+    notes = serializers.ListField(child=serializers.CharField())

@@ -1,0 +1,215 @@
+"""Settings. Each one that an office may change is an environment variable: see docs/deployment.md."""
+
+from datetime import timedelta
+from os import environ
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+
+from lienbook import __version__, home
+
+DATA_FOLDER = home.data_folder()
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the templates and styles inside the package. A checkout has them beside it.
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+DEBUG = False
+SECRET_KEY = environ.get("LIENBOOK_SECRET_KEY") or home.secret_key(DATA_FOLDER)
+REDIS_URL = environ.get("REDIS_URL", "")
+
+SITE_URL = environ.get("LIENBOOK_URL", "").rstrip("/")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+if SITE_URL:
+    ALLOWED_HOSTS.append(urlsplit(SITE_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
+BEHIND_PROXY = SITE_URL.startswith("https://")
+if BEHIND_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz/?$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "axes",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "knox",
+    "rest_framework",
+    "lienbook.accounts",
+    "bases",
+    "underwriting",
+    "valuation",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "lienbook.shared.middleware.PrivateHeaders",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "lienbook.shared.middleware.Refusals",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "lienbook.accounts.middleware.SignInRequired",
+    "lienbook.accounts.throttle.PageRateLimit",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+ROOT_URLCONF = "lienbook.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["lienbook.shared.tags"],
+        },
+    }
+]
+FORM_RENDERER = "lienbook.shared.forms.Renderer"
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+WHITENOISE_USE_FINDERS = True
+
+if environ.get("DATABASE_URL"):
+    DATABASES: dict[str, Any] = {
+        "default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)
+    }
+else:
+    DATABASES = {"default": dj_database_url.parse("sqlite://", conn_max_age=None)}
+    DATABASES["default"]["NAME"] = DATA_FOLDER / "lienbook.sqlite3"
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # IMMEDIATE takes the write lock at the start, where a writer can wait for it.
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+STORAGES: dict[str, Any] = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+MEDIA_ROOT = DATA_FOLDER / "files"
+FILE_UPLOAD_PERMISSIONS = 0o600
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+if environ.get("LIENBOOK_S3_BUCKET"):
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {
+            "bucket_name": environ["LIENBOOK_S3_BUCKET"],
+            "endpoint_url": environ.get("LIENBOOK_S3_ENDPOINT") or None,
+            "region_name": environ.get("LIENBOOK_S3_REGION") or None,
+            # Required, so that the client never goes looking for credentials of its own accord.
+            "access_key": environ["LIENBOOK_S3_ACCESS_KEY"],
+            "secret_key": environ["LIENBOOK_S3_SECRET_KEY"],
+            "max_memory_size": 16 * 1024**2,
+        },
+    }
+if REDIS_URL:
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": REDIS_URL,
+            "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
+        }
+    }
+
+JOB_STALE_SECONDS = float(environ.get("LIENBOOK_JOB_STALE_SECONDS", 20))
+WORKER_ALIVE_FILE = environ.get("LIENBOOK_WORKER_ALIVE_FILE", "")
+JOB_ATTEMPTS = 5
+CHUNK_ROWS = int(environ.get("LIENBOOK_CHUNK_ROWS", 250_000))
+REQUESTS_A_MINUTE = int(environ.get("LIENBOOK_REQUESTS_A_MINUTE", 3000))
+ANONYMOUS_REQUESTS_A_MINUTE = 120
+PDF_FONT = environ.get("LIENBOOK_PDF_FONT", "")
+
+AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+_VALIDATORS = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"{_VALIDATORS}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_VALIDATORS}.CommonPasswordValidator"},
+    {"NAME": f"{_VALIDATORS}.UserAttributeSimilarityValidator"},
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
+LOGIN_REDIRECT_URL = "quote"
+SESSION_COOKIE_AGE = 12 * 3600
+CSRF_COOKIE_HTTPONLY = True
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "lienbook.accounts.throttle.client_address"
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+
+REST_KNOX = {"TOKEN_TTL": None}
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "lienbook.accounts.tokens.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["lienbook.accounts.roles.HasRole"],
+    "DEFAULT_THROTTLE_CLASSES": ["lienbook.accounts.throttle.ApiRateLimit"],
+    "DEFAULT_RENDERER_CLASSES": ["lienbook.shared.json.Renderer"],
+    "DEFAULT_PARSER_CLASSES": ["lienbook.shared.json.Parser"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "lienbook.shared.negotiation.FirstRenderer",
+    "DEFAULT_SCHEMA_CLASS": "lienbook.shared.api.Schema",
+    "EXCEPTION_HANDLER": "lienbook.shared.api.handle_exception",
+    "COERCE_DECIMAL_TO_STRING": False,
+    "URL_FORMAT_OVERRIDE": None,
+    "PAGE_SIZE": 50,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Lienbook",
+    "DESCRIPTION": "Quotes, cases and valuations for substandard lives. "
+    'Send `Authorization: Token ...`. A refusal is `{"errors": {field: [message]}}`.',
+    "VERSION": __version__,
+    "SERVE_PERMISSIONS": ["lienbook.accounts.roles.HasRole"],
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [],
+}
+
+TIME_ZONE = environ.get("LIENBOOK_TIME_ZONE", "UTC")
+USE_I18N = False
+DATE_FORMAT = "j M Y"
+DATETIME_FORMAT = "j M Y, H:i"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"private": {"()": "lienbook.logs.PrivateFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "private"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        # Its messages quote what was typed as a user name, which is sometimes a password.
+        "axes": {"level": "CRITICAL"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

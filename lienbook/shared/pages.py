@@ -1,0 +1,34 @@
+"""Small helpers for views."""
+
+from typing import IO, Any
+
+from django.core.paginator import Page, Paginator
+from django.http import FileResponse, HttpRequest, QueryDict
+from django.utils.text import slugify
+
+PAGE_SIZE = 50
+_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "pdf": "application/pdf",
+    "xml": "application/xml",
+}
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """What to bind a form to."""
+    return request.POST if request.method == "POST" else None
+
+
+def page_of(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def download(stream: IO[bytes], name: str, extension: str) -> FileResponse:
+    stream.seek(0)
+    return FileResponse(
+        stream,
+        as_attachment=True,
+        filename=f"{slugify(name, allow_unicode=True)[:80] or 'lienbook'}.{slugify(extension)}",
+        content_type=_TYPES.get(extension, "application/octet-stream"),
+    )

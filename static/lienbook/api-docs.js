@@ -1,0 +1,14 @@
+"use strict";
+
+const { schema, csrf } = document.getElementById("swagger").dataset;
+SwaggerUIBundle({
+  url: schema,
+  dom_id: "#swagger",
+  validatorUrl: null,
+  docExpansion: "list",
+  defaultModelsExpandDepth: 0,
+  requestInterceptor: (request) => {
+    request.headers["X-CSRFToken"] = csrf;
+    return request;
+  },
+});

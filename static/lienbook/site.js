@@ -1,0 +1,75 @@
+"use strict";
+
+// data-show="plan=term|endowment" shows an element only while that field has one of those values.
+// "!=" turns the test round. Tests that are separated by spaces must all pass, unless by " or ".
+function showWhatApplies() {
+  for (const element of document.querySelectorAll("[data-show]")) {
+    const passes = (test) => {
+      const [, name, negated, values] = test.match(/^(\w+)(!?)=(.*)$/);
+      const field = element.closest("form").elements[name];
+      const value = field.type === "checkbox" ? String(field.checked) : field.value;
+      return values.split("|").includes(value) !== Boolean(negated);
+    };
+    const applies = element.dataset.show.split(" or ").some((all) => all.split(" ").every(passes));
+    element.hidden = !applies && !element.querySelector(".error > div");
+  }
+}
+
+// An error is never left out of sight inside a closed disclosure.
+function markErrors() {
+  for (const error of document.querySelectorAll(".error[id]")) {
+    const field = document.getElementById(error.id.replace(/_error$/, ""));
+    const isWrong = error.children.length > 0;
+    if (field && isWrong) {
+      field.setAttribute("aria-invalid", "true");
+      field.setAttribute("aria-describedby", error.id);
+    } else {
+      field?.removeAttribute("aria-invalid");
+    }
+    if (isWrong) error.closest("details")?.setAttribute("open", "");
+  }
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  showWhatApplies();
+  markErrors();
+  document.querySelector("[aria-invalid]")?.focus();
+});
+document.addEventListener("input", showWhatApplies);
+document.addEventListener("click", (event) => {
+  if (event.target.matches("[data-print]")) window.print();
+});
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !window.confirm(question)) event.preventDefault();
+});
+
+let openDisclosures = [];
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  openDisclosures = [...detail.target.querySelectorAll("details[id][open]")].map(({ id }) => id);
+  // A page that was polling a job has something new to show once its progress bar is gone.
+  if (detail.target.id === "progress" && detail.xhr.status === 200) {
+    if (!detail.serverResponse.includes('id="progress"')) {
+      detail.shouldSwap = false;
+      window.location.reload();
+    }
+  }
+});
+document.addEventListener("htmx:afterSwap", () => {
+  for (const id of openDisclosures) document.getElementById(id)?.setAttribute("open", "");
+});
+document.addEventListener("htmx:afterSettle", () => {
+  showWhatApplies();
+  markErrors();
+});
+
+// Figures for what was typed earlier must not stay up as if they answered what is typed now.
+for (const failure of ["htmx:responseError", "htmx:sendError"]) {
+  document.addEventListener(failure, ({ detail }) => {
+    if (detail.target.id !== "answer") return;
+    const notice = document.createElement("p");
+    notice.className = "notice bad";
+    notice.textContent = "The server did not answer. Press Price to try again.";
+    detail.target.replaceChildren(notice);
+  });
+}

@@ -1,0 +1,121 @@
+import io
+
+import pytest
+from django.apps import apps
+from django.core.cache import cache
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from hypothesis import settings as hypothesis
+
+from tests.support import Api
+
+hypothesis.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--screenshots", help="A folder in which the browser tests leave pictures.")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    from lienbook.cli.database import prepare
+
+    with django_db_blocker.unblock():
+        prepare()
+
+
+@pytest.fixture(autouse=True)
+def _fresh_state(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "files"
+    cache.clear()
+
+
+@pytest.fixture
+def make_user(db):
+    from lienbook.accounts.services import save_user
+
+    return lambda name, role, **more: save_user(data={"username": name, "role": role, **more})
+
+
+@pytest.fixture
+def client_for(db):
+    def signed_in(user):
+        client = Client()
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def underwriter(make_user):
+    return Api.of(make_user("junior", "underwriter"))
+
+
+@pytest.fixture
+def senior(make_user):
+    return Api.of(make_user("senior", "underwriter", sum_limit=None, extra_mortality_limit=None))
+
+
+@pytest.fixture
+def actuary(make_user):
+    return Api.of(make_user("actuary", "actuary"))
+
+
+@pytest.fixture
+def admin(make_user):
+    return Api.of(make_user("admin", "admin"))
+
+
+@pytest.fixture
+def work(db):
+    """Does what a worker would, in this thread, until nothing is queued."""
+    from lienbook.jobs import tasks
+    from lienbook.jobs.models import Job
+
+    def until_idle():
+        kinds = [model for model in apps.get_models() if issubclass(model, Job)]
+        while jobs := [job for kind in kinds for job in kind.objects.filter(status="queued")]:
+            for job in jobs:
+                tasks.perform(job._meta.label, job.pk)
+
+    return until_idle
+
+
+@pytest.fixture
+def upload(actuary, work):
+    """A policy file's text or bytes, as a portfolio that has been read."""
+
+    def read(content, name="policies.csv", **fields):
+        data = content.encode() if isinstance(content, str) else content
+        made = actuary.send("portfolios/", file=SimpleUploadedFile(name, data), **fields)
+        work()
+        return actuary.get(f"portfolios/{made['id']}/")
+
+    return read
+
+
+@pytest.fixture
+def run_on(actuary, upload, work):
+    """A finished run on a file, or on a portfolio's id. The basis is Carment's unless given."""
+
+    def run(policies, **options):
+        portfolio = policies if isinstance(policies, int) else upload(policies)["id"]
+        basis = {} if "basis" in options else {"table": "soa:253", "interest": 0.04}
+        made = actuary.post("valuations/", {"portfolio": portfolio, **basis, **options}, 202)
+        work()
+        return actuary.get(f"valuations/{made['id']}/")
+
+    return run
+
+
+@pytest.fixture
+def results_of(actuary):
+    import polars as pl
+
+    def results(run):
+        content = actuary.file(f"valuations/{run['id']}/results/")
+        return pl.read_csv(io.BytesIO(content), schema_overrides={"policy_id": pl.String})
+
+    return results
