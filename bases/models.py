@@ -1,0 +1,76 @@
+from datetime import datetime
+from functools import cached_property, lru_cache
+
+from django.db import models
+
+from actuarial import MortalityTable
+from actuarial.reserves import METHOD_NAMES
+from bases.assumptions import Assumptions, Lives, describe
+from lienbook.shared.storage import FilesField
+from lienbook.shared.versions import Versioned
+
+
+class Table(Versioned):
+    source = models.TextField(blank=True)
+    # The catalogue reference, such as soa:257, if it is an unchanged copy of one.
+    reference = models.CharField(max_length=30, blank=True, db_index=True)
+    notes = models.JSONField(default=list)
+    rates = models.JSONField(help_text="Rows of [age, duration or null, q].")
+    original = FilesField(null=True, help_text="The stored file that it was read from.")
+
+    @property
+    def mortality(self) -> MortalityTable:
+        return _mortality(self.pk, self.created_at)
+
+
+@lru_cache(maxsize=128)
+def _mortality(pk: int, created_at: datetime) -> MortalityTable:
+    """A saved table never changes. Its time of saving tells it from another database's."""
+    table = Table.objects.get(pk=pk)
+    return MortalityTable(
+        {age: rate for age, duration, rate in table.rates if duration is None},
+        {(age, duration): rate for age, duration, rate in table.rates if duration is not None},
+        name=str(table),
+        source=table.source,
+        notes=tuple(table.notes),
+    )
+
+
+class Basis(Versioned):
+    description = models.TextField(blank=True)
+    interest = models.FloatField()
+    select = models.BooleanField(default=False)
+    age_rule = models.CharField(max_length=10, default="nearest")
+    method = models.CharField(max_length=30, default="net_level")
+
+    class Meta(Versioned.Meta):
+        verbose_name_plural = "bases"
+
+    @cached_property
+    def choices(self) -> list["TableChoice"]:
+        return list(self.table_choices.select_related("table").defer("table__rates").order_by("pk"))
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        tables = {choice.lives: choice.table.mortality for choice in self.choices}
+        return Assumptions(tables, self.interest, self.select, self.age_rule)
+
+    @property
+    def method_name(self) -> str:
+        return METHOD_NAMES[self.method]
+
+
+class TableChoice(models.Model):
+    """The table that a basis uses for some lives. An empty sex or smoker is "any"."""
+
+    basis = models.ForeignKey(Basis, models.CASCADE, related_name="table_choices")
+    table = models.ForeignKey(Table, models.PROTECT, related_name="+")
+    sex = models.CharField(max_length=6, blank=True)
+    smoker = models.BooleanField(null=True)
+
+    def __str__(self) -> str:
+        return describe(self.lives).capitalize()
+
+    @property
+    def lives(self) -> Lives:
+        return self.sex or None, self.smoker
