@@ -1,0 +1,1 @@
+"""Products, quotes, cases and offers."""

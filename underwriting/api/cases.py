@@ -1,0 +1,140 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http.response import HttpResponseBase
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from lienbook.accounts.roles import ADMINS, require, user_of
+from lienbook.shared.api import FILE, one_of
+from underwriting.cases import claims, editing, offers, reviews, workflow, worklist
+from underwriting.cases.serializers import (
+    CaseSerializer,
+    CaseSummarySerializer,
+    EventSerializer,
+    OfferSerializer,
+)
+from underwriting.models import Case
+from underwriting.quoting.request import QuestionSerializer
+from underwriting.views import cases as pages
+
+_UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
+_KEY = OpenApiParameter(
+    "Idempotency-Key",
+    location="header",
+    description="A retry with the same key makes no second case.",
+)
+
+
+class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    """Applications, from draft to claim."""
+
+    filterset_class = worklist.CaseFilter
+
+    def get_queryset(self) -> QuerySet[Case]:
+        return worklist.cases()
+
+    def get_serializer_class(self) -> type[CaseSummarySerializer]:
+        return CaseSummarySerializer if self.action == "list" else CaseSerializer
+
+    def _shown(self, case: Case, code: int = status.HTTP_200_OK) -> Response:
+        return Response(self.get_serializer(case).data, code)
+
+    @extend_schema(
+        request=editing.CaseInputSerializer,
+        responses={201: CaseSerializer, 200: CaseSerializer},
+        parameters=[_KEY],
+    )
+    def create(self, request: Request) -> Response:
+        key = request.headers.get("Idempotency-Key", "")
+        case, is_new = editing.create_case(
+            user=user_of(request), data=request.data, idempotency_key=key
+        )
+        return self._shown(case, status.HTTP_201_CREATED if is_new else status.HTTP_200_OK)
+
+    @extend_schema(request=editing.CaseChangeSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Send the `revision` that you read. New terms withdraw the offers and any approval."""
+        return self._shown(
+            editing.update_case(user=user_of(request), case=self.get_object(), data=request.data)
+        )
+
+    @extend_schema(request=workflow.StepInputSerializer)
+    @action(["post"], detail=True)
+    def steps(self, request: Request, pk: str) -> Response:
+        """Moves the case on. Its `next_steps` lists what you may do."""
+        return self._shown(
+            workflow.take_step(user=user_of(request), case=self.get_object(), data=request.data)
+        )
+
+    @extend_schema(responses=OfferSerializer(many=True))
+    @action(["get"], detail=True, **_UNPAGED)
+    def offers(self, request: Request, pk: str) -> Response:
+        """Every offer, withdrawn ones too."""
+        return Response(OfferSerializer(self.get_object().offers.all(), many=True).data)
+
+    @extend_schema(request=QuestionSerializer, responses={201: OfferSerializer})
+    @offers.mapping.post
+    def add_offer(self, request: Request, pk: str) -> Response:
+        offer = offers.add_offer(user=user_of(request), case=self.get_object(), data=request.data)
+        return Response(OfferSerializer(offer).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=None, responses={201: OfferSerializer(many=True)})
+    @action(["post"], detail=True, url_path="offers/usual", **_UNPAGED)
+    def add_usual_offers(self, request: Request, pk: str) -> Response:
+        """Saves extra premium only, debt only and a mix."""
+        added = offers.add_usual_offers(user=user_of(request), case=self.get_object())
+        return Response(OfferSerializer(added, many=True).data, status.HTTP_201_CREATED)
+
+    @extend_schema(parameters=[OpenApiParameter("number", int, "path")])
+    @action(["delete"], detail=True, url_path=r"offers/(?P<number>[0-9]{1,4})")
+    def withdraw_offer(self, request: Request, pk: str, number: str) -> Response:
+        offers.withdraw_offer(user=user_of(request), case=self.get_object(), number=int(number))
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(responses=EventSerializer(many=True))
+    @action(["get"], detail=True, **_UNPAGED)
+    def history(self, request: Request, pk: str) -> Response:
+        events = self.get_object().events.select_related("user", "personal")
+        return Response(EventSerializer(events, many=True).data)
+
+    @extend_schema(responses=FILE)
+    @action(["get"], detail=True)
+    def letter(self, request: Request, pk: str) -> HttpResponseBase:
+        return pages.offer_letter(request, self.get_object().pk)
+
+    @extend_schema(request=claims.DeathSerializer, responses=claims.ClaimSerializer)
+    @action(["post"], detail=True)
+    def claim(self, request: Request, pk: str) -> Response:
+        """The amount payable on a death, with its working."""
+        return Response(
+            claims.claim(user=user_of(request), case=self.get_object(), data=request.data)
+        )
+
+    @extend_schema(responses={204: None})
+    @claim.mapping.delete
+    def cancel_claim(self, request: Request, pk: str) -> Response:
+        """Removes a death that was recorded in error."""
+        claims.cancel_claim(user=user_of(request), case=self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=reviews.ReviewInputSerializer, responses=reviews.ReviewSerializer)
+    @action(["post"], detail=True)
+    def review(self, request: Request, pk: str) -> Response:
+        """The cost of reducing or lifting the debt. The policy is not changed."""
+        return Response(reviews.review(case=self.get_object(), data=request.data))
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def erase(self, request: Request, pk: str) -> Response:
+        """For admins. Removes the applicant's personal details for good, and keeps the figures."""
+        require(user_of(request), ADMINS)
+        return self._shown(editing.erase(user=user_of(request), case=self.get_object()))
+
+    @extend_schema(responses=FILE, parameters=[one_of("extension", worklist.EXPORTS)], filters=True)
+    @action(["get"], detail=False, url_path=r"export/(?P<extension>\w+)")
+    def export(self, request: Request, extension: str) -> HttpResponseBase:
+        return pages.export(request, extension)

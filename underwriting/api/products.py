@@ -1,0 +1,48 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from lienbook.accounts.roles import ACTUARIES, user_of
+from lienbook.shared.fields import merged, validated
+from lienbook.shared.versions_api import Versions
+from underwriting import products
+from underwriting.models import Product
+
+_NEW = extend_schema(responses={201: products.ProductSerializer})
+
+
+@extend_schema_view(create=_NEW, update=_NEW, partial_update=_NEW)
+class Products(Versions):
+    """What the office sells: a basis, limits, loadings and the debts allowed."""
+
+    queryset = Product.objects.all()
+    serializer_class = products.ProductSerializer
+    writers = ACTUARIES
+
+    def save(self, data: Any, replaces: Product | None) -> Product:
+        return products.save_product(user=user_of(self.request), data=data, replaces=replaces)
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Saves the next version, with the fields given changed."""
+        product = self.get_object()
+        return self.saved(merged(self.get_serializer(product).data, request.data), product)
+
+    @extend_schema(
+        request=products.RateBookFileSerializer, responses=products.BookRateSerializer(many=True)
+    )
+    @action(
+        ["post"],
+        detail=False,
+        url_path="read-rate-book",
+        parser_classes=[MultiPartParser],
+        pagination_class=None,
+        filter_backends=[],
+    )
+    def read_rate_book(self, request: Request) -> Response:
+        """Reads a file into the rows that `rate_book` takes. Nothing is saved."""
+        values = validated(products.RateBookFileSerializer, request.data)
+        return Response(products.read_rate_book(values["file"], values.get("mapping", {})))

@@ -1,0 +1,1 @@
+"""Cases: their offers, workflow and history, and what follows issue."""

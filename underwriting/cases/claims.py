@@ -1,0 +1,131 @@
+"""The amount payable on a death, from the schedule that the client accepted."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from django.utils import timezone
+from rest_framework import serializers
+
+from actuarial import InputError, dates
+from lienbook.accounts.models import User
+from lienbook.shared import fields, words
+from lienbook.shared.errors import ConflictError
+from lienbook.shared.money import cents
+from underwriting.cases import history
+from underwriting.models import Case, Offer
+from underwriting.quoting.answers import lines, money
+
+CAUSES = {"illness": "Illness or natural causes", "accident": "Accident", "other": "Other"}
+
+
+class DeathSerializer(fields.Strict):
+    date = fields.Day()
+    cause = fields.Choice(list(CAUSES))
+    record = serializers.BooleanField(
+        default=False, help_text="Also record the death, which ends the policy."
+    )
+
+
+class ClaimSerializer(serializers.Serializer):
+    date = serializers.DateField()
+    policy_year = serializers.IntegerField()
+    sum_assured = money()
+    debt = money(help_text="What is deducted.")
+    debt_waived = money()
+    amount_payable = money()
+    working = lines()
+
+
+def accepted_offer(case: Case) -> Offer:
+    if not case.accepted_offer:
+        raise ConflictError({"status": "This case has not been accepted, so there is no policy."})
+    return case.accepted_offer
+
+
+def years_in_force(case: Case, day: date) -> int:
+    if day < case.start_date:
+        raise InputError({"date": f"Cover did not start until {words.day(case.start_date)}."})
+    return int(
+        dates.completed_years(*np.array([[case.start_date], [day]], dtype="datetime64[D]"))[0]
+    )
+
+
+def anniversary(case: Case, years: int) -> date:
+    start = np.array([case.start_date], dtype="datetime64[D]")
+    return dates.anniversary(start, np.array([years]))[0].item()
+
+
+def claim(*, user: User, case: Case, data: Any) -> dict[str, Any]:
+    values = fields.validated(DeathSerializer, data)
+    found = _payable(case, values["date"], accident=values["cause"] == "accident")
+    if values["record"]:
+        if values["date"] > timezone.localdate():
+            raise InputError({"date": "A death in the future cannot be recorded."})
+        action = "death_corrected" if case.death_date else "death_recorded"
+        with history.changing(
+            case, user=user, action=action, comment=CAUSES[values["cause"]]
+        ) as change:
+            change.case.death_date, change.case.claim = values["date"], found
+            paid = words.money(found["amount_payable"])
+            change.remarks["claim"] = f"{paid} payable, in policy year {found['policy_year']}"
+    return found
+
+
+def cancel_claim(*, user: User, case: Case) -> None:
+    """For a death that was recorded in error."""
+    with history.changing(case, user=user, action="death_record_removed") as change:
+        if not change.case.death_date:
+            raise ConflictError({"status": "No death is recorded on this policy."})
+        change.case.death_date = change.case.claim = None
+
+
+def _payable(case: Case, day: date, *, accident: bool) -> dict[str, Any]:
+    quote, nil = accepted_offer(case).answer, cents(0)
+    year = years_in_force(case, day) + 1
+    began, ends = anniversary(case, year - 1), anniversary(case, year) - timedelta(days=1)
+    working = [
+        f"Cover started on {words.day(case.start_date)}. The death, on {words.day(day)}, is in "
+        f"policy year {year}, which runs from {words.day(began)} to {words.day(ends)}."
+    ]
+    face, debt, waived = case.sum_assured, nil, nil
+    if case.plan == "pure_endowment":
+        face = nil
+        working.append("A pure endowment pays nothing on death.")
+    elif year > len(quote["schedule"]) and case.plan != "whole_life":
+        face = nil
+        ended = words.day(anniversary(case, len(quote["schedule"])))
+        verb = "matured" if case.plan == "endowment" else "expired"
+        working.append(f"The policy {verb} on {ended}, so nothing is payable on this death.")
+    else:
+        row = quote["schedule"][min(year, len(quote["schedule"])) - 1]
+        debt = Decimal(row["debt"])
+        working.append(_debt_in_words(quote["debt"], year, debt, face))
+        if debt and accident:
+            waives = quote["debt"]["waived_on_accident"]
+            debt, waived = (nil, debt) if waives else (debt, nil)
+            working.append(
+                f"This policy {'waives' if waives else 'does not waive'} the debt on an accidental death."
+            )
+        working.append(
+            f"{words.money(face)} less {words.money(debt)} is {words.money(face - debt)}."
+        )
+    return {
+        "date": day,
+        "policy_year": year,
+        "sum_assured": case.sum_assured,
+        "debt": debt,
+        "debt_waived": waived,
+        "amount_payable": face - debt,
+        "working": working,
+    }
+
+
+def _debt_in_words(terms: dict[str, Any] | None, year: int, debt: Decimal, face: Decimal) -> str:
+    if not terms:
+        return "The policy has no debt."
+    standing = (
+        f"is {words.money(debt)}, or {words.percent(debt / face, 2)}" if debt else "has run off"
+    )
+    return f"The policy has {terms['description']}. In year {year} it {standing}."

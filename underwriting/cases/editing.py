@@ -1,0 +1,195 @@
+"""Opening, changing and erasing a case."""
+
+import hashlib
+import uuid
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+from rest_framework import serializers
+
+from actuarial import InputError
+from lienbook.accounts.models import User
+from lienbook.shared import fields, json
+from lienbook.shared.errors import ConflictError
+from lienbook.shared.money import CENT
+from underwriting.cases import history
+from underwriting.cases.impairments import ImpairmentSerializer, rating_of
+from underwriting.models import Case, PersonalDetails, Product
+from underwriting.quoting import risk
+from underwriting.quoting.proposal import Proposal, proposal_from
+from underwriting.quoting.request import LifeSerializer
+from underwriting.terms import FREQUENCY_NAMES
+
+ERASED = "(erased)"
+_COVER = ("age", "sex", "smoker", "plan", "term", "premium_term", "sum_assured", "rating")
+_DETAILS = ("applicant", "address", "notes", "impairments", "frequency", "birth_date", "start_date")
+_OPEN = (Case.Status.DRAFT, Case.Status.REFERRED, Case.Status.APPROVED, Case.Status.OFFERED)
+
+
+class CaseInputSerializer(LifeSerializer):
+    reference = serializers.CharField(
+        max_length=40, required=False, allow_blank=True, help_text="Made for you, unless given."
+    )
+    applicant = serializers.CharField(max_length=200)
+    address = serializers.CharField(max_length=500, allow_blank=True, default="")
+    notes = serializers.CharField(max_length=20_000, allow_blank=True, default="")
+    product = serializers.CharField(help_text="A name or id. Its latest version is used.")
+    sum_assured = fields.Money(min_value=CENT)
+    frequency = fields.Choice(list(FREQUENCY_NAMES), default="yearly")
+    impairments = serializers.ListField(child=ImpairmentSerializer(), default=list, max_length=50)
+
+
+class CaseChangeSerializer(CaseInputSerializer):
+    revision = fields.Id(help_text="The revision that you read. A newer one is not overwritten.")
+
+
+def inputs_of(case: Case) -> dict[str, Any]:
+    """The request that would make this case."""
+    names = (*_COVER, *_DETAILS, "reference")
+    values = {name: getattr(case, name) for name in names if name != "rating"}
+    return values | {"product": case.product_id, "age": None if case.birth_date else case.age}
+
+
+def quote_request(case: Case) -> dict[str, Any]:
+    """The case's figures as a quote request, with nothing that identifies the applicant."""
+    values = {name: getattr(case, name) for name in _COVER}
+    return {name: value for name, value in values.items() if value not in (None, "")}
+
+
+def _apply(case: Case, values: Mapping[str, Any]) -> None:
+    product = Product.find(values["product"], "product").latest()
+    values = {**values, "rating": rating_of(values["impairments"])}
+    values.setdefault("start_date", timezone.localdate())
+    try:
+        proposal = proposal_from(values, product=product)
+    except InputError as refusal:
+        raise refusal.renamed(
+            {name: "impairments" for name in refusal.errors if name.startswith("rating")}
+        ) from None
+    require_frequency(proposal, values["frequency"])
+    for name in (*_COVER, *_DETAILS):
+        setattr(case, name, values.get(name))
+    case.term = case.term if case.plan != "whole_life" else None
+    case.sex, case.age, case.product = case.sex or "", proposal.age, product
+    case.extra_mortality = risk.extra_mortality(proposal)
+
+
+def require_frequency(proposal: Proposal, frequency: str) -> None:
+    if frequency == "yearly":
+        return
+    if proposal.premium_term == 1:
+        raise InputError({"frequency": "A single premium is paid all at once."})
+    if frequency not in proposal.terms.premium_factors:
+        message = f"This product does not offer {FREQUENCY_NAMES[frequency].lower()} premiums."
+        raise InputError({"frequency": message})
+
+
+def _taken(reference: str) -> InputError:
+    return InputError({"reference": f"Another case has the reference “{reference}”."})
+
+
+def create_case(*, user: User, data: Any, idempotency_key: str = "") -> tuple[Case, bool]:
+    """The case, and whether it is new. The same user's same key gives the same case again."""
+    values = fields.validated(CaseInputSerializer, data)
+    if len(idempotency_key) > 200 or not idempotency_key.isprintable():
+        raise InputError({"Idempotency-Key": "A key has at most 200 printable characters."})
+    digest = hashlib.sha256(json.dumps(sorted(values.items())).encode()).hexdigest()
+    if earlier := _made_with(user, idempotency_key, digest):
+        return earlier, False
+    case = Case(owner=user, terms_set_by=user, idempotency_key=idempotency_key)
+    case.reference = values.get("reference") or uuid.uuid4().hex
+    case.request_digest = digest if idempotency_key else ""
+    _apply(case, values)
+    try:
+        with transaction.atomic():
+            case.save()
+            if not values.get("reference"):
+                case.reference = f"C{case.pk:06}"
+                while Case.objects.filter(reference=case.reference).exists():
+                    case.reference += "A"
+            history.save(history.Change(case, "opened"), user, {})
+    except IntegrityError:
+        # A retry that raced the first request finds its case here.
+        if earlier := _made_with(user, idempotency_key, digest):
+            return earlier, False
+        raise _taken(case.reference) from None
+    return case, True
+
+
+def _made_with(user: User, key: str, digest: str) -> Case | None:
+    earlier = Case.objects.filter(owner=user, idempotency_key=key).first() if key else None
+    if earlier and earlier.request_digest not in (digest, ""):
+        message = f"Case {earlier} was made from this key already, with other details."
+        raise ConflictError({"Idempotency-Key": message})
+    return earlier
+
+
+def update_case(*, user: User, case: Case, data: Any) -> Case:
+    """Changes the fields given. New terms withdraw the offers and any approval."""
+    present = inputs_of(case)
+    if isinstance(data, Mapping) and data.get("birth_date"):
+        present["age"] = None
+    values = fields.validated(CaseChangeSerializer, fields.merged(present, data))
+    try:
+        with history.changing(
+            case, user=user, action="changed", revision=values["revision"]
+        ) as change:
+            _update(change, user, values)
+    except IntegrityError:
+        raise _taken(values["reference"]) from None
+    return case
+
+
+def _update(change: history.Change, user: User, values: dict[str, Any]) -> None:
+    case = change.case
+    if case.erased_at:
+        raise ConflictError({"status": "This case is erased, and cannot be changed."})
+    if case.status not in _OPEN:
+        editable = ("applicant", "address", "notes")
+        settled = fields.validated(CaseInputSerializer, inputs_of(case))
+        values = values | {"product": settled["product"]} if _same_product(case, values) else values
+        if any(
+            values.get(name) != settled.get(name)
+            for name in {*values, *settled} - {*editable, "revision"}
+        ):
+            state = case.get_status_display().lower()
+            raise ConflictError(
+                {"status": f"This case is {state}. Only the name, address and notes can change."}
+            )
+        for name in editable:
+            setattr(case, name, values[name])
+        return
+    before, product = (quote_request(case), case.frequency, case.product.name), case.product
+    case.reference = values.get("reference") or case.reference
+    _apply(case, values)
+    if (quote_request(case), case.frequency, case.product.name) == before:
+        case.product = product
+        return
+    case.terms_set_by = user
+    back_to_draft(change, withdraw=True)
+
+
+def _same_product(case: Case, values: Mapping[str, Any]) -> bool:
+    return Product.find(values["product"], "product").name == case.product.name
+
+
+def back_to_draft(change: history.Change, *, withdraw: bool) -> None:
+    case = change.case
+    case.status, case.referred_by, case.approved_by = Case.Status.DRAFT, None, None
+    if withdraw and (numbers := [str(offer.number) for offer in case.current_offers]):
+        case.offers.filter(withdrawn_at=None).update(withdrawn_at=timezone.now())
+        change.remarks["offers_withdrawn"] = ", ".join(numbers)
+
+
+def erase(*, user: User, case: Case) -> Case:
+    """Removes what identifies the applicant, from the case and its history. The figures stay."""
+    with history.changing(case, user=user, action="erased") as change:
+        fresh = change.case
+        fresh.applicant, fresh.address, fresh.notes, fresh.birth_date = ERASED, "", "", None
+        fresh.impairments = [row | {"description": ""} for row in fresh.impairments]
+        fresh.request_digest, fresh.erased_at = "", fresh.erased_at or timezone.now()
+        fresh.save()
+        PersonalDetails.objects.filter(event__case=fresh).delete()
+    return case

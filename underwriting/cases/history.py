@@ -1,0 +1,103 @@
+"""Every change to a case goes through here, which locks it, checks its revision and records it."""
+
+import json
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import transaction
+
+from lienbook.accounts.models import User
+from lienbook.shared import words
+from lienbook.shared.errors import ConflictError
+from underwriting.cases import impairments
+from underwriting.models import Case, Event, PersonalDetails
+
+PERSONAL = ("applicant", "address", "birth_date", "notes", "impairments")
+_FIGURES = (
+    "reference",
+    "status",
+    "age",
+    "start_date",
+    "sex",
+    "smoker",
+    "plan",
+    "term",
+    "premium_term",
+    "sum_assured",
+    "frequency",
+)
+
+
+@dataclass
+class Change:
+    """``remarks`` are further lines for the history. They must not identify the applicant."""
+
+    case: Case
+    action: str
+    comment: str = ""
+    remarks: dict[str, str] = field(default_factory=dict)
+
+
+def searchable(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def _snapshot(case: Case) -> dict[str, Any]:
+    values = {name: getattr(case, name) for name in (*_FIGURES, *PERSONAL)}
+    values |= {
+        "product": str(case.product),
+        "rating": case.rating_in_words,
+        "impairments": "; ".join(
+            f"{row['description']} {impairments.describe(row)}".strip() for row in case.impairments
+        ),
+    }
+    return json.loads(json.dumps(values, cls=DjangoJSONEncoder))
+
+
+@contextmanager
+def changing(
+    case: Case, *, user: User, action: str, revision: int | None = None, comment: str = ""
+) -> Iterator[Change]:
+    """Yields the case as it now stands. With a ``revision``, it must not have moved on."""
+    with transaction.atomic():
+        fresh = Case.objects.select_for_update().get(pk=case.pk)
+        if revision is not None and revision != fresh.revision:
+            last = fresh.events.last()
+            assert last
+            raise ConflictError(
+                {
+                    "revision": f"{last.user_name} has changed this case since you opened it "
+                    f"({words.label(last.action).lower()}). Look at that change, and try again."
+                }
+            )
+        before, change = _snapshot(fresh), Change(fresh, action, comment)
+        yield change
+        fresh.revision += 1
+        save(change, user, before)
+    case.refresh_from_db()
+
+
+def save(change: Change, user: User, before: dict[str, Any]) -> None:
+    case = change.case
+    case.search_text = searchable(f"{case.reference} {case.applicant}")
+    case.save()
+    changes = {
+        name: [before.get(name), value]
+        for name, value in _snapshot(case).items()
+        if value != before.get(name, "" if value == "" else None)
+    }
+    personal = {name: changes.pop(name) for name in PERSONAL if name in changes}
+    event = Event.objects.create(
+        case=case,
+        user=user,
+        user_name=str(user),
+        action=change.action,
+        changes=changes | {name: [None, remark] for name, remark in change.remarks.items()},
+    )
+    if (personal or change.comment) and not case.erased_at:
+        PersonalDetails.objects.create(event=event, changes=personal, comment=change.comment)

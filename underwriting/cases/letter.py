@@ -1,0 +1,221 @@
+"""The offer letter."""
+
+import io
+from decimal import Decimal
+from itertools import groupby
+
+from django.utils import timezone
+
+from actuarial import InputError
+from lienbook.accounts.models import Office
+from lienbook.shared import pdf, words
+from lienbook.shared.errors import ConflictError
+from underwriting.models import Case, Offer
+from underwriting.terms import FREQUENCY_NAMES
+
+_READY = (Case.Status.APPROVED, Case.Status.OFFERED, Case.Status.ACCEPTED)
+_PLANS = {
+    "whole_life": "whole-life cover of {sum}, which is paid whenever you die",
+    "endowment": "an endowment of {sum}, which is paid at the end of {term}, or on your earlier death",
+    "term": "term cover of {sum}, which is paid if you die within {term}",
+    "pure_endowment": "a pure endowment of {sum}, which is paid only if you are alive after {term}",
+}
+
+
+def obstacle(case: Case) -> InputError | None:
+    """Why the letter cannot be written, if it cannot."""
+    office = Office.get()
+    if case.status not in _READY:
+        return ConflictError(
+            {"status": "A letter is written once the case is approved or offered."}
+        )
+    if not office.name:
+        return ConflictError(
+            {"office": "The letter needs the office's name. An admin enters it under Users."}
+        )
+    texts = {
+        "applicant": case.applicant,
+        "address": case.address,
+        "reference": case.reference,
+        "office": office.name + office.address,
+    }
+    for name, text in texts.items():
+        if lacking := pdf.unprintable(text):
+            message = (
+                f"The letter's font cannot print “{lacking[:20]}” in the {name}. Write it in Latin, "
+                "Greek or Cyrillic letters, or have an admin install a font that has them."
+            )
+            return ConflictError({name: message})
+    return None
+
+
+def write_letter(case: Case) -> io.BytesIO:
+    if refusal := obstacle(case):
+        raise refusal
+    return _Letter(case, Office.get()).written()
+
+
+class _Letter:
+    def __init__(self, case: Case, office: Office) -> None:
+        self.case, self.office, self.offers = case, office, case.current_offers
+        self.document = pdf.Document(
+            title=f"Offer {case.reference}",
+            author=office.name,
+            footer=f"{office.name} · {case.reference}",
+        )
+
+    def amount(self, figure: Decimal | str) -> str:
+        return f"{self.offers[0].answer['currency']}\N{NO-BREAK SPACE}{words.money(figure)}".strip()
+
+    def written(self) -> io.BytesIO:
+        self._opening()
+        for offer in self.offers:
+            self._option(offer)
+        self.document.write("What to do next", "heading")
+        choose = (
+            "Tell us which option you choose" if len(self.offers) > 1 else "Tell us if you accept"
+        )
+        self.document.write(
+            f"{choose}, quoting {self.case.reference}. You are not covered until we have confirmed "
+            "your acceptance and received the first premium."
+        )
+        self.document.write(f"Yours sincerely,\n{self.office.name}")
+        if self.case.plan != "pure_endowment":
+            self._death_benefits()
+        for offer in self.offers:
+            if offer.answer["debt"]:
+                self._endorsement(offer)
+        return self.document.finish()
+
+    def _opening(self) -> None:
+        case, write = self.case, self.document.write
+        made = case.events.filter(action=Case.Status.OFFERED).last()
+        write(self.office.name, "title")
+        write(self.office.address, "small")
+        self.document.gap(14)
+        write(f"{case.applicant}\n{case.address}".strip())
+        write(
+            f"{words.day(timezone.localdate(made.at if made else None))}\nOur reference: {case.reference}"
+        )
+        write("Our offer of life assurance", "heading")
+        write(f"Dear {case.applicant},")
+        cover = _PLANS[case.plan].format(
+            sum=self.amount(case.sum_assured), term=words.years(case.term or 0)
+        )
+        write(
+            f"Thank you for applying for {cover}. Our offer is for age {case.age}, with cover "
+            f"starting on {words.day(case.start_date)}."
+        )
+        if any(
+            offer.answer["debt"] or Decimal(offer.answer["extra_premium"]) > 0
+            for offer in self.offers
+        ):
+            ways = "one of the options" if len(self.offers) > 1 else "the terms"
+            write(f"We cannot offer our standard terms, but we are glad to offer you {ways} below.")
+        if any(offer.answer["debt"] for offer in self.offers):
+            write(
+                "A “debt” here is an amount that we take off the payment if you die in the early "
+                "years. It is not a loan: you never repay it, and it bears no interest."
+            )
+
+    def _option(self, offer: Offer) -> None:
+        quote, debt = offer.answer, offer.answer["debt"]
+        extra = Decimal(quote["extra_premium"])
+        price = (
+            "an extra premium"
+            if extra > 0
+            else "the standard premium"
+            if not extra
+            else "a lower premium"
+        )
+        title = f"{'a debt' if debt else 'full cover'}, with {price}"
+        self.document.write(f"Option {offer.number}: {title}", "heading")
+        sentences = [self._premium(offer)]
+        if debt:
+            first, last = (
+                quote["schedule"][0],
+                max(
+                    row["year"]
+                    for row in quote["schedule"]
+                    if Decimal(row["debt"]) or row["year"] == 1
+                ),
+            )
+            sentences.append(
+                f"If you die in the first year, we pay {self.amount(first['death_benefit'])}."
+            )
+            if last < len(quote["schedule"]):
+                sentences.append(f"From year {last + 1}, we pay the full sum.")
+            sentences.append("The table overleaf gives the amount for every year.")
+            if self.case.plan == "endowment":
+                sentences.append("If you live to the end of the term, we pay the full sum.")
+            if debt["waived_on_accident"]:
+                sentences.append("If you die by accident, we take nothing off.")
+        elif self.case.plan != "pure_endowment":
+            sentences.append("We pay the full sum on death from the first day.")
+        self.document.write(" ".join(sentences))
+
+    def _premium(self, offer: Offer) -> str:
+        quote, case = offer.answer, self.case
+        years = quote["premium_term"]
+        for_life = case.plan == "whole_life" and not case.premium_term
+        period = "for life" if for_life else f"for {words.years(years)}"
+        text = f"You pay {self.amount(offer.premium)} a year {period}."
+        if years == 1:
+            text = f"You pay a single premium of {self.amount(offer.premium)}."
+        elif case.frequency != "yearly":
+            each = self.amount(quote["instalments"][case.frequency])
+            text = (
+                f"You pay {each} {FREQUENCY_NAMES[case.frequency].lower()} {period} (or "
+                f"{self.amount(offer.premium)} if you pay yearly)."
+            )
+        if Decimal(quote["extra_premium"]) > 0:
+            once = "" if years == 1 else " a year"
+            text += (
+                f" That is {self.amount(quote['extra_premium'])}{once} above our standard premium."
+            )
+        if Decimal(quote["flat_extra"]) and quote["flat_extra_years"] != years:
+            text += (
+                f" It includes a charge of {self.amount(quote['flat_extra'])} a year, which is "
+                f"payable for {words.years(quote['flat_extra_years'])}."
+            )
+        return text
+
+    def _death_benefits(self) -> None:
+        self.document.new_page()
+        currency = self.offers[0].answer["currency"]
+        self.document.write(
+            f"The amount payable on death{f', in {currency}' * bool(currency)}", "heading"
+        )
+        years = max(len(offer.answer["schedule"]) for offer in self.offers)
+
+        def payable(year: int) -> list[str]:
+            schedules = [offer.answer["schedule"] for offer in self.offers]
+            return [
+                words.money(each[min(year, len(each)) - 1]["death_benefit"]) for each in schedules
+            ]
+
+        rows = [["Policy year", *(f"Option {offer.number}" for offer in self.offers)]]
+        for amounts, run in groupby(range(1, years + 1), payable):
+            first, *later = run
+            span = f"{first} to {later[-1]}" if later else str(first)
+            is_open = self.case.plan == "whole_life" and years in (first, *later)
+            rows.append([f"{first} and later" if is_open else span, *amounts])
+        self.document.table(rows, [0.16] + [min(0.2, 0.84 / len(self.offers))] * len(self.offers))
+
+    def _endorsement(self, offer: Offer) -> None:
+        debt, write = offer.answer["debt"], self.document.write
+        owed = [Decimal(row["debt"]) for row in offer.answer["schedule"][: debt["term"]]]
+        course = f"is {self.amount(owed[0])} in each of those years"
+        if len(set(owed)) > 1:
+            course = (
+                f"is {self.amount(owed[0])} in the first policy year. In each later one it is the sum "
+                f"assured less the amount shown for option {offer.number} in the table of amounts payable"
+            )
+        write(f"Debt endorsement for option {offer.number}", "heading")
+        write(
+            f"If the life assured dies within {words.years(debt['term'])} of the start of cover, a "
+            f"debt is deducted from the sum assured. The debt {course}. A policy year begins on "
+            "the start date and on each anniversary of it. Nothing is deducted on a later death"
+            + (", on a death by accident" if debt["waived_on_accident"] else "")
+            + (", or at maturity." if self.case.plan == "endowment" else ".")
+        )

@@ -1,0 +1,115 @@
+"""Offers: quotes that are frozen on a case."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils import timezone
+
+from actuarial import InputError, Schedule
+from lienbook import __version__
+from lienbook.accounts.models import User
+from lienbook.shared import fields, words
+from lienbook.shared.errors import ConflictError
+from underwriting.cases import history
+from underwriting.cases.editing import quote_request, require_frequency
+from underwriting.models import Case, Offer
+from underwriting.quoting import risk
+from underwriting.quoting.options import Options
+from underwriting.quoting.proposal import Proposal, proposal_from
+from underwriting.quoting.quotes import answer
+from underwriting.quoting.request import QuestionSerializer
+from underwriting.quoting.solving import Debt
+
+MOST_OFFERS = 6
+
+
+def summary(quote: Mapping[str, Any]) -> str:
+    debt = quote["debt"]["description"] if quote["debt"] else "full cover"
+    return f"{words.money(quote['premium'])} a year, with {debt}"
+
+
+def _require_draft(case: Case) -> None:
+    if case.status != Case.Status.DRAFT:
+        raise ConflictError(
+            {"status": "Offers can change only while the case is a draft. Reopen it."}
+        )
+
+
+def _current_proposal(case: Case) -> Proposal:
+    """On the product's latest version, which the case then takes."""
+    _require_draft(case)
+    case.product = case.product.latest()
+    proposal = proposal_from(quote_request(case), product=case.product)
+    require_frequency(proposal, case.frequency)
+    case.extra_mortality = risk.extra_mortality(proposal)
+    return proposal
+
+
+def _freeze(
+    change: history.Change, user: User, proposal: Proposal, question: Mapping[str, Any]
+) -> Offer:
+    case, quote = change.case, answer(proposal, question)
+    if len(case.current_offers) >= MOST_OFFERS:
+        raise ConflictError(
+            {"status": f"A case can have {MOST_OFFERS} offers. Withdraw one first."}
+        )
+    offer = Offer.objects.create(
+        case=case,
+        number=case.offers.count() + 1,
+        product=case.product,
+        request={**quote_request(case), "product": case.product_id, **question},
+        answer=quote,
+        software_version=__version__,
+        created_by=user,
+    )
+    change.remarks[f"offer_{offer.number}"] = summary(quote)
+    return offer
+
+
+def add_offer(*, user: User, case: Case, data: Any) -> Offer:
+    question = fields.validated(QuestionSerializer, data)
+    with history.changing(case, user=user, action="offer_saved") as change:
+        return _freeze(change, user, _current_proposal(change.case), question)
+
+
+def add_usual_offers(*, user: User, case: Case) -> list[Offer]:
+    """Extra premium only, debt only and a mix, as far as each is possible and is not there yet."""
+    with history.changing(case, user=user, action="offers_saved") as change:
+        proposal = _current_proposal(change.case)
+        present = [summary(offer.answer) for offer in change.case.current_offers]
+        added = [
+            _freeze(change, user, proposal, option["question"])
+            for option in Options(proposal, {}).offers()
+            if option["quote"] and summary(option["quote"]) not in present
+        ]
+        if not added:
+            raise ConflictError({"status": "The case has the usual offers already."})
+        return added
+
+
+def find_offer(case: Case, number: int) -> Offer:
+    if offer := case.offers.filter(number=number, withdrawn_at=None).first():
+        return offer
+    raise InputError({"offer": f"This case has no current offer {number}."})
+
+
+def withdraw_offer(*, user: User, case: Case, number: int) -> None:
+    with history.changing(case, user=user, action="offer_withdrawn") as change:
+        _require_draft(change.case)
+        offer = find_offer(change.case, number)
+        case.offers.filter(pk=offer.pk).update(withdrawn_at=timezone.now())
+        change.remarks[f"offer_{number}"] = summary(offer.answer)
+
+
+def question_of(offer: Offer) -> dict[str, Any]:
+    return {
+        name: offer.request[name] for name in QuestionSerializer().fields if name in offer.request
+    }
+
+
+def debt_of(offer: Offer, proposal: Proposal) -> Debt | None:
+    """The debt that an offer states, on any proposal."""
+    if not (debt := offer.answer["debt"]):
+        return None
+    shape = Schedule.from_cover(debt["cover"])[0] if "cover" in debt else debt["shape"]
+    return Debt(proposal, shape, debt["fraction"], debt["term"])

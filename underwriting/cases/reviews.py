@@ -1,0 +1,107 @@
+"""A later review: what it costs to reduce or lift a debt, on the life's rating as it now is.
+
+The change takes effect at an anniversary. Its net cost is the reserve that the policy then needs,
+with the same premium, less the reserve that the office holds for it.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from rest_framework import serializers
+
+from actuarial import InputError
+from lienbook.shared import fields, words
+from lienbook.shared.errors import ConflictError
+from lienbook.shared.money import cents
+from underwriting import ratings
+from underwriting.cases.claims import accepted_offer, anniversary, years_in_force
+from underwriting.cases.editing import quote_request
+from underwriting.cases.offers import debt_of
+from underwriting.models import Case
+from underwriting.quoting.answers import lines, money
+from underwriting.quoting.proposal import REQUEST_NAMES, proposal_from
+from underwriting.quoting.request import RatingSerializer
+
+
+class ReviewInputSerializer(fields.Strict):
+    date = fields.Day(help_text="The change takes effect at the first anniversary from this day.")
+    rating = RatingSerializer(
+        required=False, help_text="As at issue, unless given. Its years count from issue."
+    )
+    keep = fields.Share(default=0.0, help_text="The share of the debt that stays. 0 lifts it.")
+
+
+class ReviewSerializer(serializers.Serializer):
+    effective_date = serializers.DateField()
+    duration = serializers.IntegerField()
+    rating = serializers.CharField()
+    debt_before = money(help_text="On a death in the coming year.")
+    debt_after = money()
+    cost_of_cover = money(help_text="The value of the cover given back, on the new rating.")
+    gain_from_rating = money(help_text="What the new rating releases from the reserve.")
+    net_cost = money(help_text="The first less the second. Negative if the office gains.")
+    single_premium = money(help_text="To charge once, with the product's loading.")
+    extra_premium = money(allow_null=True, help_text="Or each year. Null if premiums have ended.")
+    free_reduction = serializers.FloatField(
+        help_text="The share of the debt that costs nothing to lift."
+    )
+    working = lines()
+
+
+def review(*, case: Case, data: Any) -> dict[str, Any]:
+    values = fields.validated(ReviewInputSerializer, data)
+    offer = accepted_offer(case)
+    if case.death_date:
+        raise ConflictError({"status": "A death is recorded on this policy."})
+    t = years_in_force(case, values["date"])
+    t += anniversary(case, t) < values["date"]
+    request, rating = quote_request(case), values.get("rating", case.rating)
+    before = debt_of(offer, proposal_from(request, product=offer.product))
+    if not before or t >= before.term:
+        cause = (
+            f"The debt has run off by {words.day(anniversary(case, t))}."
+            if before
+            else "This policy has no debt."
+        )
+        raise InputError({"date": cause})
+    now = replace(
+        before.proposal,
+        rating=rating,
+        policy=before.proposal.policy.standard().changed(
+            **{name: value for name, value in rating.items() if not name.startswith("flat")}
+        ),
+    )
+    try:
+        kept, lifted = (
+            replace(before, proposal=now, fraction=before.fraction * n).contract for n in (1, 0)
+        )
+    except InputError as refusal:
+        raise refusal.renamed(REQUEST_NAMES | {"debt_term": "rating"}) from None
+
+    held, amount, keep = before.contract, float(case.sum_assured), values["keep"]
+    premium, annuity = held.net_premium[0], float(kept.annuity_due[t, 0])
+    reserve = amount * float(held.benefits[t, 0] - premium * held.annuity_due[t, 0])
+    needed = amount * float(kept.benefits[t, 0] - premium * annuity)
+    whole_debt = amount * float(lifted.benefits[t, 0] - kept.benefits[t, 0])
+    cost, gain = (1 - keep) * whole_debt, reserve - needed
+    charge = max(cost - gain, 0) * before.proposal.tariff.scale / amount
+    debt = amount * float(held.debt[t, 0])
+    return {
+        "effective_date": anniversary(case, t),
+        "duration": t,
+        "rating": ratings.describe(rating),
+        "debt_before": cents(debt),
+        "debt_after": cents(debt * keep),
+        "cost_of_cover": cents(cost),
+        "gain_from_rating": cents(gain),
+        "net_cost": cents(cost) - cents(gain),
+        "single_premium": cents(charge),
+        "extra_premium": cents(charge / annuity) if annuity else None,
+        "free_reduction": min(max(gain / whole_debt, 0.0), 1.0) if whole_debt > 0 else 1.0,
+        "working": [
+            f"After {words.years(t)} the office holds a reserve of {words.money(reserve)}.",
+            f"On the new rating, with the same premium and debt, it needs {words.money(needed)}.",
+            f"The whole of the debt still to run is worth {words.money(whole_debt)} on that rating, "
+            f"and {words.percent(1 - keep)} of it is given up.",
+        ],
+    }

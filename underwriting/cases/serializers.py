@@ -1,0 +1,72 @@
+"""How cases, offers and history appear over REST."""
+
+from rest_framework import serializers as s
+
+from underwriting.cases.claims import ClaimSerializer
+from underwriting.cases.impairments import ImpairmentSerializer
+from underwriting.cases.workflow import next_steps
+from underwriting.models import Case
+from underwriting.quoting.answers import QuoteSerializer, money
+
+
+def _username(source: str) -> s.CharField:
+    return s.CharField(source=f"{source}.username", allow_null=True)
+
+
+class CaseSummarySerializer(s.Serializer):
+    id = s.IntegerField()
+    reference = s.CharField()
+    status = s.ChoiceField(Case.Status.values)
+    revision = s.IntegerField()
+    applicant = s.CharField()
+    product = s.IntegerField(source="product_id")
+    product_name = s.CharField(source="product.name")
+    age = s.IntegerField()
+    plan = s.CharField()
+    term = s.IntegerField(allow_null=True)
+    sum_assured = money()
+    rating = s.DictField(help_text="What the impairments add up to.")
+    owner = _username("owner")
+    updated_at = s.DateTimeField()
+
+
+class OfferSerializer(s.Serializer):
+    number = s.IntegerField()
+    product = s.IntegerField(source="product_id")
+    basis = s.IntegerField(source="product.basis_id")
+    software_version = s.CharField()
+    request = s.DictField(help_text="A quote request that gives this answer again.")
+    quote = QuoteSerializer(source="answer")
+    created_by = _username("created_by")
+    created_at = s.DateTimeField()
+    withdrawn_at = s.DateTimeField(allow_null=True)
+
+
+class CaseSerializer(CaseSummarySerializer):
+    address = s.CharField(allow_blank=True)
+    birth_date = s.DateField(allow_null=True)
+    notes = s.CharField(allow_blank=True)
+    start_date = s.DateField()
+    sex = s.CharField(allow_blank=True)
+    smoker = s.BooleanField(allow_null=True)
+    premium_term = s.IntegerField(allow_null=True)
+    frequency = s.CharField()
+    impairments = ImpairmentSerializer(many=True)
+    extra_mortality = s.FloatField(help_text="The whole rating in per cent, as limits see it.")
+    approved_by = _username("approved_by")
+    offers = OfferSerializer(source="current_offers", many=True)
+    accepted_offer = s.IntegerField(source="accepted_offer.number", allow_null=True)
+    claim = ClaimSerializer(allow_null=True)
+    erased_at = s.DateTimeField(allow_null=True)
+    next_steps = s.SerializerMethodField()
+
+    def get_next_steps(self, case: Case) -> list[str]:
+        return next_steps(self.context["request"].user, case)
+
+
+class EventSerializer(s.Serializer):
+    at = s.DateTimeField()
+    user = _username("user")
+    action = s.CharField()
+    changes = s.DictField(source="all_changes", help_text="[before, after] for each field.")
+    comment = s.CharField(allow_blank=True)

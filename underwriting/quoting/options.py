@@ -1,0 +1,147 @@
+"""Equivalent offers side by side, and the answers to Marx's three questions."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from actuarial import InputError, UnreachableError, carment
+from lienbook.shared import words
+from lienbook.shared.fields import validated
+from lienbook.shared.money import cents
+from underwriting.quoting.proposal import Proposal, proposal_from
+from underwriting.quoting.quotes import Answer, answer
+from underwriting.quoting.request import OptionsRequestSerializer
+from underwriting.quoting.solving import OutOfReachError, target_of
+from underwriting.terms import SCHEDULE, SHAPE_NAMES
+
+Question = dict[str, Any]
+
+
+def options(request: Any) -> dict[str, Any]:
+    values = validated(OptionsRequestSerializer, request)
+    return Options(proposal_from(values), values).as_dict()
+
+
+def usual_term(proposal: Proposal) -> int:
+    """The whole term, or for whole life the expectation of life."""
+    if proposal.policy.has_plan("whole_life")[0]:
+        return min(carment.expectation_term(proposal.basis, proposal.age), proposal.longest_debt)
+    return proposal.longest_debt
+
+
+class Options:
+    def __init__(self, proposal: Proposal, asked: Mapping[str, Any]) -> None:
+        self._proposal, self._asked = proposal, asked
+        stated = asked.get("debt", {})
+        self._size = stated.get("fraction")
+        self._shape = stated.get("shape") or proposal.terms.usual_shape
+        self._debt = {"shape": self._shape, "term": stated.get("term") or usual_term(proposal)}
+        if "cover" in stated or self._shape == SCHEDULE:
+            self._shape, self._debt = (
+                SCHEDULE,
+                {"shape": SCHEDULE, "cover": stated.get("cover", [])},
+            )
+        self._target = {name: asked[name] for name in ("premium", "extra_premium") if name in asked}
+
+    @property
+    def _no_debt_because(self) -> str:
+        proposal = self._proposal
+        if not proposal.longest_debt:
+            return "This plan pays nothing on an early death, so a debt has nothing to reduce."
+        if not self._shape:
+            return "This product allows no debt."
+        if (
+            not self._target
+            and proposal.rated_premium - proposal.flat_extra <= proposal.standard_premium
+        ):
+            flat = " A flat extra is never exchanged for debt." * bool(proposal.flat_extra)
+            return f"There is no extra premium for a debt to replace.{flat}"
+        return ""
+
+    def offers(self) -> list[dict[str, Any]]:
+        """Each has the ``question`` that gives it, and a ``quote`` or the ``reason`` for none."""
+        found = [self._offer("extra_premium", "Extra premium only", {"solve": "premium"})]
+        if self._no_debt_because:
+            return found
+        debt_only = self._offer("debt", "Debt only", self._for_fraction({"extra_premium": 0}))
+        proposal = self._proposal
+        least = debt_only.pop("lowest", None) or proposal.standard_premium + proposal.flat_extra
+        halfway = {"premium": cents((least + proposal.rated_premium) / 2)}
+        mix = self._offer("mix", "A mix", self._for_fraction(self._target or halfway))
+        mix.pop("lowest", None)
+        return [*found, debt_only, mix]
+
+    def _for_fraction(self, target: Mapping[str, Any]) -> Question:
+        return {"solve": "fraction", "debt": self._debt, **target}
+
+    def _offer(self, kind: str, title: str, question: Question) -> dict[str, Any]:
+        offer = {"kind": kind, "title": title, "question": question, "quote": None, "reason": ""}
+        try:
+            return offer | {"quote": answer(self._proposal, question)}
+        except OutOfReachError as refusal:
+            reason = (
+                f"This debt cannot do it. Even at {words.percent(self._proposal.terms.largest_debt)}, "
+                f"the premium is {words.money(refusal.lowest)} a year. {self._what_can(question)}"
+            )
+            return offer | {"reason": reason, "lowest": refusal.lowest}
+
+    def _what_can(self, question: Question) -> str:
+        """A longer debt, or one of another shape, or else the lowest premium that any gives."""
+        lowest: list[tuple[Decimal, str]] = []
+        allowed = [each for each in self._proposal.terms.debt_shapes if each != SCHEDULE]
+        for shape in sorted(allowed, key=lambda each: (each != self._shape, each != "level")):
+            try:
+                found = self._shortest(question, shape)
+            except OutOfReachError as refusal:
+                lowest.append((refusal.lowest, shape))
+            else:
+                return f"What can do it is {found['debt']['description']}."
+        if not lowest:
+            return "Some extra premium is needed."
+        premium, shape = min(lowest)
+        return (
+            f"No debt can, so some extra premium is needed. The lowest premium is "
+            f"{words.money(premium)}, with the largest debt, {SHAPE_NAMES[shape].lower()}, for "
+            f"{words.years(self._proposal.longest_debt)}."
+        )
+
+    def _shortest(self, question: Question, shape: str) -> Answer:
+        return answer(self._proposal, question | {"solve": "shortest", "debt": {"shape": shape}})
+
+    def _trade(self, offer: dict[str, Any]) -> dict[str, Any] | None:
+        """Size against length, at the premium of one offer."""
+        proposal, question = self._proposal, offer["question"]
+        try:
+            points = proposal.pricer(self._shape).equal_cost(target=target_of(proposal, question))
+        except UnreachableError:
+            return None
+        if not points[0].fraction:
+            return None
+        trade = {
+            "kind": offer["kind"],
+            "premium": proposal.quoted(target_of(proposal, question)),
+            "points": [{"term": point.term, "fraction": point.fraction} for point in points],
+            "for_size": None,
+            "reason": "",
+        }
+        if self._size:
+            debt = {"shape": self._shape, "fraction": self._size}
+            try:
+                trade["for_size"] = answer(proposal, question | {"solve": "term", "debt": debt})
+            except OutOfReachError:
+                trade["reason"] = (
+                    f"A debt of {words.percent(self._size)} is too small for this premium, however "
+                    f"long it runs. The smallest that will do is {words.percent(points[-1].fraction)}."
+                )
+        return trade
+
+    def as_dict(self) -> dict[str, Any]:
+        if len(self._target) > 1 and self._target["extra_premium"]:
+            raise InputError({"extra_premium": "Give a premium or an extra premium, not both."})
+        offers = self.offers()
+        tradeable = offers[1:] if self._shape != SCHEDULE else []
+        return {
+            "offers": offers,
+            "no_debt_because": self._no_debt_because,
+            "trades": [trade for offer in tradeable if (trade := self._trade(offer))],
+        }

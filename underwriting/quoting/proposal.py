@@ -1,0 +1,208 @@
+"""A life, its cover and its rating, on a basis: everything in a quote but the debt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.utils import timezone
+
+from actuarial import (
+    Basis,
+    Contracts,
+    DebtPricer,
+    Formula,
+    InputError,
+    Method,
+    Policies,
+    SurrenderScale,
+)
+from actuarial.checks import require_valid
+from actuarial.dates import AGE_RULES
+from actuarial.debts import Shape
+from actuarial.loadings import Loading, RateBook, Tariff
+from actuarial.policies import RATING
+from bases.services import chosen_basis, refuse_beside
+from lienbook.shared.money import cents
+from underwriting.models import Product
+from underwriting.terms import Terms, rate_book_for
+
+# The request's names for the core's fields.
+REQUEST_NAMES = {
+    **{name: f"rating.{name}" for name in RATING},
+    **{f"debt_{name}": f"debt.{name}" for name in ("shape", "fraction", "term", "cover")},
+}
+_SET_BY_PRODUCT = (
+    "basis",
+    "table",
+    "select",
+    "interest",
+    "age_rule",
+    "loading",
+    "office_rates",
+    "accident_rate",
+    "surrender",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    basis: Basis
+    policy: Policies
+    sum_assured: Decimal
+    rating: Mapping[str, Any]
+    loading: Loading = field(default_factory=Formula)
+    terms: Terms = field(default_factory=Terms)
+    surrender: SurrenderScale | None = None
+    product: Product | None = None
+
+    @property
+    def age(self) -> int:
+        return int(self.policy.age[0])
+
+    @cached_property
+    def rated(self) -> Contracts:
+        """Full cover, on the life's own rates."""
+        return Contracts.of(self.policy, self.basis)
+
+    @cached_property
+    def standard(self) -> Contracts:
+        return Contracts.of(self.policy.standard(), self.basis)
+
+    @property
+    def premium_term(self) -> int:
+        return int(self.rated.premium_term[0])
+
+    @property
+    def longest_debt(self) -> int:
+        return int(self.policy.longest_debt(self.basis.table.last_age)[0] * self.policy.on_death[0])
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        return self.loading.tariff(self.policy, self.basis, float(self.sum_assured))
+
+    @cached_property
+    def flat_extra(self) -> Decimal:
+        return cents(
+            Decimal(repr(self.rating.get("flat_extra_per_mille", 0))) * self.sum_assured / 1000
+        )
+
+    @property
+    def flat_extra_years(self) -> int:
+        years = min(self.rating.get("flat_extra_years", self.premium_term), self.rated.years)
+        return years if self.flat_extra else 0
+
+    def quoted(self, net_premium: float) -> Decimal:
+        """The first year's premium in money, for a net premium per unit."""
+        return cents(self.tariff.office(net_premium)) + self.flat_extra
+
+    @property
+    def standard_premium(self) -> Decimal:
+        return cents(self.tariff.standard_premium)
+
+    @property
+    def rated_premium(self) -> Decimal:
+        return self.quoted(float(self.rated.net_premium[0]))
+
+    @cached_property
+    def _pricers(self) -> dict[Shape, DebtPricer]:
+        return {}
+
+    def pricer(self, shape: Shape) -> DebtPricer:
+        """A premium that rounds to the target reaches it, unless cents are coarse for the sum."""
+        tolerance = min(0.005 / self.tariff.scale, 1e-6)
+        made = DebtPricer(self.policy, self.basis, shape, self.terms.largest_debt, tolerance)
+        return self._pricers.setdefault(shape, made)
+
+    @property
+    def notes(self) -> list[str]:
+        notes = self.basis.notes
+        if self.basis.lacks_select_rates(self.policy.rated_age)[0]:
+            notes.append(
+                f"The table lacks some select rates for age {self.policy.rated_age[0]}, so "
+                "ultimate rates stand in for them."
+            )
+        return notes
+
+
+def age_on(birth_date: date, day: date, rule: str) -> int:
+    return int(AGE_RULES[rule](*np.array([[birth_date], [day]], dtype="datetime64[D]"))[0])
+
+
+def age_of(values: Mapping[str, Any], rule: str) -> int:
+    if "birth_date" not in values:
+        if "age" not in values:
+            raise InputError({"age": "Give the age, or the date of birth."})
+        return values["age"]
+    start = values.get("start_date") or timezone.localdate()
+    if values["birth_date"] > start:
+        raise InputError({"birth_date": "The date of birth is after the start of cover."})
+    age = age_on(values["birth_date"], start, rule)
+    if values.get("age", age) != age:
+        message = f"The date of birth gives age {age} ({rule} birthday). Leave the age out."
+        raise InputError({"age": message})
+    return age
+
+
+def scale_of(values: Mapping[str, Any] | None) -> SurrenderScale | None:
+    return SurrenderScale(**{**values, "method": Method(values["method"])}) if values else None
+
+
+def proposal_from(
+    values: Mapping[str, Any], *, product: Product | None = None, any_sum: bool = False
+) -> Proposal:
+    """From the fields of ``ProposalSerializer``. ``any_sum`` lifts the product's limits on it."""
+    names = REQUEST_NAMES | (
+        {"age": "birth_date"} if "age" not in values and "birth_date" in values else {}
+    )
+    if product is None and "product" in values:
+        refuse_beside("product", values, _SET_BY_PRODUCT)
+        product = Product.find(values["product"], "product")
+    if product:
+        names["office_rates"] = names.get("age", "age")
+    try:
+        return _proposal(values, product, any_sum)
+    except InputError as refusal:
+        raise refusal.renamed(names) from None
+
+
+def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool) -> Proposal:
+    assumptions = product.basis.assumptions if product else chosen_basis(values)[1]
+    sex, smoker = values.get("sex") or None, values.get("smoker")
+    age, rating = age_of(values, assumptions.age_rule), values.get("rating", {})
+    cover = {
+        "plan": values["plan"],
+        "term": values.get("term", 0),
+        "premium_term": values.get("premium_term", 0),
+    }
+    terms = product.terms if product else Terms()
+    terms.check(
+        plan=cover["plan"],
+        age=age,
+        term=cover["term"],
+        sum_assured=None if any_sum else values["sum_assured"],
+    )
+    policy = Policies.of(
+        age=age,
+        **cover,
+        **{name: rating[name] for name in RATING if name in rating},
+        accident_rate=product.accident_rate if product else values.get("accident_rate", 0),
+    )
+    basis = assumptions.basis_for(sex, smoker)
+    require_valid(policy, basis)
+    if "loading" in values and "office_rates" in values:
+        raise InputError({"office_rates": "Give a loading or office rates, not both."})
+    loading: Loading = Formula(**(product.loading if product else values.get("loading")) or {})
+    if product and product.rate_book:
+        loading = rate_book_for(product.rate_book, sex=sex, smoker=smoker, **cover)
+    elif "office_rates" in values:
+        loading = RateBook(values["office_rates"])
+    scale = scale_of(product.surrender if product else values.get("surrender"))
+    proposal = Proposal(
+        basis, policy, values["sum_assured"], rating, loading, terms, scale, product
+    )
+    proposal.tariff  # noqa: B018 (it is refused here if the rate book lacks the age)
+    return proposal

@@ -1,0 +1,100 @@
+"""The steps by which an underwriter can check a quote, with Marx's formulas where they apply."""
+
+from collections.abc import Iterator
+
+from actuarial import Contracts, marx
+from lienbook.shared import words
+from underwriting.quoting.proposal import Proposal
+from underwriting.quoting.solving import Debt
+
+Step = tuple[str, str]
+
+
+def working(proposal: Proposal, debt: Debt | None) -> list[dict[str, str]]:
+    steps = [*_direct(proposal, debt)]
+    if debt:
+        steps += _closed_forms(proposal, debt)
+    steps += _approximations(proposal, debt)
+    return [{"step": step, "value": value} for step, value in steps]
+
+
+def _per_mille(premium: float) -> str:
+    return f"{1000 * premium:,.3f}"
+
+
+def _net_premium(who: str, contract: Contracts) -> Step:
+    benefits, annuity = _per_mille(contract.benefits[0, 0]), contract.annuity_due[0, 0]
+    return (
+        f"Net premium per 1,000, {who}: value of the benefits ÷ annuity",
+        f"{benefits} ÷ {annuity:.4f} = {_per_mille(contract.net_premium[0])}",
+    )
+
+
+def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Step]:
+    basis, tariff = proposal.basis, proposal.tariff
+    rates = "select" if basis.select and basis.table.select else "ultimate"
+    yield "Basis", f"{basis.table.name}, {rates}, at {words.percent(basis.interest, 4)}"
+    yield _net_premium("standard life", proposal.standard)
+    yield _net_premium("this life, full cover", proposal.rated)
+    if debt:
+        yield _net_premium("this life, with the debt", debt.contract)
+    net = float((debt.contract if debt else proposal.rated).net_premium[0])
+    sum_assured = float(proposal.sum_assured)
+    parts = [f"{net * sum_assured:,.4f}"]
+    if abs(tariff.scale / sum_assured - 1) > 1e-12:
+        parts.append(f"× {tariff.scale / sum_assured:.6g} loading")
+    if tariff.fixed:
+        parts.append(f"+ {words.money(tariff.fixed)} charges")
+    if proposal.flat_extra:
+        parts.append(f"+ {words.money(proposal.flat_extra)} flat extra")
+    yield (
+        "Yearly premium for the sum assured",
+        f"{' '.join(parts)} = {words.money(proposal.quoted(net))}",
+    )
+
+
+def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Step]:
+    """Exact for a sinking fund debt. For another shape, they price its sinking fund twin."""
+    if (
+        debt.shape == "level"
+        or debt.shape_name == "schedule"
+        or proposal.policy.has("accident_rate")
+    ):
+        return
+    forms, h, m = marx.ClosedForms.of(proposal.policy, proposal.basis), debt.fraction, debt.term
+    twin = "" if debt.shape == "sinking_fund" else ", had this debt the sinking fund shape"
+    yield (
+        f"Marx's f({m}): life annuity ÷ annuity certain",
+        f"{forms.life[m]:.4f} ÷ {forms.certain[m]:.4f} = {forms.f(m):.5f}",
+    )
+    if forms.premium_term == forms.term and proposal.policy.at_maturity[0]:
+        yield (
+            f"Marx (5): ä* = ä(n) ÷ (1 − h(1 − f)){twin}",
+            f"{forms.life[-1]:.4f} ÷ (1 − {h:.5f} × {1 - forms.f(m):.5f}) = {forms.annuity(h, m):.4f}",
+        )
+    yield (
+        f"Marx (12): net premium = P − 1,000·h(1 − f) ÷ ä(k){twin}",
+        f"{_per_mille(forms.net_premium)} − {1000 * h * (1 - forms.f(m)):.3f} ÷ "
+        f"{forms.life[forms.premium_term]:.4f} = {_per_mille(forms.premium(h, m))}",
+    )
+
+
+def _approximations(proposal: Proposal, debt: Debt | None) -> Iterator[Step]:
+    policy = proposal.policy
+    others = any(map(policy.has, ("multiple_years", "added_years", "additive_per_mille")))
+    whole_term = proposal.premium_term == proposal.rated.years
+    if others or not (policy.has_plan("endowment")[0] and whole_term and policy.multiple[0] > 1):
+        return
+    rough = marx.Approximations.of(
+        proposal.basis, age=proposal.age, term=proposal.rated.years, multiple=policy.multiple[0]
+    )
+    yield (
+        "Marx (19) and (20), the rule of thumb",
+        f"a debt of {words.percent(rough.rule_of_thumb_fraction)} over the whole term, or an "
+        f"extra of {_per_mille(rough.rule_of_thumb_extra)} per 1,000",
+    )
+    if debt and debt.shape not in ("level",) and debt.shape_name != "schedule":
+        yield (
+            "Marx (16): net premium, estimated from the standard table alone",
+            _per_mille(rough.premium(debt.fraction, debt.term)),
+        )

@@ -1,0 +1,34 @@
+from django.urls import path
+
+from underwriting.views import batches, case_form, cases, products, quote, reckoner
+
+urlpatterns = [
+    path("", quote.quote, name="quote"),
+    path("cases/", cases.worklist, name="cases"),
+    path("cases/export/<slug:extension>/", cases.export, name="export-cases"),
+    path("cases/new/", case_form.new_case, name="new-case"),
+    path("cases/from-quote/", case_form.from_quote, name="case-from-quote"),
+    path("cases/<int:pk>/", cases.case_page, name="case"),
+    path("cases/<int:pk>/change/", case_form.edit_case, name="change-case"),
+    path("cases/<int:pk>/offers/usual/", cases.add_usual_offers, name="usual-offers"),
+    path("cases/<int:pk>/offers/<int:number>/round/", cases.round_offer, name="round-offer"),
+    path(
+        "cases/<int:pk>/offers/<int:number>/withdraw/", cases.withdraw_offer, name="withdraw-offer"
+    ),
+    path("cases/<int:pk>/letter/", cases.offer_letter, name="letter"),
+    path("cases/<int:pk>/claim/", cases.claim, name="claim"),
+    path("cases/<int:pk>/review/", cases.review, name="review"),
+    path("cases/<int:pk>/erase/", cases.erase, name="erase"),
+    path("batches/", batches.batch_list, name="batches"),
+    path("batches/template/", batches.template, name="batch-template"),
+    path("batches/<int:pk>/", batches.batch_page, name="batch"),
+    path("batches/<int:pk>/mapping/", batches.mapping, name="batch-mapping"),
+    path("batches/<int:pk>/results/<slug:extension>/", batches.results, name="batch-results"),
+    path("batches/<int:pk>/delete/", batches.delete, name="delete-batch"),
+    path("reckoner/", reckoner.ready_reckoner, name="reckoner"),
+    path("products/", products.products, name="products"),
+    path("products/new/", products.edit_product, name="new-product"),
+    path("products/<int:pk>/", products.product, name="product"),
+    path("products/<int:pk>/change/", products.edit_product, name="change-product"),
+    path("products/<int:pk>/copy/", products.edit_product, {"copy": True}, name="copy-product"),
+]

@@ -1,0 +1,146 @@
+"""The page that opens or changes a case."""
+
+import uuid
+from typing import Any
+
+from django.contrib import messages
+from django.forms import BoundField
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from actuarial import InputError
+from lienbook.accounts.roles import user_of
+from lienbook.shared import forms
+from lienbook.shared.fields import validated
+from tabular import typed
+from tabular.errors import ReadError
+from underwriting import ratings
+from underwriting.cases import editing, impairments
+from underwriting.models import Case
+from underwriting.quoting.request import RatingSerializer
+from underwriting.terms import FREQUENCY_NAMES
+from underwriting.views.fields import LIFE, LifeForm, product_choices
+from underwriting.views.quote import QuoteForm
+
+_PARTS = ("description", "amount", "kind", "years")
+_KIND_NAMES = {kind: unit for kind, (unit, _, _) in impairments.KINDS.items()}
+_MOST_ROWS = 50
+
+
+class CaseForm(LifeForm):
+    applicant = forms.text("Applicant's name", required=True)
+    reference = forms.text("Reference", help_text="Leave it empty to have one made.")
+    address = forms.text("Address", lines=3)
+    product = forms.choice("Product", (), required=True)
+    frequency = forms.choice("Premiums paid", FREQUENCY_NAMES)
+    notes = forms.text("Notes", lines=4)
+    revision = forms.hidden()
+    key = forms.hidden()
+
+    def __init__(self, data: Any, *, initial: dict[str, Any], more_rows: bool = False) -> None:
+        rows = initial.get("impairments", [])
+        shown = sum(f"amount_{n}" in data for n in range(_MOST_ROWS)) if data else len(rows) + 2
+        self._rows = min(max(shown, 3) + 3 * more_rows, _MOST_ROWS)
+        for n, row in enumerate(rows):
+            initial |= {f"{part}_{n}": row[part] for part in _PARTS} | {
+                f"amount_{n}": f"{row['amount']:+g}"
+            }
+        if more_rows:
+            data, initial = None, data.dict()
+        super().__init__(data, initial=initial)
+        forms.set_choices(self, "product", product_choices())
+        for n in range(self._rows):
+            self.fields[f"description_{n}"] = forms.text(f"Impairment {n + 1}")
+            self.fields[f"amount_{n}"] = forms.text(f"Debit or credit {n + 1}")
+            self.fields[f"kind_{n}"] = forms.choice(f"Unit {n + 1}", _KIND_NAMES)
+            self.fields[f"years_{n}"] = forms.Number(
+                f"Years that debit {n + 1} lasts", "years", hint="for life"
+            )
+
+    @property
+    def impairments(self) -> list[list[BoundField]]:
+        return [[self[f"{part}_{n}"] for part in _PARTS] for n in range(self._rows)]
+
+    def as_request(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        filled = [
+            n for n in range(self._rows) if values[f"description_{n}"] or values[f"amount_{n}"]
+        ]
+        self.error_fields = {"impairments": f"amount_{filled[-1] if filled else 0}"} | {
+            f"impairments.{at}.{part}": f"{part}_{n}"
+            for at, n in enumerate(filled)
+            for part in _PARTS
+        }
+        rows = [
+            {part: values[f"{part}_{n}"] for part in _PARTS} | {"amount": self._amount(n)}
+            for n in filled
+        ]
+        details = ("applicant", "reference", "address", "product", "frequency", "notes")
+        return {name: values[name] for name in details} | self.life() | {"impairments": rows}
+
+    def _amount(self, n: int) -> float:
+        text, kind = self.cleaned_data[f"amount_{n}"], self.cleaned_data[f"kind_{n}"]
+        try:
+            if not text:
+                raise ReadError("Give the debit, or 0 if there is none.")
+            if kind == "extra_mortality":
+                return round((ratings.multiple(text, bare="extra") - 1) * 100, 9)
+            number, per = typed.number(text)
+            if per == 100:
+                raise ReadError("This unit is not a percentage.")
+        except ReadError as error:
+            raise InputError({f"amount_{n}": str(error)}) from None
+        return float(number)
+
+
+def _form(request: HttpRequest, initial: dict[str, Any]) -> CaseForm:
+    data = request.POST if request.method == "POST" else None
+    return CaseForm(data, initial=initial, more_rows="more_rows" in request.POST)
+
+
+def new_case(request: HttpRequest) -> HttpResponse:
+    form = _form(request, {"key": uuid.uuid4().hex})
+    if made := form.attempt(
+        lambda data: editing.create_case(
+            user=user_of(request), data=data, idempotency_key=form.cleaned_data["key"]
+        )
+    ):
+        return redirect("case", made[0].pk)
+    return render(request, "underwriting/case_form.html", {"form": form})
+
+
+@require_POST
+def from_quote(request: HttpRequest) -> HttpResponse:
+    """The new-case form, filled in from the quote page."""
+    quote = QuoteForm(request.POST)
+    rating = quote.attempt(lambda data: validated(RatingSerializer, data["rating"]))
+    if rating is None:
+        return render(request, "underwriting/quote.html", {"form": quote})
+    initial = {name: request.POST.get(name) for name in (*LIFE, "product")}
+    initial |= {"key": uuid.uuid4().hex, "impairments": impairments.from_rating(rating)}  # type: ignore[dict-item]
+    return render(request, "underwriting/case_form.html", {"form": CaseForm(None, initial=initial)})
+
+
+def edit_case(request: HttpRequest, pk: int) -> HttpResponse:
+    case = get_object_or_404(Case, pk=pk)
+    smoker = {True: "yes", False: "no", None: ""}[case.smoker]
+    shown = {"revision": case.revision, "product": case.product.name, "smoker": smoker}
+    form = _form(request, editing.inputs_of(case) | shown)
+    if form.attempt(
+        lambda data: editing.update_case(
+            user=user_of(request),
+            case=case,
+            data=data | {"revision": form.cleaned_data["revision"]},
+        )
+    ):
+        messages.success(request, "Saved the case.")
+        return redirect("case", pk)
+    missed = []
+    if (seen := request.POST.get("revision", "")).isdecimal() and form.is_bound:
+        # The other user's changes are shown, and saving again then overrides them knowingly.
+        missed = list(case.events.select_related("personal"))[int(seen) :]
+        form.data = request.POST.dict() | {"revision": case.revision}
+    return render(
+        request, "underwriting/case_form.html", {"form": form, "case": case, "missed": missed}
+    )

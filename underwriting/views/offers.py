@@ -1,0 +1,87 @@
+"""Showing offers side by side, and the form that adds one to a case."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from actuarial import InputError
+from lienbook.shared import charts, forms
+from underwriting.columns import cover_shares
+from underwriting.quoting.quotes import Answer
+from underwriting.terms import SCHEDULE, SHAPE_NAMES, Terms
+from underwriting.views.fields import debt_term_box
+
+KINDS = {
+    "fraction": "The debt that a premium pays for",
+    "premium": "The premium for a given debt",
+    "term": "How long a given debt must run",
+    "shortest": "The shortest debt for a premium",
+    "none": "Full cover, for an extra premium",
+}
+
+
+def compared(quotes: Mapping[str, Answer]) -> dict[str, Any]:
+    """For the template ``underwriting/compared.html``."""
+    cover = {
+        name: charts.steps([float(row["death_benefit"]) for row in quote["schedule"]])
+        for name, quote in quotes.items()
+    }
+    return {
+        "quotes": quotes,
+        "years": list(zip(*(quote["schedule"] for quote in quotes.values()), strict=False)),
+        "notes": list(dict.fromkeys(note for quote in quotes.values() for note in quote["notes"])),
+        "cover_chart": charts.lines(
+            "Amount payable on death", cover, x_title="Years from the start"
+        ),
+    }
+
+
+class CoverBox(forms.Typed):
+    inputmode = ""
+
+    def read(self, text: str) -> list[float]:
+        shares = cover_shares(text)
+        if max(shares, default=0) > 1 and "%" not in text:
+            return [share / 100 for share in shares]
+        return shares
+
+
+class OfferForm(forms.Form):
+    kind = forms.choice("Work out", KINDS)
+    debt_shape = forms.choice("Debt shape", SHAPE_NAMES)
+    debt_fraction = forms.Percent("Debt", doubtful=1)
+    debt_term = debt_term_box()
+    debt_cover = CoverBox("Cover in each year", hint="50%, 75%")
+    extra_premium = forms.Number("Extra premium", "a year", hint="0")
+    practical = forms.tick("Round it to a practical debt")
+    practical_fraction = forms.Percent("Starting at", hint="nearest", doubtful=1)
+    practical_yearly_fall = forms.Percent("Falling by", "% a year", hint="nearest", doubtful=0.2)
+    error_fields = {"solve": "kind", "premium": "extra_premium"}
+
+    def __init__(self, data: Any, *, terms: Terms, **options: Any) -> None:
+        super().__init__(data, **options)
+        forms.set_choices(
+            self,
+            "debt_shape",
+            {s: name for s, name in SHAPE_NAMES.items() if s in terms.debt_shapes},
+        )
+
+    def as_request(self) -> dict[str, Any]:
+        """Takes only the boxes that are shown for the kind of offer."""
+        values, kind = self.cleaned_data, self.cleaned_data["kind"]
+        if kind == "none":
+            return {}
+        parts = {"premium": ["fraction", "term"], "fraction": ["term"], "term": ["fraction"]}.get(
+            kind, []
+        )
+        parts = ["cover"] if values["debt_shape"] == SCHEDULE else parts
+        debt = forms.given({part: values[f"debt_{part}"] for part in ("shape", *parts)})
+        if missing := [f"debt_{part}" for part in parts if part not in debt]:
+            raise InputError(dict.fromkeys(missing, "Fill this in."))
+        request = {"solve": kind, "debt": debt}
+        if kind != "premium":
+            request |= forms.given(values, ["extra_premium"])
+        if values["practical"]:
+            request["practical"] = forms.given(
+                {part: values[f"practical_{part}"] for part in ("fraction", "yearly_fall")}
+            )
+        return request

@@ -1,0 +1,183 @@
+"""The actuary's pages for products."""
+
+from typing import Any
+
+from django import forms as django_forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from actuarial import InputError
+from actuarial.reserves import METHOD_NAMES
+from bases.forms import basis_choices
+from lienbook.accounts.roles import ACTUARIES, only, user_of
+from lienbook.shared import forms, json, words
+from lienbook.shared.pages import page_of, posted
+from underwriting.models import Product
+from underwriting.products import ProductSerializer, read_rate_book, save_product
+from underwriting.quoting.request import SurrenderSerializer
+from underwriting.terms import SHAPE_NAMES, Terms
+from underwriting.views.fields import PLAN_NAMES
+
+_NESTED = ("limits", "loading", "premium_factors", "surrender")
+_PLAIN = (
+    "name",
+    "description",
+    "basis",
+    "currency",
+    "largest_debt",
+    "debt_step",
+    "fall_step",
+    "premium_step",
+)
+
+
+class SurrenderForm(forms.Form):
+    surrender_share = forms.Percent("Surrender value", hint="none", doubtful=1.01)
+    surrender_of = forms.choice("of", {"reserve": "the reserve", "premiums": "the premiums paid"})
+    surrender_after_years = forms.Number("after", "years", hint="0")
+    surrender_method = forms.choice(
+        "Reserve for it",
+        {name: METHOD_NAMES[name] for name in SurrenderSerializer().fields["method"].choices},  # type: ignore[attr-defined]
+    )
+
+    def part(self, name: str) -> dict[str, Any]:
+        prefix = f"{name}_"
+        values = forms.given(self.cleaned_data)
+        return {
+            key.removeprefix(prefix): value
+            for key, value in values.items()
+            if key.startswith(prefix)
+        }
+
+    def surrender(self) -> dict[str, Any] | None:
+        return self.part("surrender") if self.cleaned_data["surrender_share"] else None
+
+
+class ProductForm(SurrenderForm):
+    name = forms.text("Name", required=True)
+    description = forms.text("Description")
+    basis = forms.choice("Basis", (), required=True)
+    currency = forms.text("Currency", help_text="Three letters, as in EUR.")
+    plans = forms.several("Plans", PLAN_NAMES)
+    limits_min_age = forms.Number("Youngest age", "years")
+    limits_max_age = forms.Number("Oldest age", "years")
+    limits_min_term = forms.Number("Shortest term", "years")
+    limits_max_term = forms.Number("Longest term", "years")
+    limits_min_sum_assured = forms.Number("Least sum assured")
+    limits_max_sum_assured = forms.Number("Most sum assured")
+    pricing = forms.choice(
+        "Premiums come from", {"formula": "A loading formula", "book": "A rate book"}
+    )
+    loading_share = forms.Percent("Loading", "% of net premium", hint="0", doubtful=1)
+    loading_per_mille = forms.Number("Plus", "per 1,000", hint="0")
+    loading_fee = forms.Number("Plus a fee", "a year", hint="0")
+    file = django_forms.FileField(
+        label="Rate book file",
+        required=False,
+        help_text="Columns: plan, term, age and rate (yearly, per 1,000). Optional: premium_term, sex, smoker.",
+    )
+    rate_book = forms.hidden()
+    premium_factors_half_yearly = forms.Percent("Half-yearly", "% of yearly", hint="none")
+    premium_factors_quarterly = forms.Percent("Quarterly", "% of yearly", hint="none")
+    premium_factors_monthly = forms.Percent("Monthly", "% of yearly", hint="none")
+    premium_step = forms.Number("Round premiums to", help_text="In a practical offer.")
+    debt_shapes = forms.several("Shapes allowed", SHAPE_NAMES)
+    largest_debt = forms.Percent("Largest debt", doubtful=1.01)
+    debt_step = forms.Percent("Round a debt to", doubtful=0.2)
+    fall_step = forms.Percent("Round its yearly fall to", doubtful=0.05)
+    waives = forms.tick("An accidental death waives the debt")
+    accidents = forms.Number("Accidental deaths", "per 1,000 a year")
+    error_fields = {
+        "rate_book": "file",
+        "accident_rate": "accidents",
+        "method": "surrender_method",
+        "columns": "file",
+        "ignore": "file",
+    }
+
+    @property
+    def rates(self) -> list[dict[str, Any]]:
+        return json.loads(self["rate_book"].value() or "[]")
+
+    def clean_file(self) -> None:
+        """Rates that were read stay in the form, so that another error does not lose them."""
+        if file := self.cleaned_data["file"]:
+            try:
+                self.data = self.data.copy()  # type: ignore[attr-defined]
+                self.data["rate_book"] = json.dumps(read_rate_book(file, {}))  # type: ignore[index]
+            except InputError as refusal:
+                raise django_forms.ValidationError(refusal.messages) from None
+
+    def as_request(self) -> dict[str, Any]:
+        values, by_book = self.cleaned_data, self.cleaned_data["pricing"] == "book"
+        if by_book and not self.rates:
+            raise InputError({"file": "Choose the rate book's file."})
+        if values["waives"] and not values["accidents"]:
+            raise InputError({"accidents": "The waiver is priced from this rate, so it is needed."})
+        return {
+            **forms.given(values, _PLAIN),
+            **{name: self.part(name) for name in ("limits", "premium_factors")},
+            "plans": values["plans"],
+            "debt_shapes": values["debt_shapes"],
+            "loading": None if by_book else self.part("loading") or None,
+            "rate_book": self.rates if by_book else [],
+            "accident_rate": values["accidents"] / 1000 if values["waives"] else 0,
+            "surrender": self.surrender(),
+        }
+
+
+def _initial(product: Product | None) -> dict[str, Any]:
+    if not product:
+        return dict(Terms().__dict__)
+    values = dict(ProductSerializer(product).data)
+    for name in _NESTED:
+        values |= {f"{name}_{key}": value for key, value in (values[name] or {}).items()}
+    return values | {
+        "pricing": "book" if product.rate_book else "formula",
+        "rate_book": json.dumps(product.rate_book),
+        "waives": bool(product.accident_rate),
+        "accidents": round(product.accident_rate * 1000, 9) or None,
+    }
+
+
+def products(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, Product.current().select_related("basis"))
+    return render(request, "underwriting/products.html", {"page": page})
+
+
+def _span(product: Product, name: str) -> str:
+    ends = {"from": product.limits.get(f"min_{name}"), "up to": product.limits.get(f"max_{name}")}
+    stated = [f"{word} {words.trimmed(limit)}" for word, limit in ends.items() if limit is not None]
+    return " ".join(stated).capitalize() or "Any"
+
+
+def product(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Product, pk=pk)
+    shapes = [name for shape, name in SHAPE_NAMES.items() if shape in found.debt_shapes]
+    context = {
+        "product": found,
+        "shapes": shapes,
+        "accidents": found.accident_rate * 1000,
+        "limits": [
+            (words.label(name), _span(found, name)) for name in ("age", "term", "sum_assured")
+        ],
+        "page": page_of(request, found.rate_book),
+    }
+    return render(request, "underwriting/product.html", context)
+
+
+@only(ACTUARIES)
+def edit_product(request: HttpRequest, pk: int | None = None, copy: bool = False) -> HttpResponse:
+    start = get_object_or_404(Product, pk=pk) if pk else None
+    replaces = None if copy else start
+    initial = _initial(start) | ({"name": ""} if copy else {})
+    form = ProductForm(posted(request), request.FILES or None, initial=initial)
+    form.fields["name"].disabled = bool(replaces)
+    forms.set_choices(form, "basis", basis_choices(start.basis if start else None))
+    if saved := form.attempt(
+        lambda data: save_product(user=user_of(request), data=data, replaces=replaces)
+    ):
+        messages.success(request, f"Saved {saved}.")
+        return redirect("product", saved.pk)
+    return render(request, "underwriting/product_form.html", {"form": form, "replaces": replaces})

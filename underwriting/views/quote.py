@@ -1,0 +1,106 @@
+"""The quote page."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from bases.forms import interest_box, table_box, table_names
+from lienbook.shared import charts, forms, words
+from lienbook.shared.pages import posted
+from underwriting import ratings
+from underwriting.quoting.options import options
+from underwriting.terms import SCHEDULE, SHAPE_NAMES
+from underwriting.views.fields import LifeForm, RatingForm, debt_term_box, product_choices
+from underwriting.views.offers import CoverBox, compared
+
+OWN_BASIS = "-"
+_TRADES = {"debt": "At the standard premium", "mix": "At the mixed offer's premium"}
+
+
+class QuoteForm(LifeForm, RatingForm):
+    product = forms.choice("Product", (), required=True)
+    table = table_box("Mortality table", help_text="A saved table, or soa:N.")
+    interest = interest_box()
+    select = forms.tick("Use select rates")
+    debt_shape = forms.choice("Debt shape", {"": "The usual"} | SHAPE_NAMES)
+    debt_term = debt_term_box(hint="usual")
+    debt_cover = CoverBox("Cover in each year", hint="50%, 75%")
+    debt_fraction = forms.Percent("Try a debt of", doubtful=1)
+    premium = forms.Number("Client can pay", "a year")
+    error_fields = RatingForm.error_fields | {
+        "extra_premium": "premium",
+        "accident_rate": "product",
+    }
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        forms.set_choices(
+            self, "product", product_choices() | {OWN_BASIS: "Another basis, net premiums…"}
+        )
+
+    def as_request(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        own = values["product"] == OWN_BASIS
+        parts = (
+            ("shape", "cover")
+            if values["debt_shape"] == SCHEDULE
+            else ("shape", "term", "fraction")
+        )
+        return {
+            **forms.given(values, ("table", "interest", "select") if own else ("product",)),
+            **forms.given(values, ["premium"]),
+            **self.life(),
+            "rating": self.rating(),
+            "debt": forms.given({part: values[f"debt_{part}"] for part in parts}),
+        }
+
+    def hide_errors_on_empty_fields(self) -> list[str]:
+        """While the user is still typing, an empty box is a prompt and not a fault."""
+        empty = [name for name in self.errors if name in self.fields and not self[name].value()]
+        for name in empty:
+            del self.errors[name]
+        return [str(self[name].label).lower() for name in empty]
+
+
+def quote(request: HttpRequest) -> HttpResponse:
+    form = QuoteForm(posted(request), initial={"product": request.GET.get("product")})
+    found = form.attempt(options)
+    context: dict[str, Any] = {"form": form}
+    if found:
+        context |= _shown(found, form)
+    elif form.is_bound and "price" not in request.POST:
+        context["missing"] = form.hide_errors_on_empty_fields()
+    if request.htmx:  # type: ignore[attr-defined]
+        return render(request, "underwriting/quote_update.html", context)
+    return render(request, "underwriting/quote.html", context | {"table_names": table_names()})
+
+
+def _shown(found: dict[str, Any], form: QuoteForm) -> dict[str, Any]:
+    offers = {offer["kind"]: offer for offer in found["offers"]}
+    full = offers["extra_premium"]["quote"]
+    priced = {offer["title"]: offer["quote"] for offer in offers.values() if offer["quote"]}
+    series = {
+        _TRADES[trade["kind"]]: [(point["term"], point["fraction"]) for point in trade["points"]]
+        for trade in found["trades"]
+    }
+    # With a budget, the trade that matters is the one at that premium.
+    trades = found["trades"][::-1] if form.cleaned_data["premium"] else found["trades"]
+    return {
+        "found": found,
+        "offers": offers,
+        "full": full,
+        "exchangeable": full["extra_premium"] - full["flat_extra"],
+        "rating": ratings.describe(form.rating()),
+        "has_budget": bool(form.cleaned_data["premium"]),
+        "can_save": form.cleaned_data["product"] != OWN_BASIS,
+        "trade": trades[0] if trades else None,
+        "trade_chart": series
+        and charts.lines(
+            "Size of the debt against its length, at equal cost",
+            series,
+            x_title="Years that the debt runs",
+            y_format=words.percent,
+        ),
+        **compared(priced),
+    }

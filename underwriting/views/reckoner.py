@@ -1,0 +1,56 @@
+"""The ready reckoner's page."""
+
+import re
+from typing import Any
+
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+
+from lienbook.shared import forms
+from lienbook.shared.pages import download
+from underwriting import ratings, reckoner
+from underwriting.terms import SCHEDULE, SHAPE_NAMES
+from underwriting.views.fields import PLAN_NAMES, SEX_NAMES, SMOKER_NAMES, product_choices
+
+
+class ListBox(forms.Typed):
+    inputmode = ""
+
+    def read(self, text: str) -> list[Any]:
+        return [each for each in re.split(r"[,;\s]+", text) if each]
+
+
+class RatingsBox(ListBox):
+    def read(self, text: str) -> list[Any]:
+        return [
+            ratings.multiple(each, bare="extra")
+            for each in super().read(re.sub(r"(?i)table\s+", "table", text))
+        ]
+
+
+class ReckonerForm(forms.Form):
+    product = forms.choice("Product", (), required=True)
+    plan = forms.choice(
+        "Plan", {plan: name for plan, name in PLAN_NAMES.items() if plan != "pure_endowment"}
+    )
+    sex = forms.choice("Sex", SEX_NAMES)
+    smoker = forms.choice("Smoker", SMOKER_NAMES)
+    shape = forms.choice(
+        "Debt shape", {"": "The usual"} | {s: n for s, n in SHAPE_NAMES.items() if s != SCHEDULE}
+    )
+    ages = ListBox("Ages", hint="20, 25, … 65")
+    terms = ListBox("Terms", "years", hint="10, 15, … 30")
+    multiples = RatingsBox("Extra mortality", "%", hint="50, 100, 150, 200, 300")
+
+
+def ready_reckoner(request: HttpRequest) -> HttpResponseBase:
+    form = ReckonerForm(request.GET or None)
+    forms.set_choices(form, "product", product_choices())
+    found = form.attempt(reckoner.reckoner)
+    if found and "workbook" in request.GET:
+        return download(reckoner.workbook(found), f"reckoner {found['title']}", "xlsx")
+    for table in found["tables"] if found else ():
+        table["by_term"] = list(zip(*(row["f"] for row in table["rows"]), strict=True))
+    context = {"form": form, "found": found, "f_note": reckoner.F_NOTE}
+    return render(request, "underwriting/reckoner.html", context)
