@@ -1,0 +1,49 @@
+"""The ``lienbook`` command. Each subcommand imports what it needs only when it is run."""
+
+import importlib
+import io
+import sys
+
+import click
+
+from lienbook import __version__
+
+_COMMANDS = {
+    "serve": "site",
+    "worker": "site",
+    "migrate": "site",
+    "user": "site",
+    "test": "site",
+    "table": "table",
+    "quote": "quote",
+    "value": "value",
+    "backup": "backup",
+    "restore": "backup",
+    "tidy": "backup",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        if name not in _COMMANDS:
+            return None
+        return getattr(importlib.import_module(f"lienbook.cli.{_COMMANDS[name]}"), name)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="Lienbook")
+def commands() -> None:
+    """Quotes and valuations for substandard lives. With no command, it serves the site."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:]
+    if not arguments or arguments[0].startswith(("--port", "--host", "--no-worker")):
+        arguments.insert(0, "serve")
+    commands(arguments, prog_name="lienbook")

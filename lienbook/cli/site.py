@@ -1,0 +1,147 @@
+"""Commands that run the site and look after its users."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lienbook.cli.support import open_database, refusals
+
+_DEFAULT_PORT = 8000
+
+
+def _stop_on_signals() -> None:
+    """Leaves at once. A job that is cut off is taken up again by the next sweep."""
+
+    def stop(*_: Any) -> None:
+        os._exit(0)
+
+    for name in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(name, stop)
+
+
+def _print_way_in(address: str) -> None:
+    from lienbook.accounts import services
+
+    if admin := services.first_admin():
+        click.echo(f"Choose a password for “{admin.username}” at this link, which works once:")
+        click.echo(f"  {address}{services.sign_in_path(admin)}")
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(0, 65535), default=_DEFAULT_PORT, show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True)
+@click.option("--no-worker", is_flag=True, help="Leave jobs to workers that you start yourself.")
+def serve(port: int, host: str, no_worker: bool) -> None:
+    """Start the site and its worker."""
+    open_database()
+    import waitress
+    from django.conf import settings
+    from django.urls import get_resolver
+
+    from lienbook.jobs import worker as workers
+    from lienbook.wsgi import application
+    from tabular import limits
+
+    try:
+        server: Any = waitress.create_server(
+            application,
+            host=host,
+            port=port,
+            threads=8,
+            connection_limit=500,
+            max_request_body_size=limits.FILE_BYTES + limits.MEGABYTE,
+            clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
+            ident="Lienbook",
+        )
+    except (OSError, ValueError) as error:
+        raise click.ClickException(
+            f"Cannot listen on {host}:{port} ({error}). Try --port."
+        ) from None
+    get_resolver().url_patterns  # noqa: B018 (loads every view before the first request)
+    if not no_worker:
+        workers.start_embedded()
+    _stop_on_signals()
+    shown = "127.0.0.1" if host == "0.0.0.0" else host
+    address = settings.SITE_URL or f"http://{shown}:{getattr(server, 'effective_port', port)}"
+    click.echo(f"Lienbook is at {address}/")
+    click.echo(f"Its data is in {settings.DATA_FOLDER}")
+    _print_way_in(address)
+    server.run()
+
+
+@click.command()
+def worker() -> None:
+    """Start a Celery worker. Run one for each core that valuations may use."""
+    if not os.environ.get("REDIS_URL"):
+        raise click.ClickException(
+            "A worker of its own needs REDIS_URL. Without it, serve has one inside."
+        )
+    open_database()
+    from lienbook.jobs import worker as workers
+
+    if hasattr(os, "nice"):
+        os.nice(10)  # Quotes come first on a machine that also serves the site.
+    _stop_on_signals()
+    click.echo("The worker is running.")
+    workers.run()
+
+
+@click.command()
+def migrate() -> None:
+    """Bring the database up to date, and print a way in if no admin has one."""
+    open_database()
+    from django.conf import settings
+
+    _print_way_in(settings.SITE_URL or f"http://127.0.0.1:{_DEFAULT_PORT}")
+
+
+@click.command()
+@click.argument("name")
+@click.option(
+    "--role",
+    type=click.Choice(["underwriter", "actuary", "admin"]),
+    help="Underwriter, for a new user.",
+)
+@click.option("--token", is_flag=True, help="Make an API token, and print it as the last line.")
+@click.option("--link", is_flag=True, help="Print a one-time link at which to choose a password.")
+@click.option("--password-stdin", is_flag=True, help="Set the password from standard input.")
+def user(name: str, role: str | None, token: bool, link: bool, password_stdin: bool) -> None:
+    """Make the user NAME if they are new, or change their role."""
+    open_database()
+    from django.conf import settings
+
+    from lienbook.accounts import services, tokens
+    from lienbook.accounts.models import User
+
+    with refusals():
+        found = User.objects.filter(username__iexact=name).first()
+        data = (
+            {"role": role or found.role}
+            if found
+            else {"username": name, "role": role or "underwriter"}
+        )
+        password = sys.stdin.readline().rstrip("\r\n") if password_stdin else None
+        person = services.save_user(data=data, user=found, password=password)
+    click.echo(f"{'Found' if found else 'Made'} {person.username}, with the role {person.role}.")
+    if link or not (token or person.has_usable_password()):
+        address = settings.SITE_URL or f"http://127.0.0.1:{_DEFAULT_PORT}"
+        click.echo(
+            f"They choose a password at this link, which works once:\n  {address}{services.sign_in_path(person)}"
+        )
+    if token:
+        click.echo(tokens.issue(person)[1])
+
+
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})
+@click.argument("pytest_arguments", nargs=-1, type=click.UNPROCESSED)
+def test(pytest_arguments: tuple[str, ...]) -> None:
+    """Run the tests. Any arguments go to pytest."""
+    root = Path(__file__).resolve().parents[2]
+    if not (root / "tests" / "conftest.py").exists():
+        raise click.ClickException("The tests are in the source checkout. Use ./run test there.")
+    os.chdir(root)
+    os.execv(sys.executable, [sys.executable, "-m", "pytest", *pytest_arguments])

@@ -1,0 +1,102 @@
+"""What the subcommands share."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from actuarial import InputError, MortalityTable
+from bases.readers import catalogue
+from tabular.errors import AmbiguityError, ReadError
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+# The flag that settles each kind of question about a mapping.
+_MAPPING_FLAGS = {"columns": "--map {name}={value}", "units": "--unit {name}={value}"}
+
+
+def say(message: str) -> None:
+    click.echo(message, err=True)
+
+
+@contextmanager
+def refusals(*, table_flags: str = "") -> Iterator[None]:
+    """Reports a refusal with no traceback. ``table_flags`` is what a table's flags start with."""
+    try:
+        yield
+    except InputError as refusal:
+        lines = [f"{name}: {message}" for name, said in refusal.errors.items() for message in said]
+        raise click.ClickException("\n".join(lines)) from None
+    except AmbiguityError as doubt:
+        kind, _, name = doubt.option.partition(".")
+        flag = (
+            _MAPPING_FLAGS[kind] if name else f"--{table_flags}{kind.replace('_', '-')} {{value}}"
+        )
+        choices = [
+            f"  {flag.format(name=name, value=_quoted(value))}   for {meaning}"
+            for value, meaning in doubt.choices.items()
+        ]
+        choices += [f"  --set {name}=VALUE   for one value in every row"] * (kind == "columns")
+        choices += ["  --map FIELD=HEADING   for reading it"] * (kind == "ignore")
+        raise click.ClickException("\n".join([str(doubt), *choices])) from None
+    except ReadError as error:
+        raise click.ClickException(str(error)) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise click.ClickException(
+            f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}"
+        ) from None
+
+
+def _quoted(value: str) -> str:
+    return value if value.replace("_", "").replace("-", "").isalnum() else f'"{value}"'
+
+
+def start_django() -> None:
+    import django
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = "lienbook.settings"
+    django.setup()
+
+
+def open_database(*, ready_data: bool = True) -> None:
+    """Starts Django, and brings the database up to date. It costs little when it already is."""
+    start_django()
+    from django.db import Error
+
+    from lienbook.cli.database import prepare
+
+    try:
+        prepare(ready_data=ready_data)
+    except Error as error:
+        raise click.ClickException(f"The database cannot be opened: {error}") from None
+
+
+def load_table(reference: str, **options: Any) -> MortalityTable:
+    """``soa:N``, a file, or a saved table."""
+    if catalogue.is_reference(reference):
+        part = f"/{options['column']}" if options.get("column") else ""
+        return catalogue.load(reference + part, options.get("rows"))
+    if os.path.isfile(reference):  # noqa: PTH113 (a name too long for a path is not an error here)
+        from bases.readers.files import TableOptions, read_table
+
+        return read_table(Path(reference), TableOptions(**options))
+    open_database()
+    from bases.services import find_table
+
+    try:
+        return find_table(reference)
+    except InputError:
+        raise InputError(
+            {"table": f"“{reference}” is not soa:N, a saved table, or a file."}
+        ) from None
+
+
+def write(data: bytes) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()

@@ -1,0 +1,249 @@
+"""``lienbook value``: a policy file in, results out, with no server and, if it can, no Django."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from actuarial import InputError
+from actuarial.dates import AGE_RULES
+from actuarial.reserves import METHODS
+from bases.assumptions import Assumptions, require_plausible
+from lienbook.cli.support import FILE, load_table, open_database, refusals, say
+from tabular import typed
+from tabular.errors import ReadError
+from tabular.schema import ColumnMapping
+from valuation.engine import standalone
+from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS, Settings
+from valuation.engine.totals import MEASURES
+
+_TABLE_FLAGS = ("sheet", "column", "rows", "units", "decimal")
+
+
+class _Typed(click.ParamType):
+    def __init__(self, name: str, read: Callable[[str], Any]) -> None:
+        self.name, self._read = name, read
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._read(value)
+        except InputError as refusal:
+            self.fail(" ".join(refusal.messages), param, ctx)
+        except ReadError as error:
+            self.fail(str(error), param, ctx)
+
+
+def _ratio(text: str) -> float:
+    number, per = typed.number(text)
+    return float(number / (per or 1))
+
+
+def _interest(text: str) -> float:
+    require_plausible(_ratio(text), text)
+    return _ratio(text)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ReadError(f"“{text}” needs an = sign.")
+    return name.strip(), value.strip()
+
+
+RATIO, INTEREST, DAY, PAIR = (
+    _Typed("share", _ratio),
+    _Typed("rate", _interest),
+    _Typed("date", typed.day),
+    _Typed("a=b", _pair),
+)
+OUTPUT = click.Path(dir_okay=False, path_type=Path)
+
+
+def _choice(choices: Any) -> click.Choice:
+    return click.Choice(list(choices))
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.option("--out", type=OUTPUT, help="Where to write the results: CSV, or .parquet.")
+@click.option("--table", help="soa:N, a saved table, or a file.")
+@click.option("--select", is_flag=True, help="Use the table's select rates.")
+@click.option("--interest", type=INTEREST, help="3.5% or 0.035.")
+@click.option("--age-rule", type=_choice(AGE_RULES), help="For dates of birth. [default: nearest]")
+@click.option("--basis", help="A saved basis, in place of the four above.")
+@click.option("--method", type=_choice(METHODS), help="[default: net_level, or the basis's own]")
+@click.option("--date", type=DAY, help="The valuation date. Needed if rows have dates of issue.")
+@click.option("--timing", type=_choice(TIMING_NAMES), help="[default: interpolated]")
+@click.option("--floor", type=_choice(FLOORS), help="[default: zero]")
+@click.option("--debts", type=_choice(TREATMENTS), help="[default: exact]")
+@click.option("--expense-share", type=RATIO, help="For gross_premium: 15% or 0.15.")
+@click.option("--zillmer", type=RATIO, help="For zillmer: 3% or 0.03 of the sum assured.")
+@click.option("--surrender-share", type=RATIO, help="Sets a surrender scale: 90%.")
+@click.option("--surrender-of", type=_choice(["reserve", "premiums"]), help="[default: reserve]")
+@click.option("--surrender-after-years", type=click.IntRange(0, 150), help="[default: 0]")
+@click.option("--surrender-method", type=_choice(METHODS), help="[default: net_level]")
+@click.option("--deficiency", is_flag=True, help="Work out a deficiency reserve too.")
+@click.option("--minimum-basis", help="A saved basis, as a minimum standard.")
+@click.option("--minimum-table", help="Or a table for it, with the next two.")
+@click.option("--minimum-interest", type=INTEREST)
+@click.option("--minimum-select", is_flag=True)
+@click.option("--minimum-method", type=_choice(METHODS))
+@click.option(
+    "--check", "checks", type=_choice([*CHECKS, "all"]), multiple=True, help="May be repeated."
+)
+@click.option(
+    "--schedules",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="A folder for the checks' schedules.",
+)
+@click.option("--skip-bad-rows", is_flag=True, help="Value the good rows, and list the others.")
+@click.option("--problems", type=OUTPUT, help="Where to write every bad row, as CSV.")
+@click.option("--json", "as_json", is_flag=True, help="Print the totals as JSON.")
+@click.option(
+    "--mapping", type=FILE, help="How to read the file, as JSON. The flags below add to it."
+)
+@click.option("--map", "columns", type=PAIR, multiple=True, metavar="FIELD=HEADING")
+@click.option("--set", "constants", type=PAIR, multiple=True, metavar="FIELD=VALUE")
+@click.option("--unit", "units", type=PAIR, multiple=True, metavar="FIELD=UNIT")
+@click.option(
+    "--code",
+    "codes",
+    type=PAIR,
+    multiple=True,
+    metavar="[FIELD:]CODE=VALUE",
+    help="The field is plan, unless named.",
+)
+@click.option("--ignore", multiple=True, metavar="HEADING")
+@click.option("--sheet")
+@click.option("--header-row", type=int)
+@click.option("--encoding")
+@click.option("--decimal", type=_choice(["point", "comma"]))
+@click.option("--date-order", type=_choice(["day_first", "month_first", "year_first"]))
+@click.option("--table-sheet", help="This and the next four are as for `lienbook table`.")
+@click.option("--table-column", "--column", "table_column")
+@click.option("--table-rows", "--rows", "table_rows", type=_choice(["issue", "attained"]))
+@click.option("--table-units", type=_choice(["q", "percent", "per_mille", "survivors"]))
+@click.option("--table-decimal", type=_choice(["point", "comma"]))
+def value(file: Path, **flags: Any) -> None:
+    """Value the policy FILE, and print the totals."""
+    given = {
+        name: each
+        for name, each in flags.items()
+        if each is not None and each is not False and each != ()
+    }
+    with refusals(table_flags="table-"):
+        settings = _settings(given)
+    with refusals():
+        for name in ("out", "problems"):
+            if name in given and given[name].exists() and given[name].samefile(file):
+                raise InputError({name: "This is the policy file itself."})
+        outcome = standalone.value_file(
+            file,
+            settings,
+            _mapping(given),
+            results=given.get("out"),
+            problems=given.get("problems"),
+        )
+        if "schedules" in given and not outcome.stopped:
+            outcome.write_schedules(given["schedules"])
+    for note in outcome.notes:
+        say(f"Note: {note}")
+    _report_bad_rows(outcome)
+    click.echo(json.dumps(outcome.as_dict(), indent=2) if "as_json" in given else _as_text(outcome))
+
+
+def _part(given: dict[str, Any], prefix: str) -> dict[str, Any]:
+    return {
+        name.removeprefix(prefix): each for name, each in given.items() if name.startswith(prefix)
+    }
+
+
+def _assumptions(given: dict[str, Any], prefix: str = "") -> tuple[Assumptions, str]:
+    """With the method that goes with them."""
+    own = {name: given[name] for name in ("interest", "select", "age_rule") if name in given}
+    if "basis" in given:
+        open_database()
+        from bases.services import chosen_basis
+
+        basis, assumptions = chosen_basis(given)
+        assert basis
+        return assumptions, basis.method
+    if "table" not in given or "interest" not in own:
+        raise click.UsageError(f"Give --{prefix}table and --{prefix}interest, or --{prefix}basis.")
+    table = load_table(
+        given["table"], **{name: given.get(f"table_{name}") for name in _TABLE_FLAGS}
+    )
+    return Assumptions.on(table, **own), "net_level"
+
+
+def _settings(given: dict[str, Any]) -> Settings:
+    assumptions, method = _assumptions(given)
+    options, least = {"method": method, **given, "surrender": _part(given, "surrender_")}, None
+    if options["surrender"] and "share" not in options["surrender"]:
+        raise click.UsageError("A surrender scale needs --surrender-share.")
+    if minimum := _part(given, "minimum_"):
+        least, its_method = _assumptions(minimum, "minimum-")
+        options["minimum"] = {"method": its_method, **minimum}
+    return Settings.from_options(assumptions, options, least)
+
+
+def _mapping(given: dict[str, Any]) -> ColumnMapping:
+    try:
+        stated = json.loads(given["mapping"].read_bytes()) if "mapping" in given else {}
+    except ValueError as error:
+        raise ReadError(f"The mapping is not valid JSON: {error}.") from None
+    mapping = ColumnMapping.from_dict(stated).as_dict()
+    mapping |= {
+        name: given[name]
+        for name in ("sheet", "header_row", "encoding", "decimal", "date_order")
+        if name in given
+    }
+    for name in ("columns", "constants", "units"):
+        mapping[name] = mapping.get(name, {}) | dict(given.get(name, ()))
+    mapping["ignore"] = [*mapping.get("ignore", ()), *given.get("ignore", ())]
+    for code, meaning in given.get("codes", ()):
+        name, colon, text = code.partition(":")
+        mapping.setdefault("values", {}).setdefault(name if colon else "plan", {})[
+            text if colon else code
+        ] = meaning
+    return ColumnMapping.from_dict(mapping)
+
+
+def _report_bad_rows(outcome: standalone.Outcome) -> None:
+    for row, column, cell, cause in outcome.first_problems:
+        place = f"Row {row}, column {column}" if column else f"Row {row}"
+        say(f"{place}{f' ({cell[:60]!r})' if cell else ''}: {cause}")
+    if (more := outcome.problem_count - len(outcome.first_problems)) > 0:
+        say(f"...and {more:,} more. Use --problems FILE to list them all.")
+    if outcome.stopped:
+        count = outcome.summary["counts"]["skipped"]
+        raise click.ClickException(
+            f"{count:,} bad row{'s' * (count > 1)}, so nothing was valued. Correct the file, or use --skip-bad-rows."
+        )
+
+
+def _as_text(outcome: standalone.Outcome) -> str:
+    counts, totals = outcome.summary["counts"], outcome.summary["totals"]
+    lines = [("Rows in the file", str(counts["rows"]))]
+    lines += [
+        (f"  {name}", str(counts[name]))
+        for name in ("valued", "not_yet_issued", "expired", "skipped")
+    ]
+    lines += [("Sums assured in the file", f"{outcome.controls['sum_assured_in_file']:.2f}")]
+    for name, figure in totals.items():
+        text = f"{round(figure, 2) + 0.0:.2f}"
+        lines.append((MEASURES[name], text.removesuffix(".00") if name == "policies" else text))
+    text = "\n".join(f"{label:<36}{figure:>20}" for label, figure in lines)
+    for check in (each.figures for each in outcome.checks):
+        verdict = {
+            True: "agrees",
+            False: "DOES NOT AGREE",
+            None: f"error {check['relative_error']:+.4%}",
+        }[check["agrees"]]
+        text += (
+            f"\n{check['name']:<36}{check['total']:>20.2f}  difference {round(check['difference'], 2) + 0.0:.2f}, "
+            f"{verdict}, covers {check['policies_covered']:.12g} policies"
+        )
+    return text

@@ -1,0 +1,79 @@
+from django.contrib.auth.decorators import login_not_required
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.urls import include, path, re_path
+from django.views.generic import TemplateView
+from drf_spectacular.views import SpectacularJSONAPIView
+from rest_framework.routers import DefaultRouter
+
+from bases.api import Bases, Tables
+from lienbook.accounts.api import Me, OfficeDetails, Users
+from lienbook.shared.middleware import problem
+from underwriting.api.cases import Cases
+from underwriting.api.products import Products
+from underwriting.api.quotes import Batches, Quotes
+from valuation.api.portfolios import Portfolios
+from valuation.api.runs import Reports, Valuations
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+for routes in (
+    Quotes,
+    Tables,
+    Bases,
+    Products,
+    Cases,
+    Batches,
+    Portfolios,
+    Valuations,
+    Reports,
+    Users,
+):
+    prefix = routes.__name__.lower()
+    router.register(prefix, routes, basename=f"api-{prefix}")
+
+
+@login_not_required
+def health(request: HttpRequest) -> JsonResponse:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
+    except DatabaseError:
+        return JsonResponse({"status": "the database is not ready"}, status=503)
+    return JsonResponse({"status": "ok"})
+
+
+urlpatterns = [
+    re_path(r"^healthz/?$", health, name="health"),
+    path("", include("lienbook.accounts.urls")),
+    path("", include("bases.urls")),
+    path("", include("underwriting.urls")),
+    path("", include("valuation.urls")),
+    path("api/docs/", TemplateView.as_view(template_name="api_docs.html"), name="api-docs"),
+    path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("api/v1/me/", Me.as_view(), name="api-me"),
+    path("api/v1/office/", OfficeDetails.as_view(), name="api-office"),
+    path("api/v1/", include(router.urls)),
+]
+
+
+def handler400(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return problem(
+        request,
+        "Not understood",
+        "The request is too large, is not well formed, or is for an address that LIENBOOK_URL does not name.",
+        400,
+    )
+
+
+def handler403(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return problem(request, "Not allowed", str(exception) or "Your role does not allow this.", 403)
+
+
+def handler404(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return problem(request, "Not found", "There is nothing at this address.", 404)
+
+
+def handler500(request: HttpRequest) -> HttpResponse:
+    return problem(request, "Something went wrong", "The error is in the server's log.", 500)

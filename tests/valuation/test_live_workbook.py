@@ -1,0 +1,148 @@
+"""The trace workbook's formulas, recalculated by LibreOffice, against the product's own figures."""
+
+import subprocess
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from actuarial.reserves import METHODS
+from tests.support import program, workbook
+
+COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan"  # noqa: E501
+POLICIES = [
+    {
+        "plan": "whole_life",
+        "multiple": 9,
+        "debt_shape": "sinking_fund",
+        "debt_fraction": 0.5,
+        "debt_term": 12,
+    },
+    {
+        "plan": "endowment",
+        "term": 25,
+        "count": 3,
+        "debt_cover": "40%;60%;90%",
+        "accident_rate": 0.001,
+        "bonus": 900,
+    },
+    {
+        "plan": "term",
+        "term": 10,
+        "multiple": 2,
+        "multiple_years": 3,
+        "debt_fraction": 0.3,
+        "debt_term": 8,
+    },
+    {
+        "plan": "whole_life",
+        "premium_term": 10,
+        "step_after": 4,
+        "step_ratio": 1.5,
+        "coupon": 40,
+        "return_years": 6,
+    },
+    {"plan": "pure_endowment", "term": 15, "additive_per_mille": 4, "survival_bonus": 500},
+    {"plan": "endowment", "term": 20, "extended_from": 1, "cash_value": 700, "loan": 300},
+    {
+        "plan": "endowment",
+        "term": 20,
+        "paid_up": "yes",
+        "debt_shape": "level",
+        "debt_fraction": 0.2,
+        "debt_term": 9,
+    },
+]
+FILE = "\n".join(
+    [COLUMNS]
+    + [
+        ",".join(str(row.get(name, "")) for name in COLUMNS.split(","))
+        for n, policy in enumerate(POLICIES)
+        for row in [
+            {
+                "policy_id": n,
+                "issue_age": 38,
+                "issue_date": "2023-04-10",
+                "sum_assured": 10000,
+                "office_premium": 450,
+            }
+            | policy
+        ]
+    ]
+)
+
+
+@pytest.fixture
+def recalculated(tmp_path):
+    soffice = program("soffice", "libreoffice", what="LibreOffice")
+
+    def recalculate(books):
+        """Saving with openpyxl drops every stored result, so LibreOffice must work them all out."""
+        paths = [tmp_path / f"{number}.xlsx" for number in range(len(books))]
+        for book, path in zip(books, paths, strict=True):
+            book.save(path)
+        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+        command = [
+            soffice,
+            profile,
+            "--headless",
+            "--convert-to",
+            "xlsx",
+            "--outdir",
+            tmp_path / "out",
+            *paths,
+        ]
+        subprocess.run(command, check=True, capture_output=True, timeout=300)
+        return [
+            openpyxl.load_workbook(tmp_path / "out" / path.name, data_only=True) for path in paths
+        ]
+
+    return recalculate
+
+
+def cell(book, label):
+    return next(row[1] for row in book["Reserve"].iter_rows() if row[0].value == label)
+
+
+def test_every_method_recalculates_to_the_products_figure(
+    actuary, upload, run_on, results_of, recalculated
+):
+    portfolio, books, expected = upload(FILE)["id"], [], []
+    for count, method in enumerate(METHODS):
+        run = run_on(portfolio, date="2025-12-31", method=method, zillmer=0.03, expense_share=0.1)
+        # The first four tell the methods apart, and the rest take turns.
+        for number in (0, 1, 2, 3, 4 + count % 3):
+            books.append(
+                workbook(actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=number))
+            )
+            expected.append((method, number, results_of(run).row(number, named=True)))
+    for book, (method, number, result) in zip(recalculated(books), expected, strict=True):
+        found = [cell(book, label).value for label in ("Reserve", "Reserve before the floor")]
+        assert found == approx([result["reserve"], result["raw_reserve"]], abs=1e-5), (
+            method,
+            number,
+        )
+        assert not [
+            each
+            for sheet in book
+            for row in sheet.values
+            for each in row
+            if str(each).startswith("#")
+        ]
+
+
+def test_changing_a_cell_changes_the_reserve(actuary, upload, run_on, results_of, recalculated):
+    portfolio = upload(FILE)["id"]
+    run, lower, heavier = (
+        run_on(portfolio, date="2025-12-31", method="illinois", **change)
+        for change in ({}, {"interest": 0.02}, {"mortality_share": 1.2})
+    )
+    books = [
+        workbook(actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=1))
+        for _ in range(2)
+    ]
+    cell(books[0], "Interest").value = 0.02
+    for rate in books[1]["Years"]["C"][1:]:
+        rate.value *= 1.2
+    found = [cell(book, "Reserve").value for book in recalculated(books)]
+    assert found == approx([results_of(each)["reserve"][1] for each in (lower, heavier)], abs=1e-5)

@@ -1,0 +1,1 @@
+"""Portfolios, valuation runs and their reports."""

@@ -1,0 +1,1 @@
+"""The REST routes for valuation. All are for actuaries and admins."""

@@ -1,0 +1,85 @@
+from typing import Any
+
+from django.http.response import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from lienbook.accounts.roles import ACTUARIES, user_of
+from lienbook.jobs.serializers import RemapSerializer, checked_mapping
+from lienbook.shared import json
+from lienbook.shared.api import FILE
+from valuation import portfolios
+from valuation.api.serializers import PortfolioSerializer, ProblemSerializer
+from valuation.models import Portfolio
+from valuation.problems import Problems
+from valuation.views import portfolios as pages
+
+_ACCEPTED = {202: PortfolioSerializer}
+
+
+class JobRoutes(
+    mixins.ListModelMixin,
+    mixins.RetrieveModelMixin,
+    mixins.DestroyModelMixin,
+    viewsets.GenericViewSet,
+):
+    readers = ACTUARIES
+
+    def accepted(self, job: Any, *, many: bool = False) -> Response:
+        return Response(self.get_serializer(job, many=many).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(responses=ProblemSerializer(many=True))
+    @action(["get"], detail=True)
+    def problems(self, request: Request, pk: str) -> Response:
+        """Every bad row, with its column, value and cause."""
+        page = self.paginate_queryset(Problems(self.get_object().problem_files))  # type: ignore[arg-type]
+        return self.get_paginated_response(page)
+
+
+class Portfolios(JobRoutes):
+    """Policy files. A worker reads each one: poll it until its status is `done` or `failed`."""
+
+    queryset = Portfolio.objects.all()
+    serializer_class = PortfolioSerializer
+    parser_classes = [json.Parser, MultiPartParser]
+
+    def perform_destroy(self, instance: Portfolio) -> None:
+        portfolios.delete(instance)
+
+    @extend_schema(request=portfolios.NewPortfolioSerializer, responses=_ACCEPTED)
+    def create(self, request: Request) -> Response:
+        return self.accepted(portfolios.upload(user=user_of(request), data=request.data))
+
+    @extend_schema(request=None, responses=_ACCEPTED)
+    @action(["post"], detail=False)
+    def demonstration(self, request: Request) -> Response:
+        """Makes the synthetic portfolio of 100,000 policies."""
+        return self.accepted(portfolios.demonstration(user=user_of(request)))
+
+    @extend_schema(request=RemapSerializer, responses=_ACCEPTED)
+    @action(["post"], detail=True)
+    def mapping(self, request: Request, pk: str) -> Response:
+        """Reads the file again with these choices: as a new portfolio, if this one has been valued."""
+        portfolio, mapping = self.get_object(), checked_mapping(request.data)
+        return self.accepted(
+            portfolios.remap(user=user_of(request), portfolio=portfolio, mapping=mapping)
+        )
+
+    @extend_schema(responses=FILE)
+    @action(["get"], detail=False)
+    def template(self, request: Request) -> HttpResponseBase:
+        return pages.template(request)
+
+    @extend_schema(responses=FILE)
+    @action(["get"], detail=True)
+    def original(self, request: Request, pk: str) -> HttpResponseBase:
+        return pages.original(request, pk=self.get_object().pk)
+
+    @extend_schema(responses=FILE)
+    @action(["get"], detail=True, url_path="problems/file")
+    def problems_file(self, request: Request, pk: str) -> HttpResponseBase:
+        return pages.problems(request, pk=self.get_object().pk)

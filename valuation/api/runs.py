@@ -1,0 +1,169 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.http.response import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from actuarial.reserves import METHODS
+from lienbook.accounts.roles import ACTUARIES, user_of
+from lienbook.shared.api import FILE, one_of
+from lienbook.shared.pages import download
+from valuation import accepted, gray, policies, runs
+from valuation.api import serializers
+from valuation.api.portfolios import JobRoutes
+from valuation.api.serializers import ReportSerializer, RunDetailSerializer, RunSerializer
+from valuation.engine.settings import CHECKS
+from valuation.models import Report, Run
+from valuation.reports import building, comparison, live_workbook
+from valuation.views import runs as pages
+
+_UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
+_ONE_POLICY = [
+    OpenApiParameter("policy_id", required=True),
+    OpenApiParameter("method", enum=list(METHODS)),
+]
+
+
+def _report_response(report: Report) -> Response:
+    code = (
+        status.HTTP_200_OK if building.require_built(report).is_done else status.HTTP_202_ACCEPTED
+    )
+    return Response(ReportSerializer(report).data, code)
+
+
+class Valuations(JobRoutes):
+    """Valuation runs. Workers do each one: poll it until its status is `done` or `failed`."""
+
+    queryset = Run.objects.select_related("final_by")
+    filterset_fields = ["portfolio"]
+
+    def get_serializer_class(self) -> type[RunSerializer]:
+        return RunDetailSerializer if self.action == "retrieve" else RunSerializer
+
+    def perform_destroy(self, instance: Run) -> None:
+        runs.delete(instance)
+
+    @extend_schema(request=runs.NewRunSerializer, responses={202: RunSerializer})
+    def create(self, request: Request) -> Response:
+        return self.accepted(runs.start_run(user=user_of(request), data=request.data))
+
+    @extend_schema(request=accepted.AcceptedSerializer, responses={202: RunSerializer(many=True)})
+    @action(["post"], detail=False, url_path="accepted", **_UNPAGED)
+    def value_accepted(self, request: Request) -> Response:
+        """Values the accepted cases, in one run for each currency and basis."""
+        return self.accepted(
+            accepted.value_accepted(user=user_of(request), data=request.data), many=True
+        )
+
+    @extend_schema(request=runs.VariationsSerializer, responses={202: RunSerializer(many=True)})
+    @action(["post"], detail=True, **_UNPAGED)
+    def variations(self, request: Request, pk: str) -> Response:
+        """Starts runs on other methods, interest or mortality. `{}` repeats this one."""
+        return self.accepted(
+            runs.vary(user=user_of(request), run=self.get_object(), data=request.data), many=True
+        )
+
+    @extend_schema(
+        responses=OpenApiTypes.OBJECT,
+        parameters=[OpenApiParameter("runs", required=True, description="Ids, as in 1,2,3.")],
+    )
+    @action(["get"], detail=False)
+    def compare(self, request: Request) -> Response:
+        return Response(
+            comparison.compare(comparison.runs_named(request.query_params.getlist("runs")))
+        )
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        return Response(RunSerializer(runs.cancel(self.get_object())).data)
+
+    @extend_schema(request=None, responses={202: RunSerializer})
+    @action(["post"], detail=True)
+    def retry(self, request: Request, pk: str) -> Response:
+        return self.accepted(runs.retry(self.get_object()))
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True, url_path="sign-off")
+    def sign_off(self, request: Request, pk: str) -> Response:
+        """Marks the run final. It and its inputs can then be neither changed nor deleted."""
+        return Response(
+            RunSerializer(runs.sign_off(user=user_of(request), run=self.get_object())).data
+        )
+
+    @extend_schema(responses={**FILE, 202: ReportSerializer})
+    @action(["get"], detail=True)
+    def results(self, request: Request, pk: str) -> HttpResponseBase:
+        """The results by policy, as CSV. For a large run it answers 202 until they are ready."""
+        report = building.obtain(self.get_object(), "csv", {})
+        return building.file_of(report) if report.is_done else _report_response(report)
+
+    @extend_schema(
+        request=serializers.ReportRequestSerializer,
+        responses={200: ReportSerializer, 202: ReportSerializer},
+    )
+    @action(["post"], detail=True)
+    def reports(self, request: Request, pk: str) -> Response:
+        """Asks for a report. Poll `reports/{id}/` after a 202. Its file is at `reports/{id}/file/`."""
+        data = dict(request.data) if isinstance(request.data, Mapping) else {}
+        return _report_response(building.obtain(self.get_object(), str(data.pop("kind", "")), data))
+
+    @extend_schema(responses=FILE, parameters=[one_of("check", CHECKS)])
+    @action(["get"], detail=True, url_path=r"checks/(?P<check>\w+)")
+    def schedule(self, request: Request, pk: str, check: str) -> HttpResponseBase:
+        """A check's schedule, as CSV."""
+        return pages.schedule_file(request, pk=self.get_object().pk, name=check)
+
+    @extend_schema(responses=FILE)
+    @action(["get"], detail=True, url_path="problems/file")
+    def problems_file(self, request: Request, pk: str) -> HttpResponseBase:
+        return pages.problems(request, pk=self.get_object().pk)
+
+    def _traced(self) -> tuple[policies.Traced, str | None]:
+        asked = self.request.query_params
+        return policies.trace(self.get_object(), asked.get("policy_id", "")), asked.get("method")
+
+    @extend_schema(responses=serializers.TraceSerializer, parameters=_ONE_POLICY)
+    @action(["get"], detail=True)
+    def trace(self, request: Request, pk: str) -> Response:
+        """One policy, year by year."""
+        traced, method = self._traced()
+        return Response(traced.as_dict(method))
+
+    @extend_schema(responses=FILE, parameters=_ONE_POLICY)
+    @action(["get"], detail=True, url_path="trace/workbook")
+    def trace_workbook(self, request: Request, pk: str) -> HttpResponseBase:
+        """The same, as a workbook with live formulas."""
+        return download(live_workbook.workbook(*self._traced()), "policy", "xlsx")
+
+    @extend_schema(
+        request=policies.ExploreSerializer, responses=serializers.ProjectionSerializer(many=True)
+    )
+    @action(["post"], detail=False, **_UNPAGED)
+    def explore(self, request: Request) -> Response:
+        """One policy's reserves and valuation premiums under several methods."""
+        return Response(policies.explore(request.data))
+
+    @extend_schema(request=gray.ModelOfficeSerializer, responses=OpenApiTypes.OBJECT)
+    @action(["post"], detail=False, url_path="model-office")
+    def model_office(self, request: Request) -> Response:
+        """Gray's model office."""
+        return Response(gray.model_office(request.data))
+
+
+class Reports(mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    """Reports that were asked for at `valuations/{id}/reports/`."""
+
+    queryset = Report.objects.all()
+    serializer_class = ReportSerializer
+    readers = ACTUARIES
+
+    @extend_schema(responses=FILE)
+    @action(["get"], detail=True)
+    def file(self, request: Request, pk: str) -> HttpResponseBase:
+        return building.file_of(self.get_object())

@@ -1,0 +1,95 @@
+from typing import Any
+
+from rest_framework import serializers as s
+
+from lienbook.jobs.serializers import JobSerializer, UploadSerializer
+from valuation.engine.totals import DIMENSIONS
+from valuation.models import Run
+from valuation.reports import building, content
+
+
+class PortfolioSerializer(UploadSerializer):
+    controls = s.DictField(child=s.FloatField(), help_text="In the file = taken + refused.")
+
+
+class ProblemSerializer(s.Serializer):
+    row = s.IntegerField()
+    column = s.CharField(allow_blank=True)
+    value = s.CharField(allow_null=True, allow_blank=True)
+    cause = s.CharField()
+
+
+class CheckSerializer(s.Serializer):
+    check = s.CharField()
+    total = s.FloatField(help_text="Before the floor, with what it cannot cover valued seriatim.")
+    difference = s.FloatField()
+    relative_error = s.FloatField(help_text="Against the seriatim reserve of what it covers.")
+    policies_covered = s.FloatField()
+    policies_apart = s.FloatField()
+    agrees = s.BooleanField(allow_null=True, help_text="Null for an approximate method.")
+
+
+class RunSerializer(JobSerializer):
+    name = s.CharField()
+    portfolio = s.IntegerField(source="portfolio_id")
+    previous = s.IntegerField(source="previous_id", allow_null=True)
+    options = s.DictField()
+    software_version = s.CharField()
+    totals = s.DictField(child=s.FloatField(), help_text="Empty until the run is done.")
+    counts = s.DictField(child=s.IntegerField())
+    checks = CheckSerializer(many=True)
+    notes = s.ListField(child=s.CharField())
+    final_by = s.CharField(source="final_by.username", allow_null=True)
+    final_at = s.DateTimeField(allow_null=True)
+
+
+class RunDetailSerializer(RunSerializer):
+    provenance = s.SerializerMethodField()
+    breakdowns = s.SerializerMethodField()
+
+    def get_provenance(self, run: Run) -> dict[str, str]:
+        return dict(content.provenance(run))
+
+    def get_breakdowns(self, run: Run) -> dict[str, list[dict[str, Any]]]:
+        return {name: content.breakdown_rows(run, name) for name in DIMENSIONS if run.is_done}
+
+
+class ReportRequestSerializer(s.Serializer):
+    kind = s.ChoiceField(list(building.KINDS))
+    previous = s.IntegerField(required=False, help_text="For `movement` and `surplus`.")
+    surplus = s.FloatField(required=False, help_text="For `surplus`.")
+    earned_interest = s.FloatField(required=False, help_text="For `surplus`.")
+
+
+class ReportSerializer(JobSerializer):
+    valuation = s.IntegerField(source="run_id")
+    kind = s.CharField()
+    parameters = s.DictField()
+    figures = s.DictField(allow_null=True)
+    sha256 = s.CharField(source="file.sha256", allow_null=True, help_text="Null if it has no file.")
+
+
+class ProjectedYearSerializer(s.Serializer):
+    year = s.IntegerField()
+    age = s.IntegerField()
+    q = s.FloatField()
+    death_benefit = s.FloatField()
+    debt = s.FloatField()
+    valuation_premium = s.FloatField(help_text="At the start of the year.")
+    survival_benefit = s.FloatField(help_text="At its end.")
+    reserve = s.FloatField(help_text="At its end, with no floor.")
+
+
+class ProjectionSerializer(s.Serializer):
+    method = s.CharField()
+    name = s.CharField()
+    rule = s.CharField(help_text="The branch of the method that applied.")
+    net_premium = s.FloatField()
+    reserve_at_issue = s.FloatField()
+    years = ProjectedYearSerializer(many=True)
+
+
+class TraceSerializer(s.Serializer):
+    policy = s.DictField()
+    result = s.DictField()
+    projection = ProjectionSerializer(allow_null=True)

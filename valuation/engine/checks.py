@@ -1,0 +1,177 @@
+"""Office and approximate methods, as checks on a run.
+
+Each part gives a schedule. Schedules are added up by their keys, and then concluded.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from actuarial.arrays import Floats
+from actuarial.grouping import Columns, Groups
+from actuarial.office import approximate, exact, summation
+from actuarial.office.cards import RATING, Business
+from actuarial.policies import PLANS
+from bases.assumptions import describe
+from valuation.engine.prepare import Prepared, Slice
+from valuation.engine.settings import CHECKS, EXACT_CHECKS, Settings
+
+_KEYS = (
+    "table",
+    *RATING,
+    "plan",
+    "issue_age",
+    "duration",
+    "term",
+    "unexpired_term",
+    "maturity_age",
+    "attained_age",
+)
+_LIFE = ("table", *RATING)
+# The approximate methods band the ratings that have the most policies, and no more than this.
+MOST_RATINGS = 100
+_SOURCES: dict[str, Callable[[Business], list[Columns]]] = {
+    **exact.METHODS,
+    "whole_life": approximate.whole_life_amounts,
+    "lidstone": approximate.endowment_amounts,
+    "elderton": approximate.elderton,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """``figures`` compares the method's total with the seriatim one, before any floor."""
+
+    figures: dict[str, Any]
+    schedule: pl.DataFrame
+
+
+def source_of(check: str) -> str:
+    """Five of the approximate methods start from the same amounts by age."""
+    return "whole_life" if check in summation.BY_AGE else check
+
+
+def business_of(prepared: Prepared, each: Slice, seriatim: Floats) -> Business:
+    beside = {"policies": prepared.count[each.rows], "seriatim": seriatim[each.rows]}
+    return Business(each.block, prepared.amount[each.rows], beside)
+
+
+def framed(prepared: Prepared, each: Slice, schedules: Iterable[Columns]) -> Iterator[pl.DataFrame]:
+    table = list(prepared.settings.assumptions.tables).index(each.lives)
+    return (
+        pl.DataFrame(columns).with_columns(table=pl.lit(table, pl.Int64)) for columns in schedules
+    )
+
+
+def schedules(prepared: Prepared, seriatim: Floats) -> dict[str, pl.DataFrame]:
+    found = {}
+    for source in dict.fromkeys(map(source_of, prepared.settings.checks)):
+        frames = [
+            frame
+            for each in prepared.slices
+            if len(each.block)
+            for frame in framed(
+                prepared, each, _SOURCES[source](business_of(prepared, each, seriatim))
+            )
+        ]
+        found[source] = added(source, frames)
+    return found
+
+
+def added(source: str, frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """One row for each key. In an exact method's schedule, ratings are shown to two decimals."""
+    frames = [frame for frame in frames if frame.height]
+    if not frames:
+        return pl.DataFrame()
+    joined = pl.concat(frames, how="diagonal").fill_null(0)
+    if source in EXACT_CHECKS:
+        joined = joined.with_columns(pl.col(RATING).round(2))
+    groups = Groups({name: joined[name].to_numpy() for name in _KEYS if name in joined.columns})
+    amounts = {
+        column.name: groups.total(column.to_numpy())
+        for column in joined
+        if column.name not in _KEYS
+    }
+    total = pl.DataFrame(groups.keys | amounts)
+    if source not in ("whole_life", "lidstone"):
+        return total
+    sizes = total.group_by(_LIFE, maintain_order=True).agg(pl.col("policies").sum())
+    largest = sizes.sort("policies", descending=True, maintain_order=True).head(MOST_RATINGS)
+    return total.join(largest, on=_LIFE, how="semi", maintain_order="left")
+
+
+def conclude(
+    check: str, schedule: pl.DataFrame, settings: Settings, totals: dict[str, float]
+) -> Outcome:
+    def total(name: str) -> float:
+        return math.fsum(schedule[name].to_numpy()) if name in schedule.columns else 0.0
+
+    covered, theirs, estimate = total("policies"), total("seriatim"), total("reserve")
+    if schedule.height and source_of(check) in ("whole_life", "lidstone"):
+        paid, schedule = total("paid"), _banded(check, schedule, settings)
+        estimate = paid + total("estimate")
+    difference = estimate - theirs
+    # Rounding, at the worst loss of digits that a covered policy is allowed.
+    tolerance = 0.005 + 1e-12 * totals["sum_assured"]
+    figures = {
+        "check": check,
+        "name": CHECKS[check],
+        "total": totals["raw_reserve"] + difference,
+        "difference": difference,
+        "relative_error": difference / theirs if theirs else 0.0,
+        "policies_covered": covered,
+        "policies_apart": totals["policies"] - covered,
+        "reserve_covered": theirs,
+        "agrees": abs(difference) <= tolerance if check in EXACT_CHECKS else None,
+    }
+    return Outcome(figures, _presentable(schedule, settings))
+
+
+def _banded(check: str, amounts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    bases, rows = list(settings.assumptions.bases.values()), []
+    for life, own in amounts.group_by(_LIFE, maintain_order=True):
+        totals, basis = {column.name: column.to_numpy() for column in own}, bases[life[0]]
+        bands = (
+            approximate.lidstone_bands(basis, totals)
+            if check == "lidstone"
+            else approximate.whole_life_bands(check, basis, totals)
+        )
+        rows += [dict(zip(_LIFE, life, strict=True)) | band for band in bands]
+    if not rows:
+        return pl.DataFrame()
+    bands_frame = pl.DataFrame(rows, infer_schema_length=None)
+    last = [
+        name
+        for name in ("sum_assured", "premiums", "estimate", "exact")
+        if name in bands_frame.columns
+    ]
+    return bands_frame.select(pl.exclude(last), *last, error=pl.col("estimate") - pl.col("exact"))
+
+
+def _presentable(schedule: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    if schedule.is_empty():
+        return schedule
+    names = {
+        "table": [describe(lives) for lives in settings.assumptions.tables],
+        "plan": list(PLANS),
+    }
+    for column, labels in names.items():
+        if column in schedule.columns:
+            schedule = schedule.with_columns(
+                pl.Series(column, np.array(labels)[schedule[column].to_numpy()])
+            )
+    if "seriatim" not in schedule.columns:
+        return schedule
+    keys = [name for name in _KEYS if name in schedule.columns]
+    ends = ("policies", "reserve", "seriatim")
+    return schedule.select(
+        *keys,
+        "policies",
+        pl.exclude(*keys, *ends),
+        *ends[1:],
+        difference=pl.col("reserve") - pl.col("seriatim"),
+    )

@@ -1,0 +1,133 @@
+"""Values a file from end to end in one process, a part at a time."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+import polars as pl
+
+from tabular.convert import no_problems
+from tabular.files import open_file
+from tabular.reader import Reader
+from tabular.schema import ColumnMapping
+from tabular.write import write_csv, write_parquet
+from valuation.engine import checks, totals
+from valuation.engine.settings import Settings
+from valuation.engine.valuing import PLACES, value_part
+from valuation.policyfile.reading import PolicyFile
+from valuation.policyfile.schema import POLICIES
+
+_LISTED = 100
+
+
+@dataclass
+class Outcome:
+    """``stopped`` is true if there were bad rows that were not to be skipped."""
+
+    stopped: bool = False
+    summary: dict[str, Any] = field(default_factory=dict)
+    controls: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    checks: "list[checks.Outcome]" = field(default_factory=list)
+    first_problems: list[tuple[Any, ...]] = field(default_factory=list)
+    problem_count: int = 0
+
+    def as_dict(self) -> dict[str, Any]:
+        figures = [each.figures for each in self.checks]
+        return {**self.summary, "controls": self.controls, "checks": figures, "notes": self.notes}
+
+    def write_schedules(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        for each in self.checks:
+            with (folder / f"{each.figures['check']}.csv").open("wb") as stream:
+                write_csv([each.schedule], stream, places=PLACES)
+
+
+def value_file(
+    path: Path,
+    settings: Settings,
+    mapping: ColumnMapping,
+    *,
+    results: Path | None,
+    problems: Path | None,
+) -> Outcome:
+    """The results file appears whole, or not at all."""
+    outcome, summaries, schedules = Outcome(), [], dict[str, pl.DataFrame]()
+
+    def valued_parts(file: PolicyFile, bad_rows: IO[bytes] | None) -> Iterator[pl.DataFrame]:
+        for part in file.parts():
+            valued = value_part(part.rows, settings, file.headings)
+            found = pl.concat([part.problems, valued.problems]).sort("row", maintain_order=True)
+            outcome.first_problems += found.head(_LISTED - len(outcome.first_problems)).rows()
+            outcome.problem_count += found.height
+            outcome.stopped = bool(outcome.problem_count) and not settings.skip_bad_rows
+            if bad_rows:
+                write_csv([found], bad_rows, header=False)
+            summaries.append(totals.summarise(valued, breakdowns=False))
+            if not outcome.stopped:
+                for name, frame in checks.schedules(
+                    valued.prepared, valued.amounts["raw_reserve"]
+                ).items():
+                    schedules[name] = checks.added(
+                        name, [schedules.get(name, pl.DataFrame()), frame]
+                    )
+                yield valued.results()
+
+    with (
+        open_file(path, encoding=mapping.options.encoding) as opened,
+        _listing(problems) as bad_rows,
+    ):
+        file = PolicyFile(Reader(opened, POLICIES, mapping), check_terms=False)
+        _write(valued_parts(file, bad_rows), results, outcome)
+    outcome.summary, outcome.controls = totals.add(summaries), file.controls
+    outcome.notes = [*file.notes, *totals.notes(settings, outcome.summary["counts"])]
+    if not outcome.stopped:
+        outcome.checks = [
+            checks.conclude(
+                name, schedules[checks.source_of(name)], settings, outcome.summary["totals"]
+            )
+            for name in settings.checks
+        ]
+    return outcome
+
+
+@contextmanager
+def _listing(path: Path | None) -> Iterator[IO[bytes] | None]:
+    if not path:
+        yield None
+        return
+    with path.open("wb") as stream:
+        write_csv([no_problems()], stream)
+        yield stream
+
+
+def _write(frames: Iterable[pl.DataFrame], path: Path | None, outcome: Outcome) -> None:
+    if not path:
+        for _ in frames:
+            pass
+        return
+    # A pipe or a device cannot be replaced, so it is given a copy.
+    is_file = path.is_file() or not path.exists()
+    path = path.resolve() if is_file else path
+    if is_file and not path.parent.is_dir():
+        raise FileNotFoundError(2, "There is no such folder", str(path.parent))
+    with tempfile.TemporaryDirectory(
+        prefix=".lienbook-", dir=path.parent if is_file else None
+    ) as folder:
+        draft = Path(folder) / "results"
+        with draft.open("wb") as stream:
+            if path.suffix.lower() == ".parquet":
+                write_parquet(frames, stream)
+            else:
+                write_csv(frames, stream, places=PLACES)
+        if outcome.stopped:
+            return
+        if is_file:
+            draft.replace(path)
+            return
+        with draft.open("rb") as source, path.open("wb") as target:
+            shutil.copyfileobj(source, target)

@@ -1,0 +1,170 @@
+"""Totals of a part, which add up across parts to the same figures in whatever order they came."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from actuarial.arrays import Floats, Ints
+from actuarial.debts import SHAPES
+from actuarial.policies import PLANS
+from valuation.engine.prepare import STATUSES, VALUED, Prepared
+from valuation.engine.settings import Settings
+from valuation.engine.valuing import Valued
+from valuation.policyfile.batch import array
+
+Totals = dict[str, float]
+
+MEASURES = {
+    "policies": "Policies",
+    "sum_assured": "Sums assured",
+    "debt": "Debts outstanding",
+    "office_premium": "Office premiums",
+    "net_premium": "Net premiums",
+    "positive": "Positive values",
+    "negative": "Negative values",
+    "raw_reserve": "Reserve before the floor",
+    "floor_added": "Added by the floor",
+    "minimum_added": "Added by the minimum standard",
+    "reserve": "Reserve",
+    "deficiency": "Deficiency reserve, apart",
+    "surrender_value": "Surrender values",
+    "shortfall": "Shortfall against surrender values",
+}
+DIMENSIONS = {
+    "plan": "Plan",
+    "issue_year": "Year of issue",
+    "attained_age": "Attained age",
+    "rating_band": "Rating band",
+    "debt_shape": "Debt shape",
+}
+_BAND_TOPS = (1.5, 2, 3, 4)
+_BANDS = (
+    "Better than standard",
+    "Standard",
+    "Up to +50%",
+    "Up to +100%",
+    "Up to +200%",
+    "Up to +300%",
+    "Above +300%",
+    "Years added or per mille only",
+)
+_NOTES = {
+    "past_table_end": "{} whole-life rows are past the table's end, and are held at their full benefit.",
+    "duration_differs": "{} rows state a duration that their date of issue does not give. The date was used.",
+    "no_select_rates": "{} rows are at ages for which the table lacks select rates. Ultimate rates stand in.",
+    "at_anniversary": "{} rows have a duration and no date, so they are valued at that anniversary.",
+}
+
+
+def _measures(valued: Valued) -> dict[str, Floats]:
+    prepared, amounts = valued.prepared, valued.amounts
+    count, raw = np.where(prepared.status == VALUED, prepared.count, 0), amounts["raw_reserve"]
+    found = amounts | {
+        "policies": count,
+        "positive": np.maximum(raw, 0),
+        "negative": np.minimum(raw, 0),
+        "floor_added": valued.floored - raw,
+    }
+    if "office_premium" in prepared.rows.columns:
+        found["office_premium"] = count * np.where(
+            count > 0, array(prepared.rows, "office_premium", 0.0), 0
+        )
+    if "minimum_reserve" in amounts:
+        found["minimum_added"] = amounts["reserve"] - valued.floored
+    if "surrender_value" in amounts:
+        found["shortfall"] = np.maximum(amounts["surrender_value"] - amounts["reserve"], 0)
+    return {name: found[name] for name in MEASURES if name in found}
+
+
+def summarise(valued: Valued, *, breakdowns: bool) -> dict[str, Any]:
+    prepared, measures = valued.prepared, _measures(valued)
+    in_force = prepared.status == VALUED
+    counts = dict(
+        zip(STATUSES, np.bincount(prepared.status, minlength=len(STATUSES)).tolist(), strict=True)
+    )
+    counts |= {
+        "rows": len(in_force),
+        "negative_rows": int(np.count_nonzero(measures["negative"])),
+        "below_minimum": int(np.count_nonzero(measures.get("minimum_added", 0))),
+        "past_table_end": int(prepared.past_table_end.sum()),
+        "at_anniversary": int((in_force & np.isnan(prepared.elapsed)).sum()),
+        **prepared.counts,
+    }
+    summary: dict[str, Any] = {
+        "counts": counts,
+        "totals": {name: float(figures.sum()) for name, figures in measures.items()},
+    }
+    if breakdowns:
+        summary["breakdowns"] = {
+            name: _grouped(np.where(in_force, codes + 1, 0), measures)
+            for name, codes in _dimensions(prepared)
+        }
+    return summary
+
+
+def _grouped(codes: Ints, measures: Mapping[str, Floats]) -> dict[str, Totals]:
+    """Code 0 is for rows that are not in force. Keys are text, as they must be in JSON."""
+    sums = {name: np.bincount(codes, weights=figures) for name, figures in measures.items()}
+    present = np.flatnonzero(np.bincount(codes)[1:]).tolist()
+    return {
+        str(code): {name: float(each[code + 1]) for name, each in sums.items()} for code in present
+    }
+
+
+def _dimensions(prepared: Prepared) -> Iterator[tuple[str, Ints]]:
+    policies, rows, date = prepared.policies, prepared.rows, prepared.settings.date
+    yield "plan", policies.plan
+    year = (
+        np.zeros(rows.height, dtype=np.int64)
+        if not date
+        else np.maximum(date.year - prepared.duration, 0)
+    )
+    if "issue_date" in rows.columns:
+        dated = rows["issue_date"].dt.year().fill_null(0).to_numpy()
+        year = np.where(dated > 0, dated, year)
+    yield "issue_year", year
+    yield "attained_age", policies.age + prepared.duration
+    band = np.searchsorted([1, *_BAND_TOPS], policies.multiple) + (policies.multiple >= 1)
+    yield "rating_band", np.where((band == 1) & policies.is_rated, len(_BANDS) - 1, band)
+    yield (
+        "debt_shape",
+        np.where(policies.debt_fraction > 0, np.minimum(policies.debt_shape, len(SHAPES)) + 1, 0),
+    )
+
+
+def label(dimension: str, code: int) -> str:
+    names = {"plan": list(PLANS), "debt_shape": ["no_debt", *SHAPES, "schedule"]}.get(dimension)
+    if names:
+        return names[code].replace("_", " ").capitalize()
+    if dimension == "rating_band":
+        return _BANDS[code]
+    return "Not dated" if dimension == "issue_year" and not code else str(code)
+
+
+def add(summaries: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Adds like keys at any depth. ``math.fsum`` rounds once, so the order does not matter."""
+    gathered = defaultdict(list)
+    for summary in summaries:
+        for name, value in summary.items():
+            gathered[name].append(value)
+    return {name: _added(values) for name, values in gathered.items()}
+
+
+def _added(values: list[Any]) -> Any:
+    if isinstance(values[0], Mapping):
+        return add(values)
+    return sum(values) if all(isinstance(each, int) for each in values) else math.fsum(values)
+
+
+def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
+    yield from settings.assumptions.notes
+    for name, text in _NOTES.items():
+        # With no date and no choice of timing, anniversaries are just what was asked for.
+        expected = name == "at_anniversary" and (
+            settings.timing == "terminal" or (not settings.date and settings.timing != "mean")
+        )
+        if counts.get(name) and not expected:
+            yield text.format(f"{counts[name]:,}")

@@ -1,0 +1,171 @@
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+
+from actuarial.reserves import METHOD_NAMES
+from bases.models import Basis
+from bases.services import chosen_basis
+from lienbook.jobs.models import UNFINISHED, Job, Status
+from lienbook.jobs.uploads import Upload
+from lienbook.shared import storage
+from valuation.engine.between import Side
+from valuation.engine.settings import Settings
+
+
+class Portfolio(Upload):
+    """A policy file, read into Parquet. Once it has a run, it is not read differently again."""
+
+    # Each has "file", "rows", and "problems" with "problem_count" if any row was refused.
+    parts = storage.FilesField(default=list)
+    controls = models.JSONField(default=dict)
+    lacking = models.JSONField(default=dict)
+    # Of the file's headings, to find the mapping that was last used for such a file.
+    signature = models.CharField(max_length=64, blank=True, db_index=True)
+
+    def perform(self) -> dict[str, Any]:
+        from valuation.portfolios import read
+
+        return read(self)
+
+    def dependants(self) -> list[Job]:
+        return list(self.runs.filter(status=Status.WAITING))
+
+    @property
+    def headings(self) -> dict[str, str]:
+        return self.layout.get("columns", {})
+
+    @property
+    def problem_files(self) -> list[tuple[storage.Stored, int]]:
+        return [
+            (part["problems"], part["problem_count"]) for part in self.parts if part.get("problems")
+        ]
+
+
+class Run(Job):
+    """A valuation. It hands its portfolio's parts to chunks, waits for them, and adds them up."""
+
+    name = models.CharField(max_length=200)
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="runs")
+    basis = models.ForeignKey(Basis, models.PROTECT, null=True, related_name="+")
+    previous = models.ForeignKey("self", models.PROTECT, null=True, related_name="following")
+    # As the REST route takes them, with every saved table or basis pinned to its version's id.
+    options = models.JSONField(encoder=DjangoJSONEncoder)
+    software_version = models.CharField(max_length=20)
+    summary = models.JSONField(default=dict)
+    checks = storage.FilesField(default=list)
+    notes = models.JSONField(default=list)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    final_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    final_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def perform(self) -> dict[str, Any]:
+        from valuation.running import advance
+
+        return advance(self)
+
+    def is_ready(self) -> bool:
+        if Portfolio.objects.filter(pk=self.portfolio_id, status__in=UNFINISHED).exists():
+            return False
+        states = set(self.chunks.values_list("status", flat=True))
+        return Status.FAILED in states or states.isdisjoint(UNFINISHED)
+
+    @cached_property
+    def settings(self) -> Settings:
+        options = dict(self.options)
+        if isinstance(options.get("date"), str):
+            options["date"] = date.fromisoformat(options["date"])
+        minimum = chosen_basis(options["minimum"])[1] if "minimum" in options else None
+        return Settings.from_options(chosen_basis(options)[1], options, minimum)
+
+    @property
+    def date(self) -> date | None:
+        return date.fromisoformat(str(self.options["date"])) if "date" in self.options else None
+
+    @property
+    def method_name(self) -> str:
+        return METHOD_NAMES[self.options["method"]]
+
+    @property
+    def totals(self) -> dict[str, float]:
+        return self.summary.get("totals", {})
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return self.summary.get("counts", {})
+
+    @property
+    def problem_files(self) -> list[tuple[storage.Stored, int]]:
+        own = self.chunks.filter(status=Status.DONE, problem_count__gt=0)
+        return [*self.portfolio.problem_files, *own.values_list("problems", "problem_count")]
+
+    def results(self) -> Iterator[pl.DataFrame]:
+        for stored in self.chunks.values_list("results", flat=True):
+            yield storage.read_frame(stored)
+
+    @property
+    def side(self) -> Side:
+        def parts() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+            for part, results in zip(self.portfolio.parts, self.results(), strict=True):
+                yield storage.read_frame(part["file"]), results
+
+        return Side(self.settings, parts)
+
+
+class Chunk(Job):
+    """One part of a run, which any worker may take."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
+    index = models.PositiveIntegerField()
+    results = storage.FilesField(null=True)
+    summary = models.JSONField(default=dict)
+    schedules = storage.FilesField(default=dict)
+    problems = storage.FilesField(null=True)
+    problem_count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        ordering = ["index"]
+        constraints = [models.UniqueConstraint(fields=["run", "index"], name="chunk_is_unique")]
+
+    def perform(self) -> dict[str, Any]:
+        from valuation.running import value_chunk
+
+        return value_chunk(self)
+
+    def dependants(self) -> list[Job]:
+        return [self.run]
+
+
+class Report(Job):
+    """Something made from a finished run: figures, a file, or both."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="reports")
+    kind = models.CharField(max_length=20)
+    previous = models.ForeignKey(Run, models.CASCADE, null=True, related_name="later_reports")
+    parameters = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    # A digest of all that it depends on, so that it is built once.
+    key = models.CharField(max_length=64)
+    figures = models.JSONField(null=True)
+    file = storage.FilesField(null=True)
+
+    class Meta(Job.Meta):
+        constraints = [
+            models.UniqueConstraint(fields=["run", "kind", "key"], name="report_is_unique")
+        ]
+
+    def perform(self) -> dict[str, Any]:
+        from valuation.reports.building import build
+
+        return build(self)

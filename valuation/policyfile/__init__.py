@@ -1,0 +1,1 @@
+"""The policy file: its columns, and reading it. Nothing here needs Django."""

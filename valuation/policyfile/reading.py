@@ -1,0 +1,200 @@
+"""Reads a policy file in parts, and accounts for every row and every sum assured."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from actuarial.checks import faults
+from tabular.convert import no_problems
+from tabular.errors import ReadError
+from tabular.reader import Batch, Reader
+from valuation.policyfile.batch import REFUSED, among, field_in, policies_in, problems_of
+from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
+
+EXAMPLES = 10
+_HEAVY_MULTIPLE = 10
+
+
+@dataclass(frozen=True)
+class Part:
+    """``rows`` has every data row in order, with the bad ones marked ``refused``."""
+
+    rows: pl.DataFrame
+    problems: pl.DataFrame
+
+
+class PolicyFile:
+    """``check_terms=False`` leaves the core's rules to a valuation that follows at once."""
+
+    def __init__(self, reader: Reader, *, check_terms: bool = True) -> None:
+        self._reader, self._check_terms = reader, check_terms
+        self._duplicates = _Duplicates()
+        self._counts: Counter[str] = Counter()
+        self._sums: dict[str, list[float]] = defaultdict(list)
+        self._stated_totals: list[tuple[int, float]] = []
+        self._lacking: dict[str, dict[str, Any]] = defaultdict(lambda: {"count": 0, "rows": []})
+
+    @property
+    def headings(self) -> dict[str, str]:
+        return {name: heading for name, heading in self._reader.mapping.columns.items() if heading}
+
+    def parts(self) -> Iterator[Part]:
+        for batch in self._reader.batches():
+            self._stated_totals += batch.totals.select("row", "sum_assured").drop_nulls().rows()
+            if batch.rows.height:
+                part = self._checked(batch)
+                self._tally(part.rows)
+                yield part
+        if not self._counts["rows_in_file"]:
+            raise ReadError("The file has no policies below its column names.")
+
+    def _checked(self, batch: Batch) -> Part:
+        reader = self._reader
+        in_months = reader.schema.unit_of("duration", reader.mapping) == "months"
+        tidied = Tidied(batch.rows, duration_in_months=in_months)
+        problems = pl.concat([batch.problems, self._broken(batch, tidied.rows, tidied.rules)])
+        # A cell that could not be read is also empty. Only the first of those causes is any use.
+        problems = problems.unique(["row", "column"], keep="first", maintain_order=True)
+        problems = pl.concat(
+            [problems, self._duplicates.find(tidied.rows, self.headings.get("policy_id", ""))]
+        )
+        rows = _marked(tidied.rows, problems)
+        if self._check_terms:
+            ages = rows["issue_age"].fill_null(0).to_numpy() if "issue_age" in rows.columns else 0
+            found = among(faults(policies_in(rows, ages)), ~rows[REFUSED].to_numpy())
+            problems = pl.concat([problems, problems_of(rows, found, self.headings)])
+            rows = _marked(rows, problems)
+        return Part(rows, problems.sort("row", maintain_order=True))
+
+    def _broken(self, batch: Batch, rows: pl.DataFrame, rules: list[Rule]) -> pl.DataFrame:
+        broken = rows.select(**{str(n): breaks for n, (_, breaks, _) in enumerate(rules)})
+        found = [no_problems()]
+        for (name, _, cause), breaks in zip(rules, broken, strict=True):
+            if breaks.any():
+                field = field_in(name, self.headings)
+                value = batch.text(field) if field in self.headings else pl.lit(None, pl.String)
+                column = pl.lit(self.headings.get(field, field))
+                found.append(
+                    rows.select("row", column=column, value=value, cause=pl.lit(cause)).filter(
+                        breaks
+                    )
+                )
+        return pl.concat(found)
+
+    def _tally(self, rows: pl.DataFrame) -> None:
+        refused = rows[REFUSED].to_numpy()
+        sums = (
+            rows["sum_assured"].fill_null(0).clip(-1e3 * LARGEST_SUM, 1e3 * LARGEST_SUM).to_numpy()
+        )
+        self._counts.update(rows_in_file=rows.height, rows_refused=int(refused.sum()))
+        self._sums["sum_assured_in_file"].append(float(sums.sum()))
+        self._sums["sum_assured_refused"].append(float(sums[refused].sum()))
+        taken = rows.filter(~rows[REFUSED]) if refused.any() else rows
+        sums = taken["sum_assured"].to_numpy()
+        counts = (
+            taken["count"].fill_null(1).to_numpy()
+            if "count" in rows.columns
+            else np.ones(len(sums))
+        )
+        self._counts.update(rows_taken=taken.height, rows_with_count_0=int((counts == 0).sum()))
+        self._sums["sum_assured_taken"].append(float(sums.sum()))
+        self._sums["sum_assured_by_count"].append(float((sums * counts).sum()))
+        self._sums["policies"].append(float(counts.sum()))
+        if "multiple" in rows.columns:
+            self._counts["heavy"] += int((taken["multiple"] > _HEAVY_MULTIPLE).sum())
+        if self._check_terms:
+            self._find_gaps(taken)
+
+    def _find_gaps(self, rows: pl.DataFrame) -> None:
+        """What some runs need, so that they can be refused before they start."""
+
+        def lacks(name: str) -> pl.Expr:
+            return pl.col(name).is_null() if name in rows.columns else pl.col("row") > 0
+
+        paying = (lacks("paid_up") | (_optional(rows, "paid_up") == "no")) & (
+            _optional(rows, "extended_from").fill_null(0) == 0
+        )
+        gaps = {name: lacks(name) for name in ("duration", "sex", "smoker", "surrender_value")}
+        for name, gap in (gaps | {"office_premium": lacks("office_premium") & paying}).items():
+            numbers, seen = rows.select(pl.col("row").filter(gap)).to_series(), self._lacking[name]
+            seen["count"] += len(numbers)
+            seen["rows"] = (seen["rows"] + numbers.head(EXAMPLES).to_list())[:EXAMPLES]
+
+    @property
+    def controls(self) -> dict[str, float]:
+        """Rows in the file = rows taken + rows refused, and likewise the sums assured."""
+        counts = {
+            name: self._counts[name]
+            for name in ("rows_in_file", "rows_taken", "rows_refused", "rows_with_count_0")
+        }
+        return counts | {name: math.fsum(amounts) for name, amounts in self._sums.items()}
+
+    @property
+    def lacking(self) -> dict[str, dict[str, Any]]:
+        """For some fields, how many rows lack it, and the first of them."""
+        return {name: seen for name, seen in self._lacking.items() if seen["count"]}
+
+    @property
+    def notes(self) -> list[str]:
+        notes, total = self._reader.notes, self.controls["sum_assured_in_file"]
+        if self._stated_totals and abs((stated := self._stated_totals[-1])[1] - total) > 0.5:
+            notes.append(
+                f"The total in row {stated[0]} is {stated[1]:,.2f}, but the sums assured in the "
+                f"file add up to {total:,.2f}. Rows may be missing."
+            )
+        if heavy := self._counts["heavy"]:
+            notes.append(
+                f"{heavy:,} rows are rated at more than {_HEAVY_MULTIPLE} times standard mortality. "
+                "Check that those multiples are not percentages."
+            )
+        return notes
+
+
+def _optional(rows: pl.DataFrame, name: str) -> pl.Expr:
+    return pl.col(name) if name in rows.columns else pl.lit(None)
+
+
+def _marked(rows: pl.DataFrame, problems: pl.DataFrame) -> pl.DataFrame:
+    refused = (
+        pl.lit(False) if problems.is_empty() else pl.col("row").is_in(problems["row"].implode())
+    )
+    return rows.with_columns(refused.alias(REFUSED))
+
+
+class _Duplicates:
+    """Keeps a 64-bit hash of each policy number, which for 20 million is 160 MB.
+
+    Two numbers that merely share a hash would be refused as duplicates: that is never silent, and
+    in a file of that size has about one chance in 100,000.
+    """
+
+    def __init__(self) -> None:
+        self._runs: list[Any] = []  # sorted arrays, each at most half the size of the one before
+
+    def find(self, rows: pl.DataFrame, heading: str) -> pl.DataFrame:
+        numbers = rows["policy_id"]
+        hashes = numbers.hash()
+        ordered = np.sort(hashes.to_numpy())
+        earlier = [
+            ordered[run.take(np.searchsorted(run, ordered), mode="clip") == ordered]
+            for run in self._runs
+        ]
+        repeats = bool((ordered[1:] == ordered[:-1]).any()) or any(map(len, earlier))
+        self._runs.append(ordered)
+        while len(self._runs) > 1 and len(self._runs[-2]) < 2 * len(self._runs[-1]) < 2**23:
+            self._runs[-2:] = [np.sort(np.concatenate(self._runs[-2:]))]
+        if not repeats:
+            return no_problems()
+        seen = pl.Series(np.concatenate([ordered[:0], *earlier])).implode()
+        again = (~hashes.is_first_distinct() | hashes.is_in(seen)) & numbers.is_not_null()
+        return rows.filter(again).select(
+            "row",
+            column=pl.lit(heading),
+            value="policy_id",
+            cause=pl.lit("This policy number is a duplicate of one in an earlier row."),
+        )

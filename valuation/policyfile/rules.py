@@ -1,0 +1,161 @@
+"""Tidies a batch of typed rows, and finds the rows that make no sense on any basis."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from actuarial import InputError, Schedule
+from tabular.dates import EARLIEST, LATEST
+from tabular.errors import ReadError
+from underwriting.columns import MULTIPLES, cover_shares, merged_multiple
+
+LARGEST_SUM = 1e12
+_DATE_PARTS = ("issue_year", "issue_month", "issue_day")
+_NOT_NEGATIVE = ("count", "office_premium", "surrender_value", "maturity_amount", "duration")
+
+# The field at fault, which rows, and why.
+Rule = tuple[str, pl.Series | pl.Expr, str]
+
+
+def schedule_in(text: str) -> tuple[Schedule, float]:
+    return Schedule.from_cover(cover_shares(text))
+
+
+class Tidied:
+    """``rows`` has one column for each thing, however the file wrote it. ``rules`` apply to it."""
+
+    def __init__(self, rows: pl.DataFrame, *, duration_in_months: bool) -> None:
+        self.rows = rows
+        self.rules: list[Rule] = []
+        self._merge_ratings()
+        self._join_date_parts()
+        self._split_duration(duration_in_months)
+        self._debt_from_amount()
+        self.rules += [*self._required(), *self._amounts(), *self._ratings(), *self._debts()]
+
+    def _col(self, name: str) -> pl.Expr:
+        return pl.col(name) if name in self.rows.columns else pl.lit(None, pl.Int64)
+
+    def _has(self, *names: str) -> bool:
+        return all(name in self.rows.columns for name in names)
+
+    def _merge_ratings(self) -> None:
+        written = next((each.name for each in MULTIPLES if self._has(each.name)), "multiple")
+        self.rows, differ = merged_multiple(self.rows)
+        if differ is not None:
+            self.rules.append((written, differ, "The row states two ratings that differ."))
+
+    def _join_date_parts(self) -> None:
+        rows = self.rows
+        if self._has(*_DATE_PARTS) and not self._has("issue_date"):
+            text = pl.format("{}-{}-{}", *_DATE_PARTS).str.to_date("%Y-%m-%d", strict=False)
+            rows = rows.with_columns(
+                issue_date=pl.when(text.is_between(EARLIEST, LATEST)).then(text)
+            )
+            broken = rows["issue_date"].is_null() & (rows["issue_year"].fill_null(0) != 0)
+            self.rules.append(("issue_year", broken, "The year, month and day make no date."))
+        elif not self._has("issue_date") and not self._has("duration"):
+            raise ReadError(
+                "A year of issue needs issue_month and issue_day, as columns or constants."
+            )
+        self.rows = rows.drop(_DATE_PARTS, strict=False)
+
+    def _split_duration(self, in_months: bool) -> None:
+        if not self._has("duration"):
+            return
+        duration = self.rows["duration"]
+        whole = duration.clip(-1, 1000).floor()
+        part = duration - whole
+        self.rules.append(("duration", duration > 150, "This is too long for a duration in years."))
+        if in_months:
+            self.rows = self.rows.with_columns(elapsed=pl.when(part > 0).then(part))
+        else:
+            self.rules.append(
+                (
+                    "duration",
+                    (part > 0) & (part < 1),
+                    "A duration is a whole number of completed years.",
+                )
+            )
+        self.rows = self.rows.with_columns(whole.cast(pl.Int64))
+
+    def _debt_from_amount(self) -> None:
+        if not self._has("debt_amount"):
+            return
+        share = self.rows["debt_amount"] / self.rows["sum_assured"]
+        if self._has("debt_fraction"):
+            differ = (share - self.rows["debt_fraction"]).abs() > 1e-4
+            self.rules.append(("debt_amount", differ, "This does not match the debt fraction."))
+            share = self.rows["debt_fraction"].fill_null(share)
+        self.rows = self.rows.with_columns(debt_fraction=share).drop("debt_amount")
+
+    def _required(self) -> Iterator[Rule]:
+        for names in (
+            ("policy_id",),
+            ("plan",),
+            ("sum_assured",),
+            ("issue_age", "birth_date"),
+            ("issue_date", "duration"),
+        ):
+            present = [name for name in names if self._has(name)]
+            yield present[0], pl.all_horizontal(pl.col(present).is_null()), "This is empty."
+        if self._has("birth_date"):
+            undated = self._col("issue_date").is_null() & self._col("issue_age").is_null()
+            yield "birth_date", undated, "A date of birth gives an age only with a date of issue."
+            if self._has("issue_date"):
+                yield (
+                    "birth_date",
+                    pl.col("birth_date") > pl.col("issue_date"),
+                    "This is after the date of issue.",
+                )
+
+    def _amounts(self) -> Iterator[Rule]:
+        sum_assured = pl.col("sum_assured")
+        yield "sum_assured", sum_assured < 0.01, "A sum assured must be above 0."
+        for name, kind in self.rows.schema.items():
+            if kind == pl.Float64:
+                yield name, pl.col(name).abs() > LARGEST_SUM, f"This is above {LARGEST_SUM:,.0f}."
+            if name in _NOT_NEGATIVE:
+                yield name, pl.col(name) < 0, "This cannot be negative."
+        if self._has("return_years"):
+            lacking = (pl.col("return_years") > 0) & (self._col("office_premium").fill_null(0) == 0)
+            yield "return_years", lacking, "Returning premiums needs the office premium."
+
+    def _ratings(self) -> Iterator[Rule]:
+        for years, name, nil in (
+            ("multiple_years", "multiple", 1),
+            ("additive_years", "additive_per_mille", 0),
+        ):
+            if self._has(years, name):
+                unclear = (pl.col(years) == 0) & (pl.col(name) != nil)
+                yield years, unclear, "0 could mean never or for life. Leave it empty for life."
+
+    def _debts(self) -> Iterator[Rule]:
+        fraction, term = self._col("debt_fraction"), self._col("debt_term")
+        typed = self._col("debt_cover").is_not_null()
+        if self._has("debt_term"):
+            sizeless = (term > 0) & fraction.is_null() & ~typed
+            yield "debt_term", sizeless, "The debt has a term but no size. Give 0 if there is none."
+        if self._has("debt_shape"):
+            named = pl.col("debt_shape") == "schedule"
+            yield "debt_shape", named & ~typed, "A schedule needs the column debt_cover."
+            yield "debt_shape", ~named & typed, "A typed schedule has no other shape."
+        if not self._has("debt_cover"):
+            return
+        twice = typed & ((fraction > 0) | (term > 0))
+        yield (
+            "debt_cover",
+            twice,
+            "A typed schedule sets the debt's size and term. Leave those empty.",
+        )
+        causes: dict[str, list[str]] = {}
+        for text in self.rows["debt_cover"].drop_nulls().unique(maintain_order=True):
+            try:
+                schedule_in(text)
+            except (ReadError, InputError) as error:
+                cause = (
+                    error.messages[0] if isinstance(error, InputError) else "Write it as 50%;75%."
+                )
+                causes.setdefault(cause, []).append(text)
+        for cause, texts in causes.items():
+            yield "debt_cover", pl.col("debt_cover").is_in(texts), cause

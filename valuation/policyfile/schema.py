@@ -1,0 +1,170 @@
+"""The columns of a policy file. docs/files.md and the upload page are written from these."""
+
+from tabular.schema import Field, Schema
+from underwriting import columns
+from underwriting.columns import years, yes_or_no
+
+_NONE = "none, null, nil, n/a"
+
+
+def _money(name: str, label: str, aliases: str, help: str) -> Field:
+    return Field(name, label, "money", aliases, help)
+
+
+CORE = (
+    Field(
+        "policy_id",
+        "Policy number",
+        "text",
+        "policy no, policy num, policy, pol no, pol num, pol id, pol number, policy ref, policy "
+        "reference, policy nr, contract number, contract no, contract id, id, reference, point id",
+        "Any text. Each must be different.",
+    ),
+    columns.PLAN,
+    columns.AGE,
+    columns.BIRTH_DATE,
+    Field(
+        "issue_date",
+        "Date of issue",
+        "date",
+        "start date, commencement date, date of commencement, inception date, effective date, "
+        "entry date, date of entry, policy date, issued, doc, eff date, commencement, risk date",
+        "Give this or duration.",
+    ),
+    Field(
+        "duration",
+        "Duration",
+        "years",
+        "dur, years in force, duration in force, durationif, completed years, policy duration",
+        "Completed years. With no date, the policy is valued at that anniversary.",
+        blanks="null",
+        fractional=True,
+    ),
+    columns.TERM,
+    columns.PREMIUM_TERM,
+    columns.SUM_ASSURED,
+    Field(
+        "count",
+        "Number of policies",
+        "number",
+        "policy count, policies, no of policies, num policies, init pols if, pols if, number of lives",
+        "How many like policies the row stands for. Empty is 1.",
+    ),
+    _money(
+        "office_premium",
+        "Office premium",
+        "annual premium, annual prem, gross premium, premium, yearly premium, annualised premium, "
+        "annualized premium",
+        "Yearly, for one policy, without any flat extra.",
+    ),
+    columns.SEX,
+    columns.SMOKER,
+    *columns.RATING,
+    *columns.DEBT,
+    _money("debt_amount", "Debt amount", "lien amount", "In money, in place of debt_fraction."),
+    Field(
+        "accident_rate",
+        "Accident rate",
+        "ratio",
+        help="The yearly rate of accidental death, where an accident waives the debt.",
+    ),
+    _money(
+        "surrender_value", "Surrender value", "", "For one policy, in place of the run's scale."
+    ),
+    Field(
+        "issue_year",
+        "Year of issue",
+        "whole",
+        "eff year, entry year",
+        "With the next two, in place of issue_date.",
+    ),
+    Field("issue_month", "Month of issue", "whole", "eff month, entry month"),
+    Field("issue_day", "Day of issue", "whole", "eff day, entry day"),
+)
+SPECIAL = (
+    _money(
+        "maturity_amount",
+        "Maturity amount",
+        "maturity benefit, maturity value",
+        "If it is not the plan's own.",
+    ),
+    years("step_after", "Premium steps after", help="Years at the first premium.", blanks=_NONE),
+    Field(
+        "step_ratio",
+        "Stepped premium",
+        "ratio",
+        help="As a multiple of the first: 1.5 or 150%.",
+        doubtful_percent=10,
+    ),
+    years("second_step_after", "Premium steps again after", help="Years from issue.", blanks=_NONE),
+    Field(
+        "second_step_ratio",
+        "Second stepped premium",
+        "ratio",
+        help="As a multiple of the first.",
+        doubtful_percent=10,
+    ),
+    _money("coupon", "Coupon", "", "Paid with the second premium, and each later one."),
+    _money("coupon_increase", "Coupon increase", "", "Added to each coupon after the first."),
+    years(
+        "return_years",
+        "Return of premiums",
+        "return of premium years",
+        "Office premiums paid are returned on death within this many years.",
+        blanks=_NONE,
+    ),
+    _money(
+        "bonus",
+        "Bonus",
+        "bonuses, reversionary bonus, paid up additions, bonus additions, attaching bonus",
+        "Paid-up assurance, payable with the sum assured and free of the debt.",
+    ),
+    _money("survival_bonus", "Survival bonus", "", "Payable only on survival."),
+    years(
+        "survival_bonus_term",
+        "Survival bonus term",
+        help="Years from issue. Empty for the term.",
+        blanks=_NONE,
+    ),
+    yes_or_no(
+        "paid_up",
+        "Paid up",
+        "pup",
+        "yes if no more premiums are due. Give the reduced sum assured.",
+    ),
+    years(
+        "extended_from",
+        "Extended term from",
+        help="The duration at which it was converted.",
+        blanks=_NONE,
+    ),
+    _money(
+        "cash_value",
+        "Cash value applied",
+        "",
+        "For extended term: what bought it, net of any loan.",
+    ),
+    _money("loan", "Loan", "", "For extended term: taken off the amount of cover."),
+)
+
+POLICIES = Schema(
+    (*CORE, *SPECIAL),
+    required=(
+        ("policy_id",),
+        ("plan",),
+        ("issue_age", "birth_date"),
+        ("issue_date", "duration", "issue_year"),
+        ("sum_assured",),
+    ),
+    suspect=rf"{columns.RATING_OR_DEBT}|\b(bonus\w*|coupons?|paid ?up|lapsed?)\b|^(policy )?status$",
+    # A flat extra is outside the reserve.
+    harmless=r"\bflat extra\b",
+)
+
+TEMPLATE = """\
+policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,sex,smoker,\
+multiple,added_years,debt_shape,debt_fraction,debt_term
+SYNTHETIC-001,endowment,40,2015-03-14,25,,100000,1,3600,male,no,2,,linear,0.5,25
+SYNTHETIC-002,whole_life,30,2008-11-01,,20,50000,1,980,female,no,,5,level,0.25,20
+SYNTHETIC-003,term,45,2021-06-30,20,,250000,1,1450,male,yes,,,,,
+"""

@@ -1,0 +1,56 @@
+"""Runs side by side."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from actuarial import InputError
+from valuation.engine.totals import MEASURES
+from valuation.models import Run
+from valuation.reports import content
+
+MOST_RUNS = 25
+
+
+def runs_named(numbers: Sequence[str]) -> list[Run]:
+    wanted = [each.strip() for text in numbers for each in text.split(",") if each.strip()]
+    if not 2 <= len(wanted) <= MOST_RUNS:
+        raise InputError({"runs": f"Choose from 2 to {MOST_RUNS} valuations to compare."})
+    found = Run.objects.in_bulk(
+        [int(each) for each in wanted if each.isascii() and each.isdecimal() and len(each) < 16]
+    )
+    for each in wanted:
+        if not each.isdecimal() or len(each) >= 16 or int(each) not in found:
+            raise InputError({"runs": f"There is no valuation {each[:20]}."})
+    return [found[int(each)] for each in wanted]
+
+
+def compare(runs: Sequence[Run]) -> dict[str, Any]:
+    """Differences are from the first run. One that is not finished has no totals."""
+    settings = [
+        {"Portfolio": run.portfolio.name, **dict(content.provenance(run)[4:-1])} for run in runs
+    ]
+    labels = dict.fromkeys(label for each in settings for label in each)
+    differing = [label for label in labels if len({each.get(label) for each in settings}) > 1]
+    first = runs[0].totals.get("reserve")
+    rows = []
+    for run, own in zip(runs, settings, strict=True):
+        difference = None if first is None or not run.is_done else run.totals["reserve"] - first
+        rows.append(
+            {
+                "id": run.pk,
+                "name": run.name,
+                "status": run.state,
+                "settings": {label: own.get(label, "") for label in differing},
+                "totals": {name: run.totals[name] for name in MEASURES if name in run.totals},
+                "by_plan": {
+                    row["group"]: row["reserve"] for row in content.breakdown_rows(run, "plan")
+                }
+                if run.is_done
+                else {},
+                "difference": difference,
+                "relative_difference": difference / abs(first)
+                if first and difference is not None
+                else None,
+            }
+        )
+    return {"runs": rows}

@@ -1,0 +1,192 @@
+"""A run's figures as plain tables. The page, the workbook and the PDF all show these."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils import timezone
+
+from lienbook.shared import words
+from valuation.engine import totals
+from valuation.engine.settings import TREATMENT_NAMES
+from valuation.models import Run
+
+_BREAKDOWN = ("policies", "sum_assured", "debt", "net_premium", "positive", "negative", "reserve")
+STATUS_NAMES = {
+    "valued": "Rows valued",
+    "not_yet_issued": "Rows not yet issued",
+    "expired": "Rows expired",
+    "skipped": "Bad rows skipped",
+    "rows": "Rows in the file",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each column is a title and a kind, as in ``tabular.excel``."""
+
+    title: str
+    columns: Sequence[tuple[str, str]]
+    rows: Sequence[Sequence[Any]]
+    total: Sequence[Any] = ()
+
+    def written(self, row: Sequence[Any]) -> list[str]:
+        return [_written(cell, kind) for cell, (_, kind) in zip(row, self.columns, strict=True)]
+
+    @property
+    def shown(self) -> dict[str, Any]:
+        """For the template ``valuation/table.html``."""
+
+        def cells(row: Sequence[Any]) -> list[tuple[str, bool]]:
+            return [
+                (text, kind != "text")
+                for text, (_, kind) in zip(self.written(row), self.columns, strict=True)
+            ]
+
+        return {
+            "title": self.title,
+            "head": [(title, kind != "text") for title, kind in self.columns],
+            "rows": [cells(row) for row in self.rows],
+            "total": cells(self.total) if self.total else [],
+        }
+
+
+def _written(cell: Any, kind: str) -> str:
+    if cell is None:
+        return "–"
+    if kind == "money":
+        return words.money(cell)
+    if kind == "percent":
+        return words.percent(cell, 4)
+    return str(cell) if kind in ("text", "whole") else words.trimmed(cell, 2)
+
+
+def _kind(measure: str) -> str:
+    return "count" if measure == "policies" else "money"
+
+
+def provenance(run: Run) -> list[tuple[str, str]]:
+    """All that is needed to get the same figures again."""
+    portfolio, signed = run.portfolio, "Not signed off"
+    if run.final_at:
+        signed = f"Final, signed by {run.final_by} on {words.day(timezone.localdate(run.final_at))}"
+    basis = [("Basis", f"{run.basis.name}, version {run.basis.version}")] if run.basis else []
+    if not run.basis:
+        basis = [("Basis", f"Not a saved one: table {run.options['table']}")]
+    varied = [
+        (label, words.percent(run.options[name], 4))
+        for name, label in (
+            ("interest_change", "Interest changed by"),
+            ("mortality_share", "Mortality taken at"),
+        )
+        if name in run.options
+    ]
+    return [
+        ("Valuation", f"{run.name} (number {run.pk})"),
+        ("Status", signed),
+        ("Portfolio", f"{portfolio.name} (number {portfolio.pk}, from {portfolio.file_name})"),
+        ("Input checksum, SHA-256", portfolio.original["sha256"]),
+        *basis,
+        *varied,
+        *run.settings.in_words(),
+        ("Software", f"Lienbook {run.software_version}"),
+    ]
+
+
+def summary(run: Run) -> Table:
+    rows = [
+        [label, run.totals[name]]
+        for name, label in totals.MEASURES.items()
+        if name in run.totals and name != "policies"
+    ]
+    return Table("Totals", [("Item", "text"), ("Amount", "money")], rows)
+
+
+def row_counts(run: Run) -> Table:
+    rows = [[label, run.counts[name]] for name, label in STATUS_NAMES.items()]
+    rows += [
+        ["Policies in force", run.totals["policies"]],
+        ["Rows with a negative value", run.counts["negative_rows"]],
+    ]
+    rows += [["Rows below the minimum standard", run.counts["below_minimum"]]] * (
+        "minimum_added" in run.totals
+    )
+    return Table("Counts", [("Item", "text"), ("Number", "count")], rows)
+
+
+def breakdown_rows(run: Run, dimension: str) -> list[dict[str, Any]]:
+    groups = run.summary["breakdowns"].get(dimension, {})
+    return [
+        {"group": totals.label(dimension, int(code)), **groups[code]}
+        for code in sorted(groups, key=int)
+    ]
+
+
+def breakdown(run: Run, dimension: str, *, every_measure: bool = False) -> Table:
+    names = [
+        name for name in totals.MEASURES if name in (run.totals if every_measure else _BREAKDOWN)
+    ]
+    title = totals.DIMENSIONS[dimension]
+    return Table(
+        f"By {title.lower()}",
+        [(title, "text"), *((totals.MEASURES[name], _kind(name)) for name in names)],
+        [[row["group"], *(row[name] for name in names)] for row in breakdown_rows(run, dimension)],
+        ["Total", *(run.totals[name] for name in names)],
+    )
+
+
+def substandard(figures: dict[str, Any]) -> Table:
+    columns = {
+        "group": ("Lives", "text"),
+        "policies": ("Policies", "count"),
+        "exact": ("Exact reserve", "money"),
+    }
+    for name in ("rated_full", "standard_full"):
+        columns |= {
+            name: (TREATMENT_NAMES[name], "money"),
+            f"{name}_error": ("Misstates by", "money"),
+        }
+    *rows, total = ([group[name] for name in columns] for group in figures["groups"])
+    return Table("Substandard lives", list(columns.values()), rows, total)
+
+
+def verdict(check: dict[str, Any]) -> str:
+    if not check["policies_covered"]:
+        return "Covers no policy"
+    return {True: "Agrees", False: "DOES NOT AGREE", None: "Estimate"}[check["agrees"]]
+
+
+def checks(run: Run) -> Table:
+    columns = {
+        "total": ("Total, before the floor", "money"),
+        "difference": ("Difference", "money"),
+        "relative_error": ("Of what it covers", "percent"),
+        "policies_covered": ("Policies covered", "count"),
+        "policies_apart": ("Valued seriatim", "count"),
+    }
+    rows = [
+        [check["name"], verdict(check), *(check[name] for name in columns)] for check in run.checks
+    ]
+    return Table("Checks", [("Method", "text"), ("Result", "text"), *columns.values()], rows)
+
+
+def of_frame(title: str, frame: Any) -> Table:
+    """A schedule, with its columns named from their keys."""
+    titles = {"theta": "Θ", "sum_assured": "Sums assured", "additive_per_mille": "Per mille"}
+
+    def kind(name: str, dtype: Any) -> str:
+        if not dtype.is_numeric():
+            return "text"
+        if dtype.is_integer():
+            return "whole"
+        return (
+            "count"
+            if name in ("policies", "multiple", "additive_per_mille", "mean_maturity_age")
+            else "money"
+        )
+
+    columns = [
+        (titles.get(name, words.label(name)), kind(name, dtype))
+        for name, dtype in frame.schema.items()
+    ]
+    return Table(title, columns, frame.rows())

@@ -1,0 +1,35 @@
+from django.urls import path
+
+from valuation.views import portfolios, reports, runs, tools
+
+urlpatterns = [
+    path("portfolios/", portfolios.portfolio_list, name="portfolios"),
+    path("portfolios/demonstration/", portfolios.demonstration, name="demonstration"),
+    path("portfolios/template/", portfolios.template, name="portfolio-template"),
+    path("portfolios/<int:pk>/", portfolios.portfolio_page, name="portfolio"),
+    path("portfolios/<int:pk>/mapping/", portfolios.mapping, name="portfolio-mapping"),
+    path("portfolios/<int:pk>/mapping/file/", portfolios.mapping_file, name="mapping-file"),
+    path("portfolios/<int:pk>/original/", portfolios.original, name="portfolio-original"),
+    path("portfolios/<int:pk>/problems/", portfolios.problems, name="portfolio-problems"),
+    path("portfolios/<int:pk>/delete/", portfolios.delete, name="delete-portfolio"),
+    path("valuations/", runs.run_list, name="runs"),
+    path("valuations/new/", runs.new_run, name="new-run"),
+    path("valuations/accepted/", runs.value_accepted, name="value-accepted"),
+    path("valuations/compare/", runs.compare, name="compare"),
+    path("valuations/<int:pk>/", runs.run_page, name="run"),
+    path("valuations/<int:pk>/substandard/", runs.substandard, name="substandard"),
+    path("valuations/<int:pk>/checks/<slug:name>/", runs.schedule, name="schedule"),
+    path("valuations/<int:pk>/checks/<slug:name>/file/", runs.schedule_file, name="schedule-file"),
+    path("valuations/<int:pk>/problems/", runs.problems, name="run-problems"),
+    path("valuations/<int:pk>/vary/", runs.vary, name="vary"),
+    path("valuations/<int:pk>/sign-off/", runs.sign_off, name="sign-off"),
+    path("valuations/<int:pk>/cancel/", runs.cancel, name="cancel-run"),
+    path("valuations/<int:pk>/retry/", runs.retry, name="retry-run"),
+    path("valuations/<int:pk>/delete/", runs.delete, name="delete-run"),
+    path("valuations/<int:pk>/trace/", tools.trace, name="trace"),
+    path("valuations/<int:pk>/reports/<slug:kind>/", reports.ask, name="ask-report"),
+    path("reports/<int:pk>/", reports.report_page, name="report"),
+    path("reports/<int:pk>/file/", reports.report_file, name="report-file"),
+    path("explorer/", tools.explorer, name="explorer"),
+    path("model-office/", tools.model_office, name="model-office"),
+]

@@ -1,0 +1,196 @@
+import re
+from typing import Any
+
+from actuarial.reserves import METHOD_NAMES
+from bases.forms import AGE_RULE_NAMES, basis_choices, interest_box, table_box
+from lienbook.jobs.models import Status
+from lienbook.shared import forms
+from tabular import typed
+from underwriting.terms import SCHEDULE, SHAPE_NAMES
+from underwriting.views.fields import PLAN_NAMES, SEX_NAMES, SMOKER_NAMES, ExtraMortality
+from underwriting.views.products import SurrenderForm
+from valuation.engine.settings import (
+    APPROXIMATE_CHECKS,
+    EXACT_CHECKS,
+    FLOORS,
+    TIMING_NAMES,
+    TREATMENT_NAMES,
+)
+from valuation.models import Portfolio, Run
+from valuation.policyfile.schema import POLICIES, SPECIAL
+
+OWN_BASIS = "-"
+_BASIS_METHOD = {"": "The basis's own"} | METHOD_NAMES
+
+
+def finished_runs(*, besides: Run | None = None) -> dict[int, str]:
+    rows = Run.objects.filter(status=Status.DONE).exclude(pk=besides.pk if besides else 0)
+    return {pk: f"{pk}: {name}" for pk, name in rows.values_list("pk", "name")[:200]}
+
+
+class Percentages(forms.Typed):
+    inputmode = ""
+
+    def read(self, text: str) -> list[str]:
+        cells = re.split(r"[;\s]+|,(?!\d)|(?<=%),", text.replace(" %", "%"))
+        return [f"{typed.number(cell)[0]}%" for cell in cells if cell]
+
+
+class MethodFiguresForm(forms.Form):
+    expense_share = forms.Percent("Kept for expenses", "% of premium", hint="0", doubtful=1)
+    zillmer = forms.Percent("Zillmer allowance", "% of sum", doubtful=0.2)
+
+
+class BasisChoiceForm(MethodFiguresForm):
+    basis = forms.choice("Basis", (), required=True)
+    table = table_box("Mortality table", help_text="A saved table, or soa:N.")
+    interest = interest_box()
+    select = forms.tick("Use select rates")
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        forms.set_choices(self, "basis", basis_choices() | {OWN_BASIS: "Another table and rate…"})
+
+    def chosen_basis(self) -> dict[str, Any]:
+        own = self.cleaned_data["basis"] == OWN_BASIS
+        names = ("table", "interest", "select", "age_rule") if own else ("basis",)
+        return forms.given(self.cleaned_data, (*names, "expense_share", "zillmer"))
+
+
+class RunForm(BasisChoiceForm, SurrenderForm):
+    portfolio = forms.choice("Portfolio", (), required=True)
+    name = forms.text("Name", help_text="Optional.")
+    age_rule = forms.choice("Age at issue", AGE_RULE_NAMES)
+    method = forms.choice("Reserve method", _BASIS_METHOD)
+    date = forms.Day("Valuation date")
+    timing = forms.choice("Between anniversaries", TIMING_NAMES)
+    floor = forms.choice("Floor for each policy", FLOORS)
+    debts = forms.choice("Substandard lives", TREATMENT_NAMES)
+    deficiency = forms.tick("Work out a deficiency reserve, shown apart")
+    minimum_basis = forms.choice("Minimum standard", ())
+    minimum_method = forms.choice("Its method", _BASIS_METHOD)
+    checks = forms.several("Office methods, which must agree", EXACT_CHECKS)
+    estimates = forms.several("Approximate methods", APPROXIMATE_CHECKS)
+    previous = forms.choice("Fackler's check starts from", ())
+    skip_bad_rows = forms.tick("Skip bad rows, and list them")
+    error_fields = {"minimum": "minimum_basis", "surrender": "surrender_share"}
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        readable = Portfolio.objects.filter(status=Status.DONE).values_list("pk", "name")
+        forms.set_choices(self, "portfolio", {pk: f"{pk}: {name}" for pk, name in readable[:200]})
+        forms.set_choices(self, "minimum_basis", {"": "None"} | basis_choices())
+        forms.set_choices(
+            self, "previous", {"": "This portfolio, a year younger", **finished_runs()}
+        )
+
+    def as_request(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        plain = (
+            "portfolio",
+            "name",
+            "method",
+            "date",
+            "timing",
+            "floor",
+            "debts",
+            "deficiency",
+            "previous",
+            "skip_bad_rows",
+        )
+        return {
+            **forms.given(values, plain),
+            **self.chosen_basis(),
+            "surrender": self.surrender(),
+            "minimum": self.part("minimum") if values["minimum_basis"] else None,
+            "checks": values["checks"] + values["estimates"],
+        }
+
+
+class VariationsForm(MethodFiguresForm):
+    methods = forms.several("Other methods", METHOD_NAMES)
+    interest_changes = Percentages("Change interest by", "% points", hint="-0.5, +0.5")
+    mortality_shares = Percentages("Take mortality at", "% of the table", hint="90, 110")
+
+
+class PreviousForm(forms.Form):
+    previous = forms.choice("Previous valuation", (), required=True)
+
+    def __init__(self, data: Any, *, run: Run) -> None:
+        super().__init__(data, initial={"previous": run.previous_id})
+        forms.set_choices(self, "previous", finished_runs(besides=run))
+
+
+class SurplusForm(PreviousForm):
+    surplus = forms.Number("Surplus to share", required=True)
+    earned_interest = interest_box("Interest earned", required=True)
+
+
+class ExploreForm(BasisChoiceForm):
+    plan = forms.choice("Plan", PLAN_NAMES)
+    issue_age = forms.Number("Age at issue", "years", required=True)
+    term = forms.Number("Term", "years")
+    premium_term = forms.Number("Premiums for", "years", hint="all")
+    sum_assured = forms.Number("Sum assured", required=True, initial=1000)
+    office_premium = forms.Number("Office premium", "a year")
+    sex = forms.choice("Sex", SEX_NAMES)
+    smoker = forms.choice("Smoker", SMOKER_NAMES)
+    multiple = ExtraMortality("Extra mortality", "% or table")
+    added_years = forms.Number("Years added to the age", "years")
+    additive_per_mille = forms.Number("Extra deaths", "per 1,000")
+    debt_shape = forms.choice(
+        "Debt shape", {s: name for s, name in SHAPE_NAMES.items() if s != SCHEDULE}
+    )
+    debt_fraction = forms.Percent("Debt", doubtful=1)
+    debt_term = forms.Number("Debt runs for", "years")
+    methods = forms.several(
+        "Methods", METHOD_NAMES, required=True, initial=["net_level", "fpt", "illinois"]
+    )
+    error_fields = {f"policy.{name}": name for name in POLICIES.by_name}
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields |= {each.name: forms.text(each.label, help_text=each.help) for each in SPECIAL}
+
+    @property
+    def special(self) -> list[Any]:
+        return [self[each.name] for each in SPECIAL]
+
+    @property
+    def has_special(self) -> bool:
+        return any(field.value() for field in self.special)
+
+    def as_request(self) -> dict[str, Any]:
+        policy = {
+            name: str(value)
+            for name, value in forms.given(self.cleaned_data, POLICIES.by_name).items()
+        }
+        if policy.get("plan") == "whole_life":
+            policy.pop("term", None)
+        return self.chosen_basis() | {"policy": policy, "methods": self.cleaned_data["methods"]}
+
+
+class ModelOfficeForm(forms.Form):
+    table = table_box("Mortality table", required=True)
+    interest = interest_box("Valuation interest")
+    valuation_margin = forms.Percent("Premiums are valued less", doubtful=1)
+    age = forms.Number("Age at entry", "years")
+    entrants = forms.Number("New policies", "a year")
+    sum_assured = forms.Number("Sum assured")
+    premium = forms.Number("Premium", "a year")
+    expense_share = forms.Percent("Expenses", "% of premiums", doubtful=1)
+    earned_interest = interest_box("Interest earned")
+    discontinuance = Percentages("Discontinuance in each policy year", "%")
+    surrender_share = forms.Percent("Surrender value", "% of premiums", doubtful=1)
+    surrender_after = forms.Number("Paid after", "premiums")
+    premiums_forfeited = forms.Number("Leaving out the first", "premiums")
+    years = forms.Number("Follow for", "years")
+    first_year = forms.Number("Compare from year")
+    intervals = forms.text("Years between valuations", help_text="One number for each office.")
+    whole_lives = forms.tick("Round deaths and discontinuances to whole lives")
+
+    def as_request(self) -> dict[str, Any]:
+        request = super().as_request()
+        if "intervals" in request:
+            request["intervals"] = re.split(r"[,;\s]+", request["intervals"].strip(" ,;"))
+        return request

@@ -1,0 +1,113 @@
+import io
+
+from django import forms as django_forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from lienbook.accounts.roles import ACTUARIES, only, user_of
+from lienbook.jobs.mapping_form import MappingForm
+from lienbook.jobs.serializers import checked_mapping
+from lienbook.shared import forms, json, storage
+from lienbook.shared.pages import download, page_of, posted
+from valuation import accepted, portfolios
+from valuation.models import Portfolio
+from valuation.policyfile.schema import POLICIES, TEMPLATE
+from valuation.problems import Problems
+
+
+class UploadForm(forms.Form):
+    file = django_forms.FileField(label="Policy file")
+    name = forms.text("Name", help_text="The file's own, unless you give one.")
+
+
+@only(ACTUARIES)
+def portfolio_list(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(posted(request), request.FILES or None)
+    if portfolio := form.attempt(lambda data: portfolios.upload(user=user_of(request), data=data)):
+        return redirect("portfolio", portfolio.pk)
+    context = {
+        "form": form,
+        "page": page_of(request, Portfolio.objects.defer("parts", "layout")),
+        "fields": POLICIES.fields,
+        "accepted": accepted.accepted_cases().count(),
+    }
+    return render(request, "valuation/portfolios.html", context)
+
+
+@require_POST
+@only(ACTUARIES)
+def demonstration(request: HttpRequest) -> HttpResponse:
+    return redirect("portfolio", portfolios.demonstration(user=user_of(request)).pk)
+
+
+@only(ACTUARIES)
+def template(request: HttpRequest) -> HttpResponseBase:
+    return download(io.BytesIO(TEMPLATE.encode()), "policies template", "csv")
+
+
+@only(ACTUARIES)
+def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
+    portfolio = get_object_or_404(Portfolio, pk=pk)
+    unmapped = (
+        portfolio.is_finished and not portfolio.is_done and portfolio.layout.get("unknown_codes")
+    )
+    if portfolio.question or unmapped:
+        return redirect("portfolio-mapping", pk)
+    context = {
+        "job": portfolio,
+        "page": page_of(request, Problems(portfolio.problem_files))
+        if portfolio.is_finished
+        else None,
+        "runs": portfolio.runs.all()[:20],
+        "read_as": [
+            (heading, POLICIES.by_name[name].label)
+            for name, heading in portfolio.headings.items()
+            if name in POLICIES.by_name
+        ],
+    }
+    return render(request, "valuation/portfolio.html", context)
+
+
+@only(ACTUARIES)
+def mapping(request: HttpRequest, pk: int) -> HttpResponse:
+    portfolio = get_object_or_404(Portfolio, pk=pk)
+    form = MappingForm(posted(request), upload=portfolio, schema=POLICIES)
+    if read := form.attempt(
+        lambda data: portfolios.remap(
+            user=user_of(request), portfolio=portfolio, mapping=checked_mapping(data)
+        )
+    ):
+        return redirect("portfolio", read.pk)
+    return render(request, "mapping.html", {"form": form, "upload": portfolio})
+
+
+@only(ACTUARIES)
+def mapping_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    text = json.dumps(get_object_or_404(Portfolio, pk=pk).mapping, indent=2)
+    return download(io.BytesIO(text.encode()), "mapping", "json")
+
+
+@only(ACTUARIES)
+def original(request: HttpRequest, pk: int) -> HttpResponseBase:
+    portfolio = get_object_or_404(Portfolio, pk=pk)
+    stem, dot, extension = portfolio.file_name.rpartition(".")
+    return download(
+        storage.opened(portfolio.original), stem if dot else extension, extension if dot else "txt"
+    )
+
+
+@only(ACTUARIES)
+def problems(request: HttpRequest, pk: int) -> HttpResponseBase:
+    portfolio = get_object_or_404(Portfolio, pk=pk)
+    return download(Problems(portfolio.problem_files).as_csv(), f"portfolio {pk} bad rows", "csv")
+
+
+@require_POST
+@only(ACTUARIES)
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    portfolios.delete(get_object_or_404(Portfolio, pk=pk))
+    messages.success(request, "Deleted the portfolio.")
+    return redirect("portfolios")

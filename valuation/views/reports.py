@@ -1,0 +1,97 @@
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from lienbook.accounts.roles import ACTUARIES, only
+from lienbook.shared import charts
+from lienbook.shared.pages import posted
+from valuation.models import Report, Run
+from valuation.reports import building
+from valuation.views.forms import PreviousForm, SurplusForm
+
+_FORMS = {"movement": PreviousForm, "surplus": SurplusForm}
+_SHORT_LABELS = {
+    "opening": "Opening",
+    "cost_of_cover": "Cover",
+    "survival_benefits": "Coupons",
+    "maturities": "Matured",
+    "other_exits": "Other exits",
+    "new_business": "New",
+    "altered": "Altered",
+    "change_of_basis": "Basis",
+    "change_in_floor": "Floor",
+    "closing": "Closing",
+}
+
+
+@only(ACTUARIES)
+def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
+    """A download comes at once if it is ready. Anything else goes to the report's page."""
+    run = get_object_or_404(Run, pk=pk)
+    if kind not in building.KINDS or kind == "substandard":
+        raise Http404
+    if kind not in _FORMS:
+        report = building.obtain(run, kind, {})
+        return (
+            building.file_of(report)
+            if report.is_done and not report.figures
+            else redirect("report", report.pk)
+        )
+    form = _FORMS[kind](posted(request), run=run)
+    if made := form.attempt(lambda data: building.require_built(building.obtain(run, kind, data))):
+        return redirect("report", made.pk)
+    context = {
+        "run": run,
+        "form": form,
+        "kind": kind,
+        "title": building.KINDS[kind].title,
+        "earlier": run.reports.filter(kind=kind, status="done"),
+    }
+    return render(request, "valuation/report_form.html", context)
+
+
+def _chart(report: Report) -> Any:
+    if report.kind == "movement":
+        items = [
+            (_SHORT_LABELS.get(each["item"], each["label"]), each["amount"])
+            for each in report.figures["items"]
+        ]
+        return charts.waterfall("From the opening reserve to the closing one", items, width=1100)
+    if report.kind == "run_off":
+        names = {
+            "reserve": "Reserve",
+            "valuation_premiums": "Valuation premiums",
+            "claims": "Claims",
+            "maturities": "Maturities",
+        }
+        series = {
+            label: [(row["year"], row[name]) for row in report.figures["years"]]
+            for name, label in names.items()
+        }
+        held = {"Reserve": series.pop("Reserve")}
+        return [
+            charts.lines("Expected reserve", held, x_title="Years after the valuation"),
+            charts.lines("Expected cash flows", series, x_title="Years after the valuation"),
+        ]
+    return None
+
+
+@only(ACTUARIES)
+def report_page(request: HttpRequest, pk: int) -> HttpResponse:
+    report = get_object_or_404(Report.objects.exclude(kind="substandard"), pk=pk)
+    context = {
+        "run": report.run,
+        "job": report,
+        "title": building.KINDS[report.kind].title,
+        "figures": report.figures,
+    }
+    if not (report.is_done and report.figures):
+        return render(request, "valuation/report.html", context)
+    return render(request, f"valuation/{report.kind}.html", context | {"chart": _chart(report)})
+
+
+@only(ACTUARIES)
+def report_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    return building.file_of(get_object_or_404(Report, pk=pk))

@@ -1,0 +1,227 @@
+import io
+from datetime import date
+from typing import Any
+
+import polars as pl
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from bases.forms import table_names
+from lienbook.accounts.roles import ACTUARIES, only, user_of
+from lienbook.shared import charts, storage
+from lienbook.shared.pages import download, page_of, posted
+from tabular.write import write_csv
+from valuation import accepted, runs
+from valuation.engine.totals import DIMENSIONS, MEASURES
+from valuation.engine.valuing import PLACES
+from valuation.models import Portfolio, Run
+from valuation.problems import Problems
+from valuation.reports import building, comparison, content, documents
+from valuation.views.forms import OWN_BASIS, RunForm, VariationsForm
+
+_SCHEDULE_ROWS = 200
+
+
+def _side_by_side(made: list[Run]) -> HttpResponse:
+    if len(made) == 1:
+        return redirect("run", made[0].pk)
+    return redirect(f"{reverse('compare')}?runs={','.join(str(run.pk) for run in made)}")
+
+
+@only(ACTUARIES)
+def run_list(request: HttpRequest) -> HttpResponse:
+    rows = Run.objects.select_related("basis")
+    context = {"page": page_of(request, rows, 25), "has_portfolios": Portfolio.objects.exists()}
+    return render(request, "valuation/runs.html", context)
+
+
+def _initial(request: HttpRequest) -> dict[str, Any]:
+    """From an earlier run that is to be changed, or for one portfolio."""
+    like, wanted = (request.GET.get(name, "")[:15] for name in ("like", "portfolio"))
+    if like.isdecimal():
+        run = get_object_or_404(Run, pk=like)
+        nested = {
+            f"{name}_{key}": value
+            for name in ("surrender", "minimum")
+            for key, value in run.options.get(name, {}).items()
+        }
+        return {
+            "basis": OWN_BASIS,
+            **run.options,
+            **nested,
+            "portfolio": run.portfolio_id,
+            "estimates": run.options["checks"],
+        }
+    portfolio = Portfolio.objects.filter(**{"pk": wanted} if wanted.isdecimal() else {}).first()
+    is_dated = portfolio and "duration" in portfolio.lacking
+    return {
+        "portfolio": wanted,
+        "date": date(timezone.localdate().year - 1, 12, 31) if is_dated else None,
+    }
+
+
+@only(ACTUARIES)
+def new_run(request: HttpRequest) -> HttpResponse:
+    form = RunForm(posted(request), initial=_initial(request))
+    if run := form.attempt(lambda data: runs.start_run(user=user_of(request), data=data)):
+        return redirect("run", run.pk)
+    return render(request, "valuation/run_form.html", {"form": form, "table_names": table_names()})
+
+
+@require_POST
+@only(ACTUARIES)
+def value_accepted(request: HttpRequest) -> HttpResponse:
+    made = accepted.value_accepted(user=user_of(request), data={})
+    if len(made) == 1:
+        return redirect("run", made[0].pk)
+    messages.success(request, f"Started {len(made)} valuations, one for each currency and basis.")
+    return redirect("runs")
+
+
+@only(ACTUARIES)
+def run_page(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    context: dict[str, Any] = {"run": run, "job": run, "provenance": content.provenance(run)[2:]}
+    if run.is_finished:
+        context["page"] = page_of(request, Problems(run.problem_files), 20)
+    if run.is_done:
+        by = request.GET.get("by", "") if request.GET.get("by") in DIMENSIONS else "plan"
+        rows = content.breakdown_rows(run, by)
+        context |= {
+            "by": by,
+            "dimensions": DIMENSIONS,
+            "summary": content.summary(run).shown,
+            "counts": content.row_counts(run).shown,
+            "breakdown": content.breakdown(run, by).shown,
+            "chart": charts.bars(
+                f"Values by {DIMENSIONS[by].lower()}",
+                [row["group"] for row in rows],
+                {MEASURES[name]: [row[name] for row in rows] for name in ("positive", "negative")},
+                width=1100,
+            ),
+            "checks": [(check, content.verdict(check)) for check in run.checks],
+            "fits_excel": documents.fits_excel(run),
+        }
+    return render(request, "valuation/run.html", context)
+
+
+@only(ACTUARIES)
+def substandard(request: HttpRequest, pk: int) -> HttpResponse:
+    """A part of the run's page, which is fetched once the rest is shown."""
+    report = building.obtain(get_object_or_404(Run, pk=pk), "substandard", {})
+    table = content.substandard(report.figures).shown if report.is_done else None
+    return render(request, "valuation/substandard.html", {"job": report, "table": table})
+
+
+def schedule_of(run: Run, name: str) -> tuple[dict[str, Any], pl.DataFrame]:
+    check = next((each for each in run.checks if each["check"] == name and each["schedule"]), None)
+    if not check:
+        raise Http404("The valuation has no such schedule.")
+    return check, storage.read_frame(check["schedule"])
+
+
+@only(ACTUARIES)
+def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    check, frame = schedule_of(run, name)
+    page = page_of(request, range(frame.height), _SCHEDULE_ROWS)
+    table = content.of_frame(check["name"], frame[page.start_index() - 1 : page.end_index()])
+    context = {
+        "run": run,
+        "check": check,
+        "verdict": content.verdict(check),
+        "page": page,
+        "table": table.shown,
+    }
+    return render(request, "valuation/schedule.html", context)
+
+
+@only(ACTUARIES)
+def schedule_file(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
+    stream = io.BytesIO()
+    write_csv([schedule_of(get_object_or_404(Run, pk=pk), name)[1]], stream, places=PLACES)
+    return download(stream, f"valuation {pk} {name}", "csv")
+
+
+@only(ACTUARIES)
+def problems(request: HttpRequest, pk: int) -> HttpResponseBase:
+    run = get_object_or_404(Run, pk=pk)
+    return download(Problems(run.problem_files).as_csv(), f"valuation {pk} bad rows", "csv")
+
+
+@only(ACTUARIES)
+def vary(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    form = VariationsForm(posted(request), initial=run.options)
+    if made := form.attempt(lambda data: runs.vary(user=user_of(request), run=run, data=data)):
+        return _side_by_side([run, *made])
+    return render(request, "valuation/vary.html", {"run": run, "form": form})
+
+
+@only(ACTUARIES)
+def compare(request: HttpRequest) -> HttpResponse:
+    chosen = comparison.runs_named(request.GET.getlist("runs"))
+    rows = comparison.compare(chosen)["runs"]
+    done = [row for row in rows if row["totals"]]
+    measures = [
+        name
+        for name in MEASURES
+        if name != "reserve" and any(name in row["totals"] for row in rows)
+    ]
+    plans = dict.fromkeys(plan for row in rows for plan in row["by_plan"])
+    context = {
+        "rows": rows,
+        "waiting": not all(run.is_finished for run in chosen),
+        "settings": [
+            (label, [row["settings"][label] for row in rows]) for label in rows[0]["settings"]
+        ],
+        "lines": [(MEASURES[name], [row["totals"].get(name) for row in rows]) for name in measures]
+        + [
+            (f"Reserve: {plan.lower()}", [row["by_plan"].get(plan) for row in rows])
+            for plan in plans
+        ],
+        "chart": done[1:]
+        and rows[0]["totals"]
+        and charts.bars(
+            f"Reserve less that of valuation {rows[0]['id']}",
+            [str(row["id"]) for row in done[1:]],
+            {"Difference": [row["difference"] for row in done[1:]]},
+            x_title="Valuation",
+            width=900,
+        ),
+    }
+    return render(request, "valuation/compare.html", context)
+
+
+@only(ACTUARIES)
+def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    if request.method != "POST":
+        return render(request, "valuation/sign_off.html", {"run": run})
+    runs.sign_off(user=user_of(request), run=run)
+    return redirect("run", pk)
+
+
+@require_POST
+@only(ACTUARIES)
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    return redirect("run", runs.cancel(get_object_or_404(Run, pk=pk)).pk)
+
+
+@require_POST
+@only(ACTUARIES)
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    return redirect("run", runs.retry(get_object_or_404(Run, pk=pk)).pk)
+
+
+@require_POST
+@only(ACTUARIES)
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    runs.delete(get_object_or_404(Run, pk=pk))
+    messages.success(request, "Deleted the valuation.")
+    return redirect("runs")

@@ -1,0 +1,120 @@
+"""One policy at a time, and Gray's model office."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from actuarial.reserves import METHOD_NAMES
+from bases.forms import table_names
+from lienbook.accounts.roles import ACTUARIES, only
+from lienbook.shared import charts, forms, words
+from lienbook.shared.pages import download, posted
+from valuation import gray, policies
+from valuation.models import Run
+from valuation.policyfile.schema import POLICIES
+from valuation.reports import live_workbook
+from valuation.views.forms import ExploreForm, ModelOfficeForm
+
+
+class TraceForm(forms.Form):
+    policy_id = forms.text("Policy number", required=True)
+    method = forms.choice("Method", {"": "The run's own"} | METHOD_NAMES)
+
+
+def _reserve_chart(projections: list[dict[str, Any]], width: int) -> charts.Chart:
+    series = {
+        each["name"]: [
+            (0, each["reserve_at_issue"]),
+            *((row["year"], row["reserve"]) for row in each["years"]),
+        ]
+        for each in projections
+    }
+    return charts.lines(
+        "Reserve at each anniversary", series, x_title="Years from issue", width=width
+    )
+
+
+@only(ACTUARIES)
+def trace(request: HttpRequest, pk: int) -> HttpResponseBase:
+    run, form = get_object_or_404(Run, pk=pk), TraceForm(request.GET or None)
+    context: dict[str, Any] = {"run": run, "form": form}
+
+    def shown(data: dict[str, Any]) -> HttpResponseBase | None:
+        traced = policies.trace(run, data["policy_id"])
+        if "workbook" in request.GET:
+            return download(
+                live_workbook.workbook(traced, data.get("method")),
+                f"policy {data['policy_id']}",
+                "xlsx",
+            )
+        found = traced.as_dict(data.get("method"))
+        labels = {"row": "Row in the file"} | {each.name: each.label for each in POLICIES.fields}
+        context.update(
+            found,
+            terms=[
+                (labels.get(name, words.label(name)), _written(name, value))
+                for name, value in found["policy"].items()
+            ],
+        )
+        context["chart"] = found["projection"] and _reserve_chart([found["projection"]], 640)
+        return None
+
+    return form.attempt(shown) or render(request, "valuation/trace.html", context)
+
+
+def _written(name: str, value: object) -> object:
+    field = POLICIES.by_name.get(name)
+    if isinstance(value, float):
+        return words.money(value) if field and field.kind == "money" else words.trimmed(value, 6)
+    return words.label(str(value)) if field and field.choices else value
+
+
+@only(ACTUARIES)
+def explorer(request: HttpRequest) -> HttpResponse:
+    form = ExploreForm(posted(request))
+    context: dict[str, Any] = {"form": form, "table_names": table_names()}
+    if found := form.attempt(policies.explore):
+        first, *others = found
+        gaps = {
+            each["name"]: [
+                (row["year"], row["reserve"] - base["reserve"])
+                for row, base in zip(each["years"], first["years"], strict=True)
+            ]
+            for each in found
+        }
+        context |= {
+            "projections": found,
+            "years": list(zip(*(each["years"] for each in found), strict=True)),
+            "chart": _reserve_chart(found, 520),
+            "gap_chart": others
+            and charts.lines(
+                f"Difference from {first['name'].lower()}", gaps, x_title="Years from issue"
+            ),
+        }
+    return render(request, "valuation/explorer.html", context)
+
+
+@only(ACTUARIES)
+def model_office(request: HttpRequest) -> HttpResponse:
+    defaults = {name: field.default for name, field in gray.ModelOfficeSerializer().fields.items()}
+    defaults["discontinuance"] = ", ".join(
+        words.trimmed(100 * rate) for rate in defaults["discontinuance"]
+    )
+    defaults["intervals"] = ", ".join(map(str, defaults["intervals"]))
+    defaults["surrender_share"] = round(defaults["surrender_share"], 8)
+    form = ModelOfficeForm(posted(request), initial=defaults)
+    found = form.attempt(gray.model_office) if form.is_bound else gray.model_office({})
+    context = {"form": form, "found": found, "table_names": table_names()}
+    if found:
+        series = {
+            each["name"]: [
+                (row["year"], row["closing_funds"] - row["divided"]) for row in each["years"]
+            ]
+            for each in found["offices"]
+        }
+        context["chart"] = charts.lines(
+            "Funds kept at each year's end", series, x_title="Year", width=820
+        )
+    return render(request, "valuation/model_office.html", context)
