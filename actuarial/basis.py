@@ -49,25 +49,23 @@ class Basis:
         """The ages at issue from which the table has a rate for every later year."""
         return np.flatnonzero(~np.isnan(self.grid).any(axis=0))
 
+    def is_off_table(self, ages: Ints) -> Bools:
+        """Which ages at issue are not among ``issue_ages``."""
+        known = self.issue_ages
+        outside = (ages < known[0]) | (ages > known[-1])
+        has_holes = len(known) <= known[-1] - known[0]
+        return ~np.isin(ages, known) if has_holes else outside
+
     def lacks_select_rates(self, ages: Ints) -> Bools:
         """Which ages at issue fall back on ultimate rates within a select table's select period."""
-        table = self.table
-        if not (self.select and table.select):
+        if not (self.select and self.table.select):
             return np.zeros(len(ages), dtype=bool)
-        short = [
-            age
-            for age in np.unique(ages).tolist()
-            if any(
-                (age, duration) not in table.select
-                for duration in range(min(table.select_period, table.last_age - age))
-            )
-        ]
-        return np.isin(ages, short)
+        return self.table.lacks_select_rates.take(ages, mode="clip")
 
     @property
     def notes(self) -> list[str]:
         """What a user must be told about any figure that rests on this basis."""
-        notes = list(self.table.notes)
+        notes = [note for note in self.table.notes if self.select or "select rates" not in note]
         if self.select and not self.table.select:
             notes.append("The table has no select rates, so its ultimate rates were used.")
         if self.table.closing_note:

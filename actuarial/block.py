@@ -1,6 +1,6 @@
 """A block of business: policies on one basis and method, each at its own point in time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,12 +12,13 @@ from actuarial.basis import Basis
 from actuarial.checks import require_valid
 from actuarial.contracts import Contracts
 from actuarial.errors import InputError
-from actuarial.grouping import combined_key
+from actuarial.grouping import like_rows
 from actuarial.policies import Policies
 from actuarial.reserves import Method, Reserves
 
-# Distinct contracts projected at once: few enough for their arrays to stay in the CPU's cache.
-_CONTRACTS_AT_ONCE = 2048
+# Contracts times years in one projection, and the fewest contracts that make a step worth taking.
+_CELLS_AT_ONCE = 400_000
+_FEWEST_AT_ONCE = 8192
 
 # Each timing gives s, the share of the year to interpolate by. NaN means the terminal reserve.
 TIMINGS: dict[str, Callable[[Floats], Floats]] = {
@@ -94,29 +95,46 @@ class Block:
             office_premium=self.office_premium[rows],
         )
 
-    def projections(self, *, office_premium_apart: bool = False) -> Iterator[Projection]:
-        """Like policies are projected once, among contracts of much the same length.
-
-        With ``office_premium_apart`` the caller applies ``Reserves.office_share`` itself.
-        """
-        if not len(self):
-            return
+    def contract_kinds(self, *also: Floats) -> tuple[Ints, Ints]:
+        """One policy for each distinct contract, by rising term, and each policy's contract."""
         policies = self.policies
         columns = [policies.years_of_cover(self.basis.table.last_age)]
-        columns += [column for _, column in policies.columns()]
-        with_office = self.method.needs_office_premium and not office_premium_apart
-        if with_office:
-            columns.append(np.nan_to_num(self.office_premium))
-        key = combined_key(columns, len(self))
-        order = np.argsort(key)
-        is_first = np.concatenate(([True], np.diff(key[order]) != 0))
-        cell = np.cumsum(is_first) - 1
-        starts = np.append(np.flatnonzero(is_first), len(self))
-        for first in range(0, len(starts) - 1, _CONTRACTS_AT_ONCE):
-            bounds = starts[first : first + _CONTRACTS_AT_ONCE + 1]
-            examples, served = order[bounds[:-1]], slice(bounds[0], bounds[-1])
-            contracts = Contracts(policies.take(examples), self.basis)
-            reserves = self.method.reserves(contracts)
-            if with_office:
-                reserves = reserves.with_office_premium(contracts, columns[-1][examples])
-            yield Projection(contracts, reserves, order[served], cell[served] - first)
+        # The years of cover stand for the term, except that they tell whole life by its age.
+        columns += [column for name, column in policies.columns() if name != "term"]
+        return like_rows([*columns, *also], len(self))
+
+    def contracts(self, examples: Ints) -> Contracts:
+        return Contracts(self.policies.take(examples), self.basis)
+
+    def projections(self) -> Iterator[Projection]:
+        """Like policies are projected once, among contracts of much the same length."""
+        if not len(self):
+            return
+        office = [np.nan_to_num(self.office_premium)] if self.method.needs_office_premium else []
+        examples, kind = self.contract_kinds(*office)
+        spans = self.spans(examples)
+        for span, rows in zip(spans, rows_of(kind, spans), strict=True):
+            contracts = self.contracts(examples[span])
+            reserves = self.method.reserves(contracts, *(each[examples[span]] for each in office))
+            yield Projection(contracts, reserves, rows, kind[rows] - span.start)
+
+    def spans(self, examples: Ints) -> list[slice]:
+        """Runs of contracts that are few and short enough for their arrays to stay in the cache."""
+        years = self.policies.years_of_cover(self.basis.table.last_age)[examples]
+        found, start = [], 0
+        while start < len(years):
+            similar = int(np.searchsorted(years, years[start] * 3 // 2 + 4, side="right"))
+            stop = min(similar, start + max(_FEWEST_AT_ONCE, _CELLS_AT_ONCE // int(years[start])))
+            found.append(slice(start, stop))
+            start = stop
+        return found
+
+
+def rows_of(kind: Ints, spans: Sequence[slice]) -> list[Ints]:
+    """For each span of contracts, the policies that have them."""
+    sizes = [span.stop - span.start for span in spans]
+    span_of = np.repeat(
+        np.arange(len(spans), dtype=np.uint16 if len(spans) < 2**16 else np.int64), sizes
+    )[kind]
+    ends = np.cumsum(np.bincount(span_of, minlength=len(spans)))
+    return np.split(np.argsort(span_of, kind="stable"), ends[:-1])

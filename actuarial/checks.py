@@ -88,44 +88,45 @@ def _rules(policies: Policies, basis: Basis | None) -> Iterator[Fault]:
 def _rating_rules(policies: Policies) -> Iterator[Fault]:
     yield rule(
         "multiple",
-        ~((policies.multiple > 0) & (policies.multiple <= HIGHEST_MULTIPLE)),
+        ~((compact(policies.multiple) > 0) & (compact(policies.multiple) <= HIGHEST_MULTIPLE)),
         f"Mortality must be above 0 and at most {HIGHEST_MULTIPLE} times standard. "
         "A multiple of 2 is 200%, or +100% extra mortality.",
     )
     yield rule(
         "additive_per_mille",
-        ~((policies.additive_per_mille >= 0) & (policies.additive_per_mille <= 1000)),
+        ~(
+            (compact(policies.additive_per_mille) >= 0)
+            & (compact(policies.additive_per_mille) <= 1000)
+        ),
         "Extra deaths must be from 0 to 1,000 per 1,000.",
     )
     yield rule(
         "accident_rate",
-        ~((policies.accident_rate >= 0) & (policies.accident_rate <= 1)),
+        ~((compact(policies.accident_rate) >= 0) & (compact(policies.accident_rate) <= 1)),
         "The accident rate must be from 0 to 1.",
     )
 
 
 def _term_rules(policies: Policies) -> Iterator[Fault]:
     for name in ("age", "term", "premium_term", "multiple_years", "additive_years", "debt_term"):
-        yield rule(name, getattr(policies, name) < 0, "This cannot be negative.")
+        yield rule(name, compact(getattr(policies, name)) < 0, "This cannot be negative.")
     fixed_term = ~policies.has_plan("whole_life")
     yield rule("term", fixed_term & (policies.term == 0), "This plan needs a term, in years.")
     for name, what in (("premium_term", "Premiums"), ("debt_term", "The debt")):
-        yield rule(
-            name,
-            fixed_term & (getattr(policies, name) > policies.term),
-            f"{what} cannot run for longer than the policy.",
-        )
+        if policies.has(name):
+            too_long = fixed_term & (getattr(policies, name) > policies.term)
+            yield rule(name, too_long, f"{what} cannot run for longer than the policy.")
 
 
 def _debt_rules(policies: Policies) -> Iterator[Fault]:
     yield rule(
         "debt_fraction",
-        ~((policies.debt_fraction >= 0) & (policies.debt_fraction <= 1)),
+        ~((compact(policies.debt_fraction) >= 0) & (compact(policies.debt_fraction) <= 1)),
         "A debt must be from 0 to 100% of the sum assured (a fraction from 0 to 1).",
     )
     yield rule(
         "debt_term",
-        (policies.debt_fraction > 0) & (policies.debt_term == 0),
+        (compact(policies.debt_fraction) > 0) & (compact(policies.debt_term) == 0),
         "A debt needs a term of at least 1 year.",
     )
 
@@ -190,10 +191,10 @@ def _age_rules(policies: Policies, basis: Basis) -> Iterator[Fault]:
     ages, rated_age = basis.issue_ages, policies.rated_age
     span = f"Its {'' if basis.select or not basis.table.select else 'ultimate '}rates"
     span += f" run from age {ages[0]} to {ages[-1]}."
-    off_table = ~np.isin(rated_age, ages)
+    off_table = basis.is_off_table(rated_age)
     yield Fault(
         "age",
-        off_table & ~np.isin(policies.age, ages),
+        off_table & basis.is_off_table(policies.age),
         lambda row: f"Age {policies.age[row]} is off the table. {span}",
     )
     yield Fault(
@@ -220,12 +221,11 @@ def _table_end_rules(policies: Policies, last_age: int) -> Iterator[Fault]:
         "A whole-life policy runs to the table's end, so leave the term empty. "
         "Use the premium term for limited premiums.",
     )
-    yield Fault("premium_term", policies.premium_term > years_left, at_most("the premium term"))
-    yield Fault(
-        "debt_term",
-        whole_life & (policies.debt_term >= years_left),
-        at_most("a whole-life debt", spare=1),
-    )
+    if policies.has("premium_term"):
+        yield Fault("premium_term", policies.premium_term > years_left, at_most("the premium term"))
+    if policies.has("debt_term"):
+        too_long = whole_life & (policies.debt_term >= years_left)
+        yield Fault("debt_term", too_long, at_most("a whole-life debt", spare=1))
     for name, spare in (("survival_bonus_term", 0), ("extended_from", 1)):
         if policies.has(name):
             late = getattr(policies, name) > policies.years_of_cover(last_age) - spare

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from actuarial import debts, specials
-from actuarial.arrays import Bools, Floats, Ints
+from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.basis import Basis
 from actuarial.checks import require_valid
 from actuarial.policies import Policies
@@ -18,7 +18,7 @@ from actuarial.policies import Policies
 
 def rates_of_death(policies: Policies, basis: Basis, years: int) -> Floats:
     """``q_t = min(1, multiple · base(age + added_years, t) + additive_per_mille/1000)``"""
-    rates = basis.grid[:years].take(policies.rated_age, axis=1)
+    rates = basis.grid[:years].take(policies.rated_age, axis=1, mode="clip")
     rates *= _for_a_time(policies.multiple, policies.multiple_years, years, then=1)
     if policies.has("additive_per_mille"):
         rates += _for_a_time(policies.additive_per_mille / 1000, policies.additive_years, years)
@@ -26,21 +26,26 @@ def rates_of_death(policies: Policies, basis: Basis, years: int) -> Floats:
 
 
 def _for_a_time(amount: Floats, lasts: Ints, years: int, then: float = 0) -> Floats:
-    if not lasts.any():
+    if not compact(lasts).any():
         return amount
     return np.where((lasts == 0) | (np.arange(years)[:, None] < lasts), amount, then)
 
 
-def present_values(due: Floats, survival_discount: Floats) -> Floats:
+def present_values(due: Floats, survival_discount: Floats, at_end: Floats | float = 0) -> Floats:
     """The value at each duration of the amounts ``due`` then and later, if the life is alive.
 
     Working backwards needs no division by ``D_x``, which is zero once a rate has reached 1.
     """
     years = len(survival_discount)
-    values = np.zeros((years + 1, survival_discount.shape[1]))
-    values[: len(due)] = due
-    for t in range(years - 1, -1, -1):
-        values[t] += survival_discount[t] * values[t + 1]
+    values = np.empty((years + 1, survival_discount.shape[1]))
+    values[years] = at_end
+    later = values[years]
+    for now, onwards, amount in zip(
+        values[-2::-1], survival_discount[::-1], due[::-1], strict=True
+    ):
+        np.multiply(onwards, later, out=now)
+        now += amount
+        later = now
     return values
 
 
@@ -95,15 +100,31 @@ class Contracts:
         policies = self.policies
         debt = np.zeros((self.years, len(policies)))
         fraction = policies.debt_fraction * policies.on_death
-        for position in np.unique(policies.debt_shape[fraction > 0]):
-            rows = np.flatnonzero(policies.debt_shape == position)
-            terms, term_of = np.unique(policies.debt_term[rows], return_inverse=True)
-            weights = debts.weights(
-                policies.shapes[position], terms, interest=self.basis.interest, years=self.years
+        if longest := int((policies.debt_term * (fraction > 0)).max(initial=0)):
+            terms = np.arange(longest + 1)
+            used = np.flatnonzero(np.bincount(policies.debt_shape))
+            # Every shape in use, at every term, side by side.
+            weights = np.hstack(
+                [
+                    debts.weights(
+                        policies.shapes[each], terms, interest=self.basis.interest, years=longest
+                    )
+                    for each in used
+                ]
             )
-            debt[:, rows] = weights.take(term_of, axis=1)
-        debt *= fraction
+            column = np.searchsorted(used, policies.debt_shape) * len(terms) + np.minimum(
+                policies.debt_term, longest
+            )
+            np.multiply(weights.take(column, axis=1, mode="clip"), fraction, out=debt[:longest])
         return debt
+
+    def _while(self, years: Ints, amount: Floats | float) -> Floats:
+        """``amount`` in each policy's first so many years, and then 0."""
+        found = np.empty((self.years, len(years)))
+        least = int(years.min(initial=self.years))
+        found[:least] = amount
+        np.multiply(self.durations[least:] < years, amount, out=found[least:])
+        return found
 
     @cached_property
     def in_term(self) -> Bools:
@@ -112,7 +133,11 @@ class Contracts:
     @cached_property
     def cover(self) -> Floats:
         """The sum assured less the debt: what a death in each year pays, special benefits aside."""
-        return self.in_term * self.policies.on_death - self.debt
+        cover = self._while(self.term, self.policies.on_death)
+        if self.policies.has("debt_fraction"):
+            owing = slice(int(self.policies.debt_term.max()))
+            cover[owing] -= self.debt[owing]
+        return cover
 
     @cached_property
     def _benefits_granted(self) -> Floats:
@@ -179,8 +204,12 @@ class Contracts:
     @cached_property
     def premium_pattern(self) -> Floats:
         """The premium due at the start of each year, for a first premium of 1."""
-        paying = (self.durations < self.premium_term).astype(np.float64)
+        paying = self._while(self.premium_term, 1.0)
         return paying * specials.steps(self.policies, self.durations) if self.is_stepped else paying
+
+    @property
+    def pays_survivors_early(self) -> bool:
+        return any(map(self.policies.has, ("coupon", "coupon_increase", "survival_bonus")))
 
     @property
     def is_stepped(self) -> bool:
@@ -189,12 +218,16 @@ class Contracts:
     @cached_property
     def survival_discount(self) -> Floats:
         """``v·(1 - q_t)``"""
-        return self.basis.discount * (1 - self.q)
+        return self.basis.discount - self._discounted_q
+
+    @cached_property
+    def _discounted_q(self) -> Floats:
+        return self.basis.discount * self.q
 
     @cached_property
     def cost_of_cover(self) -> Floats:
         """``v·q_t·b_(t+1)``"""
-        return self.basis.discount * self.q * self.death_benefit
+        return self._discounted_q * self.death_benefit
 
     def value(self, due: Floats) -> Floats:
         return present_values(due, self.survival_discount)
@@ -202,9 +235,14 @@ class Contracts:
     @cached_property
     def benefits(self) -> Floats:
         """``B_t``: the value of the benefits still to come."""
-        due = self.survival_benefit.copy()
-        due[:-1] += self.cost_of_cover
-        return self.value(due)
+        if self.pays_survivors_early:
+            paid = self.survival_benefit
+            return present_values(paid[:-1] + self.cost_of_cover, self.survival_discount, paid[-1])
+        due, early = self._discounted_q * self.death_benefit, np.flatnonzero(self.term < self.years)
+        due[self.term[early], early] = self.maturity[early]
+        return present_values(
+            due, self.survival_discount, self.maturity * (self.term == self.years)
+        )
 
     @cached_property
     def annuity_due(self) -> Floats:

@@ -1,12 +1,13 @@
 """What moves a reserve: looking back for a movement analysis, and ahead for a run-off."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from actuarial.arrays import Floats, Ints
 from actuarial.block import Block, Projection
 from actuarial.mortality import OLDEST_AGE
+from actuarial.reserves import Method
 from actuarial.seriatim import in_slices, interpolated
 
 
@@ -47,7 +48,7 @@ def since_issue(block: Block) -> Flows:
 def premiums_paid(block: Block) -> Floats:
     """Since issue, for a first premium of 1. One due on the day of a terminal value is not paid."""
     paid = np.zeros(len(block))
-    for contracts, _, rows, cell in block.projections(office_premium_apart=True):
+    for contracts, _, rows, cell in replace(block, method=Method()).projections():
         count = np.minimum(block.duration[rows] + ~np.isnan(block.share[rows]), contracts.years)
         paid[rows] = np.cumsum(contracts.premium_pattern, axis=0)[count - 1, cell] * (count > 0)
     return paid * block.policies.pays_premiums

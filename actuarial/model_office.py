@@ -93,9 +93,8 @@ class ModelOffice:
     @cached_property
     def values(self) -> Floats:
         """The value of one year's business at the end of each policy year."""
-        reserves = Method("gross_premium", self.valuation_margin).reserves(self._contract)
-        office_premium = np.array([self.premium / self.sum_assured])
-        terminal = reserves.with_office_premium(self._contract, office_premium).terminal
+        method = Method("gross_premium", self.valuation_margin)
+        terminal = method.reserves(self._contract, self.premium / self.sum_assured).terminal
         return self.valued * self.sum_assured * terminal[1 : self.years + 1, 0]
 
     def reserve(self, *, negative_values: bool) -> Floats:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Bools, Floats
 from actuarial.errors import InputError
 
 OLDEST_AGE = 150
@@ -90,6 +90,19 @@ class MortalityTable:
     @cached_property
     def select_period(self) -> int:
         return max((duration + 1 for _, duration in self.select), default=0)
+
+    @cached_property
+    def lacks_select_rates(self) -> Bools:
+        """For each age at issue from 0, whether any rate in its select period is missing."""
+        return np.array(
+            [
+                any(
+                    (age, t) not in self.select
+                    for t in range(min(self.select_period, self.last_age - age))
+                )
+                for age in range(self.last_age + 1)
+            ]
+        )
 
     @property
     def closing_note(self) -> str | None:

@@ -1,7 +1,8 @@
 """A batch of policies, as columns. One policy is a batch of one."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -142,16 +143,27 @@ class Policies:
         return len(self.age)
 
     def columns(self) -> Iterator[tuple[str, NDArray[Any]]]:
-        return ((f.name, getattr(self, f.name)) for f in fields(self) if f.name != "shapes")
+        return ((name, getattr(self, name)) for name in ("age", "plan", "debt_shape", *DEFAULTS))
 
     def take(self, rows: Ints | Bools | slice) -> "Policies":
         """Some of the policies. A column with one value for all stays a view of that value."""
-        size = len(self.age[rows])
+        if isinstance(rows, slice) and rows == slice(None):
+            return self
+
+        def pick(column: NDArray[Any]) -> NDArray[Any]:
+            by_position = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
+            return column.take(rows) if by_position and not is_uniform(column) else column[rows]
+
+        age = pick(self.age)
+        nothing = {"shape": age.shape, "strides": (0,)}
         taken: dict[str, Any] = {
-            name: np.broadcast_to(column[:1], size) if is_uniform(column) else column[rows]
+            name: np.ndarray(dtype=column.dtype, buffer=column[:1], **nothing)  # type: ignore[arg-type]
+            if is_uniform(column) and len(column)
+            else pick(column)
             for name, column in self.columns()
+            if name != "age"
         }
-        return replace(self, **taken)
+        return Policies(age=age, shapes=self.shapes, **taken)
 
     def has(self, name: str) -> bool:
         """Whether any policy departs from the default in this column."""
@@ -180,7 +192,9 @@ class Policies:
 
     @property
     def pays_premiums(self) -> Bools:
-        return (self.paid_up == 0) & (self.extended_from == 0)
+        return np.broadcast_to(
+            (compact(self.paid_up) == 0) & (compact(self.extended_from) == 0), len(self)
+        )
 
     @property
     def on_death(self) -> Floats:
@@ -192,16 +206,27 @@ class Policies:
 
     @property
     def rated_age(self) -> Ints:
-        return self.age + self.added_years
+        return self.age + self.added_years if self.has("added_years") else self.age
 
     def years_of_cover(self, last_age: int) -> Ints:
         """n, on a table that ends at ``last_age``."""
-        return np.where(self.has_plan("whole_life"), last_age + 1 - self.rated_age, self.term)
+        if last_age not in self._years_of_cover:
+            beyond_term = last_age + 1 - self.rated_age - self.term
+            self._years_of_cover[last_age] = self.term + beyond_term * self.has_plan("whole_life")
+        return self._years_of_cover[last_age]
+
+    @cached_property
+    def _years_of_cover(self) -> dict[int, Ints]:
+        return {}
 
     def years_of_premiums(self, last_age: int) -> Ints:
         """k, on a table that ends at ``last_age``. A paid-up policy counts as single-premium."""
-        stated = np.where(self.premium_term > 0, self.premium_term, self.years_of_cover(last_age))
-        return np.where(self.pays_premiums, stated, 1)
+        years = self.years_of_cover(last_age)
+        if self.has("premium_term"):
+            years = np.where(self.premium_term > 0, self.premium_term, years)
+        return (
+            years if compact(self.pays_premiums).all() else np.where(self.pays_premiums, years, 1)
+        )
 
     def longest_debt(self, last_age: int) -> Ints:
         """A whole-life debt must end before the table does."""
@@ -223,7 +248,7 @@ def _positions(name: str, given: Any, choices: Sequence[object]) -> Ints:
         names, column = np.unique(column, return_inverse=True)
         found = [choices.index(each) if each in choices else -1 for each in names.tolist()]
         column = np.array(found, dtype=np.int64)[column]
-    if ((column < 0) | (column >= len(choices))).any():
+    if len(column) and not 0 <= compact(column).min() <= compact(column).max() < len(choices):
         listed = ", ".join(choice for choice in choices if isinstance(choice, str))
         raise InputError({name: f"Choose one of {listed}."})
     return column.astype(np.int64, copy=False)

@@ -51,27 +51,35 @@ class Reserves:
     """Per unit of sum assured, by ``[duration, policy]``. No floor has been applied.
 
     ``premiums`` are the valuation premiums. Where a method is stated as a deduction, they are
-    the premiums that its reserves imply. ``office_share`` of the office premium is still to be
-    taken off: it is kept apart so that policies that differ only in that share one projection.
+    the premiums that its reserves imply.
     """
 
     premiums: Floats
     terminal: Floats
     rule: Ints | int
-    office_share: float = 0.0
-
-    def with_office_premium(self, contracts: Contracts, office_premium: Floats) -> "Reserves":
-        if not self.office_share:
-            return self
-        counted = self.office_share * office_premium * contracts.policies.pays_premiums
-        return Reserves(
-            self.premiums + counted * contracts.premium_pattern,
-            self.terminal - counted * contracts.annuity_due,
-            self.rule,
-        )
 
     def rule_name(self, policy: int) -> str:
         return list(RULES)[self.rule if isinstance(self.rule, int) else self.rule[policy]]
+
+
+@dataclass(frozen=True, eq=False)
+class Uniform:
+    """Valuation premiums that just follow the premium pattern: ``V_t = B_t - premium·ä_t``.
+
+    The premium is ``fixed`` plus a share of the office premium. Left in this form, policies that
+    differ only in office premium share one projection, and only the years wanted are worked out.
+    """
+
+    fixed: Floats
+    office_share: Floats
+    rule: int
+
+    def written_out(self, contracts: Contracts, office_premium: Floats | float) -> Reserves:
+        premium = self.fixed + self.office_share * office_premium
+        terminal = contracts.benefits - premium * contracts.annuity_due
+        if not self.office_share.any():
+            terminal[0] = contracts.paid_up_value
+        return Reserves(premium * contracts.premium_pattern, terminal, self.rule)
 
 
 @dataclass(frozen=True)
@@ -104,20 +112,17 @@ class Method:
                 }
             )
 
-    def reserves(self, contracts: Contracts) -> Reserves:
-        return METHODS[self.name](contracts, self)
+    def reserves(self, contracts: Contracts, office_premium: Floats | float = 0) -> Reserves:
+        found = METHODS[self.name](contracts, self)
+        return found.written_out(contracts, office_premium) if isinstance(found, Uniform) else found
 
 
-def _net_level_terminal(contracts: Contracts) -> Floats:
-    terminal = contracts.benefits - contracts.net_premium * contracts.annuity_due
-    terminal[0] = contracts.paid_up_value
-    return terminal
+def _net_level(contracts: Contracts, method: Method) -> Uniform:
+    return Uniform(contracts.net_premium, np.zeros(len(contracts.policies)), _RULE["net_level"])
 
 
-def net_level(contracts: Contracts, method: Method | None = None) -> Reserves:
-    """``V_t = B_t - P·ä_t``"""
-    premiums = contracts.net_premium * contracts.premium_pattern
-    return Reserves(premiums, _net_level_terminal(contracts), _RULE["net_level"])
+def net_level(contracts: Contracts) -> Reserves:
+    return Method().reserves(contracts)
 
 
 class _Modification(NamedTuple):
@@ -212,7 +217,7 @@ def _implied(contracts: Contracts, terminal: Floats, rule: Ints | int) -> Reserv
 def _deducted(sticks: Yardsticks, amount: Floats, years: Ints | int, rule: Ints) -> Reserves:
     """Net level, less ``amount`` at duration 1, restored by equal steps over ``years``."""
     contracts = sticks.contracts
-    terminal = _net_level_terminal(contracts)
+    terminal = net_level(contracts).terminal
     t = np.arange(1, min(7, contracts.years))[:, None]
     share = np.maximum(years + 1 - t, 0) / years * (t < contracts.premium_term)
     terminal[1 : 1 + len(t)] -= share * np.maximum(amount, 0) * sticks.can_modify
@@ -239,13 +244,13 @@ def _new_jersey_original(contracts: Contracts, method: Method) -> Reserves:
 
 
 def _select_ultimate(contracts: Contracts, method: Method) -> Reserves:
-    terminal, v = _net_level_terminal(contracts), contracts.basis.discount
+    terminal, v = net_level(contracts).terminal, contracts.basis.discount
     years = min(len(NEW_YORK_SHARES), contracts.years)
     q = contracts.q[:years]
     q = np.where(q < 1, q * np.array(NEW_YORK_SHARES[:years])[:, None], 1)
     due = v * q * contracts.death_benefit[:years] + contracts.survival_benefit[:years]
     due -= contracts.net_premium * contracts.premium_pattern[:years]
-    terminal[1:years] = present_values(np.vstack([due, terminal[years]]), v * (1 - q))[1:years]
+    terminal[1:years] = present_values(due, v * (1 - q), terminal[years])[1:years]
     return _implied(contracts, terminal, _RULE["select_ultimate"])
 
 
@@ -257,13 +262,13 @@ def _zillmer(contracts: Contracts, method: Method) -> Reserves:
     return replace(level, premiums=premiums, rule=_RULE["zillmer"])
 
 
-def _gross_premium(contracts: Contracts, method: Method) -> Reserves:
-    nothing = np.zeros_like(contracts.q)
-    return Reserves(nothing, contracts.benefits, _RULE["gross_premium"], 1 - method.expense_share)
+def _gross_premium(contracts: Contracts, method: Method) -> Uniform:
+    share = (1 - method.expense_share) * contracts.policies.pays_premiums
+    return Uniform(np.zeros(len(share)), share, _RULE["gross_premium"])
 
 
-METHODS: dict[str, Callable[[Contracts, Method], Reserves]] = {
-    "net_level": net_level,
+METHODS: dict[str, Callable[[Contracts, Method], Reserves | Uniform]] = {
+    "net_level": _net_level,
     "gross_premium": _gross_premium,
     "fpt": _modified(_preliminary_term),
     "ohio": _modified(_ohio),

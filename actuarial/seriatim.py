@@ -1,19 +1,24 @@
 """Values a block policy by policy, with no Python loop over policies."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Floats, Ints, compact
 from actuarial.basis import Basis
-from actuarial.block import Block, Projection
+from actuarial.block import Block, Projection, rows_of
 from actuarial.contracts import present_values
 from actuarial.policies import Policies
+from actuarial.reserves import METHODS, Uniform
 
 # A reserve that is zero in theory comes out within this of it, and must not count as negative.
 _ROUNDING = 1e-14
 _POLICIES_AT_ONCE = 4096
+_CONTRACTS_IN_ONE_TABLE = 30_000
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,27 +47,132 @@ def value(policies: Policies, basis: Basis, **timing_and_method: Any) -> Values:
 
 
 def value_block(block: Block) -> Values:
-    values = Values(*np.zeros((len(fields(Values)), len(block))))
-    for contracts, reserves, rows, cell in block.projections(office_premium_apart=True):
-        term = contracts.term[cell]
-        running = block.duration[rows] < term
-        t = np.minimum(block.duration[rows], term - 1)
-        opening, closing = reserves.terminal[t, cell], reserves.terminal[t + 1, cell]
-        premium = reserves.premiums[t, cell]
-        if reserves.office_share:
-            paying = contracts.policies.pays_premiums[cell]
-            counted = np.where(paying, reserves.office_share * block.office_premium[rows], 0)
-            opening -= counted * contracts.annuity_due[t, cell]
-            closing -= counted * contracts.annuity_due[t + 1, cell]
-            premium += counted * contracts.premium_pattern[t, cell]
-        initial = opening + premium - contracts.survival_benefit[t, cell]
-        during = interpolated(block.share[rows], opening, initial, closing)
-        values.reserve[rows] = np.where(running, during, closing)
-        values.net_premium[rows] = contracts.net_premium[cell]
-        values.valuation_premium[rows] = premium * running
-        values.debt[rows] = contracts.debt[t, cell] * running
-    values.reserve[np.abs(values.reserve) < _ROUNDING] = 0
+    """Policies look their figures up in the projections of the distinct contracts.
+
+    A few contracts are projected first, and all policies then look up at once. Many are dealt
+    with a span at a time, on as many cores as there are.
+    """
+    if not len(block):
+        return Values(*np.zeros((len(fields(Values)), 0)))
+    examples, kind = block.contract_kinds()
+    spans = block.spans(examples)
+    if len(spans) == 1 or len(examples) <= min(len(block) // 4, _CONTRACTS_IN_ONE_TABLE):
+        tables = _Tables.joined([_Tables.of(block, examples[span]) for span in spans])
+        return tables.look_up(block, slice(None), kind)
+    values = Values(*np.empty((len(fields(Values)), len(block))))
+
+    def value_span(span: slice, rows: Ints) -> None:
+        tables = _Tables.of(block, examples[span])
+        for name, figures in vars(tables.look_up(block, rows, kind[rows] - span.start)).items():
+            getattr(values, name)[rows] = figures
+
+    alone = len(examples) == len(block)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        list(
+            pool.map(
+                value_span,
+                spans,
+                [examples[span] for span in spans] if alone else rows_of(kind, spans),
+            )
+        )
     return values
+
+
+@dataclass(frozen=True, eq=False)
+class _Tables:
+    """Projections laid flat: a contract's figure for duration t is at ``start + t·stride``."""
+
+    yearly: dict[str, Floats]
+    start: Ints
+    stride: Ints
+    term: Ints
+    net_premium: Floats
+    fixed: Floats
+    office_share: Floats
+
+    @classmethod
+    def of(cls, block: Block, examples: Ints) -> "_Tables":
+        contracts = block.contracts(examples)
+        found, nothing = (
+            METHODS[block.method.name](contracts, block.method),
+            np.zeros(len(examples)),
+        )
+        if isinstance(found, Uniform):
+            premium = found.fixed, found.office_share
+            yearly = {
+                "terminal": contracts.benefits,
+                "annuity": contracts.annuity_due,
+                "premiums": contracts.premium_pattern,
+            }
+        else:
+            premium, yearly = (
+                (nothing, nothing),
+                {"terminal": found.terminal, "premiums": found.premiums},
+            )
+        if contracts.policies.has("debt_fraction"):
+            yearly["debt"] = contracts.debt
+        if contracts.pays_survivors_early:
+            yearly["paid_out"] = contracts.survival_benefit
+        flat = {name: array.ravel() for name, array in yearly.items()}
+        stride = np.full(len(examples), len(examples))
+        return cls(flat, contracts.each, stride, contracts.term, contracts.net_premium, *premium)
+
+    @classmethod
+    def joined(cls, parts: list["_Tables"]) -> "_Tables":
+        if len(parts) == 1:
+            return parts[0]
+        offsets = np.cumsum([0, *(len(part.yearly["terminal"]) for part in parts)])
+        yearly = {name: np.zeros(offsets[-1]) for part in parts for name in part.yearly}
+        for part, offset in zip(parts, offsets, strict=False):
+            for name, flat in part.yearly.items():
+                yearly[name][offset : offset + len(flat)] = flat
+        start = np.concatenate(
+            [part.start + offset for part, offset in zip(parts, offsets, strict=False)]
+        )
+        rest = (
+            np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)[2:]
+        )
+        return cls(yearly, start, *rest)
+
+    def look_up(self, block: Block, rows: Ints | slice, cell: Ints) -> Values:
+        duration, term, stride = (
+            block.duration[rows],
+            self.term.take(cell, mode="clip"),
+            self.stride.take(cell, mode="clip"),
+        )
+        at = self.start.take(cell, mode="clip") + np.minimum(duration, term) * stride
+        ended = np.flatnonzero(duration >= term)
+
+        def this_year(name: str) -> Floats:
+            if name not in self.yearly:
+                return np.zeros(len(at))
+            figures = self.yearly[name].take(at, mode="clip")
+            figures[ended] = 0
+            return figures
+
+        is_uniform, level = "annuity" in self.yearly, self.fixed.take(cell, mode="clip")
+        if self.office_share.any():
+            level += np.nan_to_num(block.office_premium[rows]) * self.office_share.take(
+                cell, mode="clip"
+            )
+
+        def terminal(places: Ints) -> Floats:
+            figures = self.yearly["terminal"].take(places, mode="clip")
+            if is_uniform:
+                figures -= level * self.yearly["annuity"].take(places, mode="clip")
+            return figures
+
+        reserve, premium = terminal(at), this_year("premiums")
+        if is_uniform:
+            premium *= level
+        if not np.isnan(compact(block.share)).all():
+            share = np.where(duration < term, block.share[rows], np.nan)
+            initial = (
+                reserve + premium - (this_year("paid_out") if "paid_out" in self.yearly else 0)
+            )
+            reserve = interpolated(share, reserve, initial, terminal(at + stride))
+        reserve[np.abs(reserve) < _ROUNDING] = 0
+        return Values(self.net_premium.take(cell, mode="clip"), premium, this_year("debt"), reserve)
 
 
 def interpolated(share: Floats, opening: Floats, initial: Floats, closing: Floats) -> Floats:

@@ -15,14 +15,8 @@ def warnings(table: MortalityTable) -> list[str]:
         or 0 < _SPIKE * rates[age] < min(rates[age - 1], rates[age + 1])
     ]
     issue_ages = {age for age, _ in table.select}
-    holes = [
-        age
-        for age in range(min(issue_ages, default=0), max(issue_ages, default=-1) + 1)
-        if any(
-            (age, duration) not in table.select
-            for duration in range(min(table.select_period, table.last_age - age))
-        )
-    ]
+    span = range(min(issue_ages, default=0), min(max(issue_ages, default=-1), table.last_age) + 1)
+    holes = [age for age in span if table.lacks_select_rates[age]]
     findings = {
         "The rate is far from both its neighbours at {}. Look for a typing slip.": spikes,
         "The rate is zero at {}, which may be a gap in the data.": [

@@ -15,7 +15,7 @@ from tabular import limits
 from tabular.errors import ReadError
 from tabular.sheet import BATCH_ROWS, CELLS, ROW, Sheet, column_name
 
-_BLOCK = 12 * limits.MEGABYTE
+_BLOCK = 16 * limits.MEGABYTE
 _SLOW_CELLS = 1_000_000
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
@@ -80,7 +80,11 @@ class DelimitedSheet(Sheet):
                 limits.check(done, limits.ROWS, "rows")
 
     def _frames(self, stream: BinaryIO, done: int, width: int) -> Iterator[pl.DataFrame]:
-        while block := stream.read(_BLOCK) + stream.readline(limits.LINE_BYTES):
+        # Blocks are sized to hold just under a batch of rows like the first ones.
+        sample = stream.read(65_536)
+        stream.seek(-len(sample), 1)
+        size = min(_BLOCK, 1 + int(0.95 * BATCH_ROWS * len(sample) / (sample.count(b"\n") + 1)))
+        while block := stream.read(size) + stream.readline(limits.LINE_BYTES):
             frame = None if done == 0 else self._regular(block, width)
             if frame is None:
                 stream.seek(-len(block), 1)

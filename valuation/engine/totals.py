@@ -21,8 +21,9 @@ MEASURES = {
     "policies": "Policies",
     "sum_assured": "Sums assured",
     "debt": "Debts outstanding",
-    "office_premium": "Office premiums",
     "net_premium": "Net premiums",
+    "net_premium_payable": "Net premiums still payable",
+    "office_premium_payable": "Office premiums still payable",
     "positive": "Positive values",
     "negative": "Negative values",
     "raw_reserve": "Reserve before the floor",
@@ -62,15 +63,22 @@ _NOTES = {
 def _measures(valued: Valued) -> dict[str, Floats]:
     prepared, amounts = valued.prepared, valued.amounts
     count, raw = np.where(prepared.status == VALUED, prepared.count, 0), amounts["raw_reserve"]
+    payable = np.zeros(len(count))
+    for each in prepared.slices:
+        policies, last_age = each.block.policies, each.block.basis.table.last_age
+        payable[each.rows] = (
+            each.block.duration < policies.years_of_premiums(last_age)
+        ) & policies.pays_premiums
     found = amounts | {
         "policies": count,
+        "net_premium_payable": amounts["net_premium"] * payable,
         "positive": np.maximum(raw, 0),
         "negative": np.minimum(raw, 0),
         "floor_added": valued.floored - raw,
     }
     if "office_premium" in prepared.rows.columns:
-        found["office_premium"] = count * np.where(
-            count > 0, array(prepared.rows, "office_premium", 0.0), 0
+        found["office_premium_payable"] = (
+            count * payable * array(prepared.rows, "office_premium", 0.0)
         )
     if "minimum_reserve" in amounts:
         found["minimum_added"] = amounts["reserve"] - valued.floored

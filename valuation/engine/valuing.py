@@ -8,6 +8,7 @@ import polars as pl
 
 from actuarial.arrays import Floats
 from actuarial.seriatim import deficiency, value_block
+from valuation.engine.memory import reuse_freed_memory
 from valuation.engine.prepare import SKIPPED, STATUSES, VALUED, Prepared
 from valuation.engine.settings import Settings
 from valuation.policyfile.batch import REFUSED, array
@@ -44,6 +45,7 @@ class Valued:
 
 def value_part(rows: pl.DataFrame, settings: Settings, headings: Mapping[str, str]) -> Valued:
     """Raises :class:`InputError` if the run cannot be done. Bad rows come back as ``problems``."""
+    reuse_freed_memory()
     problems, least = [], None
     if standard := settings.as_minimum:
         least = value_part(rows, standard, headings)
@@ -70,7 +72,7 @@ def _amounts(prepared: Prepared) -> dict[str, Floats]:
         *["surrender_value"] * bool(has_surrender),
         *["deficiency"] * settings.deficiency,
     ]
-    amounts = {name: np.zeros(size) for name in names}
+    amounts: dict[str, Floats] = {}
     for each in prepared.slices:
         rows, block, amount = each.rows, each.block, prepared.amount[each.rows]
         true = replace(block, policies=each.true_policies)
@@ -85,7 +87,9 @@ def _amounts(prepared: Prepared) -> dict[str, Floats]:
             )
             scale = settings.surrender.values(true) if settings.surrender else 0
             per_unit["surrender_value"] = np.where(np.isnan(stated), scale, stated)
-        amounts["sum_assured"][rows] = amount
-        for name, figures in per_unit.items():
-            amounts[name][rows] = figures * amount + 0.0
-    return amounts
+        for name, figures in {"sum_assured": 1, **per_unit}.items():
+            if isinstance(rows, slice):
+                amounts[name] = figures * amount
+            else:
+                amounts.setdefault(name, np.zeros(size))[rows] = figures * amount
+    return {name: amounts[name] if name in amounts else np.zeros(size) for name in names}

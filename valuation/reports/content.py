@@ -11,7 +11,15 @@ from valuation.engine import totals
 from valuation.engine.settings import TREATMENT_NAMES
 from valuation.models import Run
 
-_BREAKDOWN = ("policies", "sum_assured", "debt", "net_premium", "positive", "negative", "reserve")
+_BREAKDOWN = (
+    "policies",
+    "sum_assured",
+    "debt",
+    "net_premium_payable",
+    "positive",
+    "negative",
+    "reserve",
+)
 STATUS_NAMES = {
     "valued": "Rows valued",
     "not_yet_issued": "Rows not yet issued",
