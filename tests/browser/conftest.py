@@ -1,0 +1,159 @@
+"""Chromium against a real server. ``--screenshots FOLDER`` keeps a picture of each page looked at."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from tests.servers import Site
+from tests.support import lacking
+
+PASSWORD = "a synthetic pass phrase"
+WIDTHS = {"tablet": 768, "laptop": 1366}
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        names = (
+            "chromium",
+            "chromium-browser",
+            "google-chrome",
+            playwright.chromium.executable_path,
+        )
+        path = next(filter(None, map(shutil.which, names)), None) or lacking("Chromium")
+        chromium = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    with Site(tmp_path_factory.mktemp("site")) as running:
+        running.server = running.serve()
+        yield running
+
+
+class Desk:
+    """One person at a browser."""
+
+    def __init__(self, page, site, screenshots):
+        self.page, self.site, self.screenshots, self.errors = page, site, screenshots, []
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        page.on(
+            "request",
+            lambda sent: sent.url.startswith((site.url, "data:")) or self.errors.append(sent.url),
+        )
+
+    def go(self, path):
+        self.page.goto(self.site.url + path)
+
+    def field(self, name):
+        return self.page.locator(f"[name='{name}']:not([type=hidden])")
+
+    def fill(self, **values):
+        for name, value in values.items():
+            field = self.field(name)
+            if value is True:
+                field.check()
+            elif field.evaluate("box => box.tagName") == "SELECT":
+                field.select_option(label=value)
+            else:
+                field.fill(value)
+
+    def control(self, name):
+        options = {"name": name, "exact": True}
+        return (
+            self.page.get_by_role("button", **options)
+            .or_(self.page.get_by_role("link", **options))
+            .first
+        )
+
+    def press(self, name):
+        self.control(name).click()
+        self.page.wait_for_load_state()
+
+    def open(self, summary):
+        self.page.locator("summary", has_text=summary).first.click()
+
+    def attach(self, name, content):
+        data = content.encode() if isinstance(content, str) else content
+        self.field("file").set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
+
+    def sees(self, text, within="#content"):
+        expect(self.page.locator(within)).to_contain_text(text)
+
+    def download(self, name):
+        """Follows the page on which a large report is built, if there is one."""
+        with self.page.expect_download(timeout=90_000) as started:
+            self.control(name).click()
+            self.page.wait_for_timeout(300)
+            if "/reports/" in self.page.url:
+                self.control("Download").click(timeout=90_000)
+                self.page.go_back()
+        return Path(started.value.path()).read_bytes()
+
+    def tab_to(self, control):
+        """By the keyboard alone."""
+        expect(control).to_be_visible()
+        for _ in range(120):
+            if control.evaluate("each => each === document.activeElement"):
+                return
+            self.page.keyboard.press("Tab")
+        pytest.fail(f"The keyboard cannot reach {control}.")
+
+    def key_in(self, **values):
+        for name, text in values.items():
+            self.tab_to(self.field(name))
+            self.page.keyboard.type(text)
+
+    def key_press(self, name):
+        self.tab_to(self.control(name))
+        with self.page.expect_navigation():
+            self.page.keyboard.press("Enter")
+
+    def look(self, name, *, audit=True):
+        """At both widths nothing sticks out, and axe-core finds nothing serious."""
+        for size, width in WIDTHS.items():
+            self.page.set_viewport_size({"width": width, "height": 800})
+            assert self.page.evaluate("document.documentElement.scrollWidth") <= width, (name, size)
+            if self.screenshots:
+                self.page.screenshot(path=self.screenshots / size / f"{name}.png", full_page=True)
+        if audit:
+            found = Axe().run(self.page).response["violations"]
+            serious = [
+                (each["id"], each["nodes"][0]["html"])
+                for each in found
+                if each["impact"] in ("serious", "critical")
+            ]
+            assert not serious, name
+
+
+@pytest.fixture
+def desk_of(browser, site, request):
+    desks, folder = [], request.config.getoption("screenshots")
+
+    def sit_down(name=None, role="underwriter"):
+        page = browser.new_context(viewport={"width": 1366, "height": 800}).new_page()
+        desks.append(desk := Desk(page, site, Path(folder) if folder else None))
+        if name:
+            site.command("user", name, "--role", role, "--password-stdin", stdin=PASSWORD)
+            desk.go("/")
+            desk.key_in(username=name, password=PASSWORD)
+            desk.key_press("Sign in")
+        return desk
+
+    yield sit_down
+    for desk in desks:
+        desk.page.context.close()
+        assert not desk.errors

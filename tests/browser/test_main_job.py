@@ -1,0 +1,99 @@
+import io
+import re
+
+import polars as pl
+from playwright.sync_api import expect
+from pytest import approx
+
+from tests.browser.conftest import PASSWORD
+from tests.published import CARMENT_RESERVES, carment_csv
+
+OWN_BASIS = "Another basis, net premiums…"
+
+
+def test_the_first_start_prints_a_way_in_that_works_once(site, desk_of):
+    link = re.search(r"http\S+/sign-in/\S+", site.server.log)[0]
+    desk = desk_of()
+    desk.page.goto(link)
+    desk.look("choose-password")
+    desk.fill(new_password1=PASSWORD, new_password2=PASSWORD)
+    desk.press("Save and sign in")
+    desk.sees("Enter the life and the cover")
+    desk.press("Sign out")
+    desk.look("sign-in")
+    desk.page.goto(link)
+    desk.sees("no longer works")
+
+
+def test_marxs_example_and_then_carments_table(desk_of):
+    desk = desk_of("actuary", "actuary")
+    desk.look("quote-empty")
+    desk.page.evaluate("window.sameDocument = true")
+    desk.fill(product=OWN_BASIS, table="soa:257", interest="2.5%", age="40", plan="Endowment")
+    desk.fill(sum_assured="100,000", term="25", multiple="+100")
+    desk.sees("Extra per 1,0003.03", "#offer-extra_premium")
+    desk.sees(re.compile(r"A debt of 51(\.\d)?%, running off over 25 years"), "#offer-debt")
+    assert desk.page.evaluate("window.sameDocument")
+
+    desk.press("Portfolios")
+    desk.look("portfolios-empty")
+    desk.attach("carment.csv", carment_csv())
+    desk.press("Upload")
+    desk.press("Value it")
+    desk.fill(basis="HM at 4%")
+    desk.press("Start the valuation")
+    results = pl.read_csv(io.BytesIO(desk.download("CSV")))
+    assert results["reserve"].to_list() == approx(CARMENT_RESERVES, abs=0.01)
+
+
+def test_the_quote_page_answers_marxs_three_questions(desk_of):
+    desk = desk_of("junior")
+    desk.fill(
+        product="A1949-52 net premiums",
+        age="40",
+        sum_assured="100,000",
+        term="25",
+        multiple="table d",
+    )
+    desk.sees("replaces the extra 303.")
+    desk.look("quote")
+    desk.fill(debt_shape="Falling like a sinking fund", premium="3,340", debt_fraction="40")
+    desk.sees("A debt of 40% must run for 18 years")
+    desk.sees("For 3,340.00: a debt of")
+    desk.open("Debt only: the working")
+    desk.sees("Marx (5)")
+    desk.look("quote-working")
+    desk.fill(debt_term="5")
+    desk.sees("What can do it is a debt of", "#offer-debt")
+    desk.look("quote-out-of-reach")
+
+
+def test_an_error_shows_beside_its_field_and_takes_the_figures_away(desk_of):
+    desk = desk_of("junior")
+    desk.fill(
+        product=OWN_BASIS, table="soa:257", interest="2.5", age="40", sum_assured="1000", term="25"
+    )
+    desk.sees("The standard premium is 31.59")
+    for name, wrong, message, right in [
+        ("age", "5", "off the table", "40"),
+        ("term", "90", "at most 72 years", "25"),
+        ("interest", "0.025", "Type 2.5", "2.5"),
+        ("sum_assured", "NaN", "not a number", "1000"),
+        ("debt_fraction", "120", "to 100%", ""),
+        ("multiple", "200%", "the extra or the total", ""),
+    ]:
+        desk.fill(**{name: wrong})
+        desk.sees(message, f"#id_{name}_error")
+        expect(desk.field(name)).to_have_value(wrong)
+        expect(desk.page.locator(".offer")).to_have_count(0)
+        if name == "term":
+            desk.look("quote-error")
+        desk.fill(**{name: right})
+        desk.sees("The standard premium is 31.59")
+
+
+def test_the_api_docs_work_offline(desk_of):
+    desk = desk_of("junior")
+    desk.press("API")
+    desk.sees("/api/v1/quotes/")
+    desk.look("api-docs", audit=False)

@@ -1,0 +1,153 @@
+from playwright.sync_api import expect
+
+from tests.support import pdf_text, workbook
+from underwriting.batches import TEMPLATE
+
+APPLICANT = "Synthetic Zoë Иванова"
+
+
+def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
+    admin = desk_of("chief", "admin")
+    admin.key_press("Users")
+    admin.key_press("Office name and address")
+    admin.key_in(name="Synthetic Life Office", address="1 Example Street")
+    admin.key_press("Save")
+
+    junior = desk_of("junior")
+    junior.key_in(age="40", sum_assured="800,000", term="25", multiple="+75")
+    junior.key_press("Open a case")
+    junior.key_in(applicant=APPLICANT, address="2 Sample Road", start_date="1 Mar 2024")
+    junior.key_in(description_0="Synthetic impairment", description_1="Another", amount_1="Table A")
+    junior.look("case-form")
+    junior.key_press("Save the case")
+    junior.look("case-new")
+    junior.key_press("Add the usual offers")
+    junior.key_press("Make it practical")
+    junior.sees("A debt of 50%, running off over 25 years by 2% a year", "#offer-4")
+    junior.sees("The office loses", "#offer-4")
+    junior.sees("above your limit")
+    expect(junior.control("Make the offer")).to_have_count(0)
+    junior.look("case")
+    junior.key_press("Refer for approval")
+    expect(junior.control("Approve")).to_have_count(0)
+
+    admin.key_press("Cases")
+    admin.key_in(status="Referred")
+    admin.key_press("Search")
+    admin.look("worklist")
+    admin.key_press("C000001")
+    admin.key_in(comment="Evidence seen")
+    admin.key_press("Approve")
+
+    junior.page.reload()
+    junior.key_press("Make the offer")
+    junior.tab_to(junior.control("Offer letter"))
+    with junior.page.expect_download() as download:
+        junior.page.keyboard.press("Enter")
+    letter = download.value.path().read_bytes()
+    assert APPLICANT in pdf_text(letter)
+    if junior.screenshots:
+        (junior.screenshots / "letter.pdf").write_bytes(letter)
+    junior.key_in(offer="Offer 4")
+    junior.key_press("Record acceptance")
+    junior.sees("Accepted", "#status")
+
+    junior.key_press("Review the debt")
+    junior.key_in(multiple="+75")
+    junior.key_press("Work out the cost")
+    junior.sees("a year more")
+    junior.look("review")
+    junior.key_press("C000001")
+    junior.key_press("Death claim")
+    junior.key_in(date="2026-06-01")
+    junior.key_press("Work out the amount")
+    junior.sees("policy year 3")
+    junior.sees("432,000.00", "#payable")
+    junior.look("claim")
+
+    admin.key_press("Portfolios")
+    admin.key_press("Value the accepted cases")
+    admin.sees("Sums assured800,000")
+
+    junior.key_press("Record this death")
+    junior.sees("Death recorded")
+    junior.look("case-accepted")
+
+
+def test_an_offer_of_ones_own(desk_of):
+    desk = desk_of("junior")
+    desk.go("/cases/new/")
+    desk.fill(
+        applicant="Synthetic B",
+        birth_date="15 Jun 1975",
+        product="Sample US life",
+        sex="Female",
+        smoker="No",
+    )
+    desk.fill(plan="Whole life", sum_assured="50000", frequency="Monthly", amount_0="+150")
+    desk.press("More rows for impairments")
+    desk.fill(amount_5="2.5", kind_5="flat extra per 1,000", years_5="3")
+    desk.press("Save the case")
+    desk.open("Add an offer of your own")
+    desk.fill(kind="The premium for a given debt", debt_fraction="95", debt_term="expectation")
+    desk.press("Save the offer")
+    desk.sees("The largest debt on this product is 90%")
+    desk.fill(debt_shape="A typed schedule", debt_cover="50, 75")
+    desk.press("Save the offer")
+    desk.sees("Year 1 cover25,000.00", "#offer-1")
+    desk.open("Offer 1: the working")
+    desk.open("Add an offer of your own")
+    desk.sees("Surrender value")
+    desk.look("case-own-offer")
+
+
+def test_the_reckoner_and_a_batch(desk_of):
+    desk = desk_of("junior")
+    desk.press("Reckoner")
+    desk.fill(multiples="+100, Table F")
+    desk.press("Show the tables")
+    desk.sees("3.0351%")
+    desk.look("reckoner")
+    assert workbook(desk.download("Download as a workbook")).sheetnames == [
+        "Debts and extras",
+        "f(m)",
+    ]
+
+    desk.press("Batches")
+    desk.look("batches")
+    desk.attach("cases.csv", TEMPLATE + "SYNTHETIC-4,300,male,no,term,5,1000,,,,,,\n")
+    desk.press("Quote them")
+    desk.sees("3 cases quoted, and 1 refused")
+    desk.look("batch")
+
+
+def test_an_actuary_keeps_products_and_an_admin_keeps_users(desk_of):
+    desk = desk_of("chief", "admin")
+    desk.press("Products")
+    desk.look("products")
+    desk.press("Sample UK life")
+    desk.press("Make a new version")
+    desk.fill(loading_fee="45", waives=True, accidents="0.4")
+    desk.look("product-form")
+    desk.press("Save the product")
+    desk.sees("Net, plus 10%, 1 per 1,000 and a fee of 45.00")
+    desk.sees("Waived, at 0.4")
+    desk.look("product")
+
+    desk.press("Users")
+    desk.press("New user")
+    desk.fill(username="newcomer", sum_limit="250,000")
+    desk.press("Save")
+    desk.sees("/sign-in/", "#secret")
+    desk.press("Back to newcomer")
+    desk.press("Make a token")
+    desk.look("token")
+    desk.press("Back to newcomer")
+    desk.look("user")
+    desk.press("Revoke")
+    desk.sees("The token is revoked")
+    desk.press("Users")
+    desk.sees("250,000.00")
+    desk.look("users")
+    desk.press("chief")
+    desk.look("account")
