@@ -197,8 +197,7 @@ SPECTACULAR_SETTINGS = {
 
 TIME_ZONE = environ.get("LIENBOOK_TIME_ZONE", "UTC")
 USE_I18N = False
-DATE_FORMAT = "j M Y"
-DATETIME_FORMAT = "j M Y, H:i"
+LANGUAGE_CODE = "en-gb"
 
 LOGGING = {
     "version": 1,
