@@ -1,0 +1,95 @@
+"""Lienbook against pyliferisk and heavylight: ``python -m benchmarks.peers [POLICIES]``."""
+
+import json
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from bases.assumptions import Assumptions
+from bases.readers import catalogue
+from benchmarks import jobs, measure, peer_models
+from tabular.files import open_file
+from tabular.reader import Reader
+from tabular.schema import ColumnMapping
+from valuation.engine.settings import Settings
+from valuation.engine.valuing import value_part
+from valuation.policyfile.reading import PolicyFile
+from valuation.policyfile.schema import POLICIES
+
+# pyliferisk builds a table for each policy of job B, so it is timed on this many and scaled up.
+_SAMPLE = 5000
+
+
+def parts_of(source: Path) -> list[pl.DataFrame]:
+    """As a worker loads them."""
+    with open_file(source) as file:
+        return [
+            part.rows.rechunk()
+            for part in PolicyFile(Reader(file, POLICIES, ColumnMapping())).parts()
+        ]
+
+
+def arithmetic(parts: list[pl.DataFrame], settings: Settings) -> list[Any]:
+    """Just what a worker does with each part: the checks against the basis, the reserves, the floor."""
+    return [value_part(part, settings, {}).amounts["raw_reserve"] for part in parts]
+
+
+def compare(job: str, size: int, folder: Path) -> list[list[str]]:
+    table, source = catalogue.load(jobs.TABLE), jobs.write(job, size, folder / f"{job}.csv")
+    basis = {
+        "interest": jobs.INTEREST,
+        "rates": [table.ultimate.get(age, 0) for age in range(table.last_age + 1)],
+    }
+    (folder / "basis.json").write_text(json.dumps(basis))
+    policies, parts = jobs.policies(job, size), parts_of(source)
+    settings = Settings(Assumptions.on(table, jobs.INTEREST))
+    ours = np.concatenate(arithmetic(parts, settings))
+    tasks, scale = {"Lienbook": partial(arithmetic, parts, settings)}, {"Lienbook": 1.0}
+    for name, peer in peer_models.PEERS.items():
+        some = policies.head(_SAMPLE) if (name, job) == ("pyliferisk", "B") else policies
+        np.testing.assert_allclose(peer(some, basis)[1], ours[: some.height], rtol=0, atol=0.001)
+        tasks[name], scale[name] = partial(peer, some, basis), size / some.height  # type: ignore[assignment]
+    seconds = {name: taken * scale[name] for name, taken in measure.best_of(tasks, 5).items()}
+    fastest = min(peer_models.PEERS, key=seconds.__getitem__)
+
+    theirs = folder / "peer.csv"
+    script = [sys.executable, peer_models.__file__, fastest, folder / "basis.json", source, theirs]
+    commands = {"ours": measure.value_command(source), "theirs": script}
+    whole = measure.best_of(
+        {name: partial(measure.process, each) for name, each in commands.items()}, 5
+    )
+    reserves = [
+        pl.read_csv(path, columns=["reserve"])["reserve"]
+        for path in (theirs, source.with_suffix(".out.csv"))
+    ]
+    np.testing.assert_allclose(*reserves, rtol=0, atol=0.001)
+    return [
+        *(
+            [f"{job}: {name}, policies a second", f"{size / taken:,.0f}"]
+            for name, taken in seconds.items()
+        ),
+        [
+            f"{job}: arithmetic, against {fastest}",
+            f"{seconds[fastest] / seconds['Lienbook']:.1f} times",
+        ],
+        [f"{job}: ./run value, and the script", f"{whole['ours']:.2f} s, {whole['theirs']:.2f} s"],
+        [
+            f"{job}: file to file, against the script",
+            f"{whole['theirs'] / whole['ours']:.2f} times",
+        ],
+    ]
+
+
+def main(size: int = 1_000_000) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [row for job in "AB" for row in compare(job, size, Path(folder))]
+    measure.show(f"{size:,} policies, on which all agree to 0.001", rows)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
