@@ -121,9 +121,9 @@ class ModelOffice:
         return (1 + self.earned_interest / 2) / (1 - self.earned_interest / 2) - 1
 
     def accounts(self, *, interval: int, negative_values: bool, first_year: int = 8) -> Accounts:
-        """From ``first_year``, starting with just its reserve, and valuing every ``interval`` years.
+        """From ``first_year``, starting with just its reserve, valued every ``interval`` years.
 
-        At a valuation it divides its funds in excess of the reserve, and nothing if they fall short.
+        A valuation divides the funds in excess of the reserve, and nothing if they fall short.
         """
         if not 1 <= first_year <= self.years:
             raise InputError({"first_year": f"This must be from 1 to {self.years}."})

@@ -126,7 +126,7 @@ class Policies:
         if isinstance(debt_shape, Schedule):
             columns.setdefault("debt_term", len(debt_shape.weights))
             schedules, debt_shape = [debt_shape], len(SHAPES)
-        shapes = (*SHAPES, *schedules)
+        shapes: tuple[Shape, ...] = (*SHAPES, *schedules)
         arrays = {
             "age": _column("age", age, 0),
             "plan": _positions("plan", plan, tuple(PLANS)),
@@ -136,8 +136,12 @@ class Policies:
                 for name, default in DEFAULTS.items()
             },
         }
-        spread = np.broadcast_arrays(*arrays.values())
-        return cls(**dict(zip(arrays, spread, strict=True)), shapes=shapes)
+        size = np.broadcast_shapes(*{column.shape for column in arrays.values()})
+        spread = {
+            name: column if column.shape == size else np.broadcast_to(column, size)
+            for name, column in arrays.items()
+        }
+        return cls(**spread, shapes=shapes)
 
     def __len__(self) -> int:
         return len(self.age)
@@ -151,8 +155,9 @@ class Policies:
             return self
 
         def pick(column: NDArray[Any]) -> NDArray[Any]:
-            by_position = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
-            return column.take(rows) if by_position and not is_uniform(column) else column[rows]
+            if isinstance(rows, slice) or rows.dtype.kind != "i" or is_uniform(column):
+                return column[rows]
+            return column.take(rows)
 
         age = pick(self.age)
         nothing = {"shape": age.shape, "strides": (0,)}

@@ -134,7 +134,7 @@ class _Modification(NamedTuple):
 
     def where(self, condition: Bools, otherwise: "_Modification") -> "_Modification":
         pairs = zip(self, otherwise, strict=True)
-        return _Modification(*(np.where(condition, mine, other) for mine, other in pairs))  # type: ignore[call-overload]
+        return _Modification(*(np.where(condition, mine, other) for mine, other in pairs))
 
 
 def _annuity_for(contracts: Contracts, years: Ints) -> Floats:
@@ -263,7 +263,7 @@ def _zillmer(contracts: Contracts, method: Method) -> Reserves:
 
 
 def _gross_premium(contracts: Contracts, method: Method) -> Uniform:
-    share = (1 - method.expense_share) * contracts.policies.pays_premiums
+    share = np.where(contracts.policies.pays_premiums, 1.0 - method.expense_share, 0.0)
     return Uniform(np.zeros(len(share)), share, _RULE["gross_premium"])
 
 

@@ -44,7 +44,7 @@ class Yardsticks:
         contracts = self.contracts
         if not contracts.is_stepped:
             return contracts.annuity_due
-        return contracts.value(1.0 * (contracts.premium_pattern > 0))
+        return contracts.value((contracts.premium_pattern > 0).astype(np.float64))
 
     @property
     def premium(self) -> Floats:

@@ -76,9 +76,10 @@ def model_office(data: Any) -> dict[str, Any]:
             columns["at_earned_rate"] = accounts.accumulated(office.earned_interest)
             columns["at_effective_rate"] = accounts.accumulated(office.effective_interest)
             often = "Yearly" if interval == 1 else f"Every {words.years(interval)}"
+            counting = "counting" if negative_values else "without"
             offices.append(
                 {
-                    "name": f"{often}, {'counting' if negative_values else 'without'} negative values",
+                    "name": f"{often}, {counting} negative values",
                     "interval": interval,
                     "negative_values": negative_values,
                     "years": _rows(columns, first_year),

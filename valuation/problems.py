@@ -12,7 +12,7 @@ from tabular.write import write_csv
 
 
 class Problems:
-    """Can be counted and sliced, so it can be paged, and reads only the files that a slice needs."""
+    """Can be counted and sliced, for paging, and reads only the files that a slice needs."""
 
     def __init__(self, files: Sequence[tuple[storage.Stored, int]]) -> None:
         self._files = files

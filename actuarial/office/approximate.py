@@ -102,7 +102,7 @@ def whole_life_bands(method: str, basis: Basis, totals: Columns) -> Iterator[Row
                 "to_age": first + band.last,
                 side: amounts[ages].sum(),
                 "estimate": band.estimate,
-                "exact": amounts[ages] @ factors[ages],
+                "exact": float(amounts[ages] @ factors[ages]),
             }
 
 
@@ -128,7 +128,7 @@ def lidstone_bands(basis: Basis, totals: Columns) -> Iterator[Row]:
                     "mean_maturity_age": age,
                     side: amounts.sum(),
                     "estimate": estimate,
-                    "exact": amounts @ factors,
+                    "exact": float(amounts @ factors),
                 }
 
 

@@ -56,9 +56,10 @@ def _summations(column: Floats, count: int) -> list[float]:
 
 def _fit(x: Floats, factors: Floats, weights: Floats, degree: int) -> Floats:
     """Weighted least squares. Coefficients in rising order, with zeros if there are few points."""
-    fitted = min(degree, np.count_nonzero(weights) - 1)
+    fitted = min(degree, int(np.count_nonzero(weights)) - 1)
     design = np.vander(x, fitted + 1, increasing=True) * np.sqrt(weights)[:, None]
-    return np.pad(np.linalg.lstsq(design, factors * np.sqrt(weights))[0], (0, degree - fitted))
+    found = np.linalg.lstsq(design, factors * np.sqrt(weights))[0].astype(np.float64)
+    return np.pad(found, (0, degree - fitted))
 
 
 def henry(amounts: Floats, factors: Floats) -> list[Band]:

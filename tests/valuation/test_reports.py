@@ -17,7 +17,10 @@ from valuation import demo
 from valuation.models import Run
 from valuation.reports import building, documents
 
-HEAD = "policy_id,plan,issue_age,duration,term,sum_assured,office_premium,added_years,debt_shape,debt_fraction,debt_term"
+HEAD = (
+    "policy_id,plan,issue_age,duration,term,sum_assured,office_premium,"
+    "added_years,debt_shape,debt_fraction,debt_term"
+)
 POLICIES = demo.portfolio(800)
 
 
@@ -170,7 +173,8 @@ def test_a_movement_does_not_run_backwards(actuary, run_on):
 
 def test_surplus_with_carments_loadings(actuary, run_on):
     def file(t):
-        return f"{HEAD}\ndebt,whole_life,30,{t},,100000,2408.33,5,level,0.23614,25\nplain,whole_life,30,{t},,100000,2408.33,,,,\n"
+        terms = f"whole_life,30,{t},,100000,2408.33"
+        return f"{HEAD}\ndebt,{terms},5,level,0.23614,25\nplain,{terms},,,,\n"
 
     opening, closing = run_on(file(5)), run_on(file(10))
     asked = {"previous": opening["id"], "surplus": 5000.01, "earned_interest": "5%"}

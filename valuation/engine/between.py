@@ -182,7 +182,7 @@ def _signed(grown: Mapping[str, float], sign: int) -> dict[str, float]:
 
 
 def _has_run_out(rows: pl.DataFrame, opening: Settings, closing: Settings) -> Bools:
-    """Whether the term had ended by the closing date, for a policy that the later file leaves out."""
+    """Whether the term had ended by the closing date, for a policy that the later file omits."""
     if not (opening.date and closing.date):
         return np.zeros(rows.height, dtype=bool)
     return Prepared(rows, replace(opening.plain, date=closing.date), {}).status == EXPIRED
@@ -207,7 +207,8 @@ def accumulation(opening: Side, closing: Side) -> pl.DataFrame:
     were = HashSet(
         [marks(each, 1)[each.status == VALUED] for each, _ in prepared_parts(opening, last_year)]
     )
-    are, frames = [], []
+    are: list[Hashes] = []
+    frames: list[pl.DataFrame] = []
     for prepared, raw in prepared_parts(closing, settings):
         are.append(marks(prepared, 0))
         for each in filter(lambda each: len(each.block), prepared.slices):

@@ -175,7 +175,7 @@ class Prepared:
         return Slice(lives, rows, block, self.policies.take(rows))
 
     def _place(self, rows: Ints | slice, policies: Policies, basis: Basis) -> None:
-        """At the close of its maturity date a policy has been paid. At a stated duration it has not."""
+        """A policy is paid by the close of its maturity date, but not at a stated duration."""
         duration, live = self.duration[rows], self.status[rows] == VALUED
         term, whole_life = (
             policies.years_of_cover(basis.table.last_age),

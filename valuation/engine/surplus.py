@@ -64,7 +64,8 @@ class Sharing:
         self.loadings = math.fsum(loadings for _, loadings in sums)
         self.loading_cents = int(surplus * 100) - self.interest_cents
         if self.loading_cents < 0:
-            message = f"The interest bonuses alone come to {self.interest_cents / 100:,.2f}, which is more."
+            bonuses = f"{self.interest_cents / 100:,.2f}"
+            message = f"The interest bonuses alone come to {bonuses}, which is more."
             raise InputError({"surplus": message})
         if self.loading_cents and not self.loadings:
             raise InputError({"previous": "No loadings were paid between the two valuations."})
