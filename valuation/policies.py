@@ -44,6 +44,9 @@ class Traced:
     amount: float
 
     def method(self, name: str | None) -> Method:
+        if name == "zillmer" and "zillmer" not in self.run.options:
+            message = "Zillmer's method needs an allowance, and this valuation was given none."
+            raise InputError({"method": message})
         return replace(self.run.settings.method, name=name) if name else self.run.settings.method
 
     def as_dict(self, method: str | None = None) -> dict[str, Any]:
@@ -59,7 +62,9 @@ def trace(run: Run, policy_id: str) -> Traced:
         at = pl.read_parquet(content, columns=["policy_id"]).to_series().index_of(wanted)
         if at is not None:
             row = pl.scan_parquet(content).slice(at, 1).collect()
-            results = pl.scan_parquet(storage.read_bytes(run.chunks.get(index=index).results))
+            stored = run.chunks.get(index=index).results
+            assert stored  # Every chunk of a finished run has them.
+            results = pl.scan_parquet(storage.read_bytes(stored))
             return _traced(run, row, results.slice(at, 1).collect().row(0, named=True))
     raise InputError({"policy_id": f"This portfolio has no policy “{wanted[:60]}”."})
 
@@ -91,7 +96,7 @@ def _at_start(row: pl.DataFrame, prepared: Prepared) -> pl.DataFrame:
 class ExploreSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     policy = serializers.DictField(
         child=serializers.CharField(allow_blank=True, allow_null=True, max_length=2000),
-        help_text="Columns of a policy file, such as `plan`, `issue_age`, `term` and `sum_assured`.",
+        help_text="Columns of a policy file, such as `plan`, `issue_age` and `sum_assured`.",
     )
     methods = serializers.ListField(
         child=fields.Choice(list(METHODS)),

@@ -3,15 +3,18 @@ import pytest
 from django.conf import settings
 from pytest import approx
 
+from actuarial import InputError
 from bases import ready
+from bases.assumptions import Assumptions
 from bases.readers import catalogue
 from tests import plain
 from tests.cases import random_policy, seeded
 from tests.published import CARMENT, CARMENT_RESERVES, WARD, carment_csv, ward_csv
 from valuation import demo
 from valuation.engine import checks
-from valuation.engine.settings import APPROXIMATE_CHECKS, EXACT_CHECKS
+from valuation.engine.settings import APPROXIMATE_CHECKS, EXACT_CHECKS, Settings
 from valuation.models import Run
+from valuation.policies import trace
 from valuation.policyfile.schema import TEMPLATE
 
 DATED = """policy_id,plan,birth_date,issue_date,term,sum_assured,count,office_premium
@@ -175,6 +178,36 @@ def test_floors_deficiency_and_negative_values_stand_apart(run_on, results_of):
     run = run_on(policies, deficiency=True)
     assert run["totals"]["deficiency"] == approx((1000 * slow().premium - 80) * slow().annuity(3))
     assert run["totals"]["reserve"] == approx(2000 * slow().reserve(3))
+
+
+def test_premiums_still_payable_leave_out_a_last_premium_that_has_been_paid(run_on):
+    policies = (
+        f"{HEAD},issue_date,premium_term,office_premium\n"
+        "single,endowment,40,,10,1000,2025-07-01,1,700\n"
+        "last_paid,endowment,40,,10,1000,2016-07-01,,90\n"
+        "last_due,endowment,40,9,10,1000,,,95\n"
+        "one_to_come,endowment,40,,10,1000,2017-07-01,,100\n"
+    )
+    totals = run_on(policies, date="2025-12-31")["totals"]
+    assert totals["office_premium_payable"] == approx(195)
+    assert totals["net_premium_payable"] == approx(2000 * slow().premium)
+
+
+@pytest.mark.parametrize("method", ["zillmer", "gross_premium"])
+def test_a_surrender_scale_refuses_a_method_whose_figures_it_would_ignore(method):
+    options = {"zillmer": 0.03, "surrender": {"share": 0.9, "method": method}}
+    with pytest.raises(InputError, match=r"surrender\.method"):
+        Settings.from_options(Assumptions.on(catalogue.load("soa:253"), 0.04), options)
+
+
+def test_a_trace_by_zillmers_method_needs_the_runs_allowance(run_on):
+    def traced(**options):
+        run = run_on(f"{HEAD}\none,endowment,40,3,10,1000\n", **options)
+        return trace(Run.objects.get(pk=run["id"]), "one").as_dict("zillmer")["projection"]
+
+    with pytest.raises(InputError, match="allowance"):
+        traced()
+    assert traced(zillmer=0.03)["years"][2]["reserve"] < 1000 * slow().reserve(3) - 20
 
 
 def test_a_minimum_standard_applies_policy_by_policy(run_on, results_of):

@@ -1,7 +1,7 @@
 """What a run is asked to do."""
 
 import datetime
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -62,7 +62,11 @@ class Settings:
     skip_bad_rows: bool = False
 
     def __post_init__(self) -> None:
-        chosen = {"timing": TIMINGS, "floor": FLOORS, "debts": TREATMENTS}
+        chosen: dict[str, Collection[str]] = {
+            "timing": TIMINGS,
+            "floor": FLOORS,
+            "debts": TREATMENTS,
+        }
         for name, choices in chosen.items():
             if getattr(self, name) not in choices:
                 raise InputError({name: f"Choose one of {', '.join(choices)}."})
@@ -96,6 +100,9 @@ class Settings:
             raise InputError({"zillmer": "Zillmer's method needs an allowance, such as 3%."})
         figures = {name: options.get(name, 0.0) for name in ("expense_share", "zillmer")}
         scale = options.get("surrender")
+        if scale and scale.get("method") in ("gross_premium", "zillmer"):
+            message = "A surrender scale cannot rest on gross_premium or zillmer."
+            raise InputError({"surrender.method": message})
         return cls(
             assumptions.varied(
                 interest_change=options.get("interest_change", 0),

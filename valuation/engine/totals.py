@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Floats, Ints, compact
 from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
 from valuation.engine.prepare import STATUSES, VALUED, Prepared
@@ -53,10 +53,14 @@ _BANDS = (
     "Years added or per mille only",
 )
 _NOTES = {
-    "past_table_end": "{} whole-life rows are past the table's end, and are held at their full benefit.",
-    "duration_differs": "{} rows state a duration that their date of issue does not give. The date was used.",
-    "no_select_rates": "{} rows are at ages for which the table lacks select rates. Ultimate rates stand in.",
-    "at_anniversary": "{} rows have a duration and no date, so they are valued at that anniversary.",
+    "past_table_end": "{} whole-life rows are past the table's end, and are held at their "
+    "full benefit.",
+    "duration_differs": "{} rows state a duration that their date of issue does not give. "
+    "The date was used.",
+    "no_select_rates": "{} rows are at ages for which the table lacks select rates. "
+    "Ultimate rates stand in.",
+    "at_anniversary": "{} rows have a duration and no date, so they are valued at that "
+    "anniversary.",
 }
 
 
@@ -66,9 +70,9 @@ def _measures(valued: Valued) -> dict[str, Floats]:
     payable = np.zeros(len(count))
     for each in prepared.slices:
         policies, last_age = each.block.policies, each.block.basis.table.last_age
-        payable[each.rows] = (
-            each.block.duration < policies.years_of_premiums(last_age)
-        ) & policies.pays_premiums
+        # Between anniversaries, the current year's premium has been paid.
+        paid = each.block.duration + ~np.isnan(compact(each.block.share))
+        payable[each.rows] = (paid < policies.years_of_premiums(last_age)) & policies.pays_premiums
     found = amounts | {
         "policies": count,
         "net_premium_payable": amounts["net_premium"] * payable,
