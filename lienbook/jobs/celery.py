@@ -6,12 +6,14 @@ from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lienbook.settings")
 
+# With emulated acknowledgements, one that fails while Redis is down keeps the worker's only
+# prefetch slot for ever, and the worker takes no more messages.
+_REDIS = {"socket_connect_timeout": 2, "ack_emulation": False}
+
 app = Celery("lienbook", include=["lienbook.jobs.tasks", "lienbook.jobs.worker"])
 app.conf.update(
     broker_url=os.environ.get("REDIS_URL") or "memory://",
-    broker_transport_options=(
-        {"socket_connect_timeout": 2} if os.environ.get("REDIS_URL") else {"polling_interval": 0.05}
-    ),
+    broker_transport_options=_REDIS if os.environ.get("REDIS_URL") else {"polling_interval": 0.05},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     # The sweep resends whatever is lost, so a message need not survive anything.
