@@ -1,0 +1,66 @@
+"""The office stack, started by hand with the very commands of docker-compose.yml."""
+
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tests.office import book
+from tests.servers import Postgres, Redis, Site
+from tests.support import ROOT, lacking
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+
+
+class Office(Site):
+    def service(self, name, **more):
+        program, *arguments = SERVICES[name]["command"]
+        return self.spawn([sys.executable, "-m", program, *arguments], **more)
+
+    def web(self):
+        self.web_process = self.service("web", GUNICORN_CMD_ARGS=f"--bind 127.0.0.1:{self.port}")
+        self.wait_until_healthy()
+
+
+@pytest.fixture(scope="package")
+def postgres():
+    server = Postgres().start()
+    yield server
+    server.remove()
+
+
+@pytest.fixture(scope="package")
+def broker(tmp_path_factory):
+    server = Redis(tmp_path_factory.mktemp("redis")).start()
+    yield server
+    server.kill()
+
+
+@pytest.fixture(scope="package")
+def _stack(tmp_path_factory, postgres, broker):
+    if not Path(sys.executable).with_name("gunicorn").exists():
+        lacking("gunicorn")
+    servers = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": broker.url}
+    with Office(tmp_path_factory.mktemp("office"), **servers, **book.SETTINGS) as site:
+        migration = site.service("migrate")
+        assert migration.process.wait() == 0, migration.log
+        site.web()
+        site.actuary, site.services = site.client(), SERVICES
+        yield site
+
+
+@pytest.fixture
+def office(_stack):
+    """It has no worker until the test starts one."""
+    yield _stack
+    book.release(_stack)
+    for process in _stack.processes:
+        if process is not _stack.web_process:
+            process.kill()
+
+
+@pytest.fixture
+def laptop(tmp_path):
+    with Site(tmp_path / "laptop", **book.SETTINGS) as site:
+        yield site
