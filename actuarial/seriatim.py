@@ -140,7 +140,7 @@ class _Tables:
             self.term.take(cell, mode="clip"),
             self.stride.take(cell, mode="clip"),
         )
-        at = self.start.take(cell, mode="clip") + np.minimum(duration, term) * stride
+        at: Ints = self.start.take(cell, mode="clip") + np.minimum(duration, term) * stride
         ended = np.flatnonzero(duration >= term)
 
         def this_year(name: str) -> Floats:

@@ -57,9 +57,8 @@ def value_command(source: Path, *flags: str) -> list[Any]:
 
 
 def show(title: str, rows: Sequence[Sequence[str]]) -> None:
-    print(
-        f"\n{title} ({os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()})\n"
-    )
+    machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
+    print(f"\n{title} ({machine})\n")
     widths = [max(len(row[n]) for row in rows) for n in range(len(rows[0]))]
     for row in rows:
         print(

@@ -21,7 +21,7 @@ def with_pyliferisk(policies: pl.DataFrame, basis: dict[str, Any]) -> Figures:
     """One commutation table for each multiple, kept for reuse, and then one call for each value."""
     import pyliferisk as life
 
-    rates, tables = basis["rates"], {}
+    rates, tables = basis["rates"], dict[float, Any]()
     has_debt = "debt_fraction" in policies.columns
     names = ["plan", "issue_age", "duration", "term", "sum_assured", "multiple"]
     premiums, reserves = [], []
@@ -63,7 +63,7 @@ def with_heavylight(policies: pl.DataFrame, basis: dict[str, Any]) -> Figures:
     rates, v = np.array(basis["rates"]), 1 / (1 + basis["interest"])
     last_age = len(rates) - 1
 
-    class Reserve(LightModel):  # type: ignore[misc]
+    class Reserve(LightModel):
         def __init__(self, data: dict[str, Any]) -> None:
             super().__init__()
             self.data = data

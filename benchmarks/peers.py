@@ -35,7 +35,7 @@ def parts_of(source: Path) -> list[pl.DataFrame]:
 
 
 def arithmetic(parts: list[pl.DataFrame], settings: Settings) -> list[Any]:
-    """Just what a worker does with each part: the checks against the basis, the reserves, the floor."""
+    """What a worker does with each part: checks against the basis, reserves and the floor."""
     return [value_part(part, settings, {}).amounts["raw_reserve"] for part in parts]
 
 
@@ -49,11 +49,12 @@ def compare(job: str, size: int, folder: Path) -> list[list[str]]:
     policies, parts = jobs.policies(job, size), parts_of(source)
     settings = Settings(Assumptions.on(table, jobs.INTEREST))
     ours = np.concatenate(arithmetic(parts, settings))
-    tasks, scale = {"Lienbook": partial(arithmetic, parts, settings)}, {"Lienbook": 1.0}
+    tasks: dict[str, partial[Any]] = {"Lienbook": partial(arithmetic, parts, settings)}
+    scale = {"Lienbook": 1.0}
     for name, peer in peer_models.PEERS.items():
         some = policies.head(_SAMPLE) if (name, job) == ("pyliferisk", "B") else policies
         np.testing.assert_allclose(peer(some, basis)[1], ours[: some.height], rtol=0, atol=0.001)
-        tasks[name], scale[name] = partial(peer, some, basis), size / some.height  # type: ignore[assignment]
+        tasks[name], scale[name] = partial(peer, some, basis), size / some.height
     seconds = {name: taken * scale[name] for name, taken in measure.best_of(tasks, 5).items()}
     fastest = min(peer_models.PEERS, key=seconds.__getitem__)
 
@@ -67,7 +68,7 @@ def compare(job: str, size: int, folder: Path) -> list[list[str]]:
         pl.read_csv(path, columns=["reserve"])["reserve"]
         for path in (theirs, source.with_suffix(".out.csv"))
     ]
-    np.testing.assert_allclose(*reserves, rtol=0, atol=0.001)
+    np.testing.assert_allclose(reserves[0], reserves[1], rtol=0, atol=0.001)
     return [
         *(
             [f"{job}: {name}, policies a second", f"{size / taken:,.0f}"]

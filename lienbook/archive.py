@@ -49,7 +49,7 @@ def _stored_in(value: Any) -> Iterator[storage.Stored]:
 
 
 def _files_in_use() -> dict[str, storage.Stored]:
-    found = {}
+    found: dict[str, storage.Stored] = {}
     for model in _models():
         names = [
             field.name for field in model._meta.fields if isinstance(field, storage.FilesField)
@@ -149,11 +149,8 @@ def _migrate_to(manifest: dict[str, Any]) -> Any:
     if any(
         model._meta.db_table in tables and model._default_manager.exists() for model in _models()
     ):
-        raise InputError(
-            {
-                "database": "A restore needs an empty database. Use a new LIENBOOK_HOME or DATABASE_URL."
-            }
-        )
+        message = "A restore needs an empty database. Use a new LIENBOOK_HOME or DATABASE_URL."
+        raise InputError({"database": message})
     executor.migrate(targets)
     return executor.loader.project_state(targets).apps
 

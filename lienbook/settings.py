@@ -1,4 +1,4 @@
-"""Settings. Each one that an office may change is an environment variable: see docs/deployment.md."""
+"""What an office may change is an environment variable: see docs/deployment.md."""
 
 from datetime import timedelta
 from os import environ

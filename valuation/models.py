@@ -108,11 +108,12 @@ class Run(Job):
 
     @property
     def problem_files(self) -> list[tuple[storage.Stored, int]]:
-        own = self.chunks.filter(status=Status.DONE, problem_count__gt=0)
-        return [*self.portfolio.problem_files, *own.values_list("problems", "problem_count")]
+        chunks = self.chunks.filter(status=Status.DONE).values_list("problems", "problem_count")
+        return [*self.portfolio.problem_files, *((file, count) for file, count in chunks if file)]
 
     def results(self) -> Iterator[pl.DataFrame]:
         for stored in self.chunks.values_list("results", flat=True):
+            assert stored, "Only a finished run has results."
             yield storage.read_frame(stored)
 
     @property

@@ -20,6 +20,7 @@ from tabular.headings import key
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping
 from valuation import demo
+from valuation.engine.overlap import one_ahead
 from valuation.models import Portfolio
 from valuation.policyfile.reading import Part, PolicyFile
 from valuation.policyfile.schema import POLICIES
@@ -82,9 +83,9 @@ def delete(portfolio: Portfolio) -> None:
     folder, original = f"portfolios/{portfolio.pk}", portfolio.original
     portfolio.delete()
     shared = Portfolio.objects.filter(original__name=original["name"]).exists()
-    transaction.on_commit(
-        lambda: (storage.discard(folder), storage.delete(None if shared else original))
-    )
+    transaction.on_commit(lambda: storage.discard(folder))
+    if not shared:
+        transaction.on_commit(lambda: storage.delete(original))
 
 
 def read(portfolio: Portfolio) -> dict[str, Any]:
@@ -93,9 +94,10 @@ def read(portfolio: Portfolio) -> dict[str, Any]:
         signature = hashlib.sha256(" ".join(sorted(map(key, reader.headings))).encode()).hexdigest()
         notes = _remember(portfolio, reader, signature)
         file = PolicyFile(reader)
-        for part in file.parts():
-            parts += _stored(portfolio, part)
-            portfolio.report(progress=reader.sheet.progress * 0.99)
+        with one_ahead(file.parts()) as coming:
+            for part in coming:
+                parts += _stored(portfolio, part)
+                portfolio.report(progress=reader.sheet.progress * 0.99)
     read = {
         "parts": parts,
         "controls": file.controls,
@@ -130,9 +132,8 @@ def _remember(portfolio: Portfolio, reader: Reader, signature: str) -> list[str]
         for name in ("date_order", "decimal")
         if name in choices
     ]
-    return [
-        f"The columns were read as they were for “{last.name}”{', where ' * bool(said)}{', and '.join(said)}."
-    ]
+    where = ", where " * bool(said) + ", and ".join(said)
+    return [f"The columns were read as they were for “{last.name}”{where}."]
 
 
 def _stored(portfolio: Portfolio, part: Part) -> list[dict[str, Any]]:

@@ -56,7 +56,8 @@ def _needs(settings: Settings) -> Iterator[tuple[str, str, str]]:
 
 
 def _bad_rows(count: int, problems: Problems) -> InputError:
-    summary = f"{words.counted(count, 'row')} cannot be valued. Correct the file, or choose to skip bad rows."
+    rows = words.counted(count, "row")
+    summary = f"{rows} cannot be valued. Correct the file, or choose to skip bad rows."
     return InputError({"skip_bad_rows": [summary, *problems.in_words()]})
 
 

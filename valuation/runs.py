@@ -197,18 +197,16 @@ def retry(run: Run) -> Run:
     tasks.retry(run)
     if not portfolio.is_done or not storage.are_sound(part["file"] for part in portfolio.parts):
         if portfolio.runs.exclude(final_at=None).exists():
-            raise ConflictError(
-                {
-                    "portfolio": "A final run rests on this portfolio. Restore its files from a backup."
-                }
-            )
+            message = "A final run rests on this portfolio. Restore its files from a backup."
+            raise ConflictError({"portfolio": message})
         run.chunks.all().delete()
         if portfolio.is_finished:
             portfolio.read_again(portfolio.mapping)
     again = [
         chunk
         for chunk in run.chunks.all()
-        if not (chunk.is_done and storage.are_sound([chunk.results, *chunk.schedules.values()]))
+        if not (chunk.is_done and chunk.results)
+        or not storage.are_sound([chunk.results, *chunk.schedules.values()])
     ]
     tasks.restart(run.chunks.filter(pk__in=[chunk.pk for chunk in again]))
     tasks.send(*again)

@@ -1,7 +1,9 @@
 """The ``lienbook`` command. Each subcommand imports what it needs only when it is run."""
 
+import gc
 import importlib
 import io
+import os
 import sys
 
 import click
@@ -30,7 +32,11 @@ class _Commands(click.Group):
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
         if name not in _COMMANDS:
             return None
-        return getattr(importlib.import_module(f"lienbook.cli.{_COMMANDS[name]}"), name)
+        gc.disable()  # Imports make no garbage, and looking for it slows every start.
+        module = importlib.import_module(f"lienbook.cli.{_COMMANDS[name]}")
+        gc.freeze()
+        gc.enable()
+        return getattr(module, name)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -40,6 +46,8 @@ def commands() -> None:
 
 
 def main() -> None:
+    # No matrix here is large, and idle BLAS threads would spin on the cores that the work needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

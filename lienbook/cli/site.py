@@ -38,7 +38,7 @@ def _print_way_in(address: str) -> None:
 def serve(port: int, host: str, no_worker: bool) -> None:
     """Start the site and its worker."""
     open_database()
-    import waitress
+    from waitress.server import create_server
     from django.conf import settings
     from django.urls import get_resolver
 
@@ -47,7 +47,7 @@ def serve(port: int, host: str, no_worker: bool) -> None:
     from tabular import limits
 
     try:
-        server: Any = waitress.create_server(
+        server: Any = create_server(
             application,
             host=host,
             port=port,
@@ -129,9 +129,8 @@ def user(name: str, role: str | None, token: bool, link: bool, password_stdin: b
     click.echo(f"{'Found' if found else 'Made'} {person.username}, with the role {person.role}.")
     if link or not (token or person.has_usable_password()):
         address = settings.SITE_URL or f"http://127.0.0.1:{_DEFAULT_PORT}"
-        click.echo(
-            f"They choose a password at this link, which works once:\n  {address}{services.sign_in_path(person)}"
-        )
+        click.echo("They choose a password at this link, which works once:")
+        click.echo(f"  {address}{services.sign_in_path(person)}")
     if token:
         click.echo(tokens.issue(person)[1])
 

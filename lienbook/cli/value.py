@@ -220,7 +220,8 @@ def _report_bad_rows(outcome: standalone.Outcome) -> None:
     if outcome.stopped:
         count = outcome.summary["counts"]["skipped"]
         raise click.ClickException(
-            f"{count:,} bad row{'s' * (count > 1)}, so nothing was valued. Correct the file, or use --skip-bad-rows."
+            f"{count:,} bad row{'s' * (count > 1)}, so nothing was valued. "
+            "Correct the file, or use --skip-bad-rows."
         )
 
 
@@ -243,7 +244,8 @@ def _as_text(outcome: standalone.Outcome) -> str:
             None: f"error {check['relative_error']:+.4%}",
         }[check["agrees"]]
         text += (
-            f"\n{check['name']:<36}{check['total']:>20.2f}  difference {round(check['difference'], 2) + 0.0:.2f}, "
+            f"\n{check['name']:<36}{check['total']:>20.2f}  "
+            f"difference {round(check['difference'], 2) + 0.0:.2f}, "
             f"{verdict}, covers {check['policies_covered']:.12g} policies"
         )
     return text

@@ -37,7 +37,7 @@ class DamagedError(ConflictError):
         super().__init__(
             {
                 "file": f"The stored file {stored['name']} is missing or does not match its "
-                "checksum. Retry or repeat the valuation to rebuild it, or restore it from a backup."
+                "checksum. Retry or repeat the valuation to rebuild it, or restore a backup."
             }
         )
 

@@ -16,9 +16,10 @@ from tabular.reader import Reader
 from tabular.schema import ColumnMapping
 from tabular.write import write_csv, write_parquet
 from valuation.engine import checks, totals
+from valuation.engine.overlap import one_ahead
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import PLACES, value_part
-from valuation.policyfile.reading import PolicyFile
+from valuation.policyfile.reading import Part, PolicyFile
 from valuation.policyfile.schema import POLICIES
 
 _LISTED = 100
@@ -56,10 +57,11 @@ def value_file(
     problems: Path | None,
 ) -> Outcome:
     """The results file appears whole, or not at all."""
-    outcome, summaries, schedules = Outcome(), [], dict[str, pl.DataFrame]()
+    outcome, schedules = Outcome(), dict[str, pl.DataFrame]()
+    summaries: list[dict[str, Any]] = []
 
-    def valued_parts(file: PolicyFile, bad_rows: IO[bytes] | None) -> Iterator[pl.DataFrame]:
-        for part in file.parts():
+    def valued_parts(parts: Iterable[Part]) -> Iterator[pl.DataFrame]:
+        for part in parts:
             valued = value_part(part.rows, settings, file.headings)
             found = pl.concat([part.problems, valued.problems]).sort("row", maintain_order=True)
             outcome.first_problems += found.head(_LISTED - len(outcome.first_problems)).rows()
@@ -82,7 +84,8 @@ def value_file(
         _listing(problems) as bad_rows,
     ):
         file = PolicyFile(Reader(opened, POLICIES, mapping), check_terms=False)
-        _write(valued_parts(file, bad_rows), results, outcome)
+        with one_ahead(file.parts()) as parts:
+            _write(valued_parts(parts), results, outcome)
     outcome.summary, outcome.controls = totals.add(summaries), file.controls
     outcome.notes = [*file.notes, *totals.notes(settings, outcome.summary["counts"])]
     if not outcome.stopped:

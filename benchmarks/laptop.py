@@ -1,0 +1,73 @@
+"""Pages, quotes and a run on the default site: ``python -m benchmarks.laptop``."""
+
+import sqlite3
+import tempfile
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import requests
+
+from benchmarks import jobs, measure, sites
+from tests.office.book import CASE
+from tests.servers import Site
+
+_POLICIES, _CASES = 1_000_000, 100_000
+
+
+def copy_first_case(site: Site) -> None:
+    with closing(sqlite3.connect(site.home / "lienbook.sqlite3")) as database, database:
+        names = [row[1] for row in database.execute("PRAGMA table_info(underwriting_case)")]
+        own = {"id": "n", "reference": "'S' || n", "search_text": "'synthetic applicant s' || n"}
+        columns = ", ".join(own.get(name, f'"{name}"') for name in names)
+        database.execute(
+            f"WITH RECURSIVE c(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM c WHERE n < {_CASES}) "
+            f"INSERT INTO underwriting_case SELECT {columns} FROM c, underwriting_case WHERE id = 1"
+        )
+
+
+def figures(site: Site) -> list[list[str]]:
+    site.serve()
+    client, page, rows = site.client(), sites.signed_in(site), []
+    for job in "AB":
+        source = jobs.write(job, _POLICIES, site.home / f"{job}.csv")
+        tasks: dict[str, partial[Any]] = {
+            "command": partial(measure.process, measure.value_command(source)),
+            "site": partial(sites.value, client, source),
+        }
+        taken = measure.best_of(tasks)
+        rows.append(
+            [
+                f"{job}: upload to stored totals",
+                f"{taken['site']:.2f} s",
+                f"{taken['site'] / taken['command']:.2f} times ./run value",
+            ]
+        )
+        rows.append([f"{job}: ./run value, peak memory", f"{tasks['command']():.0f} MB", ""])
+    run = f"valuations/{client.get('valuations/')['results'][0]['id']}/"
+    client.post("cases/", CASE)
+    copy_first_case(site)
+    floor = sites.latency(partial(requests.Session().get, f"{site.url}/healthz"))
+    for name, call, calls in (
+        ("A quote over HTTP", partial(client.post, "quotes/", sites.QUOTE), 300),
+        ("A run's page", partial(page, run), 40),
+        ("A policy's trace", partial(page, f"{run}trace/", policy_id="000765432"), 40),
+        ("The worklist", partial(page, "cases/"), 40),
+        ("The worklist, searched", partial(page, "cases/", search="s76543"), 40),
+        ("The worklist, last page", partial(page, "cases/", status="draft", page="9999"), 40),
+    ):
+        slow = sites.latency(call, calls)
+        rows.append(
+            [f"{name}, 95th percentile", f"{slow:.0f} ms", f"{slow / floor:.0f} times /healthz"]
+        )
+    return rows
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, Site(Path(folder), **sites.UNLIMITED) as site:
+        measure.show(f"{_POLICIES:,} policies and {_CASES:,} cases", figures(site))
+
+
+if __name__ == "__main__":
+    main()
