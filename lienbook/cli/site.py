@@ -38,9 +38,9 @@ def _print_way_in(address: str) -> None:
 def serve(port: int, host: str, no_worker: bool) -> None:
     """Start the site and its worker."""
     open_database()
-    from waitress.server import create_server
     from django.conf import settings
     from django.urls import get_resolver
+    from waitress.server import create_server
 
     from lienbook.jobs import worker as workers
     from lienbook.wsgi import application

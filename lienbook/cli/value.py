@@ -83,7 +83,11 @@ def _choice(choices: Any) -> click.Choice:
 @click.option("--surrender-share", type=RATIO, help="Sets a surrender scale: 90%.")
 @click.option("--surrender-of", type=_choice(["reserve", "premiums"]), help="[default: reserve]")
 @click.option("--surrender-after-years", type=click.IntRange(0, 150), help="[default: 0]")
-@click.option("--surrender-method", type=_choice(METHODS), help="[default: net_level]")
+@click.option(
+    "--surrender-method",
+    type=_choice([name for name in METHODS if name not in ("gross_premium", "zillmer")]),
+    help="[default: net_level]",
+)
 @click.option("--deficiency", is_flag=True, help="Work out a deficiency reserve too.")
 @click.option("--minimum-basis", help="A saved basis, as a minimum standard.")
 @click.option("--minimum-table", help="Or a table for it, with the next two.")
