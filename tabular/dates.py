@@ -75,6 +75,13 @@ def _date(*, y: str, m: str, d: str) -> date | None:
     return date(year, month, day) if 1 <= day <= calendar.monthrange(year, month)[1] else None
 
 
+def half_converted(text: pl.Series) -> bool:
+    """A spreadsheet set to the other order swaps the dates it can, and leaves the rest as text."""
+    true = text.filter(text.str.contains(r"^\d{4}-\d\d-\d\d$")).str.tail(2).cast(pl.Int64)
+    left = text.str.contains(r"^\d{1,2}[-/.]\d{1,2}[-/.]\d").any()
+    return left and len(true) > 0 and (true <= 12).all()
+
+
 def latest_short_year() -> int:
     """A two-digit year is taken as the latest year that ends so, up to this one."""
     return date.today().year + 1

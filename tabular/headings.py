@@ -78,11 +78,16 @@ def find_header(sheet: Sheet, *, known: Callable[[str], bool], row: int | None =
     if score(names) < 2:
         widest = max(sum(map(bool, cells)) for cells in head)
         names, rows = next(each for each in readings if 2 * sum(map(bool, each[0])) > widest)
+    # A unit in the first column, alone above the names, is a title.
+    if (
+        rows > 1
+        and names is head[rows - 1]
+        and _is_units(above := head[rows - 2])
+        and any(above[1:])
+    ):
+        names = _with_units(names, above)
     if rows < len(head) and _is_units(head[rows]):
-        units = [cell.strip("()[]") for cell in head[rows]] + [""] * len(names)
-        names = [
-            f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)
-        ]
+        names = _with_units(names, head[rows])
         rows += 1
     return Header(_distinct(names), rows)
 
@@ -101,6 +106,11 @@ def _joined(upper: list[str], lower: list[str], known: Callable[[str], bool]) ->
 def _is_units(cells: list[str]) -> bool:
     filled = [cell.strip("()[]") for cell in cells if cell]
     return bool(filled) and all(split_unit(f"x ({cell})")[0] == "x" for cell in filled)
+
+
+def _with_units(names: list[str], cells: list[str]) -> list[str]:
+    units = [cell.strip("()[]") for cell in cells] + [""] * len(names)
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -79,7 +79,7 @@ class Evidence:
         english = either & text.str.contains(r"[£$].*,")
         if typed:
             english |= either & bare.str.contains(r"\.\d\d[1-9]$")
-        for mark, (decimal, thousands) in {"point": ".,", "comma": ",."}.items():
+        for mark, decimal, thousands in (("point", ".", ","), ("comma", ",", ".")):
             pattern = rf"^(?:(?:{_grouped(thousands)}|\d*)[{decimal}]\d+(?:[eE][-+]?\d+)?"
             pattern += rf"|{_grouped(thousands)})$" if large else ")$"
             setattr(self, mark, getattr(self, mark) + (bare.str.contains(pattern) & ~either).sum())

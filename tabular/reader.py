@@ -9,15 +9,20 @@ import polars as pl
 
 from tabular import furniture
 from tabular.convert import Converter, no_problems
-from tabular.errors import ReadError
+from tabular.errors import AmbiguityError, ReadError
 from tabular.files import File
-from tabular.headings import find_header
+from tabular.headings import find_header, split_unit
 from tabular.records import Records
 from tabular.schema import NUMERIC, ColumnMapping, Schema
 from tabular.sheet import CELLS, ROW, Sheet, column_name
 
 _PROPHET_HEADER = "!"
 _LISTED = 5
+_SCALED_AMOUNTS = re.compile(
+    r"\bin (thousands|millions)\b|(?:[$£€]|\b(?:usd|gbp|eur|chf)) ?(?:['’]?000|[km]n?\b)"
+    r"|(?<!\d)['’]000|(?<![\d,.'’])000'?s\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -129,6 +134,7 @@ class Reader:
         if named := [each for each in unused if not re.fullmatch(r"column \d+", each)]:
             self._notes.append(f"These columns were not used: {', '.join(named)}.")
         columns = {name: heading for name, heading in mapping.columns.items() if heading}
+        self._doubt_scale(columns)
         numeric = {
             heading: fields[name].kind in ("money", "number")
             for name, heading in columns.items()
@@ -147,6 +153,27 @@ class Reader:
                     f"“{columns[name]}” was read in the unit: {unit.replace('_', ' ')}."
                 )
         return records
+
+    def _doubt_scale(self, columns: dict[str, str]) -> None:
+        """A title may say "in £'000" without saying of which columns, and "(m)" may be millions."""
+        above = self.sheet.head(self.header.rows - 1)
+        titles = " ".join(cell for row in above for cell in row if not self._in_a_heading(cell))
+        titles = re.sub(r"(?i)\bper \S+", "", titles)  # "per £000" speaks of a rate
+        for name, heading in columns.items():
+            stated = split_unit(heading)[1]
+            if self.schema.by_name[name].kind != "money" or name in self.mapping.units:
+                continue
+            said = _SCALED_AMOUNTS.search(titles) if stated == "plain" else None
+            if said or stated == "months":
+                raise AmbiguityError(
+                    f"The file says “{said[0] if said else heading}”. In what unit is the column "
+                    f"“{heading}”?",
+                    option=f"units.{name}",
+                    choices={"plain": "units", "thousands": "thousands", "millions": "millions"},
+                )
+
+    def _in_a_heading(self, cell: str) -> bool:
+        return any(cell.strip("()[]") in heading for heading in self.headings)
 
     def _without_prophet_rows(self, batch: pl.DataFrame) -> pl.DataFrame:
         """A model point file repeats its header after ``&``, and ends with ``##END##``."""

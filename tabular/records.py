@@ -88,6 +88,11 @@ class Records:
         order = self._options.date_order
         if not order and not seen.doubtful and not any(seen.against.values()):
             return "day_first"  # No date in this batch depends on the order.
+        if self.sheet.typed and dates.half_converted(text):
+            self.notes.append(
+                f"The column “{name}” mixes true dates, none after the 12th of a month, with dates "
+                "held as text. A spreadsheet may have swapped their days and months: check them."
+            )
         if not order:
             seen = dates.Evidence()
             for batch in self.batches():

@@ -205,7 +205,8 @@ class Schema:
         self._check_names(headings, mapping)
         for name, rivals in self._candidates(headings, mapping).items():
             raise AmbiguityError(
-                f"More than one column could be the {self.by_name[name].label.lower()}. Which is it?",
+                f"More than one column could be the {self.by_name[name].label.lower()}. "
+                "Which is it?",
                 option=f"columns.{name}",
                 choices={heading: f"the column “{heading}”" for heading in rivals},
             )

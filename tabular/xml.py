@@ -1,5 +1,7 @@
 """XML from outside: no entities, no document types, and bounded depth."""
 
+import io
+import re
 from collections.abc import Iterator
 from typing import IO
 from xml.etree.ElementTree import Element, ParseError
@@ -11,6 +13,7 @@ from tabular import limits
 from tabular.errors import ReadError
 
 ENTITIES_REFUSED = "The file declares XML entities or a document type, which are refused."
+_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*?encoding=["']((?i:(?!utf))[\w.-]+)["'][^>]*>""")
 
 
 def events(stream: IO[bytes]) -> Iterator[tuple[str, Element]]:
@@ -27,14 +30,29 @@ def events(stream: IO[bytes]) -> Iterator[tuple[str, Element]]:
             yield event, element
     except DefusedXmlException:
         raise ReadError(ENTITIES_REFUSED) from None
-    except (ParseError, LookupError) as error:
+    except ReadError:
+        raise
+    except (ParseError, LookupError, ValueError) as error:
         raise ReadError(f"The XML is damaged: {error}.") from None
 
 
 def parse(stream: IO[bytes]) -> Element:
     """The root of a small document."""
-    reader = events(stream)
+    content = stream.read(limits.XML_DOCUMENT_BYTES + 1)
+    limits.check_size(len(content), limits.XML_DOCUMENT_BYTES, "for an XML document")
+    reader = events(io.BytesIO(_recoded(content)))
     _, root = next(reader)
     for _ in reader:
-        limits.check_size(stream.tell(), limits.XML_DOCUMENT_BYTES, "for an XML document")
+        pass
     return root
+
+
+def _recoded(content: bytes) -> bytes:
+    """In UTF-8 if it declares a legacy encoding: the parser cannot read those such as GBK."""
+    if not (declared := _DECLARED_ENCODING.match(content)):
+        return content
+    encoding = declared[1].decode()
+    try:
+        return content[declared.end() :].decode(encoding).encode()
+    except (LookupError, UnicodeError):
+        raise ReadError(f"The XML declares the encoding {encoding}, but is not in it.") from None

@@ -61,7 +61,8 @@ class Published:
             raise self._refusal("has no ultimate rates by single age")
         if not last.by_single_age:
             raise self._refusal("is abridged: it has rates for groups of ages, not for each age")
-        ultimate, notes = last.column(), []
+        ultimate = last.column()
+        notes: list[str] = []
         if max(ultimate.values()) > 1:
             raise self._refusal("lists numbers above 1, such as survivors, not rates of death")
 

@@ -18,6 +18,7 @@ _AGE_HEADING = re.compile(
     r"(x|atentry|atissue|atselection|attained|lastbirthday|nearest|group|interval)?|x|y"
 )
 _FIGURE = re.compile(r"[-+]?[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)? ?[%‰]?")
+_NUMBERED_HEADING = re.compile(r"\d{1,2}|(1[89]|20)\d\d|.*[%‰]")
 _NOTHING = {"", "-", "–", "—", ".", "..", "...", "…"}
 
 
@@ -29,6 +30,8 @@ def age_in(cell: str) -> int | None:
     text = unicodedata.normalize("NFKC", cell).casefold()
     if match := _AGE.fullmatch(text) or _AGE_RANGE.fullmatch(text):
         return int(match[1])
+    if re.fullmatch(r"\d(\.\d+)?e\+?0{0,2}[012]", text) and float(text).is_integer():
+        return int(float(text))
     return 0 if re.fullmatch(r"(under|less than|<) ?1( year)?", text) else None
 
 
@@ -75,7 +78,10 @@ def grids(rows: list[list[str]], first_row: int) -> list[Grid]:
     above: list[list[str]] = []
     for number, (row, data) in enumerate(zip(rows, is_data, strict=True), first_row):
         if not data:
-            if found and _is_broken(row, at):
+            under_header = any(is_age_heading(each[at]) for each in above)
+            if (found or under_header) and _is_broken(
+                row, at, among_data=under_header or not above
+            ):
                 raise ReadError(f"Row {number}: “{row[at]}” is not an age.")
             above += [row] if any(cell.strip("-=_`") for cell in row) else []
             continue
@@ -101,13 +107,16 @@ def _is_data(row: list[str], at: int) -> bool:
     return age_in(row[at]) is not None and (bool(others) or row[at].isdecimal())
 
 
-def _is_broken(row: list[str], at: int) -> bool:
-    """Rates beside something that is not an age, a header or a total."""
-    rates = any(
-        re.match(r"0?[.,]\d", cell) and is_figure(cell) for cell in row[:at] + row[at + 1 :]
-    )
-    return rates and not any(
-        re.match(r"(?i)(grand )?(total|sum|mean|average)", cell) for cell in row
+def _is_broken(row: list[str], at: int, *, among_data: bool) -> bool:
+    """Rates or survivors beside something that is not an age, a header or a total."""
+    figures = [cell for cell in row[:at] + row[at + 1 :] if is_figure(cell)]
+    rates = any(re.match(r"0?[.,]\d", cell) for cell in figures)
+    # Years, durations and percentages may be headings.
+    amounts = among_data and any(not _NUMBERED_HEADING.fullmatch(cell) for cell in figures)
+    return (
+        (rates or amounts)
+        and not is_age_heading(row[at])
+        and not any(re.match(r"(?i)(grand )?(total|sum|mean|average)", cell) for cell in row)
     )
 
 

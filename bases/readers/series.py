@@ -27,6 +27,10 @@ _OTHER = re.compile(
     r"|person.years|death rate|number of (people )?dying|surviv(al|ing) prob|improve"
     r"|probability of surviv"
 )
+# In a title or a label, over columns whose own headings do not say q.
+_CENTRAL = re.compile(r"(?<![a-z])n?m ?\(?x(?![a-z])|central (death|mortality|rate)|force of mort")
+_PERHAPS_CENTRAL = re.compile(r"death ?rates?")
+_SAYS_Q = re.compile(r"(?<![a-z])n?q(?: ?[xy])?(?![a-z])|probabilit")
 _PER = {
     100_000: r"per 100[,. ]?000|100[,. ]?000 ?[*×x]? ?q",
     10_000: r"per 10[,. ]?000|10[,. ]?000 ?[*×x]? ?q",
@@ -74,10 +78,15 @@ class Series:
         notes: list[str] = []
         column = self._figures(self.ultimate, reading)
         per = self._per(column, reading, notes)
+        if not (self.select or self.durations or column[0]):
+            notes.append(f"The column “{self.name}” is empty at age {self.grid.ages[0]}.")
         if not per:
             return self._from_survivors(column, notes)
         if self.durations:
             select, ultimate = self._long_form(column, per)
+            stated = "attained" if "attained" in self.grid.age_heading.casefold() else "issue"
+            if (reading.rows or stated) == "attained":
+                select = by_issue_age(select)
         else:
             select, ultimate = self._wide_form(column, per, reading, notes)
         return MortalityTable(ultimate, select, notes=tuple(notes))
@@ -103,12 +112,14 @@ class Series:
         falling = len(bare) > 2 and bare == sorted(bare, reverse=True) and bare[0] > bare[-1]
         if self.kind == "survivors":
             return 0
+        if not (falling and bare[0] > 1):
+            self._doubt_central_rates()
         if per := _stated_per(self.ultimate.label):
             return per
         if falling and self.kind != "rates" and bare[0] > 1:
             notes.append(f"The column “{self.name}” falls with age, so it was read as survivors.")
             return 0
-        per = _stated_per(re.sub(r"\d\s*%", "", self.grid.title))
+        per = _stated_per(self.grid.title)
         if max(bare, default=0) > 1 and per:
             notes.append(f"The rates were read as per {per:,}, as the title says.")
             return per
@@ -125,6 +136,24 @@ class Series:
                 },
             )
         return 1
+
+    def _doubt_central_rates(self) -> None:
+        """A file of m may say so only in its title, over columns such as Male and Female."""
+        title = _words(self.grid.title).casefold()
+        said = _CENTRAL.search(title)
+        if not said and not _SAYS_Q.search(title) and not self.select:
+            said = _PERHAPS_CENTRAL.search(title)
+        if said and not _SAYS_Q.search(_words(self.ultimate.label).casefold()):
+            raise AmbiguityError(
+                f"The file says “{said[0]}”, so the column “{self.name}” may hold central death "
+                "rates (m), which cannot be used. Go on only if it holds q. What is it?",
+                option="units",
+                choices={
+                    "q": "probabilities of death (q), from 0 to 1",
+                    "per_mille": "probabilities of death (q), per 1,000",
+                    "percent": "probabilities of death (q), per 100",
+                },
+            )
 
     def _by_age(self, figures: list[Figure | None], per: int) -> dict[int, float]:
         found: dict[int, float] = {}
@@ -236,13 +265,19 @@ def _rate(figure: Figure, per: int) -> float:
 
 
 def _stated_per(text: str) -> int | None:
-    words = text.casefold().replace("_", " ")
+    # "80%" names a share of some table, and is not a unit.
+    words = re.sub(r"\d\s*(%|pct|per ?cent)", "", text.casefold().replace("_", " "))
     return next((per for per, said in _PER.items() if re.search(said, words)), None)
+
+
+def _words(text: str) -> str:
+    """With male_mx and MaleMx parted into words."""
+    return re.sub(r"_|(?<=[a-z]{2})(?=[A-Z])", " ", text)
 
 
 def _kind(column: Column) -> str:
     """rates, survivors, other or unknown. Case matters: L_x is person-years, and l_x survivors."""
-    for text in (column.heading.replace("_", " "), column.group.replace("_", " ")):
+    for text in (_words(column.heading), _words(column.group)):
         lower = text.casefold()
         if re.search(r"(?<![a-z])q ?\(?[x\[]", lower):
             return "rates"
@@ -297,6 +332,7 @@ def _unstacked(grid: Grid) -> Iterator[tuple[str, Grid]]:
             name,
             replace(
                 grid,
+                title=" ".join([grid.title, *(label.cells[rows[0]] for label in labels)]),
                 row_numbers=[grid.row_numbers[row] for row in rows],
                 ages=[grid.ages[row] for row in rows],
                 columns=[replace(each, cells=[each.cells[row] for row in rows]) for each in rest],

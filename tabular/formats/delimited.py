@@ -29,6 +29,9 @@ def sniff(path: Path) -> str | None:
     if declared := _SEPARATOR_LINE.fullmatch(lines[0]):
         return declared[1]
     lines = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in lines]
+    # A title may have commas or a tab in it, above figures that are set out with spaces.
+    if 2 * sum(map(_is_spaced_figures, lines)) > len(lines):
+        return None
 
     def usual(separator: str) -> tuple[int, int]:
         """The commonest number of separators in a line, and how many lines have it."""
@@ -48,6 +51,18 @@ def sniff(path: Path) -> str | None:
     ):
         return other if other_lines > 2 * comma_lines else ","
     return other if 2 * other_lines > len(lines) else None
+
+
+def _is_spaced_figures(line: str) -> bool:
+    if re.search(r"[\t;|]|(?<!\d),|,(?!\d)", line) or ("," in line and "  " not in line):
+        return False
+    return sum(bool(re.fullmatch(r"[\d.,]*\d", word)) for word in line.split()) > 1
+
+
+def _splits_a_number(row: list[str], *, odd: bool) -> bool:
+    """Whether 100,000 seems to lack its quotes. 100,250 counts only in a row of ``odd`` length."""
+    group = r"\d{3}" if odd else r"0\d\d"
+    return bool(re.search(rf",[$£€]?[1-9]\d{{0,2}},{group}(\.\d+)?,", ",".join(row)))
 
 
 def _lines(stream: BinaryIO) -> Iterator[str]:
@@ -133,7 +148,13 @@ class DelimitedSheet(Sheet):
 
     def _irregular(self, rows: list[list[str]], width: int) -> pl.DataFrame:
         counts = []
+        usual = Counter(map(len, rows)).most_common(1)[0][0]
+        may_split = self.separator == "," and not self.typed
         for row in rows:
+            # Empty cells past the header's end mean nothing, unless a comma pushed them there.
+            if may_split and len(row) > width and _splits_a_number(row, odd=len(row) > usual):
+                counts.append(len(row))
+                continue
             while len(row) > width and not row[-1]:
                 row.pop()
             counts.append(max(len(row), width) if self.typed else len(row))

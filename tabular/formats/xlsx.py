@@ -41,7 +41,7 @@ class Xlsx(Workbook):
         with sheet._get_source() as part:  # type: ignore[attr-defined]
             uncalculated = _Survey().run(part).uncalculated
         # Some programs write a wrong size for the sheet, which would cut rows off.
-        sheet.reset_dimensions()  # type: ignore[attr-defined]
+        sheet.reset_dimensions()
         with warnings.catch_warnings(action="ignore"):
             for number, cells in enumerate(sheet.iter_rows(), 1):
                 limits.check(number, _EXCEL_ROWS, "rows in a worksheet")

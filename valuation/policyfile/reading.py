@@ -12,6 +12,7 @@ import polars as pl
 from actuarial.checks import faults
 from tabular.convert import no_problems
 from tabular.errors import ReadError
+from tabular.headings import key
 from tabular.reader import Batch, Reader
 from valuation.policyfile.batch import REFUSED, among, field_in, policies_in, problems_of
 from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
@@ -147,10 +148,15 @@ class PolicyFile:
                 f"The total in row {stated[0]} is {stated[1]:,.2f}, but the sums assured in the "
                 f"file add up to {total:,.2f}. Rows may be missing."
             )
+        if key(heading := self.headings.get("issue_age", "")) == "age":
+            notes.append(f"“{heading}” was read as the age at issue, not the age now.")
+        by_instalment = any("freq" in key(each) for each in self._reader.headings)
+        if by_instalment and key(heading := self.headings.get("office_premium", "")) == "premium":
+            notes.append(f"“{heading}” was read as a whole year's premium, whatever its frequency.")
         if heavy := self._counts["heavy"]:
             notes.append(
-                f"{heavy:,} rows are rated at more than {_HEAVY_MULTIPLE} times standard mortality. "
-                "Check that those multiples are not percentages."
+                f"{heavy:,} rows are rated at more than {_HEAVY_MULTIPLE} times standard "
+                "mortality. Check that those multiples are not percentages."
             )
         return notes
 

@@ -47,7 +47,8 @@ CORE = (
         "count",
         "Number of policies",
         "number",
-        "policy count, policies, no of policies, num policies, init pols if, pols if, number of lives",
+        "policy count, policies, no of policies, num policies, init pols if, pols if, "
+        "number of lives",
         "How many like policies the row stands for. Empty is 1.",
     ),
     _money(
@@ -156,7 +157,8 @@ POLICIES = Schema(
         ("issue_date", "duration", "issue_year"),
         ("sum_assured",),
     ),
-    suspect=rf"{columns.RATING_OR_DEBT}|\b(bonus\w*|coupons?|paid ?up|lapsed?)\b|^(policy )?status$",
+    suspect=rf"{columns.RATING_OR_DEBT}|\b(bonus\w*|coupons?|paid ?up|lapsed?)\b"
+    r"|^(policy )?status$|\b(loadings|extras|xm|(percent|pct) (of )?standard)\b",
     # A flat extra is outside the reserve.
     harmless=r"\bflat extra\b",
 )
