@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 from xml.etree.ElementTree import tostring
 
@@ -88,15 +89,23 @@ def bars(
 
 
 def waterfall(title: str, items: Sequence[tuple[str, float]], *, width: int = 900) -> Chart:
-    """The first and last items are totals, and those between are the changes."""
+    """The first and last items are totals, and those between are the changes.
+
+    Where the changes are small beside the totals, the axis is cut short, and the title says so.
+    """
+    levels = [*accumulate(amount for _, amount in items[:-1]), items[-1][1]]
+    lowest, highest = min(levels), max(levels)
+    room = max((highest - lowest) / 2, highest / 50)
+    ticks = _ticks(max(lowest - room, min(lowest, 0)), max(highest, 0), 5)
+    foot = max(ticks[0], 0)
     spans, level = [], 0.0
     for position, (_, amount) in enumerate(items):
         is_total = position in (0, len(items) - 1)
         start = 0.0 if is_total else level
-        level = start + amount
+        level = amount - foot if is_total else level + amount
         spans.append((0 if is_total else 1 if amount >= 0 else 2, *sorted((start, level))))
-    ticks = _ticks(min(low for _, low, _ in spans), max(high for _, _, high in spans), 5)
-    chart = _bar_chart([name for name, _ in items], ticks, "", width)
+    chart = _bar_chart([name for name, _ in items], [tick - foot for tick in ticks], "", width)
+    chart.y_labels = [{"value": tick - foot, "label": short(tick)} for tick in ticks]
     names = ["Reserve", "Increase", "Decrease"]
     # Each bar is its part above zero and its part below, stacked on an unseen bar up to its foot.
     chart.add("", [max(low, 0) + min(high, 0) for _, low, high in spans])
@@ -104,6 +113,7 @@ def waterfall(title: str, items: Sequence[tuple[str, float]], *, width: int = 90
         for kind, name in enumerate(names):
             sizes = [(side(high, 0) - side(low, 0)) * (each == kind) for each, low, high in spans]
             chart.add(name, [size if side is max else -size for size in sizes])
+    title += f" (the axis starts at {short(foot)})" if foot else ""
     return _finished(chart, title, names, kind="waterfall")
 
 

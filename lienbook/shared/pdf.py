@@ -2,7 +2,7 @@
 
 import io
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,6 +19,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
 _MARGIN = 20 * mm
+_ROOM_FOR_A_HEADING = 32 * mm
 WIDTH = A4[0] - 2 * _MARGIN - 12
 _INK, _MUTED, _RULE = (colors.HexColor(code) for code in ("#18222d", "#56616d", "#c9d1da"))
 # size, leading, space before, space after, bold, colour
@@ -59,6 +60,17 @@ def unprintable(text: str) -> str:
     )
 
 
+def _fitting_scales(
+    rows: Sequence[Sequence[str]], widths: Sequence[float], text_columns: int
+) -> Iterator[float]:
+    """For each figure, the scale of type at which it just fits. It must never break in two."""
+    font, size = _font(settings.PDF_FONT, "Bold"), _STYLES["cell"][0]
+    for row in rows:
+        for figure, share in zip(row[text_columns:], widths[text_columns:], strict=True):
+            if figure:
+                yield (WIDTH * share - 4) / font.stringWidth(figure, size)
+
+
 class Document:
     """A character that cannot be printed is shown by its number, and a closing note says so."""
 
@@ -85,11 +97,13 @@ class Document:
             spaceAfter=after,
             textColor=colour,
             alignment=2 if right else 0,
-            keepWithNext=style == "heading",
         )
         return platypus.Paragraph(escape(self._printable(text)).replace("\n", "<br/>"), look)
 
     def write(self, text: str, style: str = "body") -> None:
+        if style == "heading":
+            # Keeping it with all that follows would push a long table on to a new page.
+            self._story.append(platypus.CondPageBreak(_ROOM_FOR_A_HEADING))
         self._story.append(self._paragraph(text, style))
 
     def gap(self, points: float = 10) -> None:
@@ -111,13 +125,14 @@ class Document:
         """``widths`` are shares of the page. Columns after ``text_columns`` align right."""
         bold = {0} if header else set()
         bold |= {len(rows) - 1} if total else set()
+        scale = min([0.82 if small else 1, *_fitting_scales(rows[header:], widths, text_columns)])
         cells = [
             [
                 self._paragraph(
                     cell,
                     "head" if n in bold else "cell",
                     right=column >= text_columns,
-                    scale=0.82 if small else 1,
+                    scale=scale,
                 )
                 for column, cell in enumerate(row)
             ]
@@ -135,6 +150,7 @@ class Document:
             style += [
                 ("LINEBELOW", (0, 0), (-1, 0), 0.8, _INK),
                 ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+                ("LEFTPADDING", (text_columns, 0), (-1, 0), 4),
             ]
         self._story.append(
             platypus.Table(
@@ -159,7 +175,9 @@ class Document:
             canvas.drawRightString(A4[0] - _MARGIN - 6, 12 * mm, f"Page {document.page}")
 
         stream = io.BytesIO()
-        margins = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
+        margins: dict[str, Any] = {
+            f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")
+        }
         template = platypus.SimpleDocTemplate(
             stream, pagesize=A4, title=self._title, author=self._author, **margins
         )

@@ -1,4 +1,4 @@
-"""Chromium against a real server. ``--screenshots FOLDER`` keeps a picture of each page looked at."""
+"""Chromium against a real server. ``--screenshots FOLDER`` keeps a picture of each page."""
 
 import shutil
 from pathlib import Path

@@ -12,7 +12,12 @@ Contract no;Product code;Age at entry;Start date;Policy term;Face amount;Medical
 0002;WL;30;03/04/2010;;50.000,00;
 0003;EN25;forty;05/06/2012;25;25.000,00;Table B
 """
-SELECT_GRID = "Age,Duration 0,Duration 1,Durations 2+\n40,.001,.002,.003\n41,.0011,.0021,.0031\n42,.0012,.0022,.0032\n43,,,1\n"
+SELECT_GRID = """Age,Duration 0,Duration 1,Durations 2+
+40,.001,.002,.003
+41,.0011,.0021,.0031
+42,.0012,.0022,.0032
+43,,,1
+"""
 
 
 def test_two_year_ends_their_movement_and_their_reports(desk_of):
@@ -79,6 +84,7 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.fill(policy_id="D0000153")
     desk.press("Trace")
     desk.sees("Reserve in this valuation")
+    desk.sees("Debt fraction25%")
     desk.look("trace")
     trace = desk.download("Workbook with formulas")
     assert workbook(trace)["Reserve"]["B4"].value.startswith("=")
@@ -92,6 +98,7 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.press("Run and compare")
     desk.sees("Reserve less that of valuation")
     desk.page.locator("#progress").wait_for(state="detached")
+    desk.sees("4: interest 3.5%")
     desk.look("compare")
 
     desk.page.goto(run)

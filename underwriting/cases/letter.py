@@ -16,7 +16,7 @@ from underwriting.terms import FREQUENCY_NAMES
 _READY = (Case.Status.APPROVED, Case.Status.OFFERED, Case.Status.ACCEPTED)
 _PLANS = {
     "whole_life": "whole-life cover of {sum}, which is paid whenever you die",
-    "endowment": "an endowment of {sum}, which is paid at the end of {term}, or on your earlier death",
+    "endowment": "an endowment of {sum}, which is paid after {term}, or on your earlier death",
     "term": "term cover of {sum}, which is paid if you die within {term}",
     "pure_endowment": "a pure endowment of {sum}, which is paid only if you are alive after {term}",
 }
@@ -42,8 +42,8 @@ def obstacle(case: Case) -> InputError | None:
     for name, text in texts.items():
         if lacking := pdf.unprintable(text):
             message = (
-                f"The letter's font cannot print “{lacking[:20]}” in the {name}. Write it in Latin, "
-                "Greek or Cyrillic letters, or have an admin install a font that has them."
+                f"The letter's font cannot print “{lacking[:20]}” in the {name}. Write it in "
+                "Latin, Greek or Cyrillic letters, or have an admin install a font that has them."
             )
             return ConflictError({name: message})
     return None
@@ -94,9 +94,8 @@ class _Letter:
         write(self.office.address, "small")
         self.document.gap(14)
         write(f"{case.applicant}\n{case.address}".strip())
-        write(
-            f"{words.day(timezone.localdate(made.at if made else None))}\nOur reference: {case.reference}"
-        )
+        dated = timezone.localdate(made.at if made else None)
+        write(f"{words.day(dated)}\nOur reference: {case.reference}")
         write("Our offer of life assurance", "heading")
         write(f"Dear {case.applicant},")
         cover = _PLANS[case.plan].format(
@@ -114,8 +113,8 @@ class _Letter:
             write(f"We cannot offer our standard terms, but we are glad to offer you {ways} below.")
         if any(offer.answer["debt"] for offer in self.offers):
             write(
-                "A “debt” here is an amount that we take off the payment if you die in the early "
-                "years. It is not a loan: you never repay it, and it bears no interest."
+                "A “debt” here is an amount that we take off the payment if you die while it "
+                "lasts. It is not a loan: you never repay it, and it bears no interest."
             )
 
     def _option(self, offer: Offer) -> None:
@@ -140,12 +139,13 @@ class _Letter:
                     if Decimal(row["debt"]) or row["year"] == 1
                 ),
             )
+            sentences.append(f"The debt lasts for {words.years(last)}.")
             sentences.append(
                 f"If you die in the first year, we pay {self.amount(first['death_benefit'])}."
             )
             if last < len(quote["schedule"]):
                 sentences.append(f"From year {last + 1}, we pay the full sum.")
-            sentences.append("The table overleaf gives the amount for every year.")
+            sentences.append("The table in this letter gives the amount for every year.")
             if self.case.plan == "endowment":
                 sentences.append("If you live to the end of the term, we pay the full sum.")
             if debt["waived_on_accident"]:
@@ -208,8 +208,9 @@ class _Letter:
         course = f"is {self.amount(owed[0])} in each of those years"
         if len(set(owed)) > 1:
             course = (
-                f"is {self.amount(owed[0])} in the first policy year. In each later one it is the sum "
-                f"assured less the amount shown for option {offer.number} in the table of amounts payable"
+                f"is {self.amount(owed[0])} in the first policy year. In each later one it is "
+                f"the sum assured less the amount shown for option {offer.number} in the table of "
+                "amounts payable"
             )
         write(f"Debt endorsement for option {offer.number}", "heading")
         write(

@@ -40,7 +40,7 @@ def product_choices() -> dict[str, str]:
 
 
 class ExtraMortality(forms.Typed):
-    """Cleaned to a multiple. A bare number is per cent extra, unless it is small enough to doubt."""
+    """Cleaned to a multiple. A bare number is per cent extra, unless small enough to doubt."""
 
     inputmode = ""
 

@@ -64,8 +64,8 @@ class ProductForm(SurrenderForm):
     limits_max_age = forms.Number("Oldest age", "years")
     limits_min_term = forms.Number("Shortest term", "years")
     limits_max_term = forms.Number("Longest term", "years")
-    limits_min_sum_assured = forms.Number("Least sum assured")
-    limits_max_sum_assured = forms.Number("Most sum assured")
+    limits_min_sum_assured = forms.Number("Smallest sum assured")
+    limits_max_sum_assured = forms.Number("Largest sum assured")
     pricing = forms.choice(
         "Premiums come from", {"formula": "A loading formula", "book": "A rate book"}
     )
@@ -75,7 +75,8 @@ class ProductForm(SurrenderForm):
     file = django_forms.FileField(
         label="Rate book file",
         required=False,
-        help_text="Columns: plan, term, age and rate (yearly, per 1,000). Optional: premium_term, sex, smoker.",
+        help_text="Columns: plan, term, age and rate (yearly, per 1,000). "
+        "Optional: premium_term, sex, smoker.",
     )
     rate_book = forms.hidden()
     premium_factors_half_yearly = forms.Percent("Half-yearly", "% of yearly", hint="none")

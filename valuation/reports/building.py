@@ -1,4 +1,4 @@
-"""Asking for a report, and building it. A small one is built at once, and a large one by a worker."""
+"""Asking for a report, and building it: a small one at once, and a large one by a worker."""
 
 import hashlib
 import json
@@ -82,7 +82,7 @@ def _policies(report: Report, stream: IO[bytes]) -> None:
 
 def _substandard_figures(report: Report) -> dict[str, Any]:
     built = report.run.reports.filter(kind="substandard", status=Status.DONE).first()
-    return built.figures if built else analyses.substandard(_side(report))
+    return built.figures if built and built.figures else analyses.substandard(_side(report))
 
 
 def _run_off(report: Report, stream: IO[bytes]) -> Figures:

@@ -60,7 +60,8 @@ def workbook(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
             schedule, page = storage.read_frame(check["schedule"]), book.sheet(check["name"])
             if schedule.height > _ROWS_IN_A_SHEET:
                 page.note(
-                    f"This schedule has {schedule.height:,} rows. Download it as CSV from the run's page."
+                    f"This schedule has {schedule.height:,} rows. "
+                    "Download it as CSV from the run's page."
                 )
             else:
                 _put(page, content.of_frame(check["name"], schedule), 20)
@@ -77,7 +78,8 @@ def _exceptions(page: Page, run: Run) -> None:
     )
     if len(problems) > _ROWS_IN_A_SHEET:
         page.note(
-            f"Only the first {_ROWS_IN_A_SHEET:,} of {len(problems):,} causes are here. The run's page has them all as CSV."
+            f"Only the first {_ROWS_IN_A_SHEET:,} of {len(problems):,} causes are here. "
+            "The run's page has them all as CSV."
         )
     if len(problems):
         columns = [
@@ -145,7 +147,7 @@ def report(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
     for dimension in DIMENSIONS:
         put(
             content.breakdown(run, dimension),
-            [0.11, 0.08, 0.15, 0.13, 0.125, 0.145, 0.115, 0.145],
+            [0.115, 0.075, 0.15, 0.135, 0.13, 0.14, 0.115, 0.14],
             small=True,
         )
     stream.write(document.finish().getvalue())

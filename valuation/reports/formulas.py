@@ -214,7 +214,8 @@ def _deducted(built: Model, method: str) -> str:
     amount, years = _DEDUCTIONS[method]
     built.figures["deduction"] = ("Deduction in year 1", f"can_modify*MAX(0,{amount})")
     built.figures["restored_in"] = ("Years over which it is restored", years)
-    return f"{built.level_reserve}-IF(AND([t]>=1,[t]<premium_term),deduction*MAX(0,restored_in+1-[t])/restored_in,0)"
+    outstanding = "deduction*MAX(0,restored_in+1-[t])/restored_in"
+    return f"{built.level_reserve}-IF(AND([t]>=1,[t]<premium_term),{outstanding},0)"
 
 
 def _by_gap(renewal: str) -> str:
@@ -234,10 +235,12 @@ _MODIFICATIONS = {
     "crvm": (_CAPPED_FIRST, "premium_term"),
     "new_jersey": (
         _CAPPED_FIRST,
-        f"IF(OR({_CAPPED},{_above('renewal', '1.5*first_cost')}),MIN(premium_term,20),premium_term)",
+        f"IF(OR({_CAPPED},{_above('renewal', '1.5*first_cost')}),"
+        "MIN(premium_term,20),premium_term)",
     ),
     "canadian": (
-        f"IF({_above('level_premium', 'whole_life')},net_premium-MAX(0,whole_life-first_cost),first_cost)",
+        f"IF({_above('level_premium', 'whole_life')},"
+        "net_premium-MAX(0,whole_life-first_cost),first_cost)",
         "premium_term",
     ),
 }

@@ -19,6 +19,7 @@ from valuation.policies import Traced
 from valuation.reports import content, formulas
 
 _FIRST_ROW = 2
+_KINDS = {"interest": "percent", "sum_assured": "money", "lowest": "money", "share": "rate"}
 _LABELS = {
     "pays_premiums": "Premiums are still payable (1 is yes)",
     "on_death": "Paid on death, per unit",
@@ -29,6 +30,11 @@ _LABELS = {
     "share": "Share of the year, s",
     "office_premium": "Office premium, per unit",
     "lowest": "Floor, in money",
+    "multiple": "Multiple of the table's q",
+    "multiple_years": "Years of the multiple (0 is for life)",
+    "additive_per_mille": "Extra deaths per 1,000",
+    "additive_years": "Years of the extra deaths (0 is for life)",
+    "debt_fraction": "Initial debt, per unit",
 }
 
 
@@ -170,10 +176,7 @@ class _Writer:
         used = set(re.findall(r"[a-z_]+", re.sub(r"\[.*?\]", "", every_formula)))
         for name, figure in inputs.items():
             if name in used:
-                kind = {"interest": "percent", "sum_assured": "money", "lowest": "money"}.get(
-                    name, "figure"
-                )
-                put(name, _LABELS.get(name, words.label(name)), figure, kind)
+                put(name, _LABELS.get(name, words.label(name)), figure, _KINDS.get(name, "figure"))
         page.heading("Worked out, per unit of sum assured")
         for name, (label, formula) in figures.items():
             put(

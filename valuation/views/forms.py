@@ -173,7 +173,7 @@ class ExploreForm(BasisChoiceForm):
 class ModelOfficeForm(forms.Form):
     table = table_box("Mortality table", required=True)
     interest = interest_box("Valuation interest")
-    valuation_margin = forms.Percent("Premiums are valued less", doubtful=1)
+    valuation_margin = forms.Percent("Premium not valued", doubtful=1)
     age = forms.Number("Age at entry", "years")
     entrants = forms.Number("New policies", "a year")
     sum_assured = forms.Number("Sum assured")
@@ -188,6 +188,7 @@ class ModelOfficeForm(forms.Form):
     first_year = forms.Number("Compare from year")
     intervals = forms.text("Years between valuations", help_text="One number for each office.")
     whole_lives = forms.tick("Round deaths and discontinuances to whole lives")
+    wide = ("table", "discontinuance", "surrender_share", "intervals")
 
     def as_request(self) -> dict[str, Any]:
         request = super().as_request()

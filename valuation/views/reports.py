@@ -52,14 +52,15 @@ def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
     return render(request, "valuation/report_form.html", context)
 
 
-def _chart(report: Report) -> Any:
-    if report.kind == "movement":
+def _chart(kind: str, figures: dict[str, Any]) -> charts.Chart | list[charts.Chart] | None:
+    if kind == "movement":
         items = [
             (_SHORT_LABELS.get(each["item"], each["label"]), each["amount"])
-            for each in report.figures["items"]
+            for each in figures["items"]
+            if each["item"] in ("opening", "closing") or abs(each["amount"]) >= 0.005
         ]
-        return charts.waterfall("From the opening reserve to the closing one", items, width=1100)
-    if report.kind == "run_off":
+        return charts.waterfall("From opening to closing reserve", items, width=620)
+    if kind == "run_off":
         names = {
             "reserve": "Reserve",
             "valuation_premiums": "Valuation premiums",
@@ -67,7 +68,7 @@ def _chart(report: Report) -> Any:
             "maturities": "Maturities",
         }
         series = {
-            label: [(row["year"], row[name]) for row in report.figures["years"]]
+            label: [(row["year"], row[name]) for row in figures["years"]]
             for name, label in names.items()
         }
         held = {"Reserve": series.pop("Reserve")}
@@ -89,7 +90,8 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if not (report.is_done and report.figures):
         return render(request, "valuation/report.html", context)
-    return render(request, f"valuation/{report.kind}.html", context | {"chart": _chart(report)})
+    chart = _chart(report.kind, report.figures)
+    return render(request, f"valuation/{report.kind}.html", context | {"chart": chart})
 
 
 @only(ACTUARIES)

@@ -25,6 +25,12 @@ from valuation.reports import building, comparison, content, documents
 from valuation.views.forms import OWN_BASIS, RunForm, VariationsForm
 
 _SCHEDULE_ROWS = 200
+_BAR_LABELS = {
+    "Valuation date": "{}",
+    "Method": "{}",
+    "Interest": "interest {}",
+    "Mortality taken at": "mortality {}",
+}
 
 
 def _side_by_side(made: list[Run]) -> HttpResponse:
@@ -114,7 +120,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
 def substandard(request: HttpRequest, pk: int) -> HttpResponse:
     """A part of the run's page, which is fetched once the rest is shown."""
     report = building.obtain(get_object_or_404(Run, pk=pk), "substandard", {})
-    table = content.substandard(report.figures).shown if report.is_done else None
+    table = content.substandard(report.figures).shown if report.is_done and report.figures else None
     return render(request, "valuation/substandard.html", {"job": report, "table": table})
 
 
@@ -163,6 +169,14 @@ def vary(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "valuation/vary.html", {"run": run, "form": form})
 
 
+def _what_differs(row: dict[str, Any], first: dict[str, Any]) -> str:
+    """A short label for a run's bar, such as "4: interest 3.5%"."""
+    for label, form in _BAR_LABELS.items():
+        if (value := row["settings"].get(label)) and value != first["settings"][label]:
+            return f"{row['id']}: {form.format(value.partition(',')[0])}"
+    return f"Valuation {row['id']}"
+
+
 @only(ACTUARIES)
 def compare(request: HttpRequest) -> HttpResponse:
     chosen = comparison.runs_named(request.GET.getlist("runs"))
@@ -189,10 +203,9 @@ def compare(request: HttpRequest) -> HttpResponse:
         and rows[0]["totals"]
         and charts.bars(
             f"Reserve less that of valuation {rows[0]['id']}",
-            [str(row["id"]) for row in done[1:]],
+            [_what_differs(row, rows[0]) for row in done[1:]],
             {"Difference": [row["difference"] for row in done[1:]]},
-            x_title="Valuation",
-            width=900,
+            width=1000,
         ),
     }
     return render(request, "valuation/compare.html", context)

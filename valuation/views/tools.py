@@ -11,6 +11,7 @@ from bases.forms import table_names
 from lienbook.accounts.roles import ACTUARIES, only
 from lienbook.shared import charts, forms, words
 from lienbook.shared.pages import download, posted
+from underwriting.terms import SHAPE_NAMES
 from valuation import gray, policies
 from valuation.models import Run
 from valuation.policyfile.schema import POLICIES
@@ -66,6 +67,12 @@ def trace(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 def _written(name: str, value: object) -> object:
     field = POLICIES.by_name.get(name)
+    if name == "debt_shape":
+        return SHAPE_NAMES.get(str(value), value)
+    if isinstance(value, float) and name in ("debt_fraction", "multiple"):
+        return words.percent(value, 4)
+    if isinstance(value, int) and field and field.kind == "years" and name != "issue_age":
+        return words.years(value)
     if isinstance(value, float):
         return words.money(value) if field and field.kind == "money" else words.trimmed(value, 6)
     return words.label(str(value)) if field and field.choices else value
@@ -98,7 +105,9 @@ def explorer(request: HttpRequest) -> HttpResponse:
 
 @only(ACTUARIES)
 def model_office(request: HttpRequest) -> HttpResponse:
-    defaults = {name: field.default for name, field in gray.ModelOfficeSerializer().fields.items()}
+    defaults: dict[str, Any] = {
+        name: field.default for name, field in gray.ModelOfficeSerializer().fields.items()
+    }
     defaults["discontinuance"] = ", ".join(
         words.trimmed(100 * rate) for rate in defaults["discontinuance"]
     )
@@ -106,7 +115,7 @@ def model_office(request: HttpRequest) -> HttpResponse:
     defaults["surrender_share"] = round(defaults["surrender_share"], 8)
     form = ModelOfficeForm(posted(request), initial=defaults)
     found = form.attempt(gray.model_office) if form.is_bound else gray.model_office({})
-    context = {"form": form, "found": found, "table_names": table_names()}
+    context: dict[str, Any] = {"form": form, "found": found, "table_names": table_names()}
     if found:
         series = {
             each["name"]: [
