@@ -11,6 +11,7 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
 from lienbook.accounts.models import Role, User
+from lienbook.accounts.throttle import count_stranger
 
 EVERYONE = frozenset(Role)
 ACTUARIES = frozenset({Role.ACTUARY, Role.ADMIN})
@@ -46,6 +47,7 @@ class HasRole(BasePermission):
 
     def has_permission(self, request: Request, view: object) -> bool:
         if not request.user.is_authenticated:
+            count_stranger(request)  # Permissions are checked before the rate limit is.
             return False
         roles = getattr(view, "readers", EVERYONE)
         if request.method not in SAFE_METHODS:

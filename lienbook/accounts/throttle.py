@@ -7,6 +7,7 @@ from django.core.cache import cache
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from redis import RedisError
+from rest_framework.exceptions import Throttled
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
@@ -33,6 +34,12 @@ def is_within_limit(request: HttpRequest, user_id: int | None) -> bool:
     return count <= (
         settings.REQUESTS_A_MINUTE if user_id else settings.ANONYMOUS_REQUESTS_A_MINUTE
     )
+
+
+def count_stranger(request: Request) -> None:
+    """Counts a REST request with a wrong token, or none, against the limit for its address."""
+    if not is_within_limit(request, None):
+        raise Throttled(seconds_left())
 
 
 class ApiRateLimit(BaseThrottle):

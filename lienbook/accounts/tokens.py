@@ -5,11 +5,11 @@ from typing import Any
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from knox import auth
 from knox.models import AuthToken
-from rest_framework.exceptions import AuthenticationFailed, Throttled
+from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from lienbook.accounts.models import User
-from lienbook.accounts.throttle import is_within_limit, seconds_left
+from lienbook.accounts.throttle import count_stranger
 
 
 def issue(user: User) -> tuple[AuthToken, str]:
@@ -24,8 +24,7 @@ class TokenAuthentication(auth.TokenAuthentication):
         try:
             return super().authenticate(request)
         except (AuthenticationFailed, ValueError):
-            if not is_within_limit(request, None):
-                raise Throttled(seconds_left()) from None
+            count_stranger(request)
             raise AuthenticationFailed("The token is not valid.") from None
 
 
