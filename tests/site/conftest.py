@@ -1,0 +1,65 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from tests.published import carment_csv
+from tests.support import Api
+
+CASE = {
+    "applicant": "Synthetic Applicant",
+    "product": "A1949-52 net premiums",
+    "birth_date": "1980-03-01",
+    "start_date": "2020-03-01",
+    "plan": "endowment",
+    "term": 25,
+    "sum_assured": 100000,
+    "impairments": [{"description": "Synthetic impairment", "amount": 100}],
+}
+BATCH = b"reference,age,plan,term,sum_assured,rating\n1,40,endowment,25,100000,+100%\n"
+
+
+@pytest.fixture
+def stock(actuary, senior, make_user, upload, run_on, work):
+    """Makes one of everything, in each state that some route needs, and gives their ids."""
+
+    def case(*steps):
+        made = senior.post("cases/", CASE, 201)["id"]
+        senior.post(f"cases/{made}/offers/", {"solve": "fraction", "debt": {"term": 25}}, 201)
+        for step in steps:
+            senior.post(f"cases/{made}/steps/", {"step": step})
+        return made
+
+    def make(caller: Api):
+        file = SimpleUploadedFile("cases.csv", BATCH)
+        batch = caller.send("batches/", file=file, product=CASE["product"])
+        run = run_on(carment_csv(), checks=["all"])
+        other = Api.of(make_user("other", "underwriter")).user
+        ids = {
+            "me": caller.user.pk,
+            "my_key": caller.user.auth_token_set.get().token_key,
+            "user": other.pk,
+            "key": other.auth_token_set.get().token_key,
+            "table": actuary.get("tables/")["results"][0]["id"],
+            "basis": actuary.get("bases/", name="HM at 4%")["results"][0]["id"],
+            "product": actuary.get("products/", name=CASE["product"])["results"][0]["id"],
+            "draft": case(),
+            "offered": case("offer"),
+            "accepted": case("offer", "accept"),
+            "claimed": case("offer", "accept"),
+            "batch": batch["id"],
+            "portfolio": run["portfolio"],
+            "unvalued": upload(carment_csv() + "X,whole_life,30,1,,100,0,level,0,0\n")["id"],
+            "run": run["id"],
+            "check": run["checks"][0]["check"],
+            "report": actuary.report(run, "csv")["id"],
+        }
+        ids["table_name"] = actuary.get(f"tables/{ids['table']}/")["name"]
+        death = {"date": "2022-06-01", "cause": "illness", "record": True}
+        senior.post(f"cases/{ids['claimed']}/claim/", death)
+        work()
+        again = {"portfolio": run["portfolio"], "basis": ids["basis"]}
+        for name in ("queued", "cancelled"):
+            ids[name] = actuary.post("valuations/", again, 202)["id"]
+        actuary.post(f"valuations/{ids['cancelled']}/cancel/")
+        return ids
+
+    return make

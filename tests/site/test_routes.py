@@ -1,0 +1,376 @@
+"""Every route, under every role. A new route needs a line in PAGES or REST."""
+
+import json
+from dataclasses import dataclass
+from functools import partial
+
+import pytest
+from django.core.cache import cache
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import get_resolver, resolve
+
+from lienbook.accounts.services import sign_in_path
+from tests.published import carment_csv
+from tests.site.conftest import BATCH, CASE
+from tests.support import MARX, Api, body
+from valuation import demo
+
+ADMINS = ("admin",)
+ACTUARIES = ("actuary", *ADMINS)
+STAFF = ("underwriter", *ACTUARIES)
+PUBLIC = ("signed out", *STAFF)
+
+BASIS = {"name": "New", "table": "soa:253", "interest": 0.03}
+PRODUCT = {"name": "New", "basis": "HM at 4%"}
+RECKONER = {"product": CASE["product"], "ages": [40], "terms": [25], "multiples": [2]}
+POLICY = {"plan": "whole_life", "issue_age": "30", "sum_assured": "100"}
+POLICIES = {"file": carment_csv().encode()}
+CASES = {"file": BATCH, "product": CASE["product"]}
+RATE_BOOK = {"file": b"plan,term,age,rate\nendowment,25,40,35.5\n"}
+DEATH = {"date": "2022-06-01", "cause": "illness"}
+REMAP = {"mapping": {}}
+
+# Who may: (path, the status of a GET, the status of a POST, and what is posted).
+# A form that is posted empty comes back with its errors, as a 200.
+PAGES = {
+    PUBLIC: [
+        ("/healthz", 200, 200),
+        ("/sign-in/", 200, 200),
+        ("{link}", 302, 302),
+    ],
+    STAFF: [
+        ("/", 200, 200),
+        ("/sign-out/", 405, 302),
+        ("/account/", 200, 200),
+        ("/account/password/", 200, 200),
+        ("/users/{me}/tokens/", 405, 200),
+        ("/users/{me}/tokens/{my_key}/revoke/", 405, 302),
+        ("/api/docs/", 200, 405),
+        ("/tables/", 200, 200),
+        ("/tables/catalogue/", 200, 200),
+        ("/tables/catalogue/253/", 200, 200),
+        ("/tables/catalogue/3123/1/", 200, 200),
+        ("/tables/{table}/", 200, 200),
+        ("/tables/{table}/export/csv/", 200, 200),
+        ("/bases/", 200, 200),
+        ("/bases/{basis}/", 200, 200),
+        ("/products/", 200, 200),
+        ("/products/{product}/", 200, 200),
+        ("/reckoner/", 200, 200),
+        ("/cases/", 200, 200),
+        ("/cases/export/csv/", 200, 200),
+        ("/cases/new/", 200, 200),
+        ("/cases/from-quote/", 405, 200),
+        ("/cases/{draft}/", 200, 302, {"step": "decline", "revision": "{revision}"}),
+        ("/cases/{draft}/change/", 200, 200),
+        ("/cases/{draft}/offers/usual/", 405, 302),
+        ("/cases/{draft}/offers/1/round/", 405, 302),
+        ("/cases/{draft}/offers/1/withdraw/", 405, 302),
+        ("/cases/{offered}/letter/", 200, 200),
+        ("/cases/{accepted}/claim/", 200, 302, DEATH | {"record": "1"}),
+        ("/cases/{accepted}/review/", 200, 200, {"date": "2024-01-01"}),
+        ("/batches/", 200, 302, CASES),
+        ("/batches/template/", 200, 200),
+        ("/batches/{batch}/", 200, 200),
+        ("/batches/{batch}/mapping/", 200, 200),
+        ("/batches/{batch}/results/csv/", 200, 200),
+        ("/batches/{batch}/delete/", 405, 302),
+    ],
+    ACTUARIES: [
+        ("/tables/upload/", 200, 200),
+        ("/tables/derive/", 200, 200),
+        ("/tables/catalogue/save/", 405, 302, {"reference": "soa:256"}),
+        ("/bases/new/", 200, 200),
+        ("/bases/{basis}/change/", 200, 200),
+        ("/bases/{basis}/copy/", 200, 200),
+        ("/products/new/", 200, 200),
+        ("/products/{product}/change/", 200, 200),
+        ("/products/{product}/copy/", 200, 200),
+        ("/portfolios/", 200, 302, POLICIES),
+        ("/portfolios/demonstration/", 405, 302),
+        ("/portfolios/template/", 200, 200),
+        ("/portfolios/{portfolio}/", 200, 200),
+        ("/portfolios/{portfolio}/mapping/", 200, 200),
+        ("/portfolios/{portfolio}/mapping/file/", 200, 200),
+        ("/portfolios/{portfolio}/original/", 200, 200),
+        ("/portfolios/{portfolio}/problems/", 200, 200),
+        ("/portfolios/{unvalued}/delete/", 405, 302),
+        ("/valuations/", 200, 200),
+        ("/valuations/new/", 200, 200),
+        ("/valuations/accepted/", 405, 302),
+        ("/valuations/compare/?runs={run},{queued}", 200, 200),
+        ("/valuations/{run}/", 200, 200),
+        ("/valuations/{run}/substandard/", 200, 200),
+        ("/valuations/{run}/checks/{check}/", 200, 200),
+        ("/valuations/{run}/checks/{check}/file/", 200, 200),
+        ("/valuations/{run}/problems/", 200, 200),
+        ("/valuations/{run}/vary/", 200, 302),
+        ("/valuations/{run}/sign-off/", 200, 302),
+        ("/valuations/{queued}/cancel/", 405, 302),
+        ("/valuations/{cancelled}/retry/", 405, 302),
+        ("/valuations/{run}/delete/", 405, 302),
+        ("/valuations/{run}/trace/?policy_id=0002", 200, 200),
+        ("/valuations/{run}/reports/csv/", 200, 200),
+        ("/reports/{report}/", 200, 200),
+        ("/reports/{report}/file/", 200, 200),
+        ("/explorer/", 200, 200),
+        ("/model-office/", 200, 200),
+    ],
+    ADMINS: [
+        ("/users/", 200, 200),
+        ("/users/new/", 200, 200, {"username": "new", "role": "admin"}),
+        ("/users/{user}/", 200, 302, {"username": "other", "role": "admin"}),
+        ("/users/{user}/link/", 405, 200),
+        ("/users/{user}/tokens/", 405, 200),
+        ("/users/{user}/tokens/{key}/revoke/", 405, 302),
+        ("/users/office/", 200, 302, {"name": "Synthetic Life"}),
+        ("/cases/{accepted}/erase/", 200, 302),
+    ],
+}
+
+# Who may: (method, path under /api/v1/, status, and what is sent).
+REST = {
+    STAFF: [
+        ("GET", "", 200),
+        ("GET", "schema/", 200),
+        ("GET", "me/", 200),
+        ("GET", "office/", 200),
+        ("POST", "quotes/", 200, MARX),
+        ("POST", "quotes/options/", 200, MARX),
+        ("POST", "quotes/reckoner/", 200, RECKONER),
+        ("POST", "quotes/reckoner/workbook/", 200, RECKONER),
+        ("GET", "tables/", 200),
+        ("GET", "tables/catalogue/", 200),
+        ("GET", "tables/{table}/", 200),
+        ("GET", "tables/{table}/rates/", 200),
+        ("GET", "tables/{table}/export/xml/", 200),
+        ("GET", "bases/", 200),
+        ("GET", "bases/{basis}/", 200),
+        ("GET", "products/", 200),
+        ("GET", "products/{product}/", 200),
+        ("GET", "cases/", 200),
+        ("POST", "cases/", 201, CASE),
+        ("GET", "cases/export/xlsx/", 200),
+        ("GET", "cases/{draft}/", 200),
+        ("PATCH", "cases/{draft}/", 200, {"revision": "{revision}", "notes": "Seen"}),
+        ("POST", "cases/{draft}/steps/", 200, {"step": "offer"}),
+        ("GET", "cases/{draft}/history/", 200),
+        ("GET", "cases/{draft}/offers/", 200),
+        ("POST", "cases/{draft}/offers/", 201),
+        ("POST", "cases/{draft}/offers/usual/", 201),
+        ("DELETE", "cases/{draft}/offers/1/", 204),
+        ("GET", "cases/{offered}/letter/", 200),
+        ("POST", "cases/{accepted}/review/", 200, {"date": "2024-01-01"}),
+        ("POST", "cases/{accepted}/claim/", 200, DEATH),
+        ("DELETE", "cases/{claimed}/claim/", 204),
+        ("GET", "batches/", 200),
+        ("POST", "batches/", 202, CASES),
+        ("GET", "batches/{batch}/", 200),
+        ("GET", "batches/{batch}/results/csv/", 200),
+        ("POST", "batches/{batch}/mapping/", 202, REMAP),
+        ("DELETE", "batches/{batch}/", 204),
+    ],
+    ACTUARIES: [
+        ("POST", "tables/", 201, {"reference": "soa:256"}),
+        ("POST", "tables/preview/", 200, {"reference": "soa:256"}),
+        ("PUT", "tables/{table}/", 201, {"name": "{table_name}", "reference": "soa:256"}),
+        ("POST", "bases/", 201, BASIS),
+        ("PUT", "bases/{basis}/", 201, BASIS | {"name": "HM at 4%"}),
+        ("PATCH", "bases/{basis}/", 201, {"interest": 0.03}),
+        ("POST", "products/", 201, PRODUCT),
+        ("POST", "products/read-rate-book/", 200, RATE_BOOK),
+        ("PUT", "products/{product}/", 201, PRODUCT | {"name": CASE["product"]}),
+        ("PATCH", "products/{product}/", 201, {"currency": "EUR"}),
+        ("GET", "portfolios/", 200),
+        ("POST", "portfolios/", 202, POLICIES),
+        ("POST", "portfolios/demonstration/", 202),
+        ("GET", "portfolios/template/", 200),
+        ("GET", "portfolios/{portfolio}/", 200),
+        ("GET", "portfolios/{portfolio}/original/", 200),
+        ("GET", "portfolios/{portfolio}/problems/", 200),
+        ("GET", "portfolios/{portfolio}/problems/file/", 200),
+        ("POST", "portfolios/{portfolio}/mapping/", 202, REMAP),
+        ("DELETE", "portfolios/{unvalued}/", 204),
+        ("GET", "valuations/", 200),
+        ("POST", "valuations/", 202, {"portfolio": "{portfolio}", "basis": "HM at 4%"}),
+        ("POST", "valuations/accepted/", 202),
+        ("GET", "valuations/compare/?runs={run},{queued}", 200),
+        ("POST", "valuations/explore/", 200, {"basis": "HM at 4%", "policy": POLICY}),
+        ("POST", "valuations/model-office/", 200),
+        ("GET", "valuations/{run}/", 200),
+        ("GET", "valuations/{run}/results/", 200),
+        ("GET", "valuations/{run}/problems/", 200),
+        ("GET", "valuations/{run}/problems/file/", 200),
+        ("GET", "valuations/{run}/checks/{check}/", 200),
+        ("GET", "valuations/{run}/trace/?policy_id=0002", 200),
+        ("GET", "valuations/{run}/trace/workbook/?policy_id=0002", 200),
+        ("POST", "valuations/{run}/reports/", 200, {"kind": "csv"}),
+        ("POST", "valuations/{run}/variations/", 202),
+        ("POST", "valuations/{run}/sign-off/", 200),
+        ("POST", "valuations/{queued}/cancel/", 200),
+        ("POST", "valuations/{cancelled}/retry/", 202),
+        ("DELETE", "valuations/{run}/", 204),
+        ("GET", "reports/{report}/", 200),
+        ("GET", "reports/{report}/file/", 200),
+    ],
+    ADMINS: [
+        ("PUT", "office/", 200, {"name": "Synthetic Life"}),
+        ("POST", "cases/{accepted}/erase/", 200),
+        ("GET", "users/", 200),
+        ("POST", "users/", 201, {"username": "new", "role": "admin"}),
+        ("GET", "users/{user}/", 200),
+        ("PATCH", "users/{me}/", 200, {"role": "admin", "sum_limit": None}),
+        ("POST", "users/{user}/link/", 200),
+        ("GET", "users/{user}/tokens/", 200),
+        ("POST", "users/{user}/tokens/", 201),
+        ("DELETE", "users/{user}/tokens/{key}/", 204),
+    ],
+}
+
+
+@dataclass
+class Call:
+    who: tuple
+    method: str
+    path: str
+    status: int
+    data: dict | None = None
+
+    @property
+    def is_rest(self):
+        return self.path.startswith("/api/v1/")
+
+    def send(self, client, ids):
+        path = self.path.format_map(ids)
+        data = {name: _filled(value, ids) for name, value in (self.data or {}).items()}
+        if self.method == "GET":
+            return client.get(path)
+        if "file" in data or not self.is_rest:
+            return client.post(path, data)
+        return client.generic(self.method, path, json.dumps(data), "application/json")
+
+
+def _filled(value, ids):
+    if isinstance(value, bytes):
+        return SimpleUploadedFile("upload.csv", value)
+    return value.format_map(ids) if isinstance(value, str) else value
+
+
+def calls():
+    for who, lines in PAGES.items():
+        for path, read, written, *data in lines:
+            yield Call(who, "GET", path, read)
+            yield Call(who, "POST", path, written, *data)
+    for who, lines in REST.items():
+        for method, path, *rest in lines:
+            yield Call(who, method, f"/api/v1/{path}", *rest)
+
+
+def routes(patterns, prefix=""):
+    """Each route with each method that it takes. A page is tried with GET and POST."""
+    for each in patterns:
+        route = prefix + (str(each.pattern).removeprefix("^") if prefix else str(each.pattern))
+        if hasattr(each, "url_patterns"):
+            yield from routes(each.url_patterns, route)
+            continue
+        methods = {"get", "post"}
+        if view := getattr(each.callback, "cls", None):
+            own = [name for name in view.http_method_names if hasattr(view, name)]
+            methods = set(getattr(each.callback, "actions", own)) - {"head", "options"}
+        yield from ((route, method.upper()) for method in methods)
+
+
+class AnyId(dict):
+    def __missing__(self, name):
+        return "/sign-in/a/b/" if name == "link" else 1
+
+
+def test_the_table_lists_every_route():
+    listed = {
+        (resolve(call.path.format_map(AnyId()).partition("?")[0]).route, call.method)
+        for call in calls()
+    }
+    assert listed == set(routes(get_resolver().url_patterns))
+
+
+def _expected(call, role):
+    if role in call.who:
+        return call.status
+    if role == "signed out":
+        return 401 if call.is_rest else "sign in"
+    return 405 if call.status == 405 else 403
+
+
+def _outcome(response, call):
+    if response.get("Location", "").startswith("/sign-in/?next="):
+        return "sign in"
+    if call.is_rest and response.status_code >= 400:
+        assert response.json()["errors"]
+    return response.status_code
+
+
+@pytest.mark.parametrize("role", PUBLIC)
+def test_every_route_lets_in_only_who_it_should(
+    role, stock, admin, make_user, client_for, monkeypatch
+):
+    monkeypatch.setattr("valuation.demo.portfolio", partial(demo.portfolio, 50))
+    caller = Api.of(make_user("caller", role if role in STAFF else "admin"))
+    admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
+    ids = stock(caller) | {"link": sign_in_path(make_user("invited", "underwriter"))}
+    ids["revision"] = admin.get(f"cases/{ids['draft']}/")["revision"]
+    wrong = []
+    # Rolling back does not restore a stored file, so deletions come last.
+    for call in sorted(calls(), key=lambda call: "delete" in (call.method + call.path).lower()):
+        cache.clear()
+        with transaction.atomic():
+            client = Client()
+            if role in STAFF:
+                client = caller.client if call.is_rest else client_for(caller.user)
+            client.raise_request_exception = False
+            with CaptureQueriesContext(connection) as queries:
+                response = call.send(client, ids)
+            found, text = _outcome(response, call), body(response)
+            transaction.set_rollback(True)
+        if found != _expected(call, role):
+            wrong.append(f"{call.method} {call.path}: {found} {text[:200] if call.is_rest else ''}")
+        if role not in call.who and any(
+            query["sql"].startswith(("INSERT", "UPDATE", "DELETE")) for query in queries
+        ):
+            wrong.append(f"{call.method} {call.path}: refused, but wrote to the database")
+        assert "default-src 'none'" in response["Content-Security-Policy"], call.path
+        assert "no-store" in response["Cache-Control"], call.path
+    assert not wrong, "\n".join(wrong)
+
+
+def test_what_does_not_exist_is_not_found(admin, client_for):
+    browser, wrong = client_for(admin.user), []
+    for missing in (987654, 10**30):
+
+        class Missing(dict):
+            def __missing__(self, name, missing=missing):
+                return missing
+
+        for call in calls():
+            if "/{" in call.path and "catalogue" not in call.path and call.status != 405:
+                response = call.send(admin.client if call.is_rest else browser, Missing())
+                if response.status_code != 404:
+                    wrong.append(f"{call.method} {call.path}: {response.status_code}")
+    assert not wrong, "\n".join(wrong)
+
+
+def test_a_batch_is_seen_only_by_its_owner_and_by_admins(
+    underwriter, actuary, admin, client_for, work
+):
+    file = SimpleUploadedFile("cases.csv", BATCH)
+    ids = {"batch": underwriter.send("batches/", file=file, product=CASE["product"])["id"]}
+    work()
+    statuses = {
+        call.send(actuary.client if call.is_rest else client_for(actuary.user), ids).status_code
+        for call in calls()
+        if "{batch}" in call.path and call.status != 405
+    }
+    assert statuses == {404}
+    assert (actuary.get("batches/")["count"], admin.get("batches/")["count"]) == (0, 1)
