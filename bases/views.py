@@ -31,7 +31,7 @@ def shown(table: MortalityTable) -> dict[str, Any]:
         "warnings": review.warnings(table),
         "chart": charts.lines(
             "Rate of death by age, on a logarithmic scale",
-            series,  # type: ignore[arg-type]
+            series,
             x_title="Age",
             y_format=lambda rate: words.trimmed(rate, 8),
             logarithmic=True,

@@ -62,7 +62,8 @@ def handler400(request: HttpRequest, exception: Exception) -> HttpResponse:
     return problem(
         request,
         "Not understood",
-        "The request is too large, is not well formed, or is for an address that LIENBOOK_URL does not name.",
+        "The request is too large, is not well formed, "
+        "or is for an address that LIENBOOK_URL does not name.",
         400,
     )
 

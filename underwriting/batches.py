@@ -190,7 +190,7 @@ def _offers(
     debt = {name[5:]: row.pop(name) for name in list(row) if name.startswith("debt_")}
     if "cover" in debt:
         debt["cover"] = columns.cover_shares(debt["cover"])
-    rating = {name: row.pop(name) for name in RatingSerializer().fields if name in row}
+    rating = {name: row.pop(name) for name in RatingSerializer().get_fields() if name in row}
     row["age"] = row.pop("issue_age", None)
     values = fields.validated(QuoteRequestSerializer, row | {"rating": rating, "debt": debt})
     proposal = proposal_from(values, product=product)
@@ -216,7 +216,7 @@ def _result(title: str, quote: Answer) -> dict[str, Any]:
 
 
 def results(batch: Batch) -> pl.DataFrame:
-    if not batch.is_done:
+    if not (batch.is_done and batch.results):
         raise ConflictError({"status": "The batch has not been quoted yet."})
     return storage.read_frame(batch.results)
 

@@ -28,7 +28,7 @@ class User(AbstractUser):
     def __str__(self) -> str:
         return self.full_name or self.username
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         if self._state.adding and self.is_superuser:  # as made by `manage.py createsuperuser`
             self.role = Role.ADMIN
         super().save(**options)

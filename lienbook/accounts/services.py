@@ -1,6 +1,5 @@
 """Changes to users and to the office."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from axes.utils import reset as lift_lockouts
@@ -36,9 +35,7 @@ class OfficeSerializer(fields.Strict):
 
 
 @transaction.atomic
-def save_user(
-    *, data: Mapping[str, Any], user: User | None = None, password: str | None = None
-) -> User:
+def save_user(*, data: Any, user: User | None = None, password: str | None = None) -> User:
     """Makes a user, or changes the fields given. A new user needs no password: see the next."""
     admins = list(User.objects.select_for_update().filter(role=Role.ADMIN, is_active=True))
     present = UserSerializer(user).data if user else {}
@@ -82,6 +79,6 @@ def first_admin() -> User | None:
     return save_user(data={"username": name, "role": Role.ADMIN})
 
 
-def save_office(*, data: Mapping[str, Any]) -> Office:
+def save_office(*, data: Any) -> Office:
     values = fields.validated(OfficeSerializer, data)
     return Office.objects.update_or_create(pk=1, defaults=values)[0]

@@ -32,7 +32,7 @@ def validated(
 
 
 def merged(present: Mapping[str, Any], changes: Any) -> Any:
-    """A partial change laid over the present values. What is not an object is left to be refused."""
+    """A change laid over the present values. What is not an object is left to be refused."""
     return {**present, **changes} if isinstance(changes, Mapping) else changes
 
 

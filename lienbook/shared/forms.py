@@ -68,7 +68,8 @@ class Typed(forms.Field):
     def __init__(self, label: str, unit: str = "", *, hint: str = "", **options: Any) -> None:
         attributes = {"inputmode": self.inputmode, "autocomplete": "off", "placeholder": hint}
         widget = forms.TextInput({name: value for name, value in attributes.items() if value})
-        super().__init__(label=label, **{"required": False, "widget": widget} | options)
+        defaults: dict[str, Any] = {"required": False, "widget": widget}
+        super().__init__(label=label, **defaults | options)
         self.unit = unit
 
     def to_python(self, value: Any) -> Any:
@@ -149,7 +150,7 @@ def choice(
 
 
 def several(label: str, choices: Mapping[str, str], **options: Any) -> forms.MultipleChoiceField:
-    defaults = {"required": False, "widget": forms.CheckboxSelectMultiple}
+    defaults: dict[str, Any] = {"required": False, "widget": forms.CheckboxSelectMultiple}
     return forms.MultipleChoiceField(
         label=label, choices=list(choices.items()), **defaults | options
     )

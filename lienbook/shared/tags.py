@@ -45,7 +45,7 @@ def counted(number: int, names: str) -> str:
 
 @register.simple_tag(takes_context=True)
 def section(context: Any, label: str, route: str, *also: str) -> str:
-    """A link in the top bar, marked while the page is in its section or under a path in ``also``."""
+    """A link in the top bar, marked on pages in its section or under a path in ``also``."""
     path, here = reverse(route), context["request"].path
     is_current = here == path or (path != "/" and here.startswith((path, *also)))
     return format_html(

@@ -29,23 +29,27 @@ class Versioned(models.Model):
     def __str__(self) -> str:
         return self.name if self.version == 1 else f"{self.name} (version {self.version})"
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         if not self._state.adding:
             raise TypeError("A saved version cannot be changed. Save a new one.")
         super().save(**options)
 
     @classmethod
+    def _rows(cls) -> models.QuerySet[Self]:
+        return models.QuerySet(cls)
+
+    @classmethod
     def current(cls) -> models.QuerySet[Self]:
-        newer = cls._default_manager.filter(
+        newer = cls._rows().filter(
             name=models.OuterRef("name"), version__gt=models.OuterRef("version")
         )
-        return cls._default_manager.filter(~models.Exists(newer))
+        return cls._rows().filter(~models.Exists(newer))
 
     @classmethod
     def find(cls, reference: object, field: str) -> Self:
         """By id, which is one exact version, or by name, which is the latest."""
         text = str(reference).strip()
-        rows = cls._default_manager.order_by("-version")
+        rows = cls._rows().order_by("-version")
         by_id = text.isascii() and text.isdecimal() and len(text) < 16
         found = rows.filter(pk=int(text)) if by_id else rows.filter(name=text)
         if match := found.first() or rows.filter(name__iexact=text).first():
@@ -53,7 +57,7 @@ class Versioned(models.Model):
         raise InputError({field: f"There is no saved {cls._meta.verbose_name} “{text[:80]}”."})
 
     def versions(self) -> models.QuerySet[Self]:
-        return type(self)._default_manager.filter(name=self.name).order_by("-version")
+        return self._rows().filter(name=self.name).order_by("-version")
 
     def latest(self) -> Self:
         return self.versions()[0]

@@ -106,7 +106,8 @@ def _payable(case: Case, day: date, *, accident: bool) -> dict[str, Any]:
             waives = quote["debt"]["waived_on_accident"]
             debt, waived = (nil, debt) if waives else (debt, nil)
             working.append(
-                f"This policy {'waives' if waives else 'does not waive'} the debt on an accidental death."
+                f"This policy {'waives' if waives else 'does not waive'} "
+                "the debt on an accidental death."
             )
         working.append(
             f"{words.money(face)} less {words.money(debt)} is {words.money(face - debt)}."

@@ -103,7 +103,9 @@ def withdraw_offer(*, user: User, case: Case, number: int) -> None:
 
 def question_of(offer: Offer) -> dict[str, Any]:
     return {
-        name: offer.request[name] for name in QuestionSerializer().fields if name in offer.request
+        name: offer.request[name]
+        for name in QuestionSerializer().get_fields()
+        if name in offer.request
     }
 
 

@@ -101,7 +101,7 @@ def review(*, case: Case, data: Any) -> dict[str, Any]:
         "working": [
             f"After {words.years(t)} the office holds a reserve of {words.money(reserve)}.",
             f"On the new rating, with the same premium and debt, it needs {words.money(needed)}.",
-            f"The whole of the debt still to run is worth {words.money(whole_debt)} on that rating, "
-            f"and {words.percent(1 - keep)} of it is given up.",
+            f"The whole of the debt still to run is worth {words.money(whole_debt)} on that "
+            f"rating, and {words.percent(1 - keep)} of it is given up.",
         ],
     }

@@ -63,7 +63,7 @@ def over_limits(user: User, case: Case) -> str:
 
 
 def _gives_away_cover(case: Case) -> bool:
-    """Whether a debt was rounded by hand to well below its worth, which no rating limit would see."""
+    """Whether a debt was rounded by hand to well below its worth, which no rating limit sees."""
     return any(
         offer.request.get("practical")
         and Decimal(offer.answer["rounding"]["yearly_gain"]) < -offer.premium / 20

@@ -79,8 +79,9 @@ class Options:
         try:
             return offer | {"quote": answer(self._proposal, question)}
         except OutOfReachError as refusal:
+            largest = words.percent(self._proposal.terms.largest_debt)
             reason = (
-                f"This debt cannot do it. Even at {words.percent(self._proposal.terms.largest_debt)}, "
+                f"This debt cannot do it. Even at {largest}, "
                 f"the premium is {words.money(refusal.lowest)} a year. {self._what_can(question)}"
             )
             return offer | {"reason": reason, "lowest": refusal.lowest}
@@ -111,6 +112,7 @@ class Options:
     def _trade(self, offer: dict[str, Any]) -> dict[str, Any] | None:
         """Size against length, at the premium of one offer."""
         proposal, question = self._proposal, offer["question"]
+        assert self._shape
         try:
             points = proposal.pricer(self._shape).equal_cost(target=target_of(proposal, question))
         except UnreachableError:
@@ -131,7 +133,8 @@ class Options:
             except OutOfReachError:
                 trade["reason"] = (
                     f"A debt of {words.percent(self._size)} is too small for this premium, however "
-                    f"long it runs. The smallest that will do is {words.percent(points[-1].fraction)}."
+                    f"long it runs. The smallest that will do is "
+                    f"{words.percent(points[-1].fraction)}."
                 )
         return trade
 

@@ -46,7 +46,7 @@ class OutOfReachError(InputError):
 
 
 def target_of(proposal: Proposal, question: Mapping[str, Any]) -> float:
-    """The net premium per unit that is asked for. A flat extra is paid on top, and buys no cover."""
+    """The net premium per unit asked for. A flat extra is paid on top, and buys no cover."""
     tariff = proposal.tariff
     if "premium" in question:
         return tariff.net(float(question["premium"] - proposal.flat_extra))
@@ -108,11 +108,8 @@ def _shape(proposal: Proposal, stated: dict[str, Any], solving: str) -> Shape:
     shape: Shape = name
     if name == SCHEDULE or "cover" in stated:
         if name != SCHEDULE or stated.keys() - {"shape"} != {"cover"}:
-            raise InputError(
-                {
-                    "debt_cover": "A typed schedule needs cover, and no other shape, fraction or term."
-                }
-            )
+            message = "A typed schedule needs cover, and no other shape, fraction or term."
+            raise InputError({"debt_cover": message})
         if "term" in solved:
             raise InputError({"solve": "A typed schedule fixes its own term."})
         schedule, fraction = Schedule.from_cover(stated["cover"])

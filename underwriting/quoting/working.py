@@ -70,7 +70,8 @@ def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Step]:
     if forms.premium_term == forms.term and proposal.policy.at_maturity[0]:
         yield (
             f"Marx (5): ä* = ä(n) ÷ (1 − h(1 − f)){twin}",
-            f"{forms.life[-1]:.4f} ÷ (1 − {h:.5f} × {1 - forms.f(m):.5f}) = {forms.annuity(h, m):.4f}",
+            f"{forms.life[-1]:.4f} ÷ (1 − {h:.5f} × {1 - forms.f(m):.5f}) "
+            f"= {forms.annuity(h, m):.4f}",
         )
     yield (
         f"Marx (12): net premium = P − 1,000·h(1 − f) ÷ ä(k){twin}",

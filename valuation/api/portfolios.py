@@ -63,7 +63,7 @@ class Portfolios(JobRoutes):
     @extend_schema(request=RemapSerializer, responses=_ACCEPTED)
     @action(["post"], detail=True)
     def mapping(self, request: Request, pk: str) -> Response:
-        """Reads the file again with these choices: as a new portfolio, if this one has been valued."""
+        """Reads the file again with these choices: as a new portfolio, if this one has runs."""
         portfolio, mapping = self.get_object(), checked_mapping(request.data)
         return self.accepted(
             portfolios.remap(user=user_of(request), portfolio=portfolio, mapping=mapping)

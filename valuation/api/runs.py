@@ -109,7 +109,7 @@ class Valuations(JobRoutes):
     )
     @action(["post"], detail=True)
     def reports(self, request: Request, pk: str) -> Response:
-        """Asks for a report. Poll `reports/{id}/` after a 202. Its file is at `reports/{id}/file/`."""
+        """Asks for a report. After a 202, poll `reports/{id}/`. Fetch `reports/{id}/file/`."""
         data = dict(request.data) if isinstance(request.data, Mapping) else {}
         return _report_response(building.obtain(self.get_object(), str(data.pop("kind", "")), data))
 
