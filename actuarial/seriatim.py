@@ -135,12 +135,11 @@ class _Tables:
         return cls(yearly, start, *rest)
 
     def look_up(self, block: Block, rows: Ints | slice, cell: Ints) -> Values:
-        duration, term, stride = (
-            block.duration[rows],
-            self.term.take(cell, mode="clip"),
-            self.stride.take(cell, mode="clip"),
-        )
-        at: Ints = self.start.take(cell, mode="clip") + np.minimum(duration, term) * stride
+        duration = block.duration[rows]
+        term, stride = (each.take(cell, mode="clip") for each in (self.term, self.stride))
+        at = np.minimum(duration, term)
+        at *= stride
+        at += self.start.take(cell, mode="clip")
         ended = np.flatnonzero(duration >= term)
 
         def this_year(name: str) -> Floats:

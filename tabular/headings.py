@@ -14,6 +14,7 @@ _UNITS = {
     "per_mille": r"‰|per ?mille?|per (?:1[,. ]?000|thousand)|x ?1[,. ]?000",
     "thousands": r"(?:(?:[$£€]|usd|gbp|eur|chf) ?)?(?:['’]?000'?s?|1[,.]?000s|thousands?|k)",
     "millions": r"(?:[$£€]|usd|gbp|eur|chf) ?m|millions?|mn|mio",
+    "lakhs": r"(?:(?:₹|inr|rs\.?) ?)?(?:lakhs?|lacs?)",
     "months": r"months?|mths?|m",
     "years": r"years?|yrs?|y",
     "plain": r"[$£€¥]|usd|gbp|eur|chf|zar|cad|aud|nzd|inr|jpy|p\.?a\.?|"

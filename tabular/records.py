@@ -46,7 +46,12 @@ class Records:
             may_be_thousands = not mark and self._numeric[name] and (plain.abs() < 1000).any()
             if not (may_be_thousands and text.str.contains(r"^-?[1-9]\d{0,2}\.\d{3}$").any()):
                 return plain, None
-        return numbers.parse(text, mark or self._decide_mark(text, name))
+        mark = mark or self._decide_mark(text, name)
+        if mark == "comma" and self.sheet.typed:
+            # A spreadsheet's own 123.456 looks just like typed thousands, so it is a bad cell.
+            own = text.str.contains(r"^-?[1-9]\d{0,2}\.\d\d[1-9]$")
+            text = pl.select(pl.when(~own).then(text)).to_series()
+        return numbers.parse(text, mark)
 
     def dates(self, text: pl.Series, name: str) -> pl.Series:
         if (plain := dates.plain(text)) is not None:

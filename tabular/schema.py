@@ -17,7 +17,7 @@ NUMERIC = ("whole", "years", "number", "money", "ratio")
 # For each kind, the units that its column may be in, and what turns them into the field's own.
 SCALES: dict[str, dict[str, float]] = {
     "years": {"plain": 1, "months": 1 / 12},
-    "money": {"plain": 1, "thousands": 1e3, "millions": 1e6},
+    "money": {"plain": 1, "thousands": 1e3, "lakhs": 1e5, "millions": 1e6},
     "number": {"plain": 1, "thousands": 1e3},
     "ratio": {"plain": 1, "percent": 1e-2, "per_mille": 1e-3},
 }

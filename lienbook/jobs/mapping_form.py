@@ -18,6 +18,7 @@ _UNIT_NAMES = {
     "percent": "Per cent",
     "per_mille": "Per 1,000",
     "thousands": "Thousands",
+    "lakhs": "Lakhs",
     "millions": "Millions",
     "months": "Months",
 }

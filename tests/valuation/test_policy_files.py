@@ -308,3 +308,15 @@ def test_a_portfolio_in_a_random_dialect_reads_back(read, seed):
         except AmbiguityError as asked:
             given[asked.option] = answers.pop(asked.option)
     assert (found.frame.select(list(NAMES)).to_dicts(), found.problems) == (policies, [])
+
+
+def test_sums_in_lakhs(read):
+    assert read(f"{HEADER} (Rs lakhs)\n{ROW[:-4]}2.5\n")["sum_assured"] == [250000]
+
+
+def test_a_spreadsheets_own_decimal_is_never_read_as_thousands(read):
+    row = ROW.split(",")[1:-1]
+    rows = [HEADER.split(","), ["A", *row, "1.234,5"], ["B", *row, 123.456]]
+    found = read(dialects.xlsx(rows), decimal="comma")
+    assert found["sum_assured"] == [1234.5, None]
+    assert [problem[:3] for problem in found.problems] == [(3, "sum_assured", "123.456")]
