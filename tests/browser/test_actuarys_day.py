@@ -102,6 +102,10 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.look("compare")
 
     desk.page.goto(run)
+    desk.press("Movement since an earlier valuation")
+    assert desk.field("previous").input_value() == "1", "Last year's, not the latest sensitivity."
+
+    desk.page.goto(run)
     desk.press("Sign off…")
     desk.press("Sign it off")
     desk.sees("Signed by actuary")

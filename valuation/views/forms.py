@@ -20,12 +20,27 @@ from valuation.models import Portfolio, Run
 from valuation.policyfile.schema import POLICIES, SPECIAL
 
 OWN_BASIS = "-"
+_MOST_LISTED = 200
 _BASIS_METHOD = {"": "The basis's own"} | METHOD_NAMES
 
 
 def finished_runs(*, besides: Run | None = None) -> dict[int, str]:
     rows = Run.objects.filter(status=Status.DONE).exclude(pk=besides.pk if besides else 0)
-    return {pk: f"{pk}: {name}" for pk, name in rows.values_list("pk", "name")[:200]}
+    return {pk: f"{pk}: {name}" for pk, name in rows.values_list("pk", "name")[:_MOST_LISTED]}
+
+
+def _likely_previous(run: Run) -> int | None:
+    """The latest at an earlier date: a final one if possible, or else the one most like this."""
+
+    def likeness(other: Run) -> tuple[str, bool, int, int]:
+        names = run.options.keys() | other.options.keys()
+        differences = sum(run.options.get(name) != other.options.get(name) for name in names)
+        return other.options["date"], bool(other.final_at), -differences, other.pk
+
+    day = run.options.get("date") or ""
+    recent = Run.objects.filter(status=Status.DONE).only("options", "final_at")[:_MOST_LISTED]
+    earlier = [each for each in recent if (each.options.get("date") or day) < day]
+    return max(earlier, key=likeness).pk if earlier else None
 
 
 class Percentages(forms.Typed):
@@ -78,7 +93,9 @@ class RunForm(BasisChoiceForm, SurrenderForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         readable = Portfolio.objects.filter(status=Status.DONE).values_list("pk", "name")
-        forms.set_choices(self, "portfolio", {pk: f"{pk}: {name}" for pk, name in readable[:200]})
+        forms.set_choices(
+            self, "portfolio", {pk: f"{pk}: {name}" for pk, name in readable[:_MOST_LISTED]}
+        )
         forms.set_choices(self, "minimum_basis", {"": "None"} | basis_choices())
         forms.set_choices(
             self, "previous", {"": "This portfolio, a year younger", **finished_runs()}
@@ -117,7 +134,7 @@ class PreviousForm(forms.Form):
     previous = forms.choice("Previous valuation", (), required=True)
 
     def __init__(self, data: Any, *, run: Run) -> None:
-        super().__init__(data, initial={"previous": run.previous_id})
+        super().__init__(data, initial={"previous": run.previous_id or _likely_previous(run)})
         forms.set_choices(self, "previous", finished_runs(besides=run))
 
 
