@@ -19,13 +19,17 @@ LARGEST_BYTES = 2_500_000
 def loads(text: bytes | str) -> Any:
     """NaN gets through, so that it is refused on its own field."""
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+        json.dumps(data, ensure_ascii=False).encode()  # Fails on half of a surrogate pair.
     except InputError:
         raise
+    except UnicodeError:
+        raise InputError({GENERAL: "The JSON is not valid Unicode. Save it as UTF-8."}) from None
     except RecursionError:
         raise InputError({GENERAL: "The JSON is nested too deeply."}) from None
     except ValueError as error:
         raise InputError({GENERAL: f"This is not valid JSON: {error}."}) from None
+    return data
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -98,7 +98,6 @@ def test_quote_keeps_the_shape_of_a_short_list(quote):
         ({"term": 140}, "term"),
         ({"table": "soa:999999"}, "table"),
         ({"table": "no such table"}, "table"),
-        ({"table": "\ud800"}, "table"),
         ({"table": "a\0b"}, "table"),
         ({"table": ["soa:257"]}, "table"),
     ],
@@ -114,6 +113,12 @@ def test_quote_refuses_on_the_field(quote, change, field):
 )
 def test_quote_refuses_what_is_not_a_json_request(quote, text):
     assert list(quote(text, status=1)["errors"]) == ["request"]
+
+
+def test_half_a_character_is_refused(quote, underwriter):
+    asked = MARX | {"interest": "\ud800"}
+    for errors in (quote(asked, status=1)["errors"], underwriter.refused("quotes/", asked)):
+        assert "Unicode" in errors["request"][0]
 
 
 def test_quote_refuses_a_field_given_twice(quote):
