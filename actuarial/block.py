@@ -17,8 +17,8 @@ from actuarial.policies import Policies
 from actuarial.reserves import Method, Reserves
 
 # Contracts times years in one projection, and the fewest contracts that make a step worth taking.
-_CELLS_AT_ONCE = 400_000
-_FEWEST_AT_ONCE = 8192
+_CELLS_AT_ONCE = 700_000
+_FEWEST_AT_ONCE = 12_000
 
 # Each timing gives s, the share of the year to interpolate by. NaN means the terminal reserve.
 TIMINGS: dict[str, Callable[[Floats], Floats]] = {

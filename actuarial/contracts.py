@@ -5,7 +5,6 @@ Plans, ratings and debts only fill these arrays, and everything else is calculat
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from actuarial import debts, specials
 from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.basis import Basis
 from actuarial.checks import require_valid
+from actuarial.lazy import cached_property
 from actuarial.policies import Policies
 
 
@@ -98,9 +98,11 @@ class Contracts:
     def debt(self) -> Floats:
         """``h·w_t``: what is deducted from a claim in each year, unless it is waived."""
         policies = self.policies
-        debt = np.zeros((self.years, len(policies)))
+        debt = np.empty((self.years, len(policies)))
         fraction = policies.debt_fraction * policies.on_death
-        if longest := int((policies.debt_term * (fraction > 0)).max(initial=0)):
+        longest = int((policies.debt_term * (fraction > 0)).max(initial=0))
+        debt[longest:] = 0
+        if longest:
             terms = np.arange(longest + 1)
             used = np.flatnonzero(np.bincount(policies.debt_shape))
             # Every shape in use, at every term, side by side.
@@ -115,7 +117,8 @@ class Contracts:
             column = np.searchsorted(used, policies.debt_shape) * len(terms) + np.minimum(
                 policies.debt_term, longest
             )
-            np.multiply(weights.take(column, axis=1, mode="clip"), fraction, out=debt[:longest])
+            weights.take(column, axis=1, mode="clip", out=debt[:longest])
+            debt[:longest] *= fraction
         return debt
 
     def _while(self, years: Ints, amount: Floats | float) -> Floats:

@@ -122,10 +122,12 @@ class _Tables:
         if len(parts) == 1:
             return parts[0]
         offsets = np.cumsum([0, *(len(part.yearly["terminal"]) for part in parts)])
-        yearly = {name: np.zeros(offsets[-1]) for part in parts for name in part.yearly}
-        for part, offset in zip(parts, offsets, strict=False):
-            for name, flat in part.yearly.items():
-                yearly[name][offset : offset + len(flat)] = flat
+        yearly = {name: np.empty(offsets[-1]) for name in {n for p in parts for n in p.yearly}}
+        for part, offset, end in zip(parts, offsets, offsets[1:], strict=False):
+            for name, joined in yearly.items():
+                flat = part.yearly.get(name, joined[:0])
+                joined[offset : offset + len(flat)] = flat
+                joined[offset + len(flat) : end] = 0
         start = np.concatenate(
             [part.start + offset for part, offset in zip(parts, offsets, strict=False)]
         )

@@ -137,7 +137,7 @@ def edit_case(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, "Saved the case.")
         return redirect("case", pk)
     missed = []
-    if (seen := request.POST.get("revision", "")).isdecimal() and form.is_bound:
+    if (seen := request.POST.get("revision", "")[:15]).isdecimal() and form.is_bound:
         # The other user's changes are shown, and saving again then overrides them knowingly.
         missed = list(case.events.select_related("personal"))[int(seen) :]
         form.data = request.POST.dict() | {"revision": case.revision}

@@ -51,6 +51,8 @@ class Prepared:
     @property
     def problems(self) -> pl.DataFrame:
         """Rows that were read, but do not suit this run."""
+        if len(self._problems) == 1:
+            return self._problems[0]
         return pl.concat(self._problems).sort("row", maintain_order=True)
 
     def _refuse(self, found: list[Fault], positions: Ints | None = None) -> None:
