@@ -9,6 +9,7 @@ import sys
 import click
 
 from lienbook import __version__
+from valuation.engine.memory import reuse_freed_memory
 
 _COMMANDS = {
     "serve": "site",
@@ -48,6 +49,7 @@ def commands() -> None:
 def main() -> None:
     # No matrix here is large, and idle BLAS threads would spin on the cores that the work needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    reuse_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -15,6 +15,7 @@ _MEGABYTE = 1024**2
 
 @cache
 def reuse_freed_memory() -> None:
+    """Call it before any thread starts. Each arena made earlier would hoard memory of its own."""
     if sys.platform == "linux":
         with suppress(AttributeError):  # Other C libraries have no mallopt.
             tune = ctypes.CDLL(None).mallopt
