@@ -12,7 +12,7 @@ _REDIS = {"socket_connect_timeout": 2, "ack_emulation": False}
 
 app = Celery("lienbook", include=["lienbook.jobs.tasks", "lienbook.jobs.worker"])
 app.conf.update(
-    broker_url=os.environ.get("REDIS_URL") or "memory://",
+    broker_url=os.environ.get("REDIS_URL") or "memory://localhost/",
     broker_transport_options=_REDIS if os.environ.get("REDIS_URL") else {"polling_interval": 0.05},
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
