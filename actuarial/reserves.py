@@ -295,3 +295,6 @@ METHOD_NAMES = {
     "crvm": "CRVM",
     "zillmer": "Zillmer",
 }
+
+# Those that need no figure of their own, so that a surrender scale can rest on them.
+SURRENDER_METHODS = [name for name in METHODS if name not in ("gross_premium", "zillmer")]

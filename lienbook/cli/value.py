@@ -9,7 +9,7 @@ import click
 
 from actuarial import InputError
 from actuarial.dates import AGE_RULES
-from actuarial.reserves import METHODS
+from actuarial.reserves import METHODS, SURRENDER_METHODS
 from bases.assumptions import Assumptions, require_plausible
 from lienbook.cli.support import FILE, load_table, open_database, refusals, say
 from tabular import typed
@@ -85,7 +85,7 @@ def _choice(choices: Any) -> click.Choice:
 @click.option("--surrender-after-years", type=click.IntRange(0, 150), help="[default: 0]")
 @click.option(
     "--surrender-method",
-    type=_choice([name for name in METHODS if name not in ("gross_premium", "zillmer")]),
+    type=_choice(SURRENDER_METHODS),
     help="[default: net_level]",
 )
 @click.option("--deficiency", is_flag=True, help="Work out a deficiency reserve too.")

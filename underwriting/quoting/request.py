@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from actuarial.policies import PLANS
-from actuarial.reserves import METHODS
+from actuarial.reserves import SURRENDER_METHODS
 from actuarial.surrender import SCALE_BASES
 from bases.assumptions import SEXES
 from bases.serializers import ChosenBasisSerializer
@@ -96,9 +96,7 @@ class SurrenderSerializer(fields.Strict):
     share = fields.Share()
     of = fields.Choice(SCALE_BASES, default="reserve")
     after_years = fields.Whole(default=0)
-    method = fields.Choice(
-        [name for name in METHODS if name not in ("gross_premium", "zillmer")], default="net_level"
-    )
+    method = fields.Choice(SURRENDER_METHODS, default="net_level")
 
 
 class OfficeRates(serializers.DictField):

@@ -7,7 +7,7 @@ from typing import Any
 
 from actuarial import InputError, Method, Policies, SurrenderScale
 from actuarial.block import TIMINGS
-from actuarial.reserves import METHOD_NAMES
+from actuarial.reserves import METHOD_NAMES, METHODS, SURRENDER_METHODS
 from bases.assumptions import Assumptions, describe
 
 FLOORS = {"zero": "Zero", "none": "None", "surrender_value": "The surrender value"}
@@ -100,7 +100,7 @@ class Settings:
             raise InputError({"zillmer": "Zillmer's method needs an allowance, such as 3%."})
         figures = {name: options.get(name, 0.0) for name in ("expense_share", "zillmer")}
         scale = options.get("surrender")
-        if scale and scale.get("method") in ("gross_premium", "zillmer"):
+        if scale and scale.get("method") in METHODS.keys() - SURRENDER_METHODS:
             message = "A surrender scale cannot rest on gross_premium or zillmer."
             raise InputError({"surrender.method": message})
         return cls(
