@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from bases.models import Basis
 from bases.services import save_basis
 
 MARX = "A1949-52 at 2½%"
@@ -67,7 +66,5 @@ BASES: dict[str, dict[str, Any]] = {
 
 
 def install() -> None:
-    present = set(Basis.objects.values_list("name", flat=True))
     for name, basis in BASES.items():
-        if name not in present:
-            save_basis(user=None, data={"name": name, **basis})
+        save_basis(user=None, data={"name": name, **basis})

@@ -44,7 +44,7 @@ class PartSerializer(fields.Strict):
 
 
 class DerivationSerializer(fields.Strict):
-    tables = serializers.ListField(child=PartSerializer(), min_length=1, max_length=10)
+    tables = fields.List(child=PartSerializer(), min_length=1, max_length=10)
     share = fields.Ratio(
         min_value=0.01,
         max_value=20,
@@ -73,7 +73,7 @@ class NewTableSerializer(FileOptionsSerializer):
     source = serializers.CharField(max_length=2000, required=False, allow_blank=True)  # type: ignore[assignment]
     reference = serializers.CharField(required=False, help_text="`soa:N`.")
     file = serializers.FileField(required=False)
-    rates = serializers.ListField(child=RateSerializer(), required=False, max_length=25_000)
+    rates = fields.List(child=RateSerializer(), required=False, max_length=25_000)
     makeham = MakehamSerializer(required=False)
     derive = DerivationSerializer(required=False)
 
@@ -131,7 +131,7 @@ class BasisSerializer(fields.Strict, VersionSerializer):
 
     description = serializers.CharField(max_length=2000, allow_blank=True, default="")
     table = serializers.CharField(required=False, write_only=True, help_text=TABLE_HELP)
-    tables = serializers.ListField(
+    tables = fields.List(
         source="choices", child=TableChoiceSerializer(), required=False, max_length=9
     )
     interest = Interest(help_text='0.035 or "3.5%".')

@@ -16,9 +16,10 @@ from bases.readers import catalogue
 from bases.readers.files import TableOptions, read_table
 from bases.serializers import BasisSerializer, NewTableSerializer
 from lienbook.accounts.models import User
-from lienbook.shared import storage, words
+from lienbook.shared import words
 from lienbook.shared.errors import GENERAL, from_file
 from lienbook.shared.fields import validated
+from lienbook.storage import files
 from tabular.errors import ReadError
 
 _WAYS = ("reference", "file", "rates", "makeham", "derive")
@@ -77,7 +78,7 @@ def save_table(*, user: User | None, data: Any, replaces: Table | None = None) -
         reference=reference,
         notes=list(mortality.notes),
         rates=list(mortality.rows()),
-        original=storage.store("tables", values["file"]) if "file" in values else None,
+        original=files.store("tables", values["file"]) if "file" in values else None,
         created_by=user,
     )
     return table.add(replaces=replaces)
@@ -107,7 +108,7 @@ def _from_upload(upload: UploadedFile, values: Mapping[str, Any]) -> MortalityTa
     options = TableOptions(
         **{f.name: values.get(f.name) or None for f in dataclass_fields(TableOptions)}
     )
-    with storage.copied(upload) as path:
+    with files.copied(upload) as path:
         return read_table(path, options, name=upload.name or "table")
 
 

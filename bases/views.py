@@ -16,9 +16,10 @@ from bases.models import Basis, Table
 from bases.readers import catalogue, review
 from bases.serializers import BasisSerializer, FileOptionsSerializer
 from lienbook.accounts.roles import ACTUARIES, only, user_of
-from lienbook.shared import charts, forms, storage, words
+from lienbook.shared import charts, forms, words
 from lienbook.shared.errors import QuestionError
 from lienbook.shared.pages import download, page_of, posted
+from lienbook.storage import files
 
 
 def shown(table: MortalityTable) -> dict[str, Any]:
@@ -101,7 +102,7 @@ def upload_table(request: HttpRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if "upload" in request.POST else UploadForm()
     if form.is_valid():
         file = form.cleaned_data["file"]
-        ticket = signing.dumps([storage.store("drafts", file), file.name])
+        ticket = signing.dumps([files.store("drafts", file), file.name])
     elif not (ticket := request.POST.get("ticket", "")):
         return render(request, "bases/upload.html", {"form": form})
     try:
@@ -110,7 +111,7 @@ def upload_table(request: HttpRequest) -> HttpResponse:
         raise Http404 from None
     options = forms.given(request.POST.dict(), FileOptionsSerializer().fields)
     context: dict[str, Any] = {"ticket": ticket, "options": options, "file_name": name}
-    with storage.opened(stored) as stream:
+    with files.opened(stored) as stream:
         try:
             return _preview(
                 request, "bases/upload.html", {"file": File(stream, name), **options}, context

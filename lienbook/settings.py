@@ -1,7 +1,6 @@
 """What an office may change is an environment variable: see docs/deployment.md."""
 
 from datetime import timedelta
-from os import environ
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,6 +8,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 
 from lienbook import __version__, home
+from lienbook import environment as env
 
 DATA_FOLDER = home.data_folder()
 _PACKAGE = Path(__file__).resolve().parent
@@ -16,10 +16,10 @@ _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 DEBUG = False
-SECRET_KEY = environ.get("LIENBOOK_SECRET_KEY") or home.secret_key(DATA_FOLDER)
-REDIS_URL = environ.get("REDIS_URL", "")
+SECRET_KEY = env.text("LIENBOOK_SECRET_KEY") or home.secret_key(DATA_FOLDER)
+REDIS_URL = env.address("REDIS_URL", "redis")
 
-SITE_URL = environ.get("LIENBOOK_URL", "").rstrip("/")
+SITE_URL = env.address("LIENBOOK_URL", "https").rstrip("/")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 if SITE_URL:
     ALLOWED_HOSTS.append(urlsplit(SITE_URL).hostname or "")
@@ -28,7 +28,7 @@ BEHIND_PROXY = SITE_URL.startswith("https://")
 if BEHIND_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = [r"^healthz/?$"]
+    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz)/?$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
@@ -46,7 +46,9 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "knox",
     "rest_framework",
+    "lienbook.storage",
     "lienbook.accounts",
+    "lienbook.jobs",
     "bases",
     "underwriting",
     "valuation",
@@ -60,6 +62,7 @@ MIDDLEWARE = [
     "lienbook.shared.middleware.Refusals",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "lienbook.accounts.bodies.BodyLimits",
     "lienbook.accounts.middleware.SignInRequired",
     "lienbook.accounts.throttle.PageRateLimit",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -89,10 +92,8 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 
-if environ.get("DATABASE_URL"):
-    DATABASES: dict[str, Any] = {
-        "default": dj_database_url.config(conn_max_age=60, conn_health_checks=True)
-    }
+if env.text("DATABASE_URL"):
+    DATABASES: dict[str, Any] = {"default": env.database("DATABASE_URL")}
 else:
     DATABASES = {"default": dj_database_url.parse("sqlite://", conn_max_age=None)}
     DATABASES["default"]["NAME"] = DATA_FOLDER / "lienbook.sqlite3"
@@ -103,25 +104,28 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
     }
+elif "postgresql" in DATABASES["default"]["ENGINE"]:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STORAGES: dict[str, Any] = {
-    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "default": {"BACKEND": "lienbook.storage.folder.Folder"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 MEDIA_ROOT = DATA_FOLDER / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
-if environ.get("LIENBOOK_S3_BUCKET"):
+UPLOAD_BYTES = env.whole("LIENBOOK_UPLOAD_MB", 8192) * 1024**2
+if env.text("LIENBOOK_S3_BUCKET"):
     STORAGES["default"] = {
-        "BACKEND": "storages.backends.s3.S3Storage",
+        "BACKEND": "lienbook.storage.bucket.Bucket",
         "OPTIONS": {
-            "bucket_name": environ["LIENBOOK_S3_BUCKET"],
-            "endpoint_url": environ.get("LIENBOOK_S3_ENDPOINT") or None,
-            "region_name": environ.get("LIENBOOK_S3_REGION") or None,
+            "bucket_name": env.text("LIENBOOK_S3_BUCKET"),
+            "endpoint_url": env.address("LIENBOOK_S3_ENDPOINT", "https") or None,
+            "region_name": env.text("LIENBOOK_S3_REGION") or None,
             # Required, so that the client never goes looking for credentials of its own accord.
-            "access_key": environ["LIENBOOK_S3_ACCESS_KEY"],
-            "secret_key": environ["LIENBOOK_S3_SECRET_KEY"],
+            "access_key": env.required("LIENBOOK_S3_ACCESS_KEY", beside="LIENBOOK_S3_BUCKET"),
+            "secret_key": env.required("LIENBOOK_S3_SECRET_KEY", beside="LIENBOOK_S3_BUCKET"),
             "max_memory_size": 16 * 1024**2,
         },
     }
@@ -134,13 +138,13 @@ if REDIS_URL:
         }
     }
 
-JOB_STALE_SECONDS = float(environ.get("LIENBOOK_JOB_STALE_SECONDS", 20))
-WORKER_ALIVE_FILE = environ.get("LIENBOOK_WORKER_ALIVE_FILE", "")
+JOB_STALE_SECONDS = env.number("LIENBOOK_JOB_STALE_SECONDS", 20)
+WORKER_ALIVE_FILE = env.text("LIENBOOK_WORKER_ALIVE_FILE")
 JOB_ATTEMPTS = 5
-CHUNK_ROWS = int(environ.get("LIENBOOK_CHUNK_ROWS", 250_000))
-REQUESTS_A_MINUTE = int(environ.get("LIENBOOK_REQUESTS_A_MINUTE", 3000))
+CHUNK_ROWS = env.whole("LIENBOOK_CHUNK_ROWS", 250_000)
+REQUESTS_A_MINUTE = env.whole("LIENBOOK_REQUESTS_A_MINUTE", 3000)
 ANONYMOUS_REQUESTS_A_MINUTE = 120
-PDF_FONT = environ.get("LIENBOOK_PDF_FONT", "")
+PDF_FONT = env.text("LIENBOOK_PDF_FONT")
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = [
@@ -195,14 +199,14 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
-TIME_ZONE = environ.get("LIENBOOK_TIME_ZONE", "UTC")
+TIME_ZONE = env.time_zone("LIENBOOK_TIME_ZONE")
 USE_I18N = False
 LANGUAGE_CODE = "en-gb"
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"private": {"()": "lienbook.logs.PrivateFormatter"}},
+    "formatters": {"private": {"()": "lienbook.shared.logs.PrivateFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "private"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

@@ -1,15 +1,15 @@
-from django.contrib.auth.decorators import login_not_required
-from django.db import Error as DatabaseError
-from django.db import connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
+import sys
+
+from django.http import HttpRequest, HttpResponse
 from django.urls import include, path, re_path
 from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import DefaultRouter
 
 from bases.api import Bases, Tables
+from lienbook import health
 from lienbook.accounts.api import Me, OfficeDetails, Users
-from lienbook.shared.middleware import problem
+from lienbook.shared.middleware import explained, problem
 from underwriting.api.cases import Cases
 from underwriting.api.products import Products
 from underwriting.api.quotes import Batches, Quotes
@@ -34,18 +34,9 @@ for routes in (
     router.register(prefix, routes, basename=f"api-{prefix}")
 
 
-@login_not_required
-def health(request: HttpRequest) -> JsonResponse:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
-    except DatabaseError:
-        return JsonResponse({"status": "the database is not ready"}, status=503)
-    return JsonResponse({"status": "ok"})
-
-
 urlpatterns = [
-    re_path(r"^healthz/?$", health, name="health"),
+    re_path(r"^healthz/?$", health.alive, name="health"),
+    re_path(r"^readyz/?$", health.ready, name="readiness"),
     path("", include("lienbook.accounts.urls")),
     path("", include("bases.urls")),
     path("", include("underwriting.urls")),
@@ -77,4 +68,8 @@ def handler404(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def handler500(request: HttpRequest) -> HttpResponse:
-    return problem(request, "Something went wrong", "The error is in the server's log.", 500)
+    """A failure in a middleware comes here unexplained, as when the session cannot be read."""
+    known = explained(request, sys.exception() or Exception())
+    return known or problem(
+        request, "Something went wrong", "The error is in the server's log.", 500
+    )

@@ -10,7 +10,14 @@ import polars as pl
 from tabular import dates, numbers
 from tabular.errors import ReadError
 
+_LONGEST = 100
 _PLAIN = re.compile(r"[-+]?[0-9]{1,15}(\.[0-9]{1,20})?")
+
+
+def _short(text: str, what: str) -> str:
+    if len(text.strip()) > _LONGEST:
+        raise ReadError(f"“{text.strip()[:60]}…” is too long to be a {what}.")
+    return text.strip()
 
 
 def number(text: str) -> tuple[Decimal, int | None]:
@@ -19,10 +26,10 @@ def number(text: str) -> tuple[Decimal, int | None]:
     >>> number("£100,000"), number("+2.5 %")
     ((Decimal('100000'), None), (Decimal('2.5'), 100))
     """
-    text = unicodedata.normalize("NFKC", text).strip()
+    text = unicodedata.normalize("NFKC", _short(text, "number")).strip()
     if _PLAIN.fullmatch(text):
         return Decimal(text), None
-    values, per = numbers.parse(pl.Series([text[:60]], dtype=pl.String))
+    values, per = numbers.parse(pl.Series([text], dtype=pl.String))
     if values[0] is None:
         hint = " Use a point for decimals, as in 2.5." if re.search(r"\d,\d", text) else ""
         raise ReadError(f"“{text[:60]}” is not a number.{hint}")
@@ -36,6 +43,7 @@ def day(text: str) -> date:
     >>> day("31/1/2024")
     datetime.date(2024, 1, 31)
     """
+    text = _short(text, "date")
     readings = {dates.read(text, order) for order in dates.ORDERS}
     found = sorted(each for each in readings if each)
     if not found or re.fullmatch(r"\s*\d{5}\s*", text):

@@ -11,8 +11,9 @@ from rest_framework import serializers
 from actuarial import InputError
 from lienbook.accounts.models import User
 from lienbook.jobs.serializers import MappingField, UploadSerializer
-from lienbook.shared import fields, storage
+from lienbook.shared import fields
 from lienbook.shared.errors import ConflictError
+from lienbook.storage import files
 from tabular import limits, reader
 from tabular.errors import ReadError
 from tabular.excel import Book, Column
@@ -117,7 +118,7 @@ def visible_to(user: User) -> Any:
 
 def delete_batch(batch: Batch) -> None:
     batch.delete()
-    storage.delete(batch.original, batch.results)
+    files.delete(batch.original, batch.results)
 
 
 def quote_file(batch: Batch) -> dict[str, Any]:
@@ -151,7 +152,7 @@ def quote_file(batch: Batch) -> dict[str, Any]:
     schema = {name: _TYPES.get(column.kind, pl.Float64) for name, column in _RESULTS.items()}
     frame = pl.DataFrame(results, schema=schema)  # type: ignore[arg-type]
     refused = frame.filter(status="refused").height
-    stored = storage.store_frame("batches", frame)
+    stored = files.store_frame("batches", frame)
     return {"results": stored, "quoted": len(cases) - refused, "refused": refused, "notes": notes}
 
 
@@ -218,7 +219,7 @@ def _result(title: str, quote: Answer) -> dict[str, Any]:
 def results(batch: Batch) -> pl.DataFrame:
     if not (batch.is_done and batch.results):
         raise ConflictError({"status": "The batch has not been quoted yet."})
-    return storage.read_frame(batch.results)
+    return files.read_frame(batch.results)
 
 
 def export(batch: Batch, extension: str) -> IO[bytes]:

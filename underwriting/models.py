@@ -8,10 +8,11 @@ from django.db import models
 
 from bases.models import Basis
 from lienbook.jobs.uploads import Upload
-from lienbook.shared.storage import FilesField
+from lienbook.shared.json import in_order
 from lienbook.shared.versions import Versioned
+from lienbook.storage.models import FilesField
 from underwriting import ratings
-from underwriting.terms import Terms
+from underwriting.terms import PAYMENTS_A_YEAR, Terms
 
 
 def _json(**options: Any) -> models.JSONField:
@@ -43,7 +44,10 @@ class Product(Versioned):
 
     @cached_property
     def terms(self) -> Terms:
-        return Terms(**{name: getattr(self, name) for name in Terms.__dataclass_fields__})
+        values = {name: getattr(self, name) for name in Terms.__dataclass_fields__}
+        return Terms(
+            **values | {"premium_factors": in_order(self.premium_factors, PAYMENTS_A_YEAR)}
+        )
 
 
 class Case(models.Model):
@@ -152,6 +156,13 @@ class Offer(models.Model):
 class Event(models.Model):
     """One line of a case's history. Database triggers refuse to change or delete it."""
 
+    # What is recorded of the case, in the order shown. The second group identifies the applicant.
+    FIGURES = (
+        *("reference", "status", "age", "start_date", "sex", "smoker", "plan", "term"),
+        *("premium_term", "sum_assured", "frequency", "product", "rating"),
+    )
+    PERSONAL = ("applicant", "address", "birth_date", "notes", "impairments")
+
     case = models.ForeignKey(Case, models.PROTECT, related_name="events")
     at = models.DateTimeField(auto_now_add=True)
     user = _user()
@@ -167,7 +178,9 @@ class Event(models.Model):
 
     @property
     def all_changes(self) -> dict[str, Any]:
-        return self.changes | (self.personal.changes if hasattr(self, "personal") else {})
+        personal = self.personal.changes if hasattr(self, "personal") else {}
+        remarks = sorted(self.changes, key=lambda name: (len(name), name))  # offer_9, offer_10
+        return in_order(self.changes | personal, (*self.FIGURES, *remarks, *self.PERSONAL))
 
     @property
     def comment(self) -> str:

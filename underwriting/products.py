@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 from django.core.files import File
+from django.db import transaction
 from rest_framework import serializers
 
 from actuarial import InputError
@@ -14,9 +15,10 @@ from bases.models import Basis
 from bases.serializers import VersionSerializer
 from lienbook.accounts.models import User
 from lienbook.jobs.serializers import MappingField
-from lienbook.shared import fields, storage
+from lienbook.shared import fields
 from lienbook.shared.errors import from_file
 from lienbook.shared.money import CENT
+from lienbook.storage import files
 from tabular import limits
 from tabular.errors import ReadError
 from tabular.files import open_file
@@ -115,19 +117,17 @@ class ProductSerializer(fields.Strict, VersionSerializer):
         default="",
         error_messages={"invalid": "Use three letters, as in EUR."},
     )
-    plans = serializers.ListField(
-        child=fields.Choice(list(PLANS)), default=list(PLANS), min_length=1
-    )
+    plans = fields.List(child=fields.Choice(list(PLANS)), default=list(PLANS), min_length=1)
     limits = LimitsSerializer(default=dict)
     loading = LoadingSerializer(allow_null=True, default=None, help_text="Null for net premiums.")
-    rate_book = serializers.ListField(
+    rate_book = fields.List(
         child=BookRateSerializer(),
         default=list,
         max_length=MOST_RATES,
         help_text="In place of a loading.",
     )
     premium_factors = FactorsSerializer(default=dict)
-    debt_shapes = serializers.ListField(child=fields.Choice(ALL_SHAPES), default=list(ALL_SHAPES))
+    debt_shapes = fields.List(child=fields.Choice(ALL_SHAPES), default=list(ALL_SHAPES))
     largest_debt = fields.Share(min_value=0.01, default=Terms.largest_debt)
     debt_step = fields.Share(
         min_value=0.0001, default=Terms.debt_step, help_text="To round a debt to."
@@ -178,7 +178,7 @@ def read_rate_book(file: File, mapping: dict[str, Any]) -> list[dict[str, Any]]:
     chosen = ColumnMapping.from_dict(mapping)
     try:
         with (
-            storage.copied(file) as path,
+            files.copied(file) as path,
             open_file(path, encoding=chosen.options.encoding) as opened,
         ):
             for batch in Reader(opened, RATE_BOOK, chosen).batches():
@@ -237,8 +237,10 @@ READY: dict[str, dict[str, Any]] = {
 }
 
 
+@transaction.atomic
 def install_ready() -> None:
-    present = set(Product.objects.values_list("name", flat=True))
-    for name, product in READY.items():
-        if name not in present:
+    """The bases and products that a new installation starts with."""
+    if not Basis.objects.exists():
+        ready.install()
+        for name, product in READY.items():
             save_product(user=None, data={"name": name, **product})

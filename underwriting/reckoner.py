@@ -38,11 +38,9 @@ class ReckonerInputSerializer(fields.Strict):
     sex = fields.Choice(SEXES, required=False)
     smoker = serializers.BooleanField(required=False)
     shape = fields.Choice(list(SHAPES), required=False)
-    ages = serializers.ListField(child=fields.Whole(), default=AGES, min_length=1, max_length=20)
-    terms = serializers.ListField(
-        child=fields.Whole(min_value=1), default=TERMS, min_length=1, max_length=8
-    )
-    multiples = serializers.ListField(
+    ages = fields.List(child=fields.Whole(), default=AGES, min_length=1, max_length=20)
+    terms = fields.List(child=fields.Whole(min_value=1), default=TERMS, min_length=1, max_length=8)
+    multiples = fields.List(
         child=Multiple(min_value=1, max_value=50), default=MULTIPLES, min_length=1, max_length=8
     )
 

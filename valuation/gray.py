@@ -23,7 +23,7 @@ class ModelOfficeSerializer(fields.Strict):
     expense_share = fields.Share(default=ModelOffice.expense_share)
     valuation_margin = fields.Share(max_value=0.99, default=ModelOffice.valuation_margin)
     earned_interest = Interest(min_value=-0.05, max_value=0.5, default=ModelOffice.earned_interest)
-    discontinuance = serializers.ListField(
+    discontinuance = fields.List(
         child=fields.Share(),
         default=[rate / 1000 for rate in GRAY_DISCONTINUANCE],
         min_length=1,
@@ -35,7 +35,7 @@ class ModelOfficeSerializer(fields.Strict):
     whole_lives = serializers.BooleanField(default=True)
     years = fields.Whole(min_value=1, default=ModelOffice.years)
     first_year = fields.Whole(min_value=1, default=8, help_text="When the offices start to differ.")
-    intervals = serializers.ListField(
+    intervals = fields.List(
         child=fields.Whole(min_value=1), default=[1, 7], min_length=1, max_length=4
     )
 

@@ -13,7 +13,8 @@ from bases.models import Basis
 from bases.services import chosen_basis
 from lienbook.jobs.models import UNFINISHED, Job, Status
 from lienbook.jobs.uploads import Upload
-from lienbook.shared import storage
+from lienbook.storage import files
+from lienbook.storage.models import FilesField, Stored
 from valuation.engine.between import Side
 from valuation.engine.settings import Settings
 
@@ -22,7 +23,7 @@ class Portfolio(Upload):
     """A policy file, read into Parquet. Once it has a run, it is not read differently again."""
 
     # Each has "file", "rows", and "problems" with "problem_count" if any row was refused.
-    parts = storage.FilesField(default=list)
+    parts = FilesField(default=list)
     controls = models.JSONField(default=dict)
     lacking = models.JSONField(default=dict)
     # Of the file's headings, to find the mapping that was last used for such a file.
@@ -41,7 +42,7 @@ class Portfolio(Upload):
         return self.layout.get("columns", {})
 
     @property
-    def problem_files(self) -> list[tuple[storage.Stored, int]]:
+    def problem_files(self) -> list[tuple[Stored, int]]:
         return [
             (part["problems"], part["problem_count"]) for part in self.parts if part.get("problems")
         ]
@@ -58,7 +59,7 @@ class Run(Job):
     options = models.JSONField(encoder=DjangoJSONEncoder)
     software_version = models.CharField(max_length=20)
     summary = models.JSONField(default=dict)
-    checks = storage.FilesField(default=list)
+    checks = FilesField(default=list)
     notes = models.JSONField(default=list)
     created_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
@@ -107,20 +108,20 @@ class Run(Job):
         return self.summary.get("counts", {})
 
     @property
-    def problem_files(self) -> list[tuple[storage.Stored, int]]:
+    def problem_files(self) -> list[tuple[Stored, int]]:
         chunks = self.chunks.filter(status=Status.DONE).values_list("problems", "problem_count")
         return [*self.portfolio.problem_files, *((file, count) for file, count in chunks if file)]
 
     def results(self) -> Iterator[pl.DataFrame]:
         for stored in self.chunks.values_list("results", flat=True):
             assert stored, "Only a finished run has results."
-            yield storage.read_frame(stored)
+            yield files.read_frame(stored)
 
     @property
     def side(self) -> Side:
         def parts() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
             for part, results in zip(self.portfolio.parts, self.results(), strict=True):
-                yield storage.read_frame(part["file"]), results
+                yield files.read_frame(part["file"]), results
 
         return Side(self.settings, parts)
 
@@ -130,10 +131,10 @@ class Chunk(Job):
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
     index = models.PositiveIntegerField()
-    results = storage.FilesField(null=True)
+    results = FilesField(null=True)
     summary = models.JSONField(default=dict)
-    schedules = storage.FilesField(default=dict)
-    problems = storage.FilesField(null=True)
+    schedules = FilesField(default=dict)
+    problems = FilesField(null=True)
     problem_count = models.PositiveIntegerField(default=0)
 
     class Meta:
@@ -159,7 +160,9 @@ class Report(Job):
     # A digest of all that it depends on, so that it is built once.
     key = models.CharField(max_length=64)
     figures = models.JSONField(null=True)
-    file = storage.FilesField(null=True)
+    file = FilesField(null=True)
+    # When somebody was first shown that it had failed. Until then, asking again does not retry it.
+    failure_told_at = models.DateTimeField(null=True)
 
     class Meta(Job.Meta):
         constraints = [

@@ -14,8 +14,9 @@ from actuarial.block import Block
 from actuarial.reserves import METHODS
 from bases.serializers import ChosenBasisSerializer
 from bases.services import chosen_basis
-from lienbook.shared import fields, storage
+from lienbook.shared import fields
 from lienbook.shared.errors import from_file
+from lienbook.storage import files
 from tabular.errors import ReadError
 from tabular.files import open_file
 from tabular.reader import Reader
@@ -58,13 +59,13 @@ def trace(run: Run, policy_id: str) -> Traced:
     require_done(run)
     wanted = policy_id.strip()
     for index, part in enumerate(run.portfolio.parts):
-        content = storage.read_bytes(part["file"])
+        content = files.read_bytes(part["file"])
         at = pl.read_parquet(content, columns=["policy_id"]).to_series().index_of(wanted)
         if at is not None:
             row = pl.scan_parquet(content).slice(at, 1).collect()
             stored = run.chunks.get(index=index).results
             assert stored  # Every chunk of a finished run has them.
-            results = pl.scan_parquet(storage.read_bytes(stored))
+            results = pl.scan_parquet(files.read_bytes(stored))
             return _traced(run, row, results.slice(at, 1).collect().row(0, named=True))
     raise InputError({"policy_id": f"This portfolio has no policy “{wanted[:60]}”."})
 
@@ -94,11 +95,11 @@ def _at_start(row: pl.DataFrame, prepared: Prepared) -> pl.DataFrame:
 
 
 class ExploreSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
-    policy = serializers.DictField(
+    policy = fields.Dict(
         child=serializers.CharField(allow_blank=True, allow_null=True, max_length=2000),
         help_text="Columns of a policy file, such as `plan`, `issue_age` and `sum_assured`.",
     )
-    methods = serializers.ListField(
+    methods = fields.List(
         child=fields.Choice(list(METHODS)),
         default=["net_level"],
         min_length=1,

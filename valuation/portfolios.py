@@ -14,8 +14,9 @@ from actuarial import InputError
 from lienbook.accounts.models import User
 from lienbook.jobs.models import Status
 from lienbook.jobs.serializers import MappingField
-from lienbook.shared import fields, storage
+from lienbook.shared import fields
 from lienbook.shared.errors import ConflictError
+from lienbook.storage import files
 from tabular.headings import key
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping
@@ -83,9 +84,9 @@ def delete(portfolio: Portfolio) -> None:
     folder, original = f"portfolios/{portfolio.pk}", portfolio.original
     portfolio.delete()
     shared = Portfolio.objects.filter(original__name=original["name"]).exists()
-    transaction.on_commit(lambda: storage.discard(folder))
+    transaction.on_commit(lambda: files.discard(folder))
     if not shared:
-        transaction.on_commit(lambda: storage.delete(original))
+        transaction.on_commit(lambda: files.delete(original))
 
 
 def read(portfolio: Portfolio) -> dict[str, Any]:
@@ -126,7 +127,7 @@ def _remember(portfolio: Portfolio, reader: Reader, signature: str) -> list[str]
     portfolio.mapping = choices | portfolio.mapping
     portfolio.report(mapping=portfolio.mapping)
     reader.remap(ColumnMapping.from_dict(portfolio.mapping))
-    said = [f"{name} is {value}" for name, value in choices.get("constants", {}).items()]
+    said = [f"{name} is {value}" for name, value in sorted(choices.get("constants", {}).items())]
     said += [
         f"{name.replace('_', ' ')} is {choices[name].replace('_', ' ')}"
         for name in ("date_order", "decimal")
@@ -139,11 +140,11 @@ def _remember(portfolio: Portfolio, reader: Reader, signature: str) -> list[str]
 def _stored(portfolio: Portfolio, part: Part) -> list[dict[str, Any]]:
     folder, found = f"portfolios/{portfolio.pk}", []
     for rows in part.rows.iter_slices(settings.CHUNK_ROWS):
-        entry: dict[str, Any] = {"file": storage.store_frame(folder, rows), "rows": rows.height}
+        entry: dict[str, Any] = {"file": files.store_frame(folder, rows), "rows": rows.height}
         problems = part.problems.filter(pl.col("row").is_between(rows["row"][0], rows["row"][-1]))
         if problems.height:
             entry |= {
-                "problems": storage.store_frame(folder, problems),
+                "problems": files.store_frame(folder, problems),
                 "problem_count": problems.height,
             }
         found.append(entry)

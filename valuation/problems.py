@@ -6,7 +6,8 @@ from typing import IO, Any
 
 import polars as pl
 
-from lienbook.shared import storage
+from lienbook.storage import files
+from lienbook.storage.models import Stored
 from tabular.convert import no_problems
 from tabular.write import write_csv
 
@@ -14,7 +15,7 @@ from tabular.write import write_csv
 class Problems:
     """Can be counted and sliced, for paging, and reads only the files that a slice needs."""
 
-    def __init__(self, files: Sequence[tuple[storage.Stored, int]]) -> None:
+    def __init__(self, files: Sequence[tuple[Stored, int]]) -> None:
         self._files = files
 
     def __len__(self) -> int:
@@ -25,12 +26,12 @@ class Problems:
         found = []
         for stored, count in self._files:
             if start < count and stop > 0:
-                found += storage.read_frame(stored)[max(start, 0) : stop].to_dicts()
+                found += files.read_frame(stored)[max(start, 0) : stop].to_dicts()
             start, stop = start - count, stop - count
         return found
 
     def frames(self) -> Iterator[pl.DataFrame]:
-        yield from (storage.read_frame(stored) for stored, _ in self._files)
+        yield from (files.read_frame(stored) for stored, _ in self._files)
         yield no_problems()
 
     def as_csv(self) -> IO[bytes]:

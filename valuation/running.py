@@ -9,7 +9,8 @@ from django.db import transaction
 from actuarial import InputError
 from lienbook.jobs import tasks
 from lienbook.jobs.models import Status
-from lienbook.shared import storage, words
+from lienbook.shared import words
+from lienbook.storage import files
 from valuation.engine import between, checks, totals
 from valuation.engine.prepare import DATE_NEEDED
 from valuation.engine.settings import Settings
@@ -85,21 +86,19 @@ def advance(run: Run) -> dict[str, Any]:
 
 def value_chunk(chunk: Chunk) -> dict[str, Any]:
     run, folder = chunk.run, f"runs/{chunk.run_id}"
-    rows = storage.read_frame(run.portfolio.parts[chunk.index]["file"])
+    rows = files.read_frame(run.portfolio.parts[chunk.index]["file"])
     valued = value_part(rows, run.settings, run.portfolio.headings)
     chunk.report(progress=0.5)
     schedules = checks.schedules(valued.prepared, valued.amounts["raw_reserve"])
     outcome = {
-        "results": storage.store_frame(folder, valued.results()),
+        "results": files.store_frame(folder, valued.results()),
         "summary": totals.summarise(valued, breakdowns=True),
         "schedules": {
-            name: storage.store_frame(folder, frame)
+            name: files.store_frame(folder, frame)
             for name, frame in schedules.items()
             if frame.height
         },
-        "problems": storage.store_frame(folder, valued.problems)
-        if valued.problems.height
-        else None,
+        "problems": files.store_frame(folder, valued.problems) if valued.problems.height else None,
         "problem_count": valued.problems.height,
     }
     done = run.chunks.filter(status=Status.DONE).count() + 1
@@ -119,7 +118,7 @@ def _conclude(run: Run, chunks: list[Chunk]) -> dict[str, Any]:
     for name in settings.checks:
         outcome = checks.conclude(name, _schedule(run, chunks, name), settings, summary["totals"])
         stored = (
-            storage.store_frame(f"runs/{run.pk}", outcome.schedule)
+            files.store_frame(f"runs/{run.pk}", outcome.schedule)
             if outcome.schedule.height
             else None
         )
@@ -138,5 +137,5 @@ def _schedule(run: Run, chunks: list[Chunk], check: str) -> pl.DataFrame:
     source, schedule = checks.source_of(check), pl.DataFrame()
     for chunk in chunks:
         if source in chunk.schedules:
-            schedule = checks.added(source, [schedule, storage.read_frame(chunk.schedules[source])])
+            schedule = checks.added(source, [schedule, files.read_frame(chunk.schedules[source])])
     return schedule

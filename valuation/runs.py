@@ -17,8 +17,9 @@ from lienbook import __version__
 from lienbook.accounts.models import User
 from lienbook.jobs import tasks
 from lienbook.jobs.models import Status
-from lienbook.shared import fields, storage, words
+from lienbook.shared import fields, words
 from lienbook.shared.errors import GENERAL, ConflictError
+from lienbook.storage import files
 from underwriting.quoting.request import SurrenderSerializer
 from valuation.engine.between import require_in_order
 from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS
@@ -72,9 +73,7 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     surrender = SurrenderSerializer(required=False)
     deficiency = serializers.BooleanField(default=False)
     minimum = MinimumSerializer(required=False, help_text="A second basis, as a minimum standard.")
-    checks = serializers.ListField(
-        child=fields.Choice([*CHECKS, "all"]), default=list, max_length=20
-    )
+    checks = fields.List(child=fields.Choice([*CHECKS, "all"]), default=list, max_length=20)
     previous = fields.Id(
         required=False, help_text="Last year's run, for Fackler's check to start from."
     )
@@ -86,9 +85,9 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
 class VariationsSerializer(MethodFiguresSerializer):
     """Each entry makes one run, which differs from this one in just that."""
 
-    methods = serializers.ListField(child=fields.Choice(list(METHODS)), default=list)
-    interest_changes = serializers.ListField(child=_interest_change(), default=list)
-    mortality_shares = serializers.ListField(child=_mortality_share(), default=list)
+    methods = fields.List(child=fields.Choice(list(METHODS)), default=list)
+    interest_changes = fields.List(child=_interest_change(), default=list)
+    mortality_shares = fields.List(child=_mortality_share(), default=list)
 
 
 def _pinned(chosen: Mapping[str, Any]) -> dict[str, Any]:
@@ -195,7 +194,7 @@ def retry(run: Run) -> Run:
     """Chunks that were finished are kept, unless a stored file turns out to be damaged."""
     portfolio = run.portfolio
     tasks.retry(run)
-    if not portfolio.is_done or not storage.are_sound(part["file"] for part in portfolio.parts):
+    if not portfolio.is_done or not files.are_sound(part["file"] for part in portfolio.parts):
         if portfolio.runs.exclude(final_at=None).exists():
             message = "A final run rests on this portfolio. Restore its files from a backup."
             raise ConflictError({"portfolio": message})
@@ -206,7 +205,7 @@ def retry(run: Run) -> Run:
         chunk
         for chunk in run.chunks.all()
         if not (chunk.is_done and chunk.results)
-        or not storage.are_sound([chunk.results, *chunk.schedules.values()])
+        or not files.are_sound([chunk.results, *chunk.schedules.values()])
     ]
     tasks.restart(run.chunks.filter(pk__in=[chunk.pk for chunk in again]))
     tasks.send(*again)
@@ -236,4 +235,4 @@ def delete(run: Run) -> None:
         raise ConflictError({"status": "A later valuation rests on this one."})
     folder = f"runs/{run.pk}"
     run.delete()
-    transaction.on_commit(lambda: storage.discard(folder))
+    transaction.on_commit(lambda: files.discard(folder))

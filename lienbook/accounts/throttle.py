@@ -1,5 +1,7 @@
 """Rate limits: a count of requests in each minute, for each user or else each address."""
 
+import ipaddress
+import re
 import time
 
 from django.conf import settings
@@ -17,7 +19,18 @@ from lienbook.shared.middleware import Handler, is_api, problem
 def client_address(request: HttpRequest) -> str:
     """Behind a proxy, only the last forwarded address is trusted: the proxy itself added it."""
     forwarded = request.META.get("HTTP_X_FORWARDED_FOR", "") if settings.BEHIND_PROXY else ""
-    return forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", "")
+    candidates = (forwarded.rpartition(",")[2], request.META.get("REMOTE_ADDR", ""))
+    return next(filter(None, map(_address, candidates)), "0.0.0.0")
+
+
+def _address(text: str) -> str | None:
+    """Some proxies add a port, as in 192.0.2.1:5000 or [2001:db8::1]:5000, or send "unknown"."""
+    with_port = re.fullmatch(r"\[(.*)\](?::\d+)?|([^:]*):\d+", text.strip())
+    bare = (with_port[1] or with_port[2] or "") if with_port else text.strip()
+    try:
+        return str(ipaddress.ip_address(bare.partition("%")[0]))
+    except ValueError:
+        return None
 
 
 def seconds_left() -> int:
@@ -55,7 +68,7 @@ class PageRateLimit:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        exempt = is_api(request) or request.path.rstrip("/") == "/healthz"
+        exempt = is_api(request) or request.path.rstrip("/") in ("/healthz", "/readyz")
         if exempt or is_within_limit(request, request.user.pk):
             return self.get_response(request)
         response = problem(request, "Too many requests", "Wait a minute, and try again.", 429)

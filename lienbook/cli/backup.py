@@ -4,40 +4,64 @@ from pathlib import Path
 
 import click
 
-from lienbook.cli.support import FILE, open_database, refusals, start_django
+from lienbook.cli.support import FILE, TAKE_OVER, say, using_data
+from lienbook.shared import words
 
 
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def backup(file: Path) -> None:
-    """Write the database and its files to the archive FILE. The site may be running."""
-    open_database(ready_data=False)
-    from lienbook import archive
+    """Write the database and its files to the archive FILE. The site may be running.
 
-    with refusals():
-        rows, files = archive.write(file)
-    click.echo(f"Wrote {rows:,} rows and {files:,} files to {file}.")
+    It lists any file that is missing, and exits with 1 if such a file cannot be rebuilt.
+    """
+    with using_data():
+        from lienbook.backups import writing
+        from lienbook.cli import database
+
+        database.require_existing()
+        written = writing.write(file)
+    click.echo(f"Wrote {written} to {file}.")
+    for each in written.missing:
+        say(f"Missing: {each}")
+    if lost := sum(each.is_loss for each in written.missing):
+        raise click.ClickException(
+            f"The backup lacks {words.counted(lost, 'file')} that cannot be rebuilt, and holds "
+            "all the rest. Keep your earlier backups."
+        )
 
 
 @click.command()
 @click.argument("file", type=FILE)
-def restore(file: Path) -> None:
-    """Load the archive FILE into an empty database, of either kind."""
-    start_django()
-    from lienbook import archive
+@TAKE_OVER
+def restore(file: Path, take_over: bool) -> None:
+    """Load the archive FILE into a database, of either kind, that has not been used."""
+    with using_data():
+        from lienbook.backups import restoring
+        from lienbook.cli import database
 
-    with refusals():
-        rows, files = archive.restore(file)
-    click.echo(f"Restored {rows:,} rows and {files:,} files.")
+        with database.alone():
+            read = restoring.restore(file, take_over=take_over)
+    click.echo(f"Restored {read}.")
+    for each in read.missing:
+        say(f"Not in the backup: {each}")
 
 
 @click.command()
-def tidy() -> None:
+@click.option("--dry-run", is_flag=True, help="List the files, and delete nothing.")
+def tidy(dry_run: bool) -> None:
     """Delete stored files that nothing refers to, such as those of jobs that were cut off."""
-    open_database(ready_data=False)
-    from django.core.management import call_command
+    with using_data():
+        from django.core.management import call_command
 
-    from lienbook import archive
+        from lienbook.cli import database
+        from lienbook.storage import orphans
 
-    call_command("clearsessions")
-    click.echo(f"Deleted {archive.delete_orphans():,} files.")
+        database.require_existing()
+        names = orphans.find()
+        if dry_run:
+            click.echo("\n".join([*names, f"Would delete {words.counted(len(names), 'file')}."]))
+            return
+        orphans.delete(names)
+        call_command("clearsessions")
+    click.echo(f"Deleted {words.counted(len(names), 'file')}.")

@@ -1,46 +1,91 @@
-"""Brings the database up to date, once, however many processes start together."""
+"""Opens the database for a command: as it stands, or brought up to date."""
 
+import logging
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.files import locks
 from django.core.management import call_command
-from django.db import connection, transaction
-from django.db.migrations.executor import MigrationExecutor
+from django.db import connection
 
-from bases import ready
-from bases.models import Basis
+from actuarial import InputError
+from lienbook import home
+from lienbook.storage import migrated, sqlite, tie
+from lienbook.storage.errors import MismatchError, OutageError
 from underwriting import products
 
+logger = logging.getLogger(__name__)
 _ADVISORY_LOCK = 18931959
 
 
-def _is_behind() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+def _require_writable() -> None:
+    if path := sqlite.database_file():
+        for each in (path.parent, *path.parent.glob(f"{path.name}*")):
+            if not os.access(each, os.W_OK) and os.access(each, os.F_OK):
+                raise home.unusable(path.parent, f"{each.name} is read-only")
 
 
 @contextmanager
-def _alone() -> Iterator[None]:
-    with (settings.DATA_FOLDER / "migrate.lock").open("w") as lock:
-        locks.lock(lock, locks.LOCK_EX)
-        if connection.vendor != "postgresql":
-            yield
-            return
+def alone() -> Iterator[None]:
+    """So that the database is migrated once, however many processes start together."""
+    if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
         try:
             yield
         finally:
             connection.close()
+        return
+    _require_writable()
+    try:
+        lock = (settings.DATA_FOLDER / "migrate.lock").open("w")
+    except OSError as error:
+        raise home.unusable(settings.DATA_FOLDER, error.strerror) from None
+    with lock:
+        locks.lock(lock, locks.LOCK_EX)
+        yield
 
 
-def prepare(*, ready_data: bool = True) -> None:
-    with _alone():
-        if _is_behind():
+@contextmanager
+def _despite_an_outage() -> Iterator[None]:
+    """Quotes and cases need no storage, and jobs wait for it. Only another's storage is refused."""
+    try:
+        yield
+    except MismatchError:
+        raise
+    except OutageError as outage:
+        logger.warning("%s", outage)
+
+
+def prepare(*, with_files: bool = False, take_over: bool = False) -> None:
+    with alone():
+        is_new = not migrated.applied()
+        with _despite_an_outage():
+            if is_new and not take_over:
+                tie.require_vacant()
+        if not migrated.is_current():
             call_command("migrate", verbosity=0, interactive=False)
-        if ready_data and not Basis.objects.exists():
-            with transaction.atomic():
-                ready.install()
-                products.install_ready()
+            if not is_new:
+                sqlite.scrub()  # A migration may have removed personal data.
+        products.install_ready()
+        if take_over:
+            tie.take_over()
+        with _despite_an_outage():
+            if with_files:
+                tie.require()
+
+
+def require_existing() -> None:
+    """For a command that must never make a database, nor work on one that it cannot wholly see."""
+    _require_writable()
+    if not migrated.applied():
+        raise InputError(
+            {
+                "database": f"Lienbook has no data in {tie.database_name()}, so nothing was done. "
+                "Set DATABASE_URL and LIENBOOK_HOME as they are set for the site."
+            }
+        )
+    if migrated.is_later():
+        raise InputError({"database": "A later release has migrated it. Use that release."})

@@ -3,24 +3,35 @@
 import os
 import signal
 import sys
+import threading
 from pathlib import Path
 from typing import Any
 
 import click
 
-from lienbook.cli.support import open_database, refusals
+from lienbook.cli.support import TAKE_OVER, open_database, using_data
 
 _DEFAULT_PORT = 8000
 
 
 def _stop_on_signals() -> None:
     """Leaves at once. A job that is cut off is taken up again by the next sweep."""
+    from lienbook.jobs import presence
+    from lienbook.storage import sqlite
 
     def stop(*_: Any) -> None:
-        os._exit(0)
+        # In a thread, for a connection of its own: the signal may have come in a transaction.
+        leaving = threading.Thread(target=presence.leave, daemon=True)
+        leaving.start()
+        leaving.join(2)
+        with sqlite.sealed():
+            os._exit(0)
 
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, stop)
+    # Closing the terminal is a normal way to stop, too, except under nohup.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, stop)
 
 
 def _print_way_in(address: str) -> None:
@@ -37,26 +48,15 @@ def _print_way_in(address: str) -> None:
 @click.option("--no-worker", is_flag=True, help="Leave jobs to workers that you start yourself.")
 def serve(port: int, host: str, no_worker: bool) -> None:
     """Start the site and its worker."""
-    open_database()
+    open_database(with_files=True)
     from django.conf import settings
     from django.urls import get_resolver
-    from waitress.server import create_server
 
     from lienbook.jobs import worker as workers
-    from lienbook.wsgi import application
-    from tabular import limits
+    from lienbook.server import listening
 
     try:
-        server: Any = create_server(
-            application,
-            host=host,
-            port=port,
-            threads=8,
-            connection_limit=500,
-            max_request_body_size=limits.FILE_BYTES + limits.MEGABYTE,
-            clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
-            ident="Lienbook",
-        )
+        server = listening(host, port)
     except (OSError, ValueError) as error:
         raise click.ClickException(
             f"Cannot listen on {host}:{port} ({error}). Try --port."
@@ -80,20 +80,21 @@ def worker() -> None:
         raise click.ClickException(
             "A worker of its own needs REDIS_URL. Without it, serve has one inside."
         )
-    open_database()
+    open_database(with_files=True)
     from lienbook.jobs import worker as workers
 
     if hasattr(os, "nice"):
         os.nice(10)  # Quotes come first on a machine that also serves the site.
     _stop_on_signals()
     click.echo("The worker is running.")
-    workers.run()
+    sys.exit(workers.run())
 
 
 @click.command()
-def migrate() -> None:
+@TAKE_OVER
+def migrate(take_over: bool) -> None:
     """Bring the database up to date, and print a way in if no admin has one."""
-    open_database()
+    open_database(with_files=True, take_over=take_over)
     from django.conf import settings
 
     _print_way_in(settings.SITE_URL or f"http://127.0.0.1:{_DEFAULT_PORT}")
@@ -117,7 +118,7 @@ def user(name: str, role: str | None, token: bool, link: bool, password_stdin: b
     from lienbook.accounts import services, tokens
     from lienbook.accounts.models import User
 
-    with refusals():
+    with using_data():
         found = User.objects.filter(username__iexact=name).first()
         data = (
             {"role": role or found.role}

@@ -14,6 +14,12 @@ from bases.readers import catalogue
 from tabular.errors import AmbiguityError, ReadError
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+TAKE_OVER = click.option(
+    "--take-over-files",
+    "take_over",
+    is_flag=True,
+    help="Tie the storage to this database, although it was another's or has lost its files.",
+)
 # The flag that settles each kind of question about a mapping.
 _MAPPING_FLAGS = {"columns": "--map {name}={value}", "units": "--unit {name}={value}"}
 
@@ -58,22 +64,39 @@ def _quoted(value: str) -> str:
 
 def start_django() -> None:
     import django
+    from django.core.exceptions import ImproperlyConfigured
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "lienbook.settings"
-    django.setup()
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise click.ClickException(str(error)) from None
 
 
-def open_database(*, ready_data: bool = True) -> None:
-    """Starts Django, and brings the database up to date. It costs little when it already is."""
+@contextmanager
+def using_data() -> Iterator[None]:
+    """Starts Django, and reports a failure of the database or the storage with no traceback."""
     start_django()
+    from django.core.exceptions import ImproperlyConfigured
     from django.db import Error
 
-    from lienbook.cli.database import prepare
+    from lienbook.storage.errors import OutageError
 
     try:
-        prepare(ready_data=ready_data)
+        with refusals():
+            yield
     except Error as error:
-        raise click.ClickException(f"The database cannot be opened: {error}") from None
+        raise click.ClickException(f"The database cannot be used: {error}") from None
+    except (ImproperlyConfigured, OutageError) as error:
+        raise click.ClickException(str(error)) from None
+
+
+def open_database(*, with_files: bool = False, take_over: bool = False) -> None:
+    """Brings the database up to date. It costs little when it already is."""
+    with using_data():
+        from lienbook.cli.database import prepare
+
+        prepare(with_files=with_files, take_over=take_over)
 
 
 def load_table(reference: str, **options: Any) -> MortalityTable:

@@ -90,7 +90,7 @@ class MappingForm(forms.Form):
             (name, code)
             for name, each in self._schema.by_name.items()
             if each.choices
-            for code in dict.fromkeys([*mapped.get(name, ()), *unknown.get(name, ())])
+            for code in sorted({*mapped.get(name, ()), *unknown.get(name, ())})
         ]
         for n, (name, code) in enumerate(self._codes):
             each = self._schema.by_name[name]

@@ -1,7 +1,11 @@
+from datetime import datetime, timedelta
 from typing import Any, Self
 
+from django.conf import settings
 from django.db import models
 from django.utils import timezone
+
+from lienbook.storage.errors import OUTAGE
 
 
 class Status(models.TextChoices):
@@ -18,6 +22,30 @@ UNFINISHED = (Status.QUEUED, Status.RUNNING, Status.WAITING)
 
 class TakenOverError(Exception):
     """The job was cancelled or given to another worker, so this one must stop."""
+
+
+class Worker(models.Model):
+    """A worker's sign of life. It gives one only while it can reach the broker."""
+
+    name = models.CharField(max_length=300, primary_key=True)
+    seen_at = models.DateTimeField()
+    storage_failed_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def alive(cls) -> models.QuerySet["Worker"]:
+        return cls.objects.filter(seen_at__gt=stale_before())
+
+    @classmethod
+    def lack_storage(cls) -> bool:
+        """A job that met an outage is tried again once it is stale, which renews the mark."""
+        return cls.alive().filter(storage_failed_at__gt=stale_before(periods=2)).exists()
+
+
+def stale_before(periods: float = 1) -> datetime:
+    return timezone.now() - timedelta(seconds=periods * settings.JOB_STALE_SECONDS)
 
 
 class Job(models.Model):
@@ -64,8 +92,19 @@ class Job(models.Model):
         return Status.RUNNING if started else self.status
 
     @property
+    def held_up(self) -> str:
+        """Why an unfinished job is getting nowhere. Empty if nothing is wrong."""
+        if self.is_finished or (self.status == Status.RUNNING and self.heartbeat > stale_before()):
+            return ""
+        if not Worker.alive().exists():
+            return "No worker is taking jobs. This one will go on by itself when a worker is back."
+        if Worker.lack_storage():
+            return f"{OUTAGE} This job will go on by itself when it is back."
+        return ""
+
+    @property
     def error_messages(self) -> list[str]:
-        return [message for messages in self.errors.values() for message in messages]
+        return [message for _, messages in sorted(self.errors.items()) for message in messages]
 
     def row(self) -> models.QuerySet[Self]:
         return type(self)._default_manager.filter(pk=self.pk)

@@ -16,6 +16,9 @@ class JobSerializer(serializers.Serializer):
     id = serializers.IntegerField()
     status = serializers.ChoiceField(STATES, source="state")
     progress = serializers.FloatField(help_text="The share of the work done, from 0 to 1.")
+    held_up = serializers.CharField(
+        allow_blank=True, help_text="Why it is getting nowhere, such as no worker. Else empty."
+    )
     failure = serializers.DictField(
         source="errors",
         child=serializers.ListField(child=serializers.CharField()),

@@ -4,7 +4,6 @@ import logging
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import timedelta
 from typing import Any
 
 from celery import group
@@ -16,10 +15,12 @@ from django.db.models import F
 from django.utils import timezone
 
 from actuarial import InputError
+from lienbook.jobs import presence
 from lienbook.jobs.celery import app
-from lienbook.jobs.models import UNFINISHED, Job, Status, TakenOverError
+from lienbook.jobs.models import UNFINISHED, Job, Status, TakenOverError, stale_before
+from lienbook.shared import logs
 from lienbook.shared.errors import GENERAL, ConflictError
-from lienbook.shared.middleware import DISK_FULL, is_disk_full
+from lienbook.storage.errors import DISK_FULL, OutageError, is_disk_full
 
 logger = logging.getLogger(__name__)
 
@@ -31,8 +32,8 @@ def send(*jobs: Job) -> None:
     def publish() -> None:
         try:
             group(messages).apply_async()
-        except Exception:
-            logger.warning("The broker cannot be reached. The job stays queued.")
+        except Exception as error:
+            logger.warning("The broker was not told of a job, which waits. %s", logs.cause(error))
 
     if messages:
         transaction.on_commit(publish)
@@ -43,9 +44,13 @@ def perform(label: str, pk: int) -> None:
     try:
         if job := _claim(apps.get_model(label), pk):
             _perform(job)
-    except (OperationalError, InterfaceError):
+            presence.note_storage(failed=False)
+    except OutageError as outage:
+        logger.error("%s %s is queued again. %s", label, pk, outage)
+        presence.note_storage(failed=True)
+    except (OperationalError, InterfaceError) as error:
         # The row cannot be written now. Its heartbeat will go stale, and the sweep will requeue it.
-        logger.warning("The database went away during %s %s.", label, pk)
+        logger.warning("The database went away during %s %s. %s", label, pk, logs.cause(error))
         connection.close()
 
 
@@ -72,6 +77,10 @@ def _perform(job: Job) -> None:
             outcome = {"status": Status.DONE, "errors": {}} | job.perform()
     except TakenOverError:
         return
+    except OutageError:
+        # No fault of the job's, so it counts as no interruption. The sweep will send it again.
+        job.held().update(status=Status.QUEUED, heartbeat=timezone.now())
+        raise
     except InputError as refusal:
         outcome = _failure(refusal.errors)
     except Exception as error:
@@ -136,8 +145,7 @@ def cancel(rows: Any) -> int:
 
 def sweep(*, resend_all: bool = False) -> None:
     """Requeues jobs whose worker has died, resends lost messages, and wakes jobs that can go on."""
-    now = timezone.now()
-    stale = now - timedelta(seconds=settings.JOB_STALE_SECONDS)
+    now, stale = timezone.now(), stale_before()
     for model in apps.get_models():
         if not issubclass(model, Job):
             continue

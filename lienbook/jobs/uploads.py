@@ -10,8 +10,9 @@ from django.db import models
 
 from lienbook.jobs import tasks
 from lienbook.jobs.models import UNFINISHED, Job
-from lienbook.shared import storage
 from lienbook.shared.errors import ConflictError, from_file
+from lienbook.storage import files
+from lienbook.storage.models import FilesField
 from tabular.errors import AmbiguityError, ReadError
 from tabular.files import open_file
 from tabular.reader import Reader
@@ -21,7 +22,7 @@ from tabular.schema import ColumnMapping, Schema
 class Upload(Job):
     name = models.CharField(max_length=200)
     file_name = models.CharField(max_length=255)
-    original = storage.FilesField()
+    original = FilesField()
     mapping = models.JSONField(default=dict)
     layout = models.JSONField(default=dict)
     question = models.JSONField(null=True)
@@ -40,7 +41,7 @@ class Upload(Job):
         """The row is written only once the whole file is stored."""
         self.file_name = (file.name or "file")[-255:]
         self.name = self.name or self.file_name[:200]
-        self.original = storage.store(folder, file)
+        self.original = files.store(folder, file)
         self.save()
         tasks.send(self)
 
@@ -59,7 +60,7 @@ class Upload(Job):
         mapping, reader, layout = ColumnMapping.from_dict(self.mapping), None, {}
         try:
             with (
-                storage.on_disk(self.original) as path,
+                files.on_disk(self.original) as path,
                 open_file(path, encoding=mapping.options.encoding) as file,
             ):
                 layout = {"sheets": file.sheet_names}

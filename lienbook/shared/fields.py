@@ -2,8 +2,9 @@
 
 import difflib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from rest_framework import serializers
@@ -17,6 +18,12 @@ from tabular import typed
 from tabular.errors import ReadError
 
 LARGEST_AMOUNT = 10**12
+# A refusal is quick and short however much is wrong: checking stops at this many faults in one
+# list or object, and the answer at this many in all.
+MOST_FAULTS_IN_ONE = 20
+MOST_FAULTS = 100
+_MOST_ITEMS = 1000
+_MORE = "There are more faults than are listed. Correct these first."
 
 
 def validated(
@@ -38,8 +45,12 @@ def merged(present: Mapping[str, Any], changes: Any) -> Any:
 
 def flattened(errors: Any) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
-    for path, message in _leaves(errors, ()):
-        found.setdefault(".".join(path) or GENERAL, []).append(message)
+    for count, (path, message) in enumerate(_leaves(errors, ())):
+        if count == MOST_FAULTS:
+            found.setdefault(GENERAL, []).append(_MORE)
+            break
+        name = ".".join(part[:60] for part in path) or GENERAL
+        found.setdefault(name, []).append(message if len(message) < 1000 else f"{message[:999]}…")
     return found
 
 
@@ -61,9 +72,10 @@ class Strict(serializers.Serializer):
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, Mapping):
             return super().to_internal_value(data)
-        errors: dict[str, Any] = {
-            name: [self._unknown(name)] for name in data if name not in self.fields
-        }
+        unknown = list(islice((n for n in data if n not in self.fields), MOST_FAULTS_IN_ONE + 1))
+        errors: dict[str, Any] = {name: [self._unknown(name)] for name in unknown}
+        if len(unknown) > MOST_FAULTS_IN_ONE:
+            raise serializers.ValidationError(errors | {api_settings.NON_FIELD_ERRORS_KEY: [_MORE]})
         given = {
             name: value
             for name, value in data.items()
@@ -80,6 +92,40 @@ class Strict(serializers.Serializer):
     def _unknown(self, name: str) -> str:
         near = difflib.get_close_matches(str(name)[:60].lower(), list(self.fields), n=1, cutoff=0.7)
         return "There is no such field." + (f" Did you mean “{near[0]}”?" if near else "")
+
+
+def _checked_in_turn(child: serializers.Field, items: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    values: dict[Any, Any] = {}
+    errors: dict[Any, Any] = {}
+    for key, item in items:
+        try:
+            values[key] = child.run_validation(item)
+        except serializers.ValidationError as refusal:
+            if len(errors) == MOST_FAULTS_IN_ONE:
+                errors[api_settings.NON_FIELD_ERRORS_KEY] = [_MORE]
+                break
+            errors[key] = refusal.detail
+    if errors:
+        raise serializers.ValidationError(errors)
+    return values
+
+
+class List(serializers.ListField):
+    """Its length is checked before its items are."""
+
+    def run_child_validation(self, data: Any) -> list[Any]:
+        if len(data) > (most := self.max_length or _MOST_ITEMS):
+            self.fail("max_length", max_length=most)
+        return list(_checked_in_turn(self.child, enumerate(data)).values())
+
+
+class Dict(serializers.DictField):
+    """Its size is checked before its values are."""
+
+    def run_child_validation(self, data: Any) -> dict[str, Any]:
+        if len(data) > _MOST_ITEMS:
+            raise serializers.ValidationError(f"This may have at most {_MOST_ITEMS:,} entries.")
+        return _checked_in_turn(self.child, ((str(key), item) for key, item in data.items()))
 
 
 def _decimal(data: Any, *, signs: bool = False) -> Decimal:

@@ -2,8 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
-from typing import IO, Any
+from collections.abc import Iterable, Mapping
+from typing import IO, Any, TypeVar
 
 import simplejson
 from rest_framework.parsers import BaseParser
@@ -14,6 +14,7 @@ from actuarial import InputError
 from lienbook.shared.errors import GENERAL
 
 LARGEST_BYTES = 2_500_000
+Value = TypeVar("Value")
 
 
 def loads(text: bytes | str) -> Any:
@@ -36,8 +37,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
         name = Counter(name for name, _ in pairs).most_common(1)[0][0]
-        raise InputError({name: "This field is given twice."})
+        raise InputError({name[:60]: "This field is given twice."})
     return found
+
+
+def in_order(stored: Mapping[str, Value], order: Iterable[str]) -> dict[str, Value]:
+    """PostgreSQL keeps an object's keys in an order of its own. Those not in ``order`` go last."""
+    return {name: stored[name] for name in (*order, *sorted(stored)) if name in stored}
 
 
 def dumps(data: Any, *, indent: int | None = None) -> str:

@@ -1,8 +1,7 @@
 """Headers and refusals that apply to every response."""
 
-import errno
+import logging
 from collections.abc import Callable
-from contextlib import suppress
 
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse, UnreadablePostError
@@ -10,22 +9,16 @@ from django.http.response import HttpResponseBase
 from django.template.loader import render_to_string
 
 from actuarial import InputError
+from lienbook.shared import logs
 from lienbook.shared.errors import GENERAL, ConflictError
-from tabular import limits
+from lienbook.storage.errors import DISK_FULL, OUTAGE, OutageError, is_disk_full
 
+logger = logging.getLogger(__name__)
 CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
-DISK_FULL = "The server has run out of disk space. Free some, and try again."
 Handler = Callable[[HttpRequest], HttpResponseBase]
-
-
-def is_disk_full(error: BaseException) -> bool:
-    """Libraries written in Rust and C give only the text of the system's error."""
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return True
-    return any(text in str(error) for text in ("No space left on device", "disk is full"))
 
 
 def is_api(request: HttpRequest) -> bool:
@@ -38,6 +31,10 @@ def problem(request: HttpRequest, title: str, message: str, status: int) -> Http
         return JsonResponse({"errors": {GENERAL: [message]}}, status=status)
     page = render_to_string("problem.html", {"title": title, "message": message})
     return HttpResponse(page, status=status)
+
+
+def cut_short(request: HttpRequest) -> HttpResponse:
+    return problem(request, "Cut short", "The request did not arrive whole.", 400)
 
 
 class PrivateHeaders:
@@ -58,23 +55,28 @@ class Refusals:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        with suppress(ValueError):
-            if int(request.META.get("CONTENT_LENGTH") or 0) > limits.FILE_BYTES:
-                limit = f"A file may have at most {limits.FILE_BYTES // limits.MEGABYTE:,} MB."
-                return problem(request, "Too large", limit, 413)
         if "%00" in request.META.get("QUERY_STRING", "") or "\0" in request.path:
             return problem(request, "Not understood", "The address holds a NUL character.", 400)
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if isinstance(error, InputError):
-            status = 409 if isinstance(error, ConflictError) else 400
-            return problem(request, "That cannot be done", " ".join(error.messages), status)
-        if is_disk_full(error):
-            return problem(request, "No room", DISK_FULL, 507)
-        if isinstance(error, UnreadablePostError):
-            return problem(request, "Cut short", "The upload did not arrive whole.", 400)
-        if isinstance(error, OperationalError | InterfaceError):
-            message = "The database is not answering. Try again in a moment."
-            return problem(request, "Not available", message, 503)
-        return None
+        return explained(request, error)
+
+
+def explained(request: HttpRequest, error: BaseException) -> HttpResponse | None:
+    """None for a failure that is a fault in the code."""
+    if isinstance(error, InputError):
+        status = 409 if isinstance(error, ConflictError) else 400
+        return problem(request, "That cannot be done", " ".join(error.messages), status)
+    if is_disk_full(error):
+        logger.error("The disk is full. %s", logs.cause(error))
+        return problem(request, "No room", DISK_FULL, 507)
+    if isinstance(error, UnreadablePostError):
+        return cut_short(request)
+    if isinstance(error, OutageError | OperationalError | InterfaceError):
+        what = OUTAGE if isinstance(error, OutageError) else "The database is not answering."
+        logger.error("%s %s", what, logs.cause(error))
+        response = problem(request, "Not available", f"{what} Try again in a moment.", 503)
+        response["Retry-After"] = 10
+        return response
+    return None

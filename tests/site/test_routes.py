@@ -38,6 +38,7 @@ REMAP = {"mapping": {}}
 PAGES = {
     PUBLIC: [
         ("/healthz", 200, 200),
+        ("/readyz", 503, 503),  # There is no worker here.
         ("/sign-in/", 200, 200),
         ("{link}", 302, 302),
     ],

@@ -288,3 +288,40 @@ def test_grays_example_is_the_default(actuary):
     )
     assert prudent[0]["years"][-1]["reserve"] == approx(198141, abs=10)
     assert "years" in actuary.refused("valuations/model-office/", {"years": 80})
+
+
+@pytest.fixture
+def failing_csv(run_on, monkeypatch):
+    """A run whose CSV counts as large, and fails each time that it is built."""
+    from valuation.reports import building
+
+    builds = []
+
+    def build(report, stream):
+        builds.append(report.pk)
+        raise RuntimeError
+
+    monkeypatch.setitem(
+        building.KINDS, "csv", building.KINDS["csv"]._replace(build=build, at_once=0)
+    )
+    return run_on(carment_csv()), builds
+
+
+def test_polls_for_a_large_report_get_its_failure_and_do_not_restart_it(actuary, work, failing_csv):
+    run, builds = failing_csv
+    results = f"valuations/{run['id']}/results/"
+    actuary.get(results, 202)
+    for _ in range(3):
+        work()
+        assert "unexpected error" in actuary.get(results, 400)["errors"]["request"][0]
+    assert len(builds) == 1
+
+
+def test_a_failed_report_is_built_again_for_somebody_who_has_seen_it_fail(
+    actuary, work, failing_csv
+):
+    run, builds = failing_csv
+    for status in (202, 400, 202, 400):
+        actuary.post(f"valuations/{run['id']}/reports/", {"kind": "csv"}, status)
+        work()
+    assert len(builds) == 2

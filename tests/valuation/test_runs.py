@@ -339,9 +339,9 @@ def test_fackler_carries_last_years_portfolio_forward(run_on):
         policies[100:].write_csv(), date="2025-12-31", checks=["fackler"], previous=last_year["id"]
     )
     assert run["checks"][0]["agrees"]
-    from lienbook.shared import storage
+    from lienbook.storage import files
 
-    schedule = storage.read_frame(Run.objects.get(pk=run["id"]).checks[0]["schedule"]).sum()
+    schedule = files.read_frame(Run.objects.get(pk=run["id"]).checks[0]["schedule"]).sum()
     assert min(schedule[name][0] for name in ("last_year", "went_off", "came_on")) > 0
 
 

@@ -14,6 +14,7 @@ from lienbook.accounts.models import User
 from lienbook.shared import fields, json
 from lienbook.shared.errors import ConflictError
 from lienbook.shared.money import CENT
+from lienbook.storage import sqlite
 from underwriting.cases import history
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
 from underwriting.models import Case, PersonalDetails, Product
@@ -38,7 +39,7 @@ class CaseInputSerializer(LifeSerializer):
     product = serializers.CharField(help_text="A name or id. Its latest version is used.")
     sum_assured = fields.Money(min_value=CENT)
     frequency = fields.Choice(list(FREQUENCY_NAMES), default="yearly")
-    impairments = serializers.ListField(child=ImpairmentSerializer(), default=list, max_length=50)
+    impairments = fields.List(child=ImpairmentSerializer(), default=list, max_length=50)
 
 
 class CaseChangeSerializer(CaseInputSerializer):
@@ -189,7 +190,9 @@ def erase(*, user: User, case: Case) -> Case:
         fresh = change.case
         fresh.applicant, fresh.address, fresh.notes, fresh.birth_date = ERASED, "", "", None
         fresh.impairments = [row | {"description": ""} for row in fresh.impairments]
-        fresh.request_digest, fresh.erased_at = "", fresh.erased_at or timezone.now()
+        fresh.idempotency_key = fresh.request_digest = ""  # A client may make its key of the name.
+        fresh.erased_at = fresh.erased_at or timezone.now()
         fresh.save()
         PersonalDetails.objects.filter(event__case=fresh).delete()
+        transaction.on_commit(sqlite.scrub)
     return case

@@ -16,21 +16,6 @@ from lienbook.shared.errors import ConflictError
 from underwriting.cases import impairments
 from underwriting.models import Case, Event, PersonalDetails
 
-PERSONAL = ("applicant", "address", "birth_date", "notes", "impairments")
-_FIGURES = (
-    "reference",
-    "status",
-    "age",
-    "start_date",
-    "sex",
-    "smoker",
-    "plan",
-    "term",
-    "premium_term",
-    "sum_assured",
-    "frequency",
-)
-
 
 @dataclass
 class Change:
@@ -48,7 +33,7 @@ def searchable(text: str) -> str:
 
 
 def _snapshot(case: Case) -> dict[str, Any]:
-    values = {name: getattr(case, name) for name in (*_FIGURES, *PERSONAL)}
+    values = {name: getattr(case, name) for name in (*Event.FIGURES, *Event.PERSONAL)}
     values |= {
         "product": str(case.product),
         "rating": case.rating_in_words,
@@ -91,7 +76,7 @@ def save(change: Change, user: User, before: dict[str, Any]) -> None:
         for name, value in _snapshot(case).items()
         if value != before.get(name, "" if value == "" else None)
     }
-    personal = {name: changes.pop(name) for name in PERSONAL if name in changes}
+    personal = {name: changes.pop(name) for name in Event.PERSONAL if name in changes}
     event = Event.objects.create(
         case=case,
         user=user,

@@ -1,8 +1,12 @@
 """The shape of a quote's answer: for the schema, and to read a stored one back."""
 
+from typing import Any
+
 from rest_framework import serializers as s
 
 from lienbook.shared.fields import Amount
+from lienbook.shared.json import in_order
+from underwriting.terms import PAYMENTS_A_YEAR
 
 
 def money(**options: object) -> Amount:
@@ -11,6 +15,11 @@ def money(**options: object) -> Amount:
 
 def lines() -> s.ListField:
     return s.ListField(child=s.CharField())
+
+
+class Instalments(s.DictField):
+    def to_representation(self, value: dict[str, Any]) -> dict[str, Any]:
+        return super().to_representation(in_order(value, PAYMENTS_A_YEAR))
 
 
 class DebtAnswerSerializer(s.Serializer):
@@ -65,7 +74,7 @@ class QuoteSerializer(s.Serializer):
     premium_term = s.IntegerField()
     flat_extra = money()
     flat_extra_years = s.IntegerField()
-    instalments = s.DictField(child=money())
+    instalments = Instalments(child=money())
     equivalent_years = s.FloatField(allow_null=True, help_text="Years added to the age.")
     rounding = RoundingSerializer(allow_null=True)
     working = StepSerializer(many=True)

@@ -60,7 +60,7 @@ class DebtSerializer(fields.Strict):
     shape = fields.Choice(ALL_SHAPES, required=False, help_text="`linear`, unless given.")
     fraction = fields.Share(required=False, help_text="Of the sum assured.")
     term = DebtTerm(required=False, help_text="Years, or one of Carment's two terms.")
-    cover = serializers.ListField(
+    cover = fields.List(
         child=fields.Share(),
         required=False,
         max_length=150,
@@ -99,7 +99,7 @@ class SurrenderSerializer(fields.Strict):
     method = fields.Choice(SURRENDER_METHODS, default="net_level")
 
 
-class OfficeRates(serializers.DictField):
+class OfficeRates(fields.Dict):
     child = fields.Number(min_value=1e-6, max_value=5000)
 
     def to_internal_value(self, data: Any) -> dict[int, float]:

@@ -100,7 +100,7 @@ class Valuations(JobRoutes):
     @action(["get"], detail=True)
     def results(self, request: Request, pk: str) -> HttpResponseBase:
         """The results by policy, as CSV. For a large run it answers 202 until they are ready."""
-        report = building.obtain(self.get_object(), "csv", {})
+        report = building.obtain(self.get_object(), "csv", {}, is_poll=True)
         return building.file_of(report) if report.is_done else _report_response(report)
 
     @extend_schema(
@@ -162,6 +162,9 @@ class Reports(mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     queryset = Report.objects.all()
     serializer_class = ReportSerializer
     readers = ACTUARIES
+
+    def get_object(self) -> Report:
+        return building.told(super().get_object())
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=True)

@@ -5,20 +5,24 @@ import json
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 from typing import IO, Any, NamedTuple
 
 import polars as pl
 from django.http import FileResponse
+from django.utils import timezone
 
 from actuarial import InputError
 from bases.serializers import Interest
 from lienbook.accounts.models import Office
 from lienbook.jobs import tasks
 from lienbook.jobs.models import Status
-from lienbook.shared import fields, storage
+from lienbook.shared import fields
 from lienbook.shared.errors import ConflictError
 from lienbook.shared.pages import download
+from lienbook.storage import files
+from lienbook.storage.errors import DamagedError
 from tabular.excel import TooManyRowsError
 from tabular.write import write_csv, write_parquet
 from valuation.engine import analyses, between
@@ -30,6 +34,8 @@ from valuation.reports import content, documents
 from valuation.runs import finished_run, require_done
 
 _SHOWN = 50
+# How long polls are answered with a failure, before one of them counts as asking afresh.
+_REST = timedelta(minutes=1)
 Figures = dict[str, Any] | None
 
 
@@ -157,12 +163,12 @@ def build(report: Report) -> dict[str, Any]:
     kind = KINDS[report.kind]
     with tempfile.TemporaryFile() as stream:
         figures = kind.build(report, stream)
-        stored = storage.store(f"runs/{report.run_id}", stream) if kind.extension else None
+        stored = files.store(f"runs/{report.run_id}", stream) if kind.extension else None
     return {"figures": figures, "file": stored}
 
 
-def obtain(run: Run, kind: str, data: Any) -> Report:
-    """The report, which may not be finished yet. One that failed is tried again."""
+def obtain(run: Run, kind: str, data: Any, *, is_poll: bool = False) -> Report:
+    """The report, which may not be finished yet, or may have failed."""
     require_done(run)
     if kind not in KINDS:
         raise InputError({"kind": f"Choose one of {', '.join(KINDS)}."})
@@ -186,15 +192,31 @@ def obtain(run: Run, kind: str, data: Any) -> Report:
     report, is_new = Report.objects.get_or_create(
         run=run, kind=kind, key=key, defaults={"previous": previous, "parameters": parameters}
     )
-    if is_new or (
-        report.status == Status.FAILED and tasks.restart(report.row().filter(status=Status.FAILED))
-    ):
-        rows = max(each.counts["rows"] for each in (run, previous or run))
-        if rows > KINDS[kind].at_once:
-            tasks.send(report)
-        else:
-            tasks.perform_now(report)
-        report.refresh_from_db()
+    is_small = max(each.counts["rows"] for each in (run, previous or run)) <= KINDS[kind].at_once
+    if is_due := _is_due_again(report, is_small=is_small, is_poll=is_poll):
+        unchanged = report.row().filter(status=report.status, claim=report.claim)
+        tasks.restart(unchanged, file=None, failure_told_at=None)
+    if is_small and (is_due or report.status == Status.QUEUED):
+        tasks.perform_now(report)
+    elif is_new or is_due:
+        tasks.send(report)
+    report.refresh_from_db()
+    return told(report)
+
+
+def _is_due_again(report: Report, *, is_small: bool, is_poll: bool) -> bool:
+    """A worker's failure is answered before it is retried, or a client would poll for ever."""
+    if report.status != Status.FAILED:
+        return bool(report.is_done and report.file and files.is_lost(report.file))
+    if is_small or not report.failure_told_at:
+        return is_small
+    return not is_poll or timezone.now() - report.failure_told_at > _REST
+
+
+def told(report: Report) -> Report:
+    """For a report that is about to be shown."""
+    if report.status == Status.FAILED and not report.failure_told_at:
+        report.row().filter(status=Status.FAILED).update(failure_told_at=timezone.now())
     return report
 
 
@@ -208,8 +230,8 @@ def file_of(report: Report) -> FileResponse:
     if not (report.is_done and report.file):
         raise ConflictError({"status": "This report has no file, or is not finished."})
     try:
-        stream = storage.opened(report.file)
-    except storage.DamagedError:
+        stream = files.opened(report.file)
+    except DamagedError:
         report.delete()
         raise ConflictError({"file": "The stored report was damaged. Ask for it again."}) from None
     response = download(

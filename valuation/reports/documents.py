@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import IO, Any
 
 from lienbook.accounts.models import Office
-from lienbook.shared import pdf, storage, words
+from lienbook.shared import pdf, words
+from lienbook.storage import files
 from tabular.excel import EXCEL_ROWS, Book, Column, Page
 from valuation.engine.totals import DIMENSIONS
 from valuation.models import Run
@@ -57,7 +58,7 @@ def workbook(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
         if not run.checks:
             page.note("No checks were asked for.")
         for check in filter(lambda each: each["schedule"], run.checks):
-            schedule, page = storage.read_frame(check["schedule"]), book.sheet(check["name"])
+            schedule, page = files.read_frame(check["schedule"]), book.sheet(check["name"])
             if schedule.height > _ROWS_IN_A_SHEET:
                 page.note(
                     f"This schedule has {schedule.height:,} rows. "

@@ -10,8 +10,9 @@ from django.views.decorators.http import require_POST
 from lienbook.accounts.roles import ACTUARIES, only, user_of
 from lienbook.jobs.mapping_form import MappingForm
 from lienbook.jobs.serializers import checked_mapping
-from lienbook.shared import forms, json, storage
+from lienbook.shared import forms, json
 from lienbook.shared.pages import download, page_of, posted
+from lienbook.storage import files
 from valuation import accepted, portfolios
 from valuation.models import Portfolio
 from valuation.policyfile.schema import POLICIES, TEMPLATE
@@ -63,10 +64,11 @@ def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
         else None,
         "runs": portfolio.runs.all()[:20],
         "read_as": [
-            (heading, POLICIES.by_name[name].label)
-            for name, heading in portfolio.headings.items()
-            if name in POLICIES.by_name
+            (portfolio.headings[each.name], each.label)
+            for each in POLICIES.fields
+            if each.name in portfolio.headings
         ],
+        "constants": json.in_order(portfolio.mapping.get("constants", {}), POLICIES.by_name),
     }
     return render(request, "valuation/portfolio.html", context)
 
@@ -95,7 +97,7 @@ def original(request: HttpRequest, pk: int) -> HttpResponseBase:
     portfolio = get_object_or_404(Portfolio, pk=pk)
     stem, dot, extension = portfolio.file_name.rpartition(".")
     return download(
-        storage.opened(portfolio.original), stem if dot else extension, extension if dot else "txt"
+        files.opened(portfolio.original), stem if dot else extension, extension if dot else "txt"
     )
 
 

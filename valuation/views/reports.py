@@ -84,7 +84,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(Report.objects.exclude(kind="substandard"), pk=pk)
     context = {
         "run": report.run,
-        "job": report,
+        "job": building.told(report),
         "title": building.KINDS[report.kind].title,
         "figures": report.figures,
     }

@@ -13,8 +13,9 @@ from django.views.decorators.http import require_POST
 
 from bases.forms import table_names
 from lienbook.accounts.roles import ACTUARIES, only, user_of
-from lienbook.shared import charts, storage
+from lienbook.shared import charts
 from lienbook.shared.pages import download, page_of, posted
+from lienbook.storage import files
 from tabular.write import write_csv
 from valuation import accepted, runs
 from valuation.engine.totals import DIMENSIONS, MEASURES
@@ -119,7 +120,8 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
 @only(ACTUARIES)
 def substandard(request: HttpRequest, pk: int) -> HttpResponse:
     """A part of the run's page, which is fetched once the rest is shown."""
-    report = building.obtain(get_object_or_404(Run, pk=pk), "substandard", {})
+    run = get_object_or_404(Run, pk=pk)
+    report = building.obtain(run, "substandard", {}, is_poll="again" not in request.GET)
     table = content.substandard(report.figures).shown if report.is_done and report.figures else None
     return render(request, "valuation/substandard.html", {"job": report, "table": table})
 
@@ -128,7 +130,7 @@ def schedule_of(run: Run, name: str) -> tuple[dict[str, Any], pl.DataFrame]:
     check = next((each for each in run.checks if each["check"] == name and each["schedule"]), None)
     if not check:
         raise Http404("The valuation has no such schedule.")
-    return check, storage.read_frame(check["schedule"])
+    return check, files.read_frame(check["schedule"])
 
 
 @only(ACTUARIES)
@@ -191,6 +193,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     context = {
         "rows": rows,
         "waiting": not all(run.is_finished for run in chosen),
+        "held_up": next(filter(None, (run.held_up for run in chosen)), ""),
         "settings": [
             (label, [row["settings"][label] for row in rows]) for label in rows[0]["settings"]
         ],

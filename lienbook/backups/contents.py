@@ -1,0 +1,72 @@
+"""What a backup holds, and the manifest that lists it."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Self
+
+from django.apps.registry import Apps
+from django.db import models
+
+from lienbook import __version__
+from lienbook.storage.migrated import Migration
+from lienbook.storage.models import Stored
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+APPS = ("accounts", "knox", "bases", "underwriting", "valuation")
+
+
+def models_in(registry: Apps) -> list[type[models.Model]]:
+    return [model for model in registry.get_models() if model._meta.app_label in APPS]
+
+
+def is_unused(registry: Apps) -> bool:
+    """Whether the database holds only what a first start makes: the ready data and an admin."""
+    for model in models_in(registry):
+        rows = model._default_manager.all()
+        if model._meta.label in ("bases.Table", "bases.Basis", "underwriting.Product"):
+            rows = rows.exclude(created_by=None)
+        elif model._meta.label == "accounts.User":
+            rows = rows.exclude(username="admin", password__startswith="!")
+        if model._meta.label != "bases.TableChoice" and rows.exists():
+            return False
+    return True
+
+
+@dataclass(frozen=True)
+class Missing:
+    name: str
+    owner: str
+    remark: str
+    is_loss: bool
+
+    def __str__(self) -> str:
+        return f"{self.name}, of {self.owner}. {self.remark}"
+
+
+@dataclass
+class Manifest:
+    migrations: list[Migration]
+    rows: dict[str, int]
+    files: list[Stored] = field(default_factory=list)
+    missing: list[Missing] = field(default_factory=list)
+    format: int = FORMAT
+    software_version: str = __version__
+
+    def __str__(self) -> str:
+        return f"{sum(self.rows.values()):,} rows and {len(self.files):,} files"
+
+    def as_json(self) -> str:
+        return json.dumps(asdict(self), indent=1)
+
+    @classmethod
+    def from_json(cls, text: bytes) -> Self:
+        read = json.loads(text)
+        return cls(
+            [(app, name) for app, name in read["migrations"]],
+            read["rows"],
+            read["files"],
+            [Missing(**each) for each in read.get("missing", ())],
+            read["format"],
+            read["software_version"],
+        )

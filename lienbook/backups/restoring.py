@@ -1,0 +1,85 @@
+"""Loading a backup into a database that has not been used."""
+
+import hashlib
+import json
+import zipfile
+import zlib
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+
+from actuarial import InputError
+from lienbook.backups.contents import APPS, FORMAT, MANIFEST, Manifest, is_unused, models_in
+from lienbook.storage import migrated, tie
+from lienbook.storage.errors import outages
+
+
+def restore(path: Path, *, take_over: bool = False) -> Manifest:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            manifest = Manifest.from_json(archive.read(MANIFEST))
+            _verify(archive, manifest)
+            _require_room(take_over)
+            registry = _migrate_to(manifest)
+            tie.take_over()
+            for stored in manifest.files:
+                with outages(), archive.open(f"files/{stored['name']}") as source:
+                    default_storage.delete(stored["name"])
+                    default_storage.save(stored["name"], File(source))
+            _load(archive, manifest, registry)
+    except (zipfile.BadZipFile, KeyError, json.JSONDecodeError, EOFError, zlib.error):
+        raise InputError({"file": "This is not a Lienbook backup, or it is damaged."}) from None
+    call_command("migrate", verbosity=0, interactive=False)
+    return manifest
+
+
+def _verify(archive: zipfile.ZipFile, manifest: Manifest) -> None:
+    known = MigrationLoader(None).graph.nodes.keys()
+    if manifest.format > FORMAT or not set(manifest.migrations) <= known:
+        message = f"This backup is from a later release, {manifest.software_version}."
+        raise InputError({"file": message})
+    for stored in manifest.files:
+        with archive.open(f"files/{stored['name']}") as source:
+            if hashlib.file_digest(source, "sha256").hexdigest() != stored["sha256"]:  # type: ignore[arg-type]
+                raise zipfile.BadZipFile
+
+
+def _require_room(take_over: bool) -> None:
+    exists = bool(migrated.applied())
+    if exists and (migrated.is_later() or not is_unused(migrated.registry())):
+        message = "A restore needs an empty database. Use a new LIENBOOK_HOME or DATABASE_URL."
+        raise InputError({"database": message})
+    if not take_over and not (exists and tie.is_certain(migrated.registry())):
+        tie.require_vacant()
+
+
+def _migrate_to(manifest: Manifest) -> Any:
+    """By way of nothing, which clears the ready data, and tables newer than the backup's."""
+    MigrationExecutor(connection).migrate([(app, None) for app in APPS])
+    executor = MigrationExecutor(connection)
+    executor.migrate([*manifest.migrations, *executor.loader.graph.leaf_nodes("storage")])
+    return executor.loader.project_state(manifest.migrations).apps
+
+
+@transaction.atomic
+def _load(archive: zipfile.ZipFile, manifest: Manifest, registry: Any) -> None:
+    for label, count in manifest.rows.items():
+        model = registry.get_model(label)
+        for field in model._meta.fields:
+            field.auto_now = field.auto_now_add = False  # On this copy of the model only.
+        with archive.open(f"rows/{label}.jsonl") as stream:
+            while lines := list(islice(stream, 500)):
+                model._default_manager.bulk_create(model(**json.loads(line)) for line in lines)
+        if model._default_manager.count() != count:
+            raise zipfile.BadZipFile
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), models_in(registry)):
+            cursor.execute(statement)

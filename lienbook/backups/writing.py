@@ -1,0 +1,120 @@
+"""Taking a backup, of a database of this release or an earlier one. It changes nothing."""
+
+import json
+import logging
+import shutil
+import tempfile
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.apps.registry import Apps
+from django.db import connection, models
+
+from actuarial import InputError
+from lienbook.backups.contents import APPS, MANIFEST, Manifest, Missing, models_in
+from lienbook.storage import disk, files, migrated, tie
+from lienbook.storage.errors import OUTAGE, DamagedError, MismatchError, OutageError
+from lienbook.storage.models import Stored, files_in_use
+
+logger = logging.getLogger(__name__)
+# A report is made from its run's results whenever it is asked for.
+_REBUILT = "valuation.Report"
+
+
+def write(path: Path) -> Manifest:
+    """The archive appears only once it is whole and on disk."""
+    if path.exists():
+        raise InputError({"file": f"{path} exists already. A backup never overwrites one."})
+    if not path.parent.is_dir():
+        raise InputError({"file": f"There is no folder {path.parent}."})
+    registry = migrated.registry()
+    outage = _outage(registry)
+    with tempfile.TemporaryDirectory(prefix=".lienbook-", dir=path.parent) as folder:
+        draft = Path(folder) / "backup"
+        draft.touch(mode=0o600)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            manifest = _fill(archive, registry, outage)
+        disk.flush(draft)
+        draft.replace(path)
+    disk.flush(path, path.parent)
+    return manifest
+
+
+def _outage(registry: Apps) -> str:
+    """Why no file can be read, if so. Refuses a database that looks like the wrong one."""
+    try:
+        tie.is_certain(registry)
+    except MismatchError:
+        raise
+    except OutageError as outage:
+        logger.warning("%s", outage)
+        return OUTAGE
+    return ""
+
+
+def _fill(archive: zipfile.ZipFile, registry: Apps, outage: str) -> Manifest:
+    owners: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    wanted: dict[str, Stored] = {}
+    with _snapshot():
+        counts = {model._meta.label: _write_rows(archive, model) for model in models_in(registry)}
+        for stored, label, pk in files_in_use(registry):
+            wanted[stored["name"]] = stored
+            owners[stored["name"]].append((label, pk))
+    if not any(counts.values()):
+        raise InputError({"database": f"There is nothing in {tie.database_name()} to back up."})
+    manifest = Manifest([each for each in migrated.latest() if each[0] in APPS], counts)
+    faults = {name: outage or _copy(archive, stored) for name, stored in wanted.items()}
+    manifest.files = [wanted[name] for name, fault in faults.items() if not fault]
+    if faults := {name: fault for name, fault in faults.items() if fault}:
+        used = {stored["name"] for stored, *_ in files_in_use(registry)}
+        manifest.missing = [
+            _missing(name, owners[name], fault, name in used) for name, fault in faults.items()
+        ]
+    archive.writestr(MANIFEST, manifest.as_json())
+    return manifest
+
+
+def _missing(name: str, owners: list[tuple[str, int]], fault: str, is_used: bool) -> Missing:
+    owner = " and ".join(f"{label.partition('.')[2].lower()} {pk}" for label, pk in owners)
+    if not is_used:
+        return Missing(name, owner, "It was deleted while the backup ran.", is_loss=False)
+    if all(label == _REBUILT for label, _ in owners):
+        return Missing(name, owner, "It is built again when it is asked for.", is_loss=False)
+    return Missing(name, owner, fault, is_loss=True)
+
+
+def _copy(archive: zipfile.ZipFile, stored: Stored) -> str:
+    """Returns what was wrong with the file, or nothing."""
+    try:
+        source = files.verified(stored)
+    except DamagedError:
+        return "It is not there, or does not match its checksum."
+    except OutageError as outage:
+        return str(outage)
+    with source, archive.open(f"files/{stored['name']}", "w", force_zip64=True) as copy:
+        shutil.copyfileobj(source, copy)
+    return ""
+
+
+@contextmanager
+def _snapshot() -> Iterator[None]:
+    """One view of the whole database, which holds up no writer."""
+    is_sqlite = connection.vendor == "sqlite"
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED" if is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
+
+
+def _write_rows(archive: zipfile.ZipFile, model: type[models.Model]) -> int:
+    count = 0
+    with archive.open(f"rows/{model._meta.label}.jsonl", "w", force_zip64=True) as stream:
+        for row in model._default_manager.order_by("pk").values().iterator(500):
+            stream.write(json.dumps(row, default=str).encode() + b"\n")
+            count += 1
+    return count

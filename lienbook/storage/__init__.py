@@ -1,0 +1,1 @@
+"""The files that rows refer to, and what keeps them safe."""

@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+
+class Underwriting(AppConfig):
+    name = "underwriting"
+
+    def ready(self) -> None:
+        post_migrate.connect(_install_ready_data, sender=self)
+
+
+def _install_ready_data(**_: Any) -> None:
+    from lienbook.storage import migrated
+    from underwriting import products
+
+    if migrated.is_current():  # Today's code cannot write to the tables of an earlier release.
+        products.install_ready()
