@@ -1,5 +1,9 @@
 """Numbers as people write them: decimal commas, thousands marks, currency signs, % and ‰."""
 
+import math
+import re
+import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 
 import polars as pl
@@ -10,27 +14,33 @@ MARKS = {"point": ".", "comma": ","}
 _CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|GBP|EUR|CHF|ZAR|CAD|AUD|NZD|INR|JPY)"
 _EITHER = r"^[1-9]\d{0,2}[.,]\d{3}$"
 _DOMINANT = 0.9
+_TIDYING = (
+    ("−", "-"),
+    (r"^\((.*)\)$", "-$1"),
+    (rf"^([-+]?)\s*{_CURRENCY}\s*", "$1"),
+    (rf"\s*{_CURRENCY}$", ""),
+    (r"\s+([%‰])$", "$1"),
+)
+_SPACED = r"^[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
+_SIGNS = {"%": 100, "‰": 1000}
 
 
 def _bare(text: pl.Series) -> pl.Series:
     """Without currency, and without the spaces or apostrophes that can only mark thousands."""
-    text = (
-        text.str.normalize("NFKC")
-        .str.strip_chars()
-        .str.replace("−", "-", literal=True)
-        .str.replace(r"^\((.*)\)$", "-$1")
-        .str.replace(rf"^([-+]?)\s*{_CURRENCY}\s*", "$1")
-        .str.replace(rf"\s*{_CURRENCY}$", "")
-        .str.replace(r"\s+([%‰])$", "$1")
-    )
-    grouped = text.str.contains(r"^[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$")
-    return text.str.replace_all("[ '’]", "").zip_with(grouped, text)
+    text = text.str.normalize("NFKC").str.strip_chars()
+    for pattern, replacement in _TIDYING:
+        text = text.str.replace(pattern, replacement)
+    return text.str.replace_all("[ '’]", "").zip_with(text.str.contains(_SPACED), text)
 
 
 def _grouped(thousands: str) -> str:
     """Groups of three, or Indian groups of two before the last three."""
     mark = f"[{thousands}]"
     return rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:{mark}\d{{2}})+{mark}\d{{3}}"
+
+
+def _well_formed(decimal: str, thousands: str) -> str:
+    return rf"^[-+]?(?:{_grouped(thousands)}|\d*)(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?$"
 
 
 def plain(text: pl.Series) -> pl.Series | None:
@@ -49,17 +59,34 @@ def parse(text: pl.Series, mark: str = "point") -> tuple[pl.Series, pl.Series]:
     decimal = MARKS[mark]
     thousands = "," if decimal == "." else "."
     bare = _bare(text)
-    per = bare.str.tail(1).replace_strict({"%": 100, "‰": 1000}, default=None).cast(pl.Float64)
+    per = bare.str.tail(1).replace_strict(_SIGNS, default=None).cast(pl.Float64)
     bare = bare.str.replace("[%‰]$", "")
-    valid = bare.str.contains(
-        rf"^[-+]?(?:{_grouped(thousands)}|\d*)(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?$"
-    )
+    valid = bare.str.contains(_well_formed(decimal, thousands))
     numbers = (
         bare.str.replace_all(thousands, "", literal=True)
         .str.replace(decimal, ".", literal=True)
         .cast(pl.Float64, strict=False)
     )
     return pl.select(pl.when(valid & numbers.is_finite()).then(numbers)).to_series(), per
+
+
+def parse_one(text: str) -> tuple[float | None, int | None]:
+    """As :func:`parse`, with a decimal point. A column of one would take milliseconds."""
+    text = unicodedata.normalize("NFKC", text).strip()
+    # Python's patterns have no class for the currency signs.
+    text = "".join("$" if unicodedata.category(each) == "Sc" else each for each in text)
+    for pattern, replacement in _TIDYING:
+        text = re.sub(
+            pattern.replace(r"\p{Sc}", "[$]"), replacement.replace("$", "\\"), text, count=1
+        )
+    text = re.sub("[ '’]", "", text) if re.match(_SPACED, text) else text
+    per = _SIGNS.get(text[-1:])
+    text = text[:-1] if per else text
+    with suppress(ValueError):
+        number = float(text.replace(",", ""))
+        if re.fullmatch(_well_formed(".", ","), text, re.ASCII) and math.isfinite(number):
+            return number, per
+    return None, per
 
 
 @dataclass

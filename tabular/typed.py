@@ -5,8 +5,6 @@ import unicodedata
 from datetime import date
 from decimal import Decimal
 
-import polars as pl
-
 from tabular import dates, numbers
 from tabular.errors import ReadError
 
@@ -29,12 +27,11 @@ def number(text: str) -> tuple[Decimal, int | None]:
     text = unicodedata.normalize("NFKC", _short(text, "number")).strip()
     if _PLAIN.fullmatch(text):
         return Decimal(text), None
-    values, per = numbers.parse(pl.Series([text], dtype=pl.String))
-    if values[0] is None:
+    value, per = numbers.parse_one(text)
+    if value is None:
         hint = " Use a point for decimals, as in 2.5." if re.search(r"\d,\d", text) else ""
         raise ReadError(f"“{text[:60]}” is not a number.{hint}")
-    value = Decimal(repr(values[0]).removesuffix(".0"))
-    return value, per[0] and int(per[0])
+    return Decimal(repr(value).removesuffix(".0")), per
 
 
 def day(text: str) -> date:

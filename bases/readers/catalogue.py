@@ -98,7 +98,8 @@ def _entry(path: Path) -> Entry:
 def search(*, text: str = "", country: str = "", kind: str = "") -> list[Entry]:
     """Entries with every word of ``text`` at the start of a word. Matches by name come first."""
     number = text.lower().removeprefix(PREFIX).strip()
-    patterns = [re.compile(rf"(?<![a-z]){word}") for word in re.findall(r"\w+", text.lower())]
+    words = re.findall(r"\w+", text[:200].lower())
+    patterns = [re.compile(rf"(?<![a-z]){word}") for word in dict.fromkeys(words)]
 
     def rank(entry: Entry) -> int | None:
         name = entry.name.lower()
@@ -112,8 +113,8 @@ def search(*, text: str = "", country: str = "", kind: str = "") -> list[Entry]:
     ranked = [
         (place, entry)
         for entry in entries()
-        if country.lower() in entry.country.lower()
-        and kind.lower() in entry.kind.lower()
+        if country[:200].lower() in entry.country.lower()
+        and kind[:200].lower() in entry.kind.lower()
         and (place := rank(entry)) is not None
     ]
     return [entry for _, entry in sorted(ranked, key=lambda pair: pair[0])]

@@ -10,6 +10,7 @@ from tabular.errors import ReadError
 from tabular.schema import ColumnMapping
 
 STATES = ["queued", "running", "done", "failed", "cancelled"]
+_MOST_ENTRIES = 20_000
 
 
 class JobSerializer(serializers.Serializer):
@@ -28,6 +29,13 @@ class JobSerializer(serializers.Serializer):
     finished_at = serializers.DateTimeField(allow_null=True)
 
 
+def _entries(given: Any, depth: int = 3) -> int:
+    inner = given.values() if isinstance(given, dict) else given if isinstance(given, list) else ()
+    if depth == 1 or len(inner) > _MOST_ENTRIES:
+        return len(inner)
+    return len(inner) + sum(_entries(each, depth - 1) for each in inner)
+
+
 @extend_schema_field(OpenApiTypes.OBJECT)
 class MappingField(serializers.Field):
     """An object, or its JSON text beside an upload. docs/files.md lists the keys."""
@@ -35,6 +43,8 @@ class MappingField(serializers.Field):
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         try:
             given = json.loads(data or "{}") if isinstance(data, str) else data
+            if _entries(given) > _MOST_ENTRIES:
+                raise ReadError(f"A mapping may have at most {_MOST_ENTRIES:,} entries.")
             return ColumnMapping.from_dict(given).as_dict()
         except ReadError as error:
             raise serializers.ValidationError(str(error)) from None

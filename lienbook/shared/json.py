@@ -1,6 +1,7 @@
 """JSON in and out. Money is written as a number with exactly two decimals."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import IO, Any, TypeVar
@@ -20,8 +21,11 @@ Value = TypeVar("Value")
 def loads(text: bytes | str) -> Any:
     """NaN gets through, so that it is refused on its own field."""
     try:
+        content = text.encode() if isinstance(text, str) else text
+        text = content.decode(json.detect_encoding(content))
         data = json.loads(text, object_pairs_hook=_without_repeats)
-        json.dumps(data, ensure_ascii=False).encode()  # Fails on half of a surrogate pair.
+        if re.search(r"\\u[dD]", text):
+            json.dumps(data, ensure_ascii=False).encode()  # Fails on half of a surrogate pair.
     except InputError:
         raise
     except UnicodeError:

@@ -67,7 +67,7 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
         "portfolios": "unvalued",
         "batches": "batch",
     }
-    large = [[[]] * 30_000, {str(n): [] for n in range(30_000)}, "\1" * 30_000]
+    large = [[[]] * 2000, {str(n): [] for n in range(2000)}, "\1" * 30_000]
     for route, methods in schema["paths"].items():
         content = methods.get("post", {}).get("requestBody", {}).get("content", {})
         if "application/json" not in content:
@@ -119,3 +119,14 @@ def test_a_job_s_page_says_when_no_worker_is_taking_it(actuary, stock, client_fo
     assert all(b"No worker is taking jobs" in browser.get(page).content for page in pages)
     presence.announce()
     assert not any(b"No worker" in browser.get(page).content for page in pages)
+
+
+def test_a_name_or_a_mapping_of_any_length_is_refused(actuary, upload):
+    assert (
+        "no saved table" in actuary.refused("quotes/", MARX | {"table": "1" * 60_000})["table"][0]
+    )
+    mapping = {"mapping": {"ignore": [""] * 30_000}}
+    assert (
+        "at most"
+        in actuary.refused(f"portfolios/{upload('a')['id']}/mapping/", mapping)["mapping"][0]
+    )

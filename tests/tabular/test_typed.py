@@ -1,9 +1,12 @@
 from datetime import date
 from decimal import Decimal
 
+import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from tabular import typed
+from tabular import numbers, typed
 from tabular.errors import ReadError
 
 
@@ -35,3 +38,18 @@ def test_a_typed_date(text):
 def test_a_typed_date_with_two_readings_names_both():
     with pytest.raises(ReadError, match="2 Jan 2024 or 1 Feb 2024"):
         typed.day("01/02/2024")
+
+
+PIECES = [*"0159.,'’ -+−()%‰$£€eE_٣\u00a0\n", "000", "12", "USD", "R$", "inf", "１"]
+
+
+@settings(max_examples=30)
+@given(st.lists(st.lists(st.sampled_from(PIECES), max_size=6).map("".join), min_size=100))
+def test_a_typed_number_is_read_as_a_file_s_cell_is(texts):
+    in_a_file = zip(*numbers.parse(pl.Series(texts)), strict=True)
+    assert [numbers.parse_one(text) for text in texts] == list(in_a_file)
+
+
+def test_a_long_number_is_not_read_in_part():
+    with pytest.raises(ReadError):
+        typed.number("£100" + " " * 70 + "5")
