@@ -1,4 +1,4 @@
-# The office stack. It needs three values in a .env file: see docs/deployment.md.
+# The office stack. It needs three values in a .env file: see docs/docker.md.
 name: lienbook
 
 x-lienbook: &lienbook
@@ -9,11 +9,22 @@ x-lienbook: &lienbook
   environment:
     LIENBOOK_URL: ${LIENBOOK_URL:?the address that users type}
     LIENBOOK_SECRET_KEY: ${LIENBOOK_SECRET_KEY:?50 or more random characters}
-    LIENBOOK_TIME_ZONE: ${LIENBOOK_TIME_ZONE:-UTC}
-    DATABASE_URL: postgres://lienbook:${POSTGRES_PASSWORD:?a password of letters and digits}@postgres/lienbook
-    REDIS_URL: redis://redis:6379/0
+    DATABASE_URL: ${DATABASE_URL:-postgres://lienbook_site:${POSTGRES_PASSWORD:?a password of letters and digits}@postgres/lienbook}
+    REDIS_URL: ${REDIS_URL:-redis://redis:6379/0}
+    LIENBOOK_WORKER_ALIVE_FILE: ${LIENBOOK_WORKER_ALIVE_FILE:-/tmp/worker-alive}
     GUNICORN_CMD_ARGS: --bind 0.0.0.0:8000
-    LIENBOOK_WORKER_ALIVE_FILE: /tmp/worker-alive
+    # A name with no value is passed on if .env sets it. LIENBOOK_HOME is always the volume.
+    LIENBOOK_S3_BUCKET:
+    LIENBOOK_S3_ACCESS_KEY:
+    LIENBOOK_S3_SECRET_KEY:
+    LIENBOOK_S3_ENDPOINT:
+    LIENBOOK_S3_REGION:
+    LIENBOOK_TIME_ZONE:
+    LIENBOOK_PDF_FONT:
+    LIENBOOK_CHUNK_ROWS:
+    LIENBOOK_JOB_STALE_SECONDS:
+    LIENBOOK_REQUESTS_A_MINUTE:
+    LIENBOOK_UPLOAD_MB:
   depends_on:
     migrate:
       condition: service_completed_successfully
@@ -21,12 +32,29 @@ x-lienbook: &lienbook
       condition: service_healthy
 
 services:
+  # Makes the site's plain role. The superuser has no password, and is reached by the socket alone.
+  role:
+    image: postgres:17
+    command: [psql, --no-psqlrc, --host, /var/run/postgresql, --username, lienbook, --file, /site-role.sql]
+    restart: "no"
+    network_mode: none
+    environment:
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?a password of letters and digits}
+    volumes:
+      - socket:/var/run/postgresql
+      - ./docker/site-role.sql:/site-role.sql:ro,z
+    depends_on:
+      postgres:
+        condition: service_healthy
+
   migrate:
     <<: *lienbook
     command: [lienbook, migrate]
     restart: "no"
     depends_on:
-      postgres:
+      role:
+        condition: service_completed_successfully
+      redis:
         condition: service_healthy
 
   web:
@@ -57,6 +85,7 @@ services:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?a password of letters and digits}
     volumes:
       - database:/var/lib/postgresql/data
+      - socket:/var/run/postgresql
     healthcheck:
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, lienbook]
       interval: 5s
@@ -73,3 +102,4 @@ services:
 volumes:
   database:
   files:
+  socket:

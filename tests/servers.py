@@ -18,6 +18,7 @@ from tests.support import environment, lacking, lienbook, program
 
 PYTHON = [sys.executable, "-m"]
 QUICK_SWEEP = {"LIENBOOK_JOB_STALE_SECONDS": "3"}
+NO_METADATA = {"AWS_EC2_METADATA_DISABLED": "true"}
 
 
 def free_port():
@@ -95,7 +96,9 @@ class Redis(Process):
 
 
 class Postgres(Process):
-    def __init__(self):
+    """Given a password, it asks for one over TCP and trusts its socket, as Docker's image does."""
+
+    def __init__(self, superuser="lienbook", password=None):
         installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
         initdb = shutil.which("initdb") or (
             installed[-1] if installed else lacking("a PostgreSQL server")
@@ -115,7 +118,7 @@ class Postgres(Process):
             "-D",
             data,
             "-U",
-            "lienbook",
+            superuser,
             "-A",
             "trust",
             "-E",
@@ -123,6 +126,11 @@ class Postgres(Process):
             "--locale=C",
             "--no-sync",
         ]
+        self.superuser = superuser
+        if password:
+            (file := self.folder / "password").write_text(password)
+            file.chmod(0o644)
+            setup += ["--auth-host=scram-sha-256", f"--pwfile={file}"]
         subprocess.run(setup, check=True, capture_output=True, **options)
         server = Path(initdb).resolve().with_name("postgres")
         command = [
@@ -140,11 +148,14 @@ class Postgres(Process):
         super().__init__(command, self.folder / "log", **options)
 
     def url(self, database):
-        return f"postgres://lienbook@127.0.0.1:{self.port}/{database}"
+        return f"postgres://{self.superuser}@127.0.0.1:{self.port}/{database}"
+
+    def over_socket(self, database):
+        return f"host={self.folder} port={self.port} user={self.superuser} dbname={database}"
 
     def start(self):
         super().start()
-        until(lambda: query(self.url("postgres"), "SELECT 1"))
+        until(lambda: query(self.over_socket("postgres"), "SELECT 1"))
         return self
 
     def kill(self):
@@ -161,6 +172,37 @@ class Postgres(Process):
     def remove(self):
         self.kill()
         shutil.rmtree(self.folder)
+
+
+class Bucket(Process):
+    """A mock of S3 with one empty bucket, and the ``settings`` that point a site at it."""
+
+    def __init__(self, folder):
+        port = free_port()
+        self.settings = {
+            "LIENBOOK_S3_BUCKET": "lienbook",
+            "LIENBOOK_S3_ENDPOINT": f"http://127.0.0.1:{port}",
+            "LIENBOOK_S3_REGION": "us-east-1",
+            "LIENBOOK_S3_ACCESS_KEY": "dummy",
+            "LIENBOOK_S3_SECRET_KEY": "dummy",
+        }
+        command = [*PYTHON, "moto.server", "-H", "127.0.0.1", "-p", str(port)]
+        super().__init__(command, folder / "bucket.log", env=environment(folder, **NO_METADATA))
+
+    def start(self):
+        import boto3
+
+        super().start()
+        endpoint = self.settings["LIENBOOK_S3_ENDPOINT"]
+        until(lambda: requests.get(endpoint).ok)
+        keys = {"aws_access_key_id": "dummy", "aws_secret_access_key": "dummy"}
+        self.s3 = boto3.client("s3", "us-east-1", endpoint_url=endpoint, **keys)
+        self.s3.create_bucket(Bucket="lienbook")
+        return self
+
+    def folders(self):
+        names = [each["Key"] for each in self.s3.list_objects(Bucket="lienbook")["Contents"]]
+        return {name.split("/")[0] for name in names if "/" in name}
 
 
 def query(url, statement):

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from tests.office import book
-from tests.servers import Postgres, Redis, Site
+from tests.servers import Bucket, Postgres, Redis, Site
 from tests.support import ROOT, lacking
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -64,3 +64,12 @@ def office(_stack):
 def laptop(tmp_path):
     with Site(tmp_path / "laptop", **book.SETTINGS) as site:
         yield site
+
+
+@pytest.fixture
+def bucket(tmp_path_factory):
+    server = Bucket(tmp_path_factory.mktemp("bucket"))
+    try:
+        yield server.start()
+    finally:
+        server.kill()

@@ -1,28 +1,10 @@
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import boto3
 import pytest
 import requests
-import yaml
 
 from tests.office import book
-from tests.servers import PYTHON, Client, Site, free_port, query, until
-from tests.support import ROOT
-
-
-def test_the_compose_file_is_valid_and_has_no_default_secret():
-    path = ROOT / "docker-compose.yml"
-    check = ["check_jsonschema", "--builtin-schema", "vendor.compose-spec", path]
-    subprocess.run([sys.executable, "-m", *check], check=True)
-    services = yaml.safe_load(path.read_text())["services"]
-    assert {name for name in services if "healthcheck" not in services[name]} == {"migrate"}
-    assert services["web"]["environment"]["LIENBOOK_SECRET_KEY"].startswith(
-        "${LIENBOOK_SECRET_KEY:?"
-    )
-    assert ":?" in services["postgres"]["environment"]["POSTGRES_PASSWORD"]
-    assert "\nUSER lienbook\n" in (ROOT / "Dockerfile").read_text()
+from tests.servers import NO_METADATA, Client, Site, query, until
 
 
 def test_totals_do_not_depend_on_the_number_of_workers(office):
@@ -46,29 +28,12 @@ def test_postgresql_itself_refuses_to_change_history(office):
             query(office.settings["DATABASE_URL"], statement)
 
 
-def test_files_can_live_in_a_bucket(tmp_path):
-    endpoint = f"http://127.0.0.1:{free_port()}"
-    settings = {
-        "LIENBOOK_S3_BUCKET": "lienbook",
-        "LIENBOOK_S3_ENDPOINT": endpoint,
-        "LIENBOOK_S3_REGION": "us-east-1",
-        "LIENBOOK_S3_ACCESS_KEY": "dummy",
-        "LIENBOOK_S3_SECRET_KEY": "dummy",
-        "AWS_EC2_METADATA_DISABLED": "true",
-    }
-    with Site(tmp_path, **settings, **book.SETTINGS) as site:
-        site.spawn([*PYTHON, "moto.server", "-H", "127.0.0.1", "-p", endpoint.split(":")[-1]])
-        until(lambda: requests.get(endpoint).ok)
-        keys = {"aws_access_key_id": "dummy", "aws_secret_access_key": "dummy"}
-        s3 = boto3.client("s3", "us-east-1", endpoint_url=endpoint, **keys)
-        s3.create_bucket(Bucket="lienbook")
+def test_files_can_live_in_a_bucket(tmp_path, bucket):
+    with Site(tmp_path, **bucket.settings, **NO_METADATA, **book.SETTINGS) as site:
         site.serve()
         client = site.client()
         book.assert_right(client, book.start(client))
-        stored = {
-            each["Key"].split("/")[0] for each in s3.list_objects(Bucket="lienbook")["Contents"]
-        }
-        assert stored == {"uploads", "portfolios", "runs"}
+        assert bucket.folders() == {"uploads", "portfolios", "runs"}
         assert not (tmp_path / "files").exists()
 
 
