@@ -158,8 +158,12 @@ class Installed(Site):
         # A checkout has no such command, and only a checkout is given a PYTHONPATH.
         return ["python", "-m", "lienbook"] if "PYTHONPATH" in self.variables else ["lienbook"]
 
-    def serve(self):
-        command = [*self._lienbook(), "serve", "--port", str(self.port)]
+    def worker(self):
+        process = self._start([*self._lienbook(), "worker"], self._environment())
+        self._wait(process, lambda: "The worker is running" in process.log)
+
+    def serve(self, *flags):
+        command = [*self._lienbook(), "serve", "--port", str(self.port), *flags]
         process = self._start(command, self._environment())
         self._wait(process, lambda: "Lienbook is at" in process.log)
 

@@ -1,47 +1,213 @@
-"""Installed outside the checkout. Dependencies are borrowed from this environment."""
+"""Each way to install, in an environment that holds only what the project declares."""
 
+import ast
+import io
 import re
-import shutil
 import subprocess
 import sys
+from importlib.metadata import packages_distributions
 
+import polars as pl
 import pytest
 import requests
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
-from tests.office import book
-from tests.support import ROOT, program
+from tests.office import book, shipped
+from tests.office.shipped import PROJECT, WHEEL, Compose, Installed, isolated, run
+from tests.servers import Redis
+from tests.support import ROOT, lacking, pdf_text, workbook
+from tests.tabular import dialects
 
-PIP = [sys.executable, "-m", "pip", "-qq", "--disable-pip-version-check"]
-OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+UV = [sys.executable, "-m", "uv", "--quiet"]
+DECLARED = [Requirement(line) for line in PROJECT["project"]["dependencies"]]
+OFFICE = [Requirement(line) for line in PROJECT["project"]["optional-dependencies"]["office"]]
+MARKUP = "<r>&</r>"
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_serves_its_pages_and_styles(laptop, tmp_path, source):
-    if source == "wheel":
-        subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
-        package = next(tmp_path.glob("*.whl"))
-    else:
-        git, copy = program("git", what="git"), tmp_path / "repository"
-        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests"))
-        commit = [
-            "-c",
-            "user.name=test",
-            "-c",
-            "user.email=test@localhost",
-            "commit",
-            "-qm",
-            "Copy",
-        ]
-        for step in (["init", "-q"], ["add", "."], commit):
-            subprocess.run([git, *step], cwd=copy, check=True, capture_output=True)
-        package = f"git+{copy.as_uri()}"
-    target = tmp_path / "installed"
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", target, package], check=True)
-    command = [target / "bin/lienbook", "serve", "--port", str(laptop.port)]
-    laptop.spawn(command, PYTHONPATH=str(target))
-    laptop.wait_until_healthy()
-    assets = re.findall(r'(?:href|src)="(/static/[^"]+)"', requests.get(laptop.url).text)
+def test_the_source_imports_only_what_is_declared():
+    imported = set()
+    for file in (file for name in WHEEL["packages"] for file in (ROOT / name).rglob("*.py")):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    declared = {canonicalize_name(each.name) for each in DECLARED + OFFICE}
+    owners = packages_distributions()
+    outside = imported - sys.stdlib_module_names - set(WHEEL["packages"])
+    assert "django" in outside
+    assert not {
+        name for name in outside if declared.isdisjoint(map(canonicalize_name, owners[name]))
+    }
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("requirements*.txt")), ids=lambda f: f.name)
+def test_the_pins_meet_the_declarations_and_agree(file):
+    def pins(path):
+        return [Requirement(line) for line in path.read_text().splitlines()]
+
+    versions = {}
+    for pin in pins(file):
+        (exact,) = pin.specifier
+        assert (exact.operator, pin.url) == ("==", None)
+        versions.setdefault(pin.name, []).append(exact.version)
+    for each in DECLARED + OFFICE * (file.name != "requirements.txt"):
+        assert all(map(each.specifier.contains, versions[canonicalize_name(each.name)])), each
+    assert set(pins(ROOT / "requirements.txt")) <= set(pins(file))
+    assert set(pins(file)) <= set(pins(ROOT / "requirements-dev.txt"))
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy of the source, once it is known that packages can be had."""
+    folder = tmp_path_factory.mktemp("source")
+    probe = [*UV, "pip", "compile", "--no-cache", "--no-deps", "--python", sys.executable, "-"]
+    if subprocess.run(probe, input=b"hatchling", capture_output=True, cwd=folder).returncode:
+        lacking("the package index")
+    return shipped.copy_source(folder)
+
+
+@pytest.fixture
+def install(source, tmp_path):
+    def into_an_empty_environment(*arguments):
+        venv = tmp_path / "venv"
+        run(*UV, "venv", "--python", sys.executable, venv, cwd=tmp_path)
+        run(*UV, "pip", "install", "--python", venv, *arguments, cwd=source)
+        return venv
+
+    return into_an_empty_environment
+
+
+def alone_in(venv):
+    """The variables for an environment, which is shown to borrow nothing."""
+    where = "import lienbook, importlib.util as u; print(u.find_spec('pytest'), lienbook.__file__)"
+    assert run("python", "-c", where, env=isolated(venv), cwd=venv).startswith(f"None {venv}/")
+    return isolated(venv)
+
+
+def assert_works(site):
+    """It serves its styles, and a portfolio is uploaded, valued and downloaded."""
+    assets = re.findall(r'(?:href|src)="(/static/[^"]+)"', requests.get(site.url).text)
     assert any(asset.endswith(".css") for asset in assets)
-    assert all(requests.get(laptop.url + asset).ok for asset in assets)
-    client = laptop.client()
-    book.assert_right(client, book.start(client))
+    assert all(requests.get(site.url + asset).ok for asset in assets)
+    client = site.client(role="admin")
+    valuation = book.start(client)
+    book.assert_right(client, valuation)
+    return client, valuation
+
+
+def download(client, path):
+    response = client.request("GET", path)
+    assert response.status_code == 200, response.text[:1000]
+    return response.content
+
+
+def report(client, valuation, kind):
+    made = f"reports/{client.post(f'{valuation}reports/', {'kind': kind})['id']}/"
+    assert client.finished(made)["status"] == "done"
+    return download(client, f"{made}file/")
+
+
+def cells(content):
+    return {cell for sheet in workbook(content) for row in sheet.values for cell in row}
+
+
+def assert_reads_and_writes_every_format(client, valuation):
+    assert "Reserve" in pdf_text(report(client, valuation, "pdf"))
+    assert "Reserve" in cells(report(client, valuation, "workbook"))
+    assert pl.read_parquet(io.BytesIO(report(client, valuation, "parquet"))).height == book.ROWS
+    traced = cells(download(client, f"{valuation}trace/workbook/?policy_id=00001"))
+    assert any(str(cell).startswith("Policy 00001") for cell in traced)
+
+    client.json("PUT", "office/", json={"name": "Synthetic Life"})
+    case = f"cases/{client.post('cases/', book.CASE)['id']}/"
+    client.post(f"{case}offers/", {"solve": "fraction", "debt": {"term": 25}})
+    client.post(f"{case}steps/", {"step": "offer"})
+    assert book.CASE["applicant"] in pdf_text(download(client, f"{case}letter/"))
+
+    rows = [
+        ["policy_id", "plan", "issue_age", "duration", "term", "sum_assured"],
+        [MARKUP, "endowment", 40, 5, 25, 1000],
+    ]
+    totals = []
+    for write in (dialects.delimited, dialects.parquet, dialects.xls, dialects.xlsx, dialects.ods):
+        small = client.start_run(client.upload(write(rows)), **book.BASIS)
+        finished = client.finished(small)
+        assert finished["status"] == "done", (write.__name__, finished["failure"])
+        totals.append(finished["totals"]["reserve"])
+    assert totals == [totals[0]] * 5
+    assert MARKUP in cells(report(client, small, "policies"))
+
+
+def assert_shows_pages(site, client, valuation):
+    assert "/api/v1/quotes/" in client.get("schema/")["paths"]
+    person = {"username": "actuary", "password": "a synthetic password"}
+    site.command("user", "actuary", "--password-stdin", stdin=person["password"])
+    with requests.Session() as browser:
+        form = browser.get(f"{site.url}/sign-in/").text
+        token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', form)[1]
+        browser.post(f"{site.url}/sign-in/", person | {"csrfmiddlewaretoken": token})
+        for path in ("", "cases/", "cases/1/", "tables/catalogue/253/", "api/docs/", valuation):
+            page = browser.get(f"{site.url}/{path}", allow_redirects=False)
+            assert page.status_code == 200, path
+            for asset in re.findall(r'(?:href|src)="(/static/[^"]+)"', page.text):
+                assert browser.get(site.url + asset).ok, asset
+        assert "<svg" in browser.get(f"{site.url}/tables/catalogue/253/").text
+
+
+def assert_a_worker_takes_the_jobs(home, variables):
+    """The site has no worker inside it, so the valuation can only be the other process's."""
+    broker = Redis(home.parent)
+    with Installed(home, variables, REDIS_URL=broker.url, **book.SETTINGS) as site:
+        site.processes.append(broker.start())
+        site.serve("--no-worker")
+        site.worker()
+        assert_works(site)
+
+
+def test_the_wheel_does_everything_on_a_laptop(source, install, tmp_path):
+    run(*UV, "build", "--python", sys.executable, "--out-dir", tmp_path, cwd=source)
+    variables = alone_in(install(*tmp_path.glob("*.whl")))
+    with Installed(tmp_path / "home", variables, **book.SETTINGS) as site:
+        site.serve()
+        client, valuation = assert_works(site)
+        assert_reads_and_writes_every_format(client, valuation)
+        assert_shows_pages(site, client, valuation)
+    assert_a_worker_takes_the_jobs(tmp_path / "home", variables)
+
+
+def test_the_git_url_gives_a_site_and_a_worker(install, tmp_path):
+    clone = shipped.copy_source(tmp_path / "repository")
+    author = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for step in (["init"], ["add", "."], [*author, "commit", "--no-gpg-sign", "-m", "Copy"]):
+        run("git", *step, cwd=clone)
+    assert_a_worker_takes_the_jobs(tmp_path / "home", alone_in(install(f"git+{clone.as_uri()}")))
+
+
+def test_the_office_extra_runs_the_compose_file(install, tmp_path):
+    with Compose(tmp_path / "home", alone_in(install(".[office]")), **book.SETTINGS) as stack:
+        stack.up()
+        assert "/sign-in/" in stack.running["migrate"].log
+        assert_works(stack)
+
+
+def test_the_dockerfiles_steps_run_the_compose_file(source, tmp_path):
+    venv = shipped.build_image(source, tmp_path / "image")
+    with Compose(tmp_path / "home", alone_in(venv), **book.SETTINGS) as stack:
+        stack.up()
+        assert_works(stack)
+
+
+def test_the_lowest_versions_allowed_do_everything_in_an_office(install, tmp_path, bucket):
+    venv = install(
+        "--resolution", "lowest-direct", "-r", "pyproject.toml", "--extra", "office", "."
+    )
+    with Compose(tmp_path / "home", alone_in(venv), **bucket.settings, **book.SETTINGS) as stack:
+        stack.up()
+        client, valuation = assert_works(stack)
+        assert_reads_and_writes_every_format(client, valuation)
+        assert_shows_pages(stack, client, valuation)
+        assert "Wrote" in stack.command("backup", tmp_path / "backup.zip")
+        assert "0 files" in stack.command("tidy")
+        assert bucket.folders() == {"uploads", "portfolios", "runs"}
