@@ -122,7 +122,7 @@ def test_an_office_on_the_released_file_upgrades_backs_up_and_restores(tmp_path)
         book.assert_right(client, book.start(client))
 
     with Compose(tmp_path / "new", from_checkout()) as stack:
-        stack.up_to("migrate")
+        stack.up("migrate")
         stack.command("restore", backup)
         stack.up("web")
         assert_the_site_owns_its_tables_and_no_more(stack)

@@ -15,7 +15,7 @@ from packaging.utils import canonicalize_name
 
 from tests.office import book, shipped
 from tests.office.shipped import PROJECT, WHEEL, Compose, Installed, isolated, run
-from tests.servers import Redis
+from tests.servers import Redis, until
 from tests.support import ROOT, lacking, pdf_text, workbook
 from tests.tabular import dialects
 
@@ -94,6 +94,7 @@ def assert_works(site):
     client = site.client(role="admin")
     valuation = book.start(client)
     book.assert_right(client, valuation)
+    until(lambda: requests.get(f"{site.url}/readyz").ok, seconds=30, pause=0.5)
     return client, valuation
 
 
