@@ -1,12 +1,13 @@
 """The office stack, started by hand with the very commands of docker-compose.yml."""
 
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import yaml
 
-from tests.office import book
+from tests.office import book, shipped
 from tests.servers import Bucket, Postgres, Redis, Site
 from tests.support import ROOT, lacking
 
@@ -73,3 +74,22 @@ def bucket(tmp_path_factory):
         yield server.start()
     finally:
         server.kill()
+
+
+@pytest.fixture(scope="package")
+def source(tmp_path_factory):
+    """A copy of the source, once it is known that packages can be had."""
+    folder = tmp_path_factory.mktemp("source")
+    probe = [
+        *shipped.UV,
+        "pip",
+        "compile",
+        "--no-cache",
+        "--no-deps",
+        "--python",
+        sys.executable,
+        "-",
+    ]
+    if subprocess.run(probe, input=b"hatchling", capture_output=True, cwd=folder).returncode:
+        lacking("the package index")
+    return shipped.copy_source(folder)

@@ -14,14 +14,17 @@ import tomllib
 from contextlib import ExitStack
 from pathlib import Path
 
+import requests
 import yaml
 from docker.utils.build import exclude_paths
 
+from tests.office import book
 from tests.servers import NO_METADATA, Postgres, Process, Redis, Site, query, until
 from tests.support import ROOT, environment, lacking, program
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 WHEEL = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]
+UV = [sys.executable, "-m", "uv", "--quiet"]
 COMPOSE = ROOT / "docker-compose.yml"
 REQUIRED = {
     "LIENBOOK_URL": "http://127.0.0.1",
@@ -49,6 +52,25 @@ def isolated(venv=None):
 def from_checkout():
     """The variables under which ``lienbook`` is this checkout, with the tests' own packages."""
     return isolated(Path(sys.prefix)) | {"PYTHONPATH": str(ROOT)}
+
+
+def alone_in(venv):
+    """The variables for an environment, which is shown to borrow nothing."""
+    where = "import lienbook, importlib.util as u; print(u.find_spec('pytest'), lienbook.__file__)"
+    assert run("python", "-c", where, env=isolated(venv), cwd=venv).startswith(f"None {venv}/")
+    return isolated(venv)
+
+
+def assert_works(site):
+    """It serves its styles, and a portfolio is uploaded, valued and downloaded."""
+    assets = re.findall(r'(?:href|src)="(/static/[^"]+)"', requests.get(site.url).text)
+    assert any(asset.endswith(".css") for asset in assets)
+    assert all(requests.get(site.url + asset).ok for asset in assets)
+    client = site.client(role="admin")
+    valuation = book.start(client)
+    book.assert_right(client, valuation)
+    until(lambda: requests.get(f"{site.url}/readyz").ok, seconds=30, pause=0.5)
+    return client, valuation
 
 
 def copy_source(folder):

@@ -76,6 +76,13 @@ def test_the_image_is_given_the_source_and_nothing_else(tmp_path):
     assert shipped.build_context(tmp_path) == wanted
 
 
+def test_the_dockerfiles_steps_run_the_compose_file(source, tmp_path):
+    venv = shipped.build_image(source, tmp_path / "image")
+    with Compose(tmp_path / "home", shipped.alone_in(venv), **book.SETTINGS) as stack:
+        stack.up()
+        shipped.assert_works(stack)
+
+
 def assert_the_site_owns_its_tables_and_no_more(stack):
     url = stack.given("web")["DATABASE_URL"]
     powers = "rolsuper, rolcreaterole, rolcreatedb, rolreplication, rolbypassrls"

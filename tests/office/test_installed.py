@@ -3,7 +3,6 @@
 import ast
 import io
 import re
-import subprocess
 import sys
 from importlib.metadata import packages_distributions
 
@@ -14,12 +13,11 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from tests.office import book, shipped
-from tests.office.shipped import PROJECT, WHEEL, Compose, Installed, isolated, run
-from tests.servers import Redis, until
-from tests.support import ROOT, lacking, pdf_text, workbook
+from tests.office.shipped import PROJECT, UV, WHEEL, Compose, Installed, alone_in, assert_works, run
+from tests.servers import Redis
+from tests.support import ROOT, pdf_text, workbook
 from tests.tabular import dialects
 
-UV = [sys.executable, "-m", "uv", "--quiet"]
 DECLARED = [Requirement(line) for line in PROJECT["project"]["dependencies"]]
 OFFICE = [Requirement(line) for line in PROJECT["project"]["optional-dependencies"]["office"]]
 MARKUP = "<r>&</r>"
@@ -58,16 +56,6 @@ def test_the_pins_meet_the_declarations_and_agree(file):
     assert set(pins(file)) <= set(pins(ROOT / "requirements-dev.txt"))
 
 
-@pytest.fixture(scope="module")
-def source(tmp_path_factory):
-    """A copy of the source, once it is known that packages can be had."""
-    folder = tmp_path_factory.mktemp("source")
-    probe = [*UV, "pip", "compile", "--no-cache", "--no-deps", "--python", sys.executable, "-"]
-    if subprocess.run(probe, input=b"hatchling", capture_output=True, cwd=folder).returncode:
-        lacking("the package index")
-    return shipped.copy_source(folder)
-
-
 @pytest.fixture
 def install(source, tmp_path):
     def into_an_empty_environment(*arguments):
@@ -77,25 +65,6 @@ def install(source, tmp_path):
         return venv
 
     return into_an_empty_environment
-
-
-def alone_in(venv):
-    """The variables for an environment, which is shown to borrow nothing."""
-    where = "import lienbook, importlib.util as u; print(u.find_spec('pytest'), lienbook.__file__)"
-    assert run("python", "-c", where, env=isolated(venv), cwd=venv).startswith(f"None {venv}/")
-    return isolated(venv)
-
-
-def assert_works(site):
-    """It serves its styles, and a portfolio is uploaded, valued and downloaded."""
-    assets = re.findall(r'(?:href|src)="(/static/[^"]+)"', requests.get(site.url).text)
-    assert any(asset.endswith(".css") for asset in assets)
-    assert all(requests.get(site.url + asset).ok for asset in assets)
-    client = site.client(role="admin")
-    valuation = book.start(client)
-    book.assert_right(client, valuation)
-    until(lambda: requests.get(f"{site.url}/readyz").ok, seconds=30, pause=0.5)
-    return client, valuation
 
 
 def download(client, path):
@@ -190,13 +159,6 @@ def test_the_office_extra_runs_the_compose_file(install, tmp_path):
     with Compose(tmp_path / "home", alone_in(install(".[office]")), **book.SETTINGS) as stack:
         stack.up()
         assert "/sign-in/" in stack.running["migrate"].log
-        assert_works(stack)
-
-
-def test_the_dockerfiles_steps_run_the_compose_file(source, tmp_path):
-    venv = shipped.build_image(source, tmp_path / "image")
-    with Compose(tmp_path / "home", alone_in(venv), **book.SETTINGS) as stack:
-        stack.up()
         assert_works(stack)
 
 
