@@ -1,13 +1,14 @@
 """The office stack, started by hand with the very commands of docker-compose.yml."""
 
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import yaml
 
-from tests.office import book
-from tests.servers import Postgres, Redis, Site
+from tests.office import book, shipped
+from tests.servers import Bucket, Postgres, Redis, Site
 from tests.support import ROOT, lacking
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -64,3 +65,31 @@ def office(_stack):
 def laptop(tmp_path):
     with Site(tmp_path / "laptop", **book.SETTINGS) as site:
         yield site
+
+
+@pytest.fixture
+def bucket(tmp_path_factory):
+    server = Bucket(tmp_path_factory.mktemp("bucket"))
+    try:
+        yield server.start()
+    finally:
+        server.kill()
+
+
+@pytest.fixture(scope="package")
+def source(tmp_path_factory):
+    """A copy of the source, once it is known that packages can be had."""
+    folder = tmp_path_factory.mktemp("source")
+    probe = [
+        *shipped.UV,
+        "pip",
+        "compile",
+        "--no-cache",
+        "--no-deps",
+        "--python",
+        sys.executable,
+        "-",
+    ]
+    if subprocess.run(probe, input=b"hatchling", capture_output=True, cwd=folder).returncode:
+        lacking("the package index")
+    return shipped.copy_source(folder)
