@@ -22,9 +22,6 @@ from waitress.parser import HTTPRequestParser
 from lienbook.accounts import bodies
 from lienbook.wsgi import application
 
-# Most clients read no answer until they have sent everything. So this much of a refused body is
-# thrown away as it comes, and the connection of a larger one is closed.
-_DISCARDED_BYTES = 64 * 1024**2
 # Chunks of one byte each take six to send.
 _MOST_FRAMING = 6
 
@@ -51,7 +48,7 @@ class _Parser(HTTPRequestParser):
         self.close()
         self.body_rcv, self.completed = None, True
         self.headers["CONTENT_LENGTH"] = str(size)  # type: ignore[index]
-        if self.chunked or self.expect_continue or size > _DISCARDED_BYTES:
+        if self.chunked or self.expect_continue or size > bodies.DISCARDED_BYTES:
             self.headers["CONNECTION"] = "close"  # type: ignore[index]
             self.expect_continue, size = False, sys.maxsize
         self._channel.unwanted = size

@@ -1,7 +1,7 @@
 """How large a request's body may be depends on who sends it. It is read whole, or refused."""
 
 import tempfile
-from typing import Any
+from typing import IO, Any
 
 from django.conf import settings
 from django.core.handlers.wsgi import LimitedStream
@@ -15,6 +15,9 @@ from lienbook.shared.middleware import Handler, cut_short, is_api, problem
 
 # Enough for any page that needs no sign-in. Up to this size, nobody is asked who they are.
 STRANGER_BYTES = 64 * 1024
+# Most clients read no answer until they have sent everything. So once a body is refused, this much
+# of it is thrown away as it comes. The connection of a larger one is closed.
+DISCARDED_BYTES = 64 * 1024**2
 
 
 def allowance(request: HttpRequest) -> int:
@@ -67,7 +70,10 @@ class BodyLimits:
                     return cut_short(request)
                 meta["CONTENT_LENGTH"] = str(size)
             if size > STRANGER_BYTES and size > (most := allowance(request)):
-                return _too_large(request, most)
+                response = _too_large(request, most)
+                if stated and size <= DISCARDED_BYTES:
+                    response._resource_closers.append(lambda: _discard(body, size))  # type: ignore[attr-defined]
+                return response
             request._stream = _Whole(body, size)  # type: ignore[assignment]
             return self.get_response(request)
 
@@ -101,6 +107,12 @@ def _next_block(request: HttpRequest) -> bytes:
         return request.META["wsgi.input"].read(STRANGER_BYTES)
     except Exception as error:  # Each server has errors of its own for a bad chunk.
         raise UnreadablePostError from error
+
+
+def _discard(body: IO[bytes], size: int) -> None:
+    rest = LimitedStream(body, size)
+    while rest.read(STRANGER_BYTES):
+        pass
 
 
 def _too_large(request: HttpRequest, most: int) -> HttpResponse:

@@ -48,9 +48,7 @@ class Versioned(models.Model):
     @classmethod
     def find(cls, reference: object, field: str) -> Self:
         """By id, which is one exact version, or by name, which is the latest."""
-        text = str(reference).strip()[
-            :201
-        ]  # Too long for any name, and short enough to search for.
+        text = str(reference).strip()[:201]  # Longer than any name, and fit to search for.
         rows = cls._rows().order_by("-version")
         by_id = text.isascii() and text.isdecimal() and len(text) < 16
         found = rows.filter(pk=int(text)) if by_id else rows.filter(name=text)

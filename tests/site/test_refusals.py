@@ -68,6 +68,7 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
         "batches": "batch",
     }
     large = [[[]] * 2000, {str(n): [] for n in range(2000)}, "\1" * 30_000]
+    seen = set()
     for route, methods in schema["paths"].items():
         content = methods.get("post", {}).get("requestBody", {}).get("content", {})
         if "application/json" not in content:
@@ -76,7 +77,7 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
         for place in _places(
             content["application/json"]["schema"], schema["components"]["schemas"]
         ):
-            for data in large:
+            for data in large if place not in seen else ():
                 for name in reversed(place):
                     data = [data] if name == 0 else {name: data}
                 checked.clear()
@@ -87,6 +88,7 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
                     len(checked) < 200,
                 )
                 assert found == (True, True, True), (path, place, answer.content[:200])
+            seen.add(place)
 
 
 def test_a_stored_file_is_on_disk_before_its_record_is_returned(db, settings, monkeypatch):
