@@ -1,6 +1,7 @@
 """PDF documents. Text is always escaped, and a character that the font lacks is never dropped."""
 
 import io
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -31,6 +32,29 @@ _STYLES = {
     "cell": (9, 11, 0, 0, False, _INK),
     "head": (9, 11, 0, 0, True, _INK),
 }
+_FOOTER_SIZE, _FOOTER_WIDTH = 8, WIDTH - 18 * mm
+_ADDRESS_LINES = 8
+# More than any field allows. A note may quote a file's headings, and they have no such limit.
+_LONGEST_TEXT = 20_000
+# Marks that only guide a screen: soft hyphens, zero-width spaces and changes of direction.
+_INVISIBLE = re.compile(r"[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]")
+_GAP = re.compile(r"(?:[\x00-\x1f\x7f-\x9f]|[^\S\xa0])+")
+
+
+def _lines(text: str) -> list[str]:
+    """Those that are not blank. A control character counts as a space."""
+    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return [line for each in text.splitlines() if (line := _GAP.sub(" ", each).strip())]
+
+
+def one_line(text: str) -> str:
+    return " ".join(_lines(text))
+
+
+def address(text: str) -> str:
+    """Lines past the few that an address needs are run together."""
+    lines = _lines(text)
+    return "\n".join([*lines[: _ADDRESS_LINES - 1], ", ".join(lines[_ADDRESS_LINES - 1 :])]).strip()
 
 
 @cache
@@ -55,9 +79,17 @@ def _can_print(character: str) -> bool:
 
 
 def unprintable(text: str) -> str:
-    return "".join(
-        dict.fromkeys(c for c in unicodedata.normalize("NFC", text) if not _can_print(c))
-    )
+    return "".join(dict.fromkeys(c for c in one_line(text) if not _can_print(c)))
+
+
+def _fitted(footer: str) -> str:
+    """Cut to the room beside the page number. The last part, a reference, gives way last."""
+    font = _font(settings.PDF_FONT, "Regular")
+    parts = [part[:400] for part in footer.rsplit(" · ", 1)]
+    while font.stringWidth(" · ".join(parts), _FOOTER_SIZE) > _FOOTER_WIDTH:
+        cut = 0 if len(parts[0]) > 1 else -1
+        parts[cut] = parts[cut][:-2] + "…"
+    return " · ".join(parts)
 
 
 def _fitting_scales(
@@ -75,12 +107,14 @@ class Document:
     """A character that cannot be printed is shown by its number, and a closing note says so."""
 
     def __init__(self, *, title: str, author: str, footer: str) -> None:
-        self._title, self._author, self._footer = title, author, footer
+        self._title, self._author, self._footer = map(one_line, (title, author, footer))
         self._story: list[Any] = []
         self._substituted = False
 
     def _printable(self, text: str) -> str:
-        text = unicodedata.normalize("NFC", text)
+        if (more := len(text) - _LONGEST_TEXT) > 0:
+            text = f"{text[:_LONGEST_TEXT]}… ({more:,} more characters are left out.)"
+        text = "\n".join(_lines(text))
         self._substituted |= bool(unprintable(text))
         return "".join(c if _can_print(c) else f"[U+{ord(c):04X}]" for c in text)
 
@@ -101,6 +135,7 @@ class Document:
         return platypus.Paragraph(escape(self._printable(text)).replace("\n", "<br/>"), look)
 
     def write(self, text: str, style: str = "body") -> None:
+        """Line breaks are kept: put users' text through :func:`one_line` or :func:`address`."""
         if style == "heading":
             # Keeping it with all that follows would push a long table on to a new page.
             self._story.append(platypus.CondPageBreak(_ROOM_FOR_A_HEADING))
@@ -129,7 +164,7 @@ class Document:
         cells = [
             [
                 self._paragraph(
-                    cell,
+                    one_line(cell),
                     "head" if n in bold else "cell",
                     right=column >= text_columns,
                     scale=scale,
@@ -158,20 +193,21 @@ class Document:
                 [WIDTH * share for share in widths],
                 style=style,
                 repeatRows=int(header),
+                splitInRow=1,  # only where a row is taller than a page
                 hAlign="LEFT",
                 spaceAfter=9,
             )
         )
 
     def finish(self) -> io.BytesIO:
-        footer = self._printable(self._footer)
+        footer = _fitted(self._printable(self._footer))
         if self._substituted:
             self.write("[U+…] stands for a character that this document's font lacks.", "small")
 
         def foot(canvas: Any, document: Any) -> None:
-            canvas.setFont(_font(settings.PDF_FONT, "Regular").fontName, 8)
+            canvas.setFont(_font(settings.PDF_FONT, "Regular").fontName, _FOOTER_SIZE)
             canvas.setFillColor(_MUTED)
-            canvas.drawString(_MARGIN + 6, 12 * mm, footer[:120])
+            canvas.drawString(_MARGIN + 6, 12 * mm, footer)
             canvas.drawRightString(A4[0] - _MARGIN - 6, 12 * mm, f"Page {document.page}")
 
         stream = io.BytesIO()

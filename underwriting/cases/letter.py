@@ -58,6 +58,9 @@ def write_letter(case: Case) -> io.BytesIO:
 class _Letter:
     def __init__(self, case: Case, office: Office) -> None:
         self.case, self.office, self.offers = case, office, case.current_offers
+        self.office_name, self.applicant, self.reference = map(
+            pdf.one_line, (office.name, case.applicant, case.reference)
+        )
         self.document = pdf.Document(
             title=f"Offer {case.reference}",
             author=office.name,
@@ -76,10 +79,10 @@ class _Letter:
             "Tell us which option you choose" if len(self.offers) > 1 else "Tell us if you accept"
         )
         self.document.write(
-            f"{choose}, quoting {self.case.reference}. You are not covered until we have confirmed "
+            f"{choose}, quoting {self.reference}. You are not covered until we have confirmed "
             "your acceptance and received the first premium."
         )
-        self.document.write(f"Yours sincerely,\n{self.office.name}")
+        self.document.write(f"Yours sincerely,\n{self.office_name}")
         if self.case.plan != "pure_endowment":
             self._death_benefits()
         for offer in self.offers:
@@ -90,14 +93,14 @@ class _Letter:
     def _opening(self) -> None:
         case, write = self.case, self.document.write
         made = case.events.filter(action=Case.Status.OFFERED).last()
-        write(self.office.name, "title")
-        write(self.office.address, "small")
+        write(self.office_name, "title")
+        write(pdf.address(self.office.address), "small")
         self.document.gap(14)
-        write(f"{case.applicant}\n{case.address}".strip())
+        write(f"{self.applicant}\n{pdf.address(case.address)}")
         dated = timezone.localdate(made.at if made else None)
-        write(f"{words.day(dated)}\nOur reference: {case.reference}")
+        write(f"{words.day(dated)}\nOur reference: {self.reference}")
         write("Our offer of life assurance", "heading")
-        write(f"Dear {case.applicant},")
+        write(f"Dear {self.applicant},")
         cover = _PLANS[case.plan].format(
             sum=self.amount(case.sum_assured), term=words.years(case.term or 0)
         )

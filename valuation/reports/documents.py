@@ -126,7 +126,7 @@ def report(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
         )
 
     document.write("Valuation report", "title")
-    document.write(" · ".join(filter(None, [office, run.name])))
+    document.write(pdf.one_line(" · ".join(filter(None, [office, run.name]))))
     policies = words.trimmed(run.totals["policies"])
     document.write(
         f"The reserve is {words.money(run.totals['reserve'])}, for {policies} policies in force."
@@ -135,7 +135,7 @@ def report(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
     document.write("Basis and inputs", "heading")
     document.table(content.provenance(run), [0.27, 0.73], header=False, text_columns=2)
     for note in _notes(run):
-        document.write(note, "small")
+        document.write(pdf.one_line(note), "small")
     put(content.row_counts(run), [0.45, 0.25])
     put(content.substandard(substandard), [0.15, 0.08, 0.16, 0.16, 0.145, 0.16, 0.145], small=True)
     if run.checks:
@@ -143,7 +143,7 @@ def report(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
     if len(problems := Problems(run.problem_files)):
         document.write("Rows that were skipped", "heading")
         for line in problems.in_words(_ROWS_IN_THE_PDF):
-            document.write(line, "small")
+            document.write(pdf.one_line(line), "small")
     for dimension in DIMENSIONS:
         put(
             content.breakdown(run, dimension),

@@ -1,0 +1,75 @@
+"""Whatever users type, a PDF is made, keeps their words, and keeps them inside its margins."""
+
+import io
+
+import pytest
+from pypdf import PdfReader
+
+from lienbook.shared import pdf
+from tests.published import carment_csv
+from tests.support import pdf_text
+from tests.underwriting.test_cases import opened, step
+
+AWKWARD = {
+    "99 newlines": ("Synthetic" + "\n" * 99 + "Name", "Synthetic Name"),
+    "a letter on each line": ("x\n" * 99 + "x", "x " * 99 + "x"),
+    "control characters": ("Syn\u200bthetic\r\n\t\x07\x1b\x0c\x85\u2028Name", "Synthetic Name"),
+    "one long word": ("W" * 200, "W" * 200),
+}
+
+
+def pages(content):
+    return [page.extract_text() for page in PdfReader(io.BytesIO(content)).pages]
+
+
+def squeezed(text):
+    return "".join(text.split())
+
+
+@pytest.mark.parametrize("form", AWKWARD)
+def test_a_report_with_awkward_names(admin, actuary, run_on, form):
+    name, shown = AWKWARD[form]
+    admin.call("PUT", "office/", {"name": name}, 200)
+    content = actuary.report_file(run_on(carment_csv(), name=name), "pdf")
+    first = squeezed(pages(content)[0])
+    assert squeezed(f"{shown} · {shown} The reserve is") in first
+    assert squeezed(f"Valuation {shown} (number") in first
+
+
+@pytest.mark.parametrize("form", AWKWARD)
+def test_a_letter_with_awkward_names_and_addresses(admin, underwriter, form):
+    name, shown = AWKWARD[form]
+    address, reference = "y\n" * 249 + "z", "REF\n" + "W" * 36
+    admin.call("PUT", "office/", {"name": name, "address": address}, 200)
+    path = opened(underwriter, applicant=name, address=address, reference=reference)
+    step(underwriter, path, "offer")
+    found = pages(underwriter.file(f"{path}letter/"))
+    assert squeezed(f"Dear {shown},") in squeezed(found[0])
+    assert squeezed(found[0]).replace(",", "").count("y" * 249 + "z") == 2
+    assert all(f"· REF {'W' * 36} Page" in page for page in found)
+
+
+def document(footer=""):
+    return pdf.Document(title="", author="", footer=footer)
+
+
+def test_a_cell_taller_than_a_page_runs_on():
+    made = document()
+    made.table([["Table", "word " * 3000 + "end"]], [0.27, 0.73], header=False, text_columns=2)
+    text = pdf_text(made.finish().getvalue())
+    assert (text.count("word"), "end" in text) == (3000, True)
+
+
+def test_a_vast_note_is_cut_and_says_so():
+    made = document()
+    made.write("n" * 120_000)
+    assert "(100,000 more characters are left out.)" in pdf_text(made.finish().getvalue())
+
+
+def test_a_footer_stops_short_of_the_page_number():
+    made = document("W" * 200 + " · REF-1")
+    made.write("Synthetic")
+    footer = pages(made.finish().getvalue())[0].splitlines()[0]
+    # At 8 points a W is over 6 points wide, and the line has under 450.
+    assert footer.endswith("W… · REF-1 Page 1")
+    assert footer.count("W") < 75
