@@ -36,7 +36,8 @@ class File:
         self._scratch = scratch
         self._book: Workbook | None = None
         self._sheets: dict[str, Sheet] = {}
-        size = path.stat().st_size
+        self._size = size = path.stat().st_size
+        self._spooled = 0
         limits.check_size(size, limits.FILE_BYTES, "for a file")
         with path.open("rb") as stream:
             start = stream.read(8)
@@ -46,6 +47,7 @@ class File:
             limits.check_size(size, limits.WORKBOOK_BYTES, "for a workbook. Save it as CSV")
             with _damage_refused():
                 self._book = _open_workbook(path, zipped=start.startswith(b"PK"))
+            limits.check(len(self._book.names), limits.SHEETS, "sheets")
         elif start.startswith(b"PAR1"):
             self._sheets[""] = ParquetSheet(path)
         else:
@@ -93,15 +95,21 @@ class File:
     def _spool(self, name: str, rows: Iterable[list[str]], *, typed: bool) -> Sheet:
         """Writes the rows out as CSV, so that every format is streamed by the same code."""
         path = self._scratch / f"sheet{len(self._sheets)}"
-        written = 0
+        most = limits.most_text(self._size)
         with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
             writer = csv.writer(stream)
-            for row in rows:
+            for number, row in enumerate(rows, 1):
+                # A cell costs a byte even if it is empty and left out: it was still read.
+                size = len(row) + sum(map(len, row))
                 while typed and row and not row[-1]:
                     row.pop()
-                limits.check(len(row), limits.COLUMNS, "columns")
-                written += writer.writerow(row)
-                limits.check_size(written, limits.FILE_BYTES, "when unpacked")
+                self._spooled += size
+                if size > limits.COLUMNS or self._spooled > most:
+                    limits.check(len(row), limits.COLUMNS, f"columns (row {number})")
+                    limits.check_cell(max(map(len, row), default=0), number)
+                    limits.check_size(size, limits.ROW_BYTES, f"in one row (row {number})")
+                    limits.check_text(self._spooled, self._size, number)
+                writer.writerow(row)
         return delimited.DelimitedSheet(path, ",", name=name, typed=typed)
 
 

@@ -22,7 +22,7 @@ _UNITS = {
 }
 _SUFFIXES = {
     unit: re.compile(
-        rf"(.*?\w.*?)(?:\s*[(\[](?:in )?(?:{words})[)\]]|(?:,? in |,? |(?=[%‰$£€]))(?:{words}))"
+        rf"(\W*\w.*?)(?:\s*[(\[](?:in )?(?:{words})[)\]]|(?:,? in |,? |(?=[%‰$£€]))(?:{words}))"
     )
     for unit, words in _UNITS.items()
 }
@@ -30,7 +30,7 @@ _SUFFIXES = {
 
 def key(name: str) -> str:
     """A name with its case, spacing, accents and punctuation taken out."""
-    return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
 
 
 def split_unit(name: str) -> tuple[str, str]:

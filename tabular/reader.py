@@ -18,6 +18,7 @@ from tabular.sheet import CELLS, ROW, Sheet, column_name
 
 _PROPHET_HEADER = "!"
 _LISTED = 5
+_MOST_PROBLEMS = 500_000  # in one batch: a bad cell takes far more memory than a good one
 _SCALED_AMOUNTS = re.compile(
     r"\bin (thousands|millions)\b|(?:[$£€]|\b(?:usd|gbp|eur|chf)) ?(?:['’]?000|[km]n?\b)"
     r"|(?<!\d)['’]000|(?<![\d,.'’])000'?s\b",
@@ -54,7 +55,7 @@ class Reader:
         self._converters: dict[str, Converter] = {}
         self._notes: list[str] = []
         self._left_out: list[str] = []
-        self._short_rows = 0
+        self._left_out_count = self._short_rows = 0
 
     def remap(self, mapping: ColumnMapping) -> None:
         """Changes the choice of columns and values. The sheet and its header stay."""
@@ -104,10 +105,8 @@ class Reader:
     def notes(self) -> list[str]:
         notes = [*self._file.notes, *self._notes]
         if self._left_out:
-            more = len(self._left_out) - _LISTED
-            listed = "; ".join(self._left_out[:_LISTED]) + (
-                f"; and {more:,} more" if more > 0 else ""
-            )
+            more = self._left_out_count - _LISTED
+            listed = "; ".join(self._left_out) + (f"; and {more:,} more" if more > 0 else "")
             notes.append(f"Left out, as totals, headings or footers: {listed}.")
         if self._short_rows:
             notes.append(
@@ -121,9 +120,9 @@ class Reader:
         batch, count = next(source, None), 0
         while batch is not None:
             following = next(source, None)
-            converted = self._converted(records, batch, is_last=following is None)
-            count += converted.rows.height
-            yield converted
+            for converted in self._in_pieces(records, batch, is_last=following is None):
+                count += converted.rows.height
+                yield converted
             batch = following
         self._notes += records.notes
         self._check_stated_count(count)
@@ -188,13 +187,25 @@ class Reader:
                     f"NUMLINES says {' '.join(row[1:2])}, but the file has {count} rows."
                 )
 
-    def _converted(self, records: Records, batch: pl.DataFrame, *, is_last: bool) -> Batch:
+    def _in_pieces(
+        self, records: Records, batch: pl.DataFrame, *, is_last: bool
+    ) -> Iterator[Batch]:
+        if converted := self._converted(records, batch, is_last=is_last):
+            yield converted
+            return
+        half = batch.height // 2
+        yield from self._in_pieces(records, batch[:half], is_last=False)
+        yield from self._in_pieces(records, batch[half:], is_last=is_last)
+
+    def _converted(self, records: Records, batch: pl.DataFrame, *, is_last: bool) -> Batch | None:
+        """None if it has too many bad cells to hold at once."""
+
         def text(name: str) -> pl.Series:
             if heading := self._converters[name].heading:
                 return records.text(batch, heading)
             return pl.repeat(self.mapping.constants[name], batch.height, eager=True)
 
-        columns, problems = [batch[ROW]], [self._ragged(batch)]
+        columns, problems = [batch[ROW]], []
         for name, converter in self._converters.items():
             if converter.heading:
                 values, causes = converter.convert(text(name))
@@ -206,7 +217,9 @@ class Reader:
                     ROW, column=pl.lit(converter.heading), value=text(name), cause=causes
                 )
                 problems.append(found.drop_nulls("cause"))
-        rows, faults = pl.DataFrame(columns), pl.concat(problems)
+                if sum(map(len, problems)) > _MOST_PROBLEMS:
+                    return None
+        rows, faults = pl.DataFrame(columns), pl.concat([self._ragged(batch), *problems])
         kinds = self._furniture(batch, rows, faults, is_last=is_last)
         if kinds.is_empty():
             return Batch(rows, faults, rows.clear(), text)
@@ -269,5 +282,7 @@ class Reader:
             last_data_row=last_data_row,  # type: ignore[arg-type]
         ).drop_nulls("kind")
         said = kinds.filter(pl.col("kind") != "blank")
-        self._left_out += [f"row {row} (“{text}”)" for row, text in said.select(ROW, "text").rows()]
+        listed = said.select(ROW, "text").head(_LISTED - len(self._left_out))
+        self._left_out += [f"row {row} (“{text}”)" for row, text in listed.rows()]
+        self._left_out_count += said.height
         return kinds

@@ -11,6 +11,8 @@ from tabular import limits
 ROW = "row"  # the row's number as a spreadsheet would show it
 CELLS = "cells"  # how many cells the row has. Present only if some row is not as wide as the rest
 BATCH_ROWS = 250_000
+BATCH_BYTES = 32 * limits.MEGABYTE
+_HEAD_SIZE = 4_000_000
 
 
 def column_name(index: int) -> str:
@@ -35,13 +37,24 @@ class Sheet(ABC):
         """The rows after the first ``skip``: ``ROW``, then ``width`` columns of text or null."""
 
     def head(self, count: int = 100) -> list[list[str]]:
-        return list(islice(self.rows(), count))
+        """The first rows. There are fewer than ``count`` if they are too large to hold."""
+        rows, size = [], 0
+        for row in islice(self.rows(), count):
+            rows.append(row)
+            size += 1 + len(row) + sum(map(len, row))
+            if size > _HEAD_SIZE:
+                break
+        return rows
 
     def whole(self) -> list[list[str]]:
         """All of a small sheet, with every row as wide as the widest."""
-        rows, width = [], 0
+        rows, width, characters = [], 0, 0
         for row in self.rows():
             rows.append(row)
             width = max(width, len(row), 1)
             limits.check(len(rows) * width, limits.SMALL_FILE_CELLS, "cells for this kind of file")
+            characters += sum(map(len, row))
+            limits.check(
+                characters, limits.SMALL_FILE_CHARACTERS, "characters for this kind of file"
+            )
         return [row + [""] * (width - len(row)) for row in rows]

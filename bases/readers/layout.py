@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from tabular import limits
 from tabular.errors import ReadError
 from tabular.headings import key, split_unit
 
@@ -67,6 +68,18 @@ class Grid:
     columns: list[Column] = field(default_factory=list)
 
 
+class Names:
+    """A title or label is copied into the name of each table below it, so copies are counted."""
+
+    def __init__(self) -> None:
+        self._characters = 0
+
+    def add(self, characters: int, tables: int) -> None:
+        self._characters += characters
+        limits.check(self._characters, limits.SMALL_FILE_CHARACTERS, "characters in tables' names")
+        limits.check(tables, limits.SMALL_FILE_TABLES, "tables")
+
+
 def grids(rows: list[list[str]], first_row: int) -> list[Grid]:
     """Each run of rows by age. A sheet may stack several, each under its own title or header."""
     at = _age_column(rows)
@@ -76,14 +89,15 @@ def grids(rows: list[list[str]], first_row: int) -> list[Grid]:
     _unmark_numbered_headers(rows, is_data, at)
     found: list[Grid] = []
     above: list[list[str]] = []
+    under_header, names = False, Names()
     for number, (row, data) in enumerate(zip(rows, is_data, strict=True), first_row):
         if not data:
-            under_header = any(is_age_heading(each[at]) for each in above)
             if (found or under_header) and _is_broken(
                 row, at, among_data=under_header or not above
             ):
                 raise ReadError(f"Row {number}: “{row[at]}” is not an age.")
             above += [row] if any(cell.strip("-=_`") for cell in row) else []
+            under_header = under_header or is_age_heading(row[at])
             continue
         span = _AGE_RANGE.fullmatch(row[at].casefold())
         if span and int(span[2]) - int(span[1]) > 1:
@@ -93,7 +107,8 @@ def grids(rows: list[list[str]], first_row: int) -> list[Grid]:
         age = age_in(row[at]) or 0
         if not found or (above and age != found[-1].ages[-1] + 1):
             found.append(_new_grid(above, at, len(row), found[-1] if found else None))
-        above = []
+            names.add(sum(len(column.group) for column in found[-1].columns), len(found))
+        above, under_header = [], False
         grid = found[-1]
         grid.row_numbers.append(number)
         grid.ages.append(age)

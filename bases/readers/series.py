@@ -9,7 +9,7 @@ import polars as pl
 
 from actuarial import MortalityTable
 from bases.readers.blocks import by_issue_age
-from bases.readers.layout import Column, Grid, is_figure
+from bases.readers.layout import Column, Grid, Names, is_figure
 from tabular import numbers
 from tabular.errors import AmbiguityError, ReadError
 from tabular.headings import key
@@ -295,15 +295,19 @@ def _kind(column: Column) -> str:
 def find(grids: list[Grid]) -> list[Series]:
     """Every table that the grids hold, each under a name of its own."""
     found: list[Series] = []
+    taken, names = set[str](), Names()
     for number, whole in enumerate(grids, 1):
         for prefix, grid in _unstacked(whole):
+            names.add(len(grid.title) + len(prefix), len(found))
             if len(grids) > 1:
                 prefix = f"{whole.title or f'block {number}'} {prefix}"
             for series in _in_grid(grid):
                 series.name = " ".join(f"{prefix} {series.name}".split())
-                if any(other.name == series.name for other in found):
+                if series.name in taken:
                     series.name += f" #{len(found) + 1}"
                 found.append(series)
+                taken.add(series.name)
+                names.add(len(series.name), len(found))
     return found
 
 
@@ -322,14 +326,14 @@ def _unstacked(grid: Grid) -> Iterator[tuple[str, Grid]]:
         )
     ]
     rest = [column for column in grid.columns if not any(column is label for label in labels)]
-    stacks: dict[str, list[int]] = defaultdict(list)
+    stacks: dict[tuple[str, ...], list[int]] = defaultdict(list)
     current = [""] * len(labels)
     for index in range(len(grid.ages)):
         current = [label.cells[index] or was for label, was in zip(labels, current, strict=True)]
-        stacks[" ".join(current) if repeats else ""].append(index)
+        stacks[tuple(current) if repeats else ()].append(index)
     for name, rows in stacks.items():
         yield (
-            name,
+            " ".join(name),
             replace(
                 grid,
                 title=" ".join([grid.title, *(label.cells[rows[0]] for label in labels)]),

@@ -1,8 +1,9 @@
 """Text whose columns are lined up with spaces."""
 
+import codecs
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -16,51 +17,63 @@ Span = tuple[int, int]
 
 
 def rows(path: Path) -> Iterator[list[str]]:
-    sample = list(islice(_lines(path), _SAMPLE))
     # Cells may hold single spaces, unless single spaces are what parts the columns.
-    by_phrase = _usual_count(_PHRASE, sample)
+    by_phrase = _usual_count(_PHRASE, _sample(path))
     gutters = by_phrase > 1 and not any(
         re.search(r"(?<!\S)[\d.,]+ [\d.,]+(?!\S)", line)
-        for line in sample
+        for line in _sample(path)
         if len(_PHRASE.findall(line)) > 1
     )
     cell = _PHRASE if gutters else _WORD
-    spans = _spans(cell, sample)
+    spans = _spans(cell, path)
     for line in _lines(path):
         yield _split(line, list(cell.finditer(line)), spans)
 
 
 def _lines(path: Path) -> Iterator[str]:
-    with path.open(encoding="utf-8-sig") as stream:
-        while line := stream.readline(limits.LINE_BYTES + 1):
-            limits.check_size(len(line), limits.LINE_BYTES, "in one line")
-            yield line.rstrip().expandtabs()
+    with path.open("rb") as stream:
+        if stream.read(3) != codecs.BOM_UTF8:
+            stream.seek(0)
+        for number, line in enumerate(iter(lambda: stream.readline(limits.LINE_BYTES + 2), b""), 1):
+            if len(line) > limits.LINE_BYTES:
+                limits.check_line(line, number)
+            yield line.decode().rstrip().expandtabs()
 
 
-def _usual_count(cell: re.Pattern[str], lines: list[str]) -> int:
+def _sample(path: Path) -> Iterator[str]:
+    """Read again for each use, since these lines may be too long to hold together."""
+    return islice(_lines(path), _SAMPLE)
+
+
+def _usual_count(cell: re.Pattern[str], lines: Iterable[str]) -> int:
     counts = Counter(len(cell.findall(line)) for line in lines if line)
     return max(counts, key=lambda count: (counts[count], count), default=0)
 
 
-def _spans(cell: re.Pattern[str], lines: list[str]) -> list[Span]:
+def _spans(cell: re.Pattern[str], path: Path) -> list[Span]:
     """Where each column lies, judged from the lines that fill every column."""
-    found = [[match.span() for match in cell.finditer(line)] for line in lines]
+    counts = [len(cell.findall(line)) for line in _sample(path)]
     if cell is _WORD:
         # A title may have more words than the table has columns, but it has few figures.
         figures = [
-            len(spans)
-            for spans, line in zip(found, lines, strict=True)
-            if 3 * len(re.findall(r"(?<!\S)[\d.]", line)) >= len(spans)
+            count
+            for count, line in zip(counts, _sample(path), strict=True)
+            if 3 * len(re.findall(r"(?<!\S)[\d.]", line)) >= count
         ]
-        width = max(figures, default=_usual_count(cell, lines))
+        width = max(figures) if figures else _usual_count(cell, _sample(path))
     else:
-        width = max(map(len, found))
-    limits.check(width, limits.COLUMNS, "columns")
-    full = [spans for spans in found if len(spans) == width]
-    return [
-        (min(start for start, _ in column), max(end for _, end in column))
-        for column in zip(*full, strict=True)
-    ]
+        width = max(counts)
+    if width > limits.COLUMNS:
+        limits.check(width, limits.COLUMNS, f"columns (row {counts.index(width) + 1})")
+    spans: list[Span] = []
+    for count, line in zip(counts, _sample(path), strict=True):
+        if count == width:
+            found = [match.span() for match in cell.finditer(line)]
+            spans = [
+                (min(old[0], new[0]), max(old[1], new[1]))
+                for old, new in zip(spans or found, found, strict=True)
+            ]
+    return spans
 
 
 def _split(line: str, cells: list[re.Match[str]], spans: list[Span]) -> list[str]:

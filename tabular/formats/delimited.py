@@ -13,17 +13,18 @@ import polars as pl
 
 from tabular import limits
 from tabular.errors import ReadError
-from tabular.sheet import BATCH_ROWS, CELLS, ROW, Sheet, column_name
+from tabular.sheet import BATCH_BYTES, BATCH_ROWS, CELLS, ROW, Sheet, column_name
 
 _BLOCK = 16 * limits.MEGABYTE
+_BLOCK_CELLS = 6_000_000
 _SLOW_CELLS = 1_000_000
+_SAMPLE_BYTES = 4 * limits.MEGABYTE
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 
 def sniff(path: Path) -> str | None:
     """The separator, or None if the columns are set out with spaces."""
-    with path.open("rb") as stream:
-        lines = [line for line in islice(_lines(stream), 200) if line.strip()]
+    lines = [line for line in _sample(path) if line.strip()]
     if not lines:
         raise ReadError("The file is empty.")
     if declared := _SEPARATOR_LINE.fullmatch(lines[0]):
@@ -53,6 +54,15 @@ def sniff(path: Path) -> str | None:
     return other if 2 * other_lines > len(lines) else None
 
 
+def _sample(path: Path) -> Iterator[str]:
+    """The first lines. One that is too long is refused later, when its row is known."""
+    with path.open("rb") as stream:
+        for line in islice(_lines(stream), 200):
+            yield line.decode(errors="ignore").rstrip("\x1a")
+            if stream.tell() > _SAMPLE_BYTES:
+                break
+
+
 def _is_spaced_figures(line: str) -> bool:
     if re.search(r"[\t;|]|(?<!\d),|,(?!\d)", line) or ("," in line and "  " not in line):
         return False
@@ -65,12 +75,21 @@ def _splits_a_number(row: list[str], *, odd: bool) -> bool:
     return bool(re.search(rf",[$£€]?[1-9]\d{{0,2}},{group}(\.\d+)?,", ",".join(row)))
 
 
-def _lines(stream: BinaryIO) -> Iterator[str]:
+def _lines(stream: BinaryIO) -> Iterator[bytes]:
     if stream.tell() == 0 and stream.read(3) != codecs.BOM_UTF8:
         stream.seek(0)
-    while line := stream.readline(limits.LINE_BYTES + 1):
-        limits.check_size(len(line), limits.LINE_BYTES, "in one line")
-        yield line.decode().rstrip("\x1a")
+    while line := stream.readline(limits.LINE_BYTES + 2):
+        yield line
+
+
+def _has_long_line(block: bytes) -> bool:
+    """Leaps to the last line end within the limit, again and again, so it reads almost nothing."""
+    at = 0
+    while at + limits.LINE_BYTES < len(block):
+        at = block.rfind(b"\n", at, at + limits.LINE_BYTES + 1) + 1
+        if not at:
+            return True
+    return False
 
 
 class DelimitedSheet(Sheet):
@@ -88,33 +107,48 @@ class DelimitedSheet(Sheet):
         with self.path.open("rb") as stream:
             done = sum(1 for _ in islice(self._records(stream, done=0), skip))
             for frame in self._frames(stream, done, width):
+                limits.check(done + frame.height, limits.ROWS, f"rows (row {limits.ROWS + 1})")
                 for batch in frame.with_row_index(ROW, done + 1).iter_slices(BATCH_ROWS):
                     self.progress = stream.tell() / size
                     yield batch.cast({ROW: pl.Int64})
                 done += frame.height
-                limits.check(done, limits.ROWS, "rows")
 
     def _frames(self, stream: BinaryIO, done: int, width: int) -> Iterator[pl.DataFrame]:
         # Blocks are sized to hold just under a batch of rows like the first ones.
         sample = stream.read(65_536)
         stream.seek(-len(sample), 1)
         size = min(_BLOCK, 1 + int(0.95 * BATCH_ROWS * len(sample) / (sample.count(b"\n") + 1)))
-        while block := stream.read(size) + stream.readline(limits.LINE_BYTES):
-            frame = None if done == 0 else self._regular(block, width)
+        while block := stream.read(size) + stream.readline(limits.LINE_BYTES + 2):
+            lines = block.count(b"\n") + (not block.endswith(b"\n"))
+            if lines * width > _BLOCK_CELLS and size > 1:
+                stream.seek(-len(block), 1)
+                size //= 2
+                continue
+            is_doubtful = done == 0 or _has_long_line(block)
+            frame = None if is_doubtful else self._regular(block, lines, width)
             if frame is None:
                 stream.seek(-len(block), 1)
                 break
             done += frame.height
             yield frame
         records = self._records(stream, done)
-        while rows := list(islice(records, _SLOW_CELLS // width)):
+        while rows := self._some(records, stream, width):
             yield self._irregular(rows, width)
 
-    def _regular(self, block: bytes, width: int) -> pl.DataFrame | None:
+    @staticmethod
+    def _some(records: Iterator[list[str]], stream: BinaryIO, width: int) -> list[list[str]]:
+        """A batch of rows, cut short if they are longer or wider than the header suggests."""
+        rows, cells, end = [], 0, stream.tell() + BATCH_BYTES
+        for row in islice(records, _SLOW_CELLS // width):
+            rows.append(row)
+            cells += len(row)
+            if cells > 2 * _SLOW_CELLS or stream.tell() > end:
+                break
+        return rows
+
+    def _regular(self, block: bytes, lines: int, width: int) -> pl.DataFrame | None:
         """The block, if each line is one full row and any quotes just wrap whole cells."""
         separator = self.separator.encode()
-        ended = block.endswith(b"\n")
-        lines = block.count(b"\n") + (not ended)
         if width < 2 or block.count(separator) != lines * (width - 1) or block.endswith(b"\x1a"):
             return None
         if b'"' in block:
@@ -166,18 +200,25 @@ class DelimitedSheet(Sheet):
         return frame.with_columns(pl.Series(CELLS, counts, dtype=pl.Int64))
 
     def _records(self, stream: BinaryIO, done: int) -> Iterator[list[str]]:
-        reader = csv.reader(
-            _lines(stream), delimiter=self.separator, skipinitialspace=True, strict=True
-        )
+        row_bytes = 0
+
+        def lines() -> Iterator[str]:
+            nonlocal row_bytes
+            for line in _lines(stream):
+                row_bytes += len(line)
+                if row_bytes > limits.LINE_BYTES:
+                    limits.check_line(line, done + 1)
+                    limits.check_size(row_bytes, limits.ROW_BYTES, f"in one row (row {done + 1})")
+                yield line.decode().rstrip("\x1a")
+
+        reader = csv.reader(lines(), delimiter=self.separator, skipinitialspace=True, strict=True)
         try:
             for row in reader:
                 done += 1
-                limits.check(len(row), limits.COLUMNS, "columns")
-                longest = max(map(len, row), default=0)
-                if longest > limits.CELL_CHARACTERS:
-                    limits.check(
-                        longest, limits.CELL_CHARACTERS, f"characters in a cell (row {done})"
-                    )
+                if len(row) > limits.COLUMNS or row_bytes > limits.CELL_CHARACTERS:
+                    limits.check(len(row), limits.COLUMNS, f"columns (row {done})")
+                    limits.check_cell(max(map(len, row), default=0), done)
+                row_bytes = 0
                 yield [cell.strip() for cell in row]
         except csv.Error as error:
             raise ReadError(

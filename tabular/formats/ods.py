@@ -4,9 +4,11 @@ import zipfile
 from collections.abc import Iterator
 from itertools import repeat
 from pathlib import Path
+from typing import IO, cast
 from xml.etree.ElementTree import Element
 
 from tabular import limits, xml
+from tabular.errors import ReadError
 from tabular.formats.workbook import Workbook, cell_text, check_archive
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -18,7 +20,12 @@ class Ods(Workbook):
     def __init__(self, path: Path) -> None:
         self._archive = zipfile.ZipFile(path)
         check_archive(self._archive)
-        self.names = list(dict.fromkeys(name for name, _ in self._row_elements()))
+        names: dict[str, None] = {}
+        for name, _ in self._row_elements():
+            names[name] = None
+            limits.check(len(names), limits.SHEETS, "sheets")
+            limits.check(len(name), limits.CELL_CHARACTERS, "characters in a sheet's name")
+        self.names = list(names)
 
     def rows(self, name: str) -> Iterator[list[str]]:
         # Sheets end with a vast run of repeated blank rows, so blanks wait for a row with content.
@@ -26,9 +33,9 @@ class Ods(Workbook):
         for sheet, element in self._row_elements():
             if sheet != name:
                 continue
-            times = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            times = _repeats(element, "rows")
             count += times
-            if not (row := _cells(element)):
+            if not (row := _cells(element, count - times + 1)):
                 blanks += times
                 continue
             limits.check(count, _SHEET_ROWS, "rows in a worksheet")
@@ -37,36 +44,62 @@ class Ods(Workbook):
             blanks = 0
 
     def _row_elements(self) -> Iterator[tuple[str, Element]]:
-        sheet, row_began = "", 0
+        sheet, held, open_rows = "", 0, 0
         open_elements: list[Element] = []
-        with self._archive.open("content.xml") as content:
-            for event, element in xml.events(content):
+        with self._archive.open("content.xml") as stream:
+            content = _Content(stream)
+            for event, element in xml.events(cast(IO[bytes], content)):
+                is_row = element.tag == "table-row"
                 if event == "start":
                     open_elements.append(element)
-                    held = content.tell() - row_began
-                    limits.check_size(held, limits.XML_DOCUMENT_BYTES, "of XML in one row")
+                    open_rows += is_row
+                    held += 1
+                    limits.check(held, limits.XML_DOCUMENT_ELEMENTS, "XML elements in one row")
                     if element.tag == "table":
                         sheet = element.get(f"{_TABLE}name", "")
                     continue
                 open_elements.pop()
-                if element.tag == "table-row":
+                open_rows -= is_row
+                if is_row:
                     yield sheet, element
-                    open_elements[-1].clear()
-                    row_began = content.tell()
+                if is_row and not open_rows:
+                    for outer in open_elements:
+                        outer.clear()
+                    content.held = held = 0
 
     def close(self) -> None:
         self._archive.close()
 
 
-def _cells(row: Element) -> list[str]:
+class _Content:
+    """Refuses a row that is too large while it is read, before the parser holds it all."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream, self.held = stream, 0
+
+    def read(self, size: int) -> bytes:
+        limits.check_size(self.held, limits.XML_DOCUMENT_BYTES, "of XML in one row")
+        block = self._stream.read(size)
+        self.held += len(block)
+        return block
+
+
+def _repeats(element: Element, what: str) -> int:
+    times = int(element.get(f"{_TABLE}number-{what}-repeated", 1))
+    if times < 0:
+        raise ReadError(f"The workbook is damaged: it repeats {what} {times} times.")
+    return times
+
+
+def _cells(row: Element, number: int) -> list[str]:
     cells: list[str] = []
     blanks = 0
     for cell in row:
-        times = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        times = _repeats(cell, "columns")
         if not (text := _text(cell)):
             blanks += times
             continue
-        limits.check(len(cells) + blanks + times, limits.COLUMNS, "columns")
+        limits.check(len(cells) + blanks + times, limits.COLUMNS, f"columns (row {number})")
         cells += [""] * blanks + [text] * times
         blanks = 0
     return cells

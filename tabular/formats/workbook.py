@@ -34,7 +34,9 @@ def cell_text(value: object, number_format: str = "") -> str:
         return f"{(Decimal(repr(value)) * 100).normalize():f}%"
     if isinstance(value, float) and not value.is_integer():
         return repr(value)
-    return str(int(value)).zfill(len(number_format) if set(number_format) == {"0"} else 0)
+    digits = len(number_format) if set(number_format) == {"0"} else 0
+    limits.check(digits, limits.CELL_CHARACTERS, "characters in a cell")
+    return str(int(value)).zfill(digits)
 
 
 def check_archive(archive: zipfile.ZipFile) -> None:

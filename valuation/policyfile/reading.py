@@ -37,7 +37,7 @@ class PolicyFile:
         self._duplicates = _Duplicates()
         self._counts: Counter[str] = Counter()
         self._sums: dict[str, list[float]] = defaultdict(list)
-        self._stated_totals: list[tuple[int, float]] = []
+        self._last_total: tuple[int, float] | None = None
         self._lacking: dict[str, dict[str, Any]] = defaultdict(lambda: {"count": 0, "rows": []})
 
     @property
@@ -46,7 +46,8 @@ class PolicyFile:
 
     def parts(self) -> Iterator[Part]:
         for batch in self._reader.batches():
-            self._stated_totals += batch.totals.select("row", "sum_assured").drop_nulls().rows()
+            if (totals := batch.totals.select("row", "sum_assured").drop_nulls()).height:
+                self._last_total = totals.row(-1)
             if batch.rows.height:
                 part = self._checked(batch)
                 self._tally(part.rows)
@@ -143,7 +144,7 @@ class PolicyFile:
     @property
     def notes(self) -> list[str]:
         notes, total = self._reader.notes, self.controls["sum_assured_in_file"]
-        if self._stated_totals and abs((stated := self._stated_totals[-1])[1] - total) > 0.5:
+        if (stated := self._last_total) and abs(stated[1] - total) > 0.5:
             notes.append(
                 f"The total in row {stated[0]} is {stated[1]:,.2f}, but the sums assured in the "
                 f"file add up to {total:,.2f}. Rows may be missing."
