@@ -6,8 +6,8 @@ from django.db import models
 from actuarial import MortalityTable
 from actuarial.reserves import METHOD_NAMES
 from bases.assumptions import Assumptions, Lives, describe
-from lienbook.shared.versions import Versioned
-from lienbook.storage.models import FilesField
+from foundation.storage.models import FilesField
+from foundation.versions.models import Versioned
 
 
 class Table(Versioned):

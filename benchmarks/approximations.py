@@ -11,9 +11,9 @@ from bases.assumptions import Assumptions
 from bases.readers import catalogue
 from benchmarks.measure import show
 from tabular.schema import ColumnMapping
-from valuation import demo
 from valuation.engine.settings import APPROXIMATE_CHECKS, CHECKS, EXACT_CHECKS, Settings
-from valuation.engine.standalone import Outcome, value_file
+from valuation.engine.whole_file import Outcome, value_file
+from valuation.portfolios import demo
 
 TABLE, INTEREST = "soa:257", 0.025
 DATE = datetime.date(2025, 12, 31)

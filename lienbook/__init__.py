@@ -1,3 +1,5 @@
-"""Lienbook: quotes and valuations for substandard lives."""
+"""The roof: settings, URLs, servers, the command line and backups. Nothing imports it."""
 
-__version__ = "1.0.0"
+from foundation import __version__
+
+__all__ = ["__version__"]

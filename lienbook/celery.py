@@ -1,5 +1,5 @@
 """What ``celery -A lienbook worker`` looks for."""
 
-from lienbook.jobs.celery import app
+from foundation.jobs.celery import app
 
 __all__ = ["app"]

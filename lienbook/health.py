@@ -8,11 +8,11 @@ from django.db import Error as DatabaseError
 from django.db import connection
 from django.http import HttpRequest, JsonResponse
 
-from lienbook.jobs.celery import require_broker
-from lienbook.jobs.models import Worker
-from lienbook.shared import logs
-from lienbook.storage import tie
-from lienbook.storage.errors import OutageError, place
+from foundation import logs
+from foundation.jobs.celery import require_broker
+from foundation.jobs.models import Worker
+from foundation.storage import tie
+from foundation.storage.errors import OutageError, place
 
 logger = logging.getLogger(__name__)
 

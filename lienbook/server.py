@@ -19,7 +19,7 @@ from waitress import server
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 
-from lienbook.accounts import bodies
+from foundation.accounts import bodies
 from lienbook.wsgi import application
 
 # Chunks of one byte each take six to send.

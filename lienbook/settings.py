@@ -7,8 +7,9 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 
-from lienbook import __version__, home
+from foundation import __version__
 from lienbook import environment as env
+from lienbook import home
 
 DATA_FOLDER = home.data_folder()
 _PACKAGE = Path(__file__).resolve().parent
@@ -46,9 +47,9 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "knox",
     "rest_framework",
-    "lienbook.storage",
-    "lienbook.accounts",
-    "lienbook.jobs",
+    "foundation.storage",
+    "foundation.accounts",
+    "foundation.jobs",
     "bases",
     "underwriting",
     "valuation",
@@ -56,15 +57,15 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "lienbook.shared.middleware.PrivateHeaders",
+    "foundation.web.middleware.PrivateHeaders",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "lienbook.shared.middleware.Refusals",
+    "foundation.web.middleware.Refusals",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "lienbook.accounts.bodies.BodyLimits",
-    "lienbook.accounts.middleware.SignInRequired",
-    "lienbook.accounts.throttle.PageRateLimit",
+    "foundation.accounts.bodies.BodyLimits",
+    "foundation.accounts.middleware.SignInRequired",
+    "foundation.accounts.throttle.PageRateLimit",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -82,11 +83,11 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["lienbook.shared.tags"],
+            "builtins": ["foundation.web.tags"],
         },
     }
 ]
-FORM_RENDERER = "lienbook.shared.forms.Renderer"
+FORM_RENDERER = "foundation.web.forms.Renderer"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
@@ -109,7 +110,7 @@ elif "postgresql" in DATABASES["default"]["ENGINE"]:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STORAGES: dict[str, Any] = {
-    "default": {"BACKEND": "lienbook.storage.folder.Folder"},
+    "default": {"BACKEND": "foundation.storage.folder.Folder"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 MEDIA_ROOT = DATA_FOLDER / "files"
@@ -118,7 +119,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 UPLOAD_BYTES = env.whole("LIENBOOK_UPLOAD_MB", 8192) * 1024**2
 if env.text("LIENBOOK_S3_BUCKET"):
     STORAGES["default"] = {
-        "BACKEND": "lienbook.storage.bucket.Bucket",
+        "BACKEND": "foundation.storage.bucket.Bucket",
         "OPTIONS": {
             "bucket_name": env.text("LIENBOOK_S3_BUCKET"),
             "endpoint_url": env.address("LIENBOOK_S3_ENDPOINT", "https") or None,
@@ -164,25 +165,25 @@ CSRF_COOKIE_HTTPONLY = True
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_CLIENT_IP_CALLABLE = "lienbook.accounts.throttle.client_address"
+AXES_CLIENT_IP_CALLABLE = "foundation.accounts.throttle.client_address"
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 
 REST_KNOX = {"TOKEN_TTL": None}
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "lienbook.accounts.tokens.TokenAuthentication",
+        "foundation.accounts.tokens.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["lienbook.accounts.roles.HasRole"],
-    "DEFAULT_THROTTLE_CLASSES": ["lienbook.accounts.throttle.ApiRateLimit"],
-    "DEFAULT_RENDERER_CLASSES": ["lienbook.shared.json.Renderer"],
-    "DEFAULT_PARSER_CLASSES": ["lienbook.shared.json.Parser"],
+    "DEFAULT_PERMISSION_CLASSES": ["foundation.accounts.roles.HasRole"],
+    "DEFAULT_THROTTLE_CLASSES": ["foundation.accounts.throttle.ApiRateLimit"],
+    "DEFAULT_RENDERER_CLASSES": ["foundation.json.Renderer"],
+    "DEFAULT_PARSER_CLASSES": ["foundation.json.Parser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "lienbook.shared.negotiation.FirstRenderer",
-    "DEFAULT_SCHEMA_CLASS": "lienbook.shared.api.Schema",
-    "EXCEPTION_HANDLER": "lienbook.shared.api.handle_exception",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "foundation.web.negotiation.FirstRenderer",
+    "DEFAULT_SCHEMA_CLASS": "foundation.web.api.Schema",
+    "EXCEPTION_HANDLER": "foundation.web.api.handle_exception",
     "COERCE_DECIMAL_TO_STRING": False,
     "URL_FORMAT_OVERRIDE": None,
     "PAGE_SIZE": 50,
@@ -192,7 +193,7 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Quotes, cases and valuations for substandard lives. "
     'Send `Authorization: Token ...`. A refusal is `{"errors": {field: [message]}}`.',
     "VERSION": __version__,
-    "SERVE_PERMISSIONS": ["lienbook.accounts.roles.HasRole"],
+    "SERVE_PERMISSIONS": ["foundation.accounts.roles.HasRole"],
     "SERVE_INCLUDE_SCHEMA": False,
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
@@ -206,7 +207,7 @@ LANGUAGE_CODE = "en-gb"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"private": {"()": "lienbook.shared.logs.PrivateFormatter"}},
+    "formatters": {"private": {"()": "foundation.logs.PrivateFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "private"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

@@ -6,13 +6,15 @@ from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import DefaultRouter
 
-from bases.api import Bases, Tables
+from bases.api.bases import Bases
+from bases.api.tables import Tables
+from foundation.accounts.api import Me, OfficeDetails, Users
+from foundation.web.middleware import explained, problem
 from lienbook import health
-from lienbook.accounts.api import Me, OfficeDetails, Users
-from lienbook.shared.middleware import explained, problem
+from underwriting.api.batches import Batches
 from underwriting.api.cases import Cases
 from underwriting.api.products import Products
-from underwriting.api.quotes import Batches, Quotes
+from underwriting.api.quotes import Quotes
 from valuation.api.portfolios import Portfolios
 from valuation.api.runs import Reports, Valuations
 
@@ -37,7 +39,7 @@ for routes in (
 urlpatterns = [
     re_path(r"^healthz/?$", health.alive, name="health"),
     re_path(r"^readyz/?$", health.ready, name="readiness"),
-    path("", include("lienbook.accounts.urls")),
+    path("", include("foundation.accounts.urls")),
     path("", include("bases.urls")),
     path("", include("underwriting.urls")),
     path("", include("valuation.urls")),

@@ -33,7 +33,7 @@ def _fresh_state(settings, tmp_path):
 
 @pytest.fixture
 def make_user(db):
-    from lienbook.accounts.services import save_user
+    from foundation.accounts.services import save_user
 
     return lambda name, role, **more: save_user(data={"username": name, "role": role, **more})
 
@@ -71,14 +71,14 @@ def admin(make_user):
 @pytest.fixture
 def work(db):
     """Does what a worker would, in this thread, until nothing is queued."""
-    from lienbook.jobs import tasks
-    from lienbook.jobs.models import Job
+    from foundation.jobs import queue
+    from foundation.jobs.models import Job
 
     def until_idle():
         kinds = [model for model in apps.get_models() if issubclass(model, Job)]
         while jobs := [job for kind in kinds for job in kind.objects.filter(status="queued")]:
             for job in jobs:
-                tasks.perform(job._meta.label, job.pk)
+                queue.perform(job._meta.label, job.pk)
 
     return until_idle
 

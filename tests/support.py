@@ -80,7 +80,7 @@ class Api:
 
     @classmethod
     def of(cls, user):
-        from lienbook.accounts import tokens
+        from foundation.accounts import tokens
 
         return cls(user, tokens.issue(user)[1])
 

@@ -5,7 +5,7 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from lienbook.shared import pdf
+from foundation import pdf
 from tests.published import carment_csv
 from tests.support import pdf_text
 from tests.underwriting.test_cases import opened, step

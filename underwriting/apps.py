@@ -12,8 +12,8 @@ class Underwriting(AppConfig):
 
 
 def _install_ready_data(**_: Any) -> None:
-    from lienbook.storage import migrated
-    from underwriting import products
+    from foundation.storage import migrated
+    from underwriting.products import ready
 
     if migrated.is_current():  # Today's code cannot write to the tables of an earlier release.
-        products.install_ready()
+        ready.install_ready()

@@ -7,12 +7,13 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from bases.models import Basis
-from lienbook.jobs.uploads import Upload
-from lienbook.shared.json import in_order
-from lienbook.shared.versions import Versioned
-from lienbook.storage.models import FilesField
-from underwriting import ratings
-from underwriting.terms import PAYMENTS_A_YEAR, Terms
+from foundation.json import in_order
+from foundation.storage.models import FilesField
+from foundation.uploads.models import Upload
+from foundation.versions.models import Versioned
+from underwriting.terms import ratings
+from underwriting.terms.conditions import Conditions
+from underwriting.terms.names import PAYMENTS_A_YEAR
 
 
 def _json(**options: Any) -> models.JSONField:
@@ -43,9 +44,9 @@ class Product(Versioned):
     surrender = _json(null=True)
 
     @cached_property
-    def terms(self) -> Terms:
-        values = {name: getattr(self, name) for name in Terms.__dataclass_fields__}
-        return Terms(
+    def conditions(self) -> Conditions:
+        values = {name: getattr(self, name) for name in Conditions.__dataclass_fields__}
+        return Conditions(
             **values | {"premium_factors": in_order(self.premium_factors, PAYMENTS_A_YEAR)}
         )
 
@@ -208,8 +209,3 @@ class Batch(Upload):
     results = FilesField(null=True)
     quoted = models.PositiveIntegerField(default=0)
     refused = models.PositiveIntegerField(default=0)
-
-    def perform(self) -> dict[str, Any]:
-        from underwriting.batches import quote_file
-
-        return quote_file(self)

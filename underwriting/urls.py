@@ -23,7 +23,9 @@ urlpatterns = [
     path("batches/template/", batches.template, name="batch-template"),
     path("batches/<int:pk>/", batches.batch_page, name="batch"),
     path("batches/<int:pk>/mapping/", batches.mapping, name="batch-mapping"),
-    path("batches/<int:pk>/results/<slug:extension>/", batches.results, name="batch-results"),
+    path(
+        "batches/<int:pk>/results/<slug:extension>/", batches.download_offers, name="batch-results"
+    ),
     path("batches/<int:pk>/delete/", batches.delete, name="delete-batch"),
     path("reckoner/", reckoner.ready_reckoner, name="reckoner"),
     path("products/", products.products, name="products"),

@@ -1,21 +1,16 @@
-from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import Any
 
-import polars as pl
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
 from actuarial.reserves import METHOD_NAMES
+from bases.basis.choosing import chosen_basis
 from bases.models import Basis
-from bases.services import chosen_basis
-from lienbook.jobs.models import UNFINISHED, Job, Status
-from lienbook.jobs.uploads import Upload
-from lienbook.storage import files
-from lienbook.storage.models import FilesField, Stored
-from valuation.engine.between import Side
+from foundation.jobs.models import UNFINISHED, Job, Status
+from foundation.storage.models import FilesField, Stored
+from foundation.uploads.models import Upload
 from valuation.engine.settings import Settings
 
 
@@ -28,11 +23,6 @@ class Portfolio(Upload):
     lacking = models.JSONField(default=dict)
     # Of the file's headings, to find the mapping that was last used for such a file.
     signature = models.CharField(max_length=64, blank=True, db_index=True)
-
-    def perform(self) -> dict[str, Any]:
-        from valuation.portfolios import read
-
-        return read(self)
 
     def dependants(self) -> list[Job]:
         return list(self.runs.filter(status=Status.WAITING))
@@ -72,11 +62,6 @@ class Run(Job):
     def __str__(self) -> str:
         return self.name
 
-    def perform(self) -> dict[str, Any]:
-        from valuation.running import advance
-
-        return advance(self)
-
     def is_ready(self) -> bool:
         if Portfolio.objects.filter(pk=self.portfolio_id, status__in=UNFINISHED).exists():
             return False
@@ -112,19 +97,6 @@ class Run(Job):
         chunks = self.chunks.filter(status=Status.DONE).values_list("problems", "problem_count")
         return [*self.portfolio.problem_files, *((file, count) for file, count in chunks if file)]
 
-    def results(self) -> Iterator[pl.DataFrame]:
-        for stored in self.chunks.values_list("results", flat=True):
-            assert stored, "Only a finished run has results."
-            yield files.read_frame(stored)
-
-    @property
-    def side(self) -> Side:
-        def parts() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-            for part, results in zip(self.portfolio.parts, self.results(), strict=True):
-                yield files.read_frame(part["file"]), results
-
-        return Side(self.settings, parts)
-
 
 class Chunk(Job):
     """One part of a run, which any worker may take."""
@@ -140,11 +112,6 @@ class Chunk(Job):
     class Meta:
         ordering = ["index"]
         constraints = [models.UniqueConstraint(fields=["run", "index"], name="chunk_is_unique")]
-
-    def perform(self) -> dict[str, Any]:
-        from valuation.running import value_chunk
-
-        return value_chunk(self)
 
     def dependants(self) -> list[Job]:
         return [self.run]
@@ -168,8 +135,3 @@ class Report(Job):
         constraints = [
             models.UniqueConstraint(fields=["run", "kind", "key"], name="report_is_unique")
         ]
-
-    def perform(self) -> dict[str, Any]:
-        from valuation.reports.building import build
-
-        return build(self)

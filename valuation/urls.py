@@ -26,10 +26,10 @@ urlpatterns = [
     path("valuations/<int:pk>/cancel/", runs.cancel, name="cancel-run"),
     path("valuations/<int:pk>/retry/", runs.retry, name="retry-run"),
     path("valuations/<int:pk>/delete/", runs.delete, name="delete-run"),
-    path("valuations/<int:pk>/trace/", tools.trace, name="trace"),
+    path("valuations/<int:pk>/trace/", tools.trace_page, name="trace"),
     path("valuations/<int:pk>/reports/<slug:kind>/", reports.ask, name="ask-report"),
     path("reports/<int:pk>/", reports.report_page, name="report"),
     path("reports/<int:pk>/file/", reports.report_file, name="report-file"),
-    path("explorer/", tools.explorer, name="explorer"),
-    path("model-office/", tools.model_office, name="model-office"),
+    path("explorer/", tools.explorer_page, name="explorer"),
+    path("model-office/", tools.model_office_page, name="model-office"),
 ]

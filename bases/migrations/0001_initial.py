@@ -2,7 +2,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import lienbook.storage.models
+import foundation.storage.models
 
 
 class Migration(migrations.Migration):
@@ -64,7 +64,7 @@ class Migration(migrations.Migration):
                 ("rates", models.JSONField(help_text="Rows of [age, duration or null, q].")),
                 (
                     "original",
-                    lienbook.storage.models.FilesField(
+                    foundation.storage.models.FilesField(
                         help_text="The stored file that it was read from.", null=True
                     ),
                 ),

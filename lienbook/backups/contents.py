@@ -7,9 +7,9 @@ from typing import Self
 from django.apps.registry import Apps
 from django.db import models
 
-from lienbook import __version__
-from lienbook.storage.migrated import Migration
-from lienbook.storage.models import Stored
+from foundation import __version__
+from foundation.storage.migrated import Migration
+from foundation.storage.models import Stored
 
 FORMAT = 1
 MANIFEST = "manifest.json"

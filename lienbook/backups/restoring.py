@@ -17,9 +17,9 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
 from actuarial import InputError
+from foundation.storage import migrated, tie
+from foundation.storage.errors import outages
 from lienbook.backups.contents import APPS, FORMAT, MANIFEST, Manifest, is_unused, models_in
-from lienbook.storage import migrated, tie
-from lienbook.storage.errors import outages
 
 
 def restore(path: Path, *, take_over: bool = False) -> Manifest:

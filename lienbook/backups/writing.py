@@ -14,10 +14,10 @@ from django.apps.registry import Apps
 from django.db import connection, models
 
 from actuarial import InputError
+from foundation.storage import disk, files, migrated, tie
+from foundation.storage.errors import OUTAGE, DamagedError, MismatchError, OutageError
+from foundation.storage.models import Stored, files_in_use
 from lienbook.backups.contents import APPS, MANIFEST, Manifest, Missing, models_in
-from lienbook.storage import disk, files, migrated, tie
-from lienbook.storage.errors import OUTAGE, DamagedError, MismatchError, OutageError
-from lienbook.storage.models import Stored, files_in_use
 
 logger = logging.getLogger(__name__)
 # A report is made from its run's results whenever it is asked for.

@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from lienbook import __version__
+from foundation import __version__
 from valuation.engine.memory import reuse_freed_memory
 
 _COMMANDS = {

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
+from foundation import words
 from lienbook.cli.support import FILE, TAKE_OVER, say, using_data
-from lienbook.shared import words
 
 
 @click.command()
@@ -54,8 +54,8 @@ def tidy(dry_run: bool) -> None:
     with using_data():
         from django.core.management import call_command
 
+        from foundation.storage import orphans
         from lienbook.cli import database
-        from lienbook.storage import orphans
 
         database.require_existing()
         names = orphans.find()

@@ -11,10 +11,10 @@ from django.core.management import call_command
 from django.db import connection
 
 from actuarial import InputError
+from foundation.storage import migrated, sqlite, tie
+from foundation.storage.errors import MismatchError, OutageError
 from lienbook import home
-from lienbook.storage import migrated, sqlite, tie
-from lienbook.storage.errors import MismatchError, OutageError
-from underwriting import products
+from underwriting.products import ready
 
 logger = logging.getLogger(__name__)
 _ADVISORY_LOCK = 18931959
@@ -69,7 +69,7 @@ def prepare(*, with_files: bool = False, take_over: bool = False) -> None:
             call_command("migrate", verbosity=0, interactive=False)
             if not is_new:
                 sqlite.scrub()  # A migration may have removed personal data.
-        products.install_ready()
+        ready.install_ready()
         if take_over:
             tie.take_over()
         with _despite_an_outage():

@@ -15,7 +15,7 @@ from tabular.errors import ReadError
 def quote(file: IO[bytes]) -> None:
     """Price the request, or list of requests, in the JSON FILE. Use - for standard input."""
     start_django()
-    from lienbook.shared import json
+    from foundation import json
 
     try:
         asked = json.loads(file.read())
@@ -46,7 +46,7 @@ def _names_something_saved(request: Any) -> bool:
 
 
 def _answer(request: Any) -> dict[str, Any]:
-    from lienbook.shared.errors import from_file
+    from foundation.errors import from_file
     from underwriting.quoting import quotes
 
     try:

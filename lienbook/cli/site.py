@@ -16,8 +16,8 @@ _DEFAULT_PORT = 8000
 
 def _stop_on_signals() -> None:
     """Leaves at once. A job that is cut off is taken up again by the next sweep."""
-    from lienbook.jobs import presence
-    from lienbook.storage import sqlite
+    from foundation.jobs import presence
+    from foundation.storage import sqlite
 
     def stop(*_: Any) -> None:
         # In a thread, for a connection of its own: the signal may have come in a transaction.
@@ -35,7 +35,7 @@ def _stop_on_signals() -> None:
 
 
 def _print_way_in(address: str) -> None:
-    from lienbook.accounts import services
+    from foundation.accounts import services
 
     if admin := services.first_admin():
         click.echo(f"Choose a password for “{admin.username}” at this link, which works once:")
@@ -52,7 +52,7 @@ def serve(port: int, host: str, no_worker: bool) -> None:
     from django.conf import settings
     from django.urls import get_resolver
 
-    from lienbook.jobs import worker as workers
+    from foundation.jobs import worker as workers
     from lienbook.server import listening
 
     try:
@@ -81,7 +81,7 @@ def worker() -> None:
             "A worker of its own needs REDIS_URL. Without it, serve has one inside."
         )
     open_database(with_files=True)
-    from lienbook.jobs import worker as workers
+    from foundation.jobs import worker as workers
 
     if hasattr(os, "nice"):
         os.nice(10)  # Quotes come first on a machine that also serves the site.
@@ -115,8 +115,8 @@ def user(name: str, role: str | None, token: bool, link: bool, password_stdin: b
     open_database()
     from django.conf import settings
 
-    from lienbook.accounts import services, tokens
-    from lienbook.accounts.models import User
+    from foundation.accounts import services, tokens
+    from foundation.accounts.models import User
 
     with using_data():
         found = User.objects.filter(username__iexact=name).first()

@@ -80,7 +80,7 @@ def using_data() -> Iterator[None]:
     from django.core.exceptions import ImproperlyConfigured
     from django.db import Error
 
-    from lienbook.storage.errors import OutageError
+    from foundation.storage.errors import OutageError
 
     try:
         with refusals():
@@ -109,7 +109,7 @@ def load_table(reference: str, **options: Any) -> MortalityTable:
 
         return read_table(Path(reference), TableOptions(**options))
     open_database()
-    from bases.services import find_table
+    from bases.tables.saving import find_table
 
     try:
         return find_table(reference)

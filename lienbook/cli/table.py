@@ -2,8 +2,8 @@ from typing import Any
 
 import click
 
-from bases import export
 from bases.readers.review import warnings
+from bases.tables import export
 from lienbook.cli.support import load_table, refusals, say, write
 
 

@@ -15,7 +15,7 @@ from lienbook.cli.support import FILE, load_table, open_database, refusals, say
 from tabular import typed
 from tabular.errors import ReadError
 from tabular.schema import ColumnMapping
-from valuation.engine import standalone
+from valuation.engine import whole_file
 from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS, Settings
 from valuation.engine.totals import MEASURES
 
@@ -143,7 +143,7 @@ def value(file: Path, **flags: Any) -> None:
         for name in ("out", "problems"):
             if name in given and given[name].exists() and given[name].samefile(file):
                 raise InputError({name: "This is the policy file itself."})
-        outcome = standalone.value_file(
+        outcome = whole_file.value_file(
             file,
             settings,
             _mapping(given),
@@ -169,7 +169,7 @@ def _assumptions(given: dict[str, Any], prefix: str = "") -> tuple[Assumptions, 
     own = {name: given[name] for name in ("interest", "select", "age_rule") if name in given}
     if "basis" in given:
         open_database()
-        from bases.services import chosen_basis
+        from bases.basis.choosing import chosen_basis
 
         basis, assumptions = chosen_basis(given)
         assert basis
@@ -215,7 +215,7 @@ def _mapping(given: dict[str, Any]) -> ColumnMapping:
     return ColumnMapping.from_dict(mapping)
 
 
-def _report_bad_rows(outcome: standalone.Outcome) -> None:
+def _report_bad_rows(outcome: whole_file.Outcome) -> None:
     for row, column, cell, cause in outcome.first_problems:
         place = f"Row {row}, column {column}" if column else f"Row {row}"
         say(f"{place}{f' ({cell[:60]!r})' if cell else ''}: {cause}")
@@ -229,7 +229,7 @@ def _report_bad_rows(outcome: standalone.Outcome) -> None:
         )
 
 
-def _as_text(outcome: standalone.Outcome) -> str:
+def _as_text(outcome: whole_file.Outcome) -> str:
     counts, totals = outcome.summary["counts"], outcome.summary["totals"]
     lines = [("Rows in the file", str(counts["rows"]))]
     lines += [

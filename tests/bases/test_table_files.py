@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 from actuarial import MortalityTable
-from bases import export
 from bases.readers.files import TableOptions, read_table
 from bases.readers.review import warnings
+from bases.tables import export
 from tabular.errors import AmbiguityError, ReadError
 from tests.tabular.dialects import ods, saved, xls, xlsx
 

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support import pdf_text, workbook
-from underwriting.batches import TEMPLATE
+from underwriting.batches.schema import TEMPLATE
 
 APPLICANT = "Synthetic Zoë Иванова"
 

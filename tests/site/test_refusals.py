@@ -8,8 +8,8 @@ from django.core.files.base import ContentFile
 from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 
-from lienbook.shared import fields, logs
-from lienbook.storage import files
+from foundation import fields, logs
+from foundation.storage import files
 from tests.site.conftest import CASE
 from tests.support import MARX
 
@@ -111,7 +111,7 @@ def test_a_cause_is_logged_unless_it_may_quote_data(error, logged):
 
 
 def test_a_job_s_page_says_when_no_worker_is_taking_it(actuary, stock, client_for):
-    from lienbook.jobs import presence
+    from foundation.jobs import presence
 
     ids, browser = stock(actuary), client_for(actuary.user)
     pages = [

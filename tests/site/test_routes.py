@@ -12,11 +12,11 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import get_resolver, resolve
 
-from lienbook.accounts.services import sign_in_path
+from foundation.accounts.services import sign_in_path
 from tests.published import carment_csv
 from tests.site.conftest import BATCH, CASE
 from tests.support import MARX, Api, body
-from valuation import demo
+from valuation.portfolios import demo
 
 ADMINS = ("admin",)
 ACTUARIES = ("actuary", *ADMINS)
@@ -317,7 +317,7 @@ def _outcome(response, call):
 def test_every_route_lets_in_only_who_it_should(
     role, stock, admin, make_user, client_for, monkeypatch
 ):
-    monkeypatch.setattr("valuation.demo.portfolio", partial(demo.portfolio, 50))
+    monkeypatch.setattr("valuation.portfolios.demo.portfolio", partial(demo.portfolio, 50))
     caller = Api.of(make_user("caller", role if role in STAFF else "admin"))
     admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
     ids = stock(caller) | {"link": sign_in_path(make_user("invited", "underwriter"))}

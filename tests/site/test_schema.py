@@ -12,8 +12,8 @@ from django.db import close_old_connections, transaction
 from hypothesis import HealthCheck, Phase, given
 from hypothesis import settings as hypothesis
 
-from lienbook.accounts import tokens
-from valuation import demo
+from foundation.accounts import tokens
+from valuation.portfolios import demo
 
 EXAMPLES = 3
 # The object that stands for {id} under each prefix, so that requests get past the look-up.
@@ -49,7 +49,7 @@ def application():
 
 
 def test_made_up_requests_cause_no_server_error(admin, stock, application, monkeypatch):
-    monkeypatch.setattr("valuation.demo.portfolio", partial(demo.portfolio, 50))
+    monkeypatch.setattr("valuation.portfolios.demo.portfolio", partial(demo.portfolio, 50))
     ids, headers = stock(admin), {"Authorization": f"Token {tokens.issue(admin.user)[1]}"}
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/", application, headers=headers)
     seen, crashes = set(), []

@@ -15,9 +15,9 @@ from django.db.models import F
 from django.test import Client
 from knox.models import AuthToken
 
+from foundation.accounts import services, throttle, tokens
+from foundation.accounts.models import User
 from lienbook import home
-from lienbook.accounts import services, throttle, tokens
-from lienbook.accounts.models import User
 from tests.site.conftest import CASE
 from tests.support import ROOT, Api, environment
 

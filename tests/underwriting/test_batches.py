@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from pytest import approx
 
 from tests.support import workbook
-from underwriting.batches import TEMPLATE
+from underwriting.batches.schema import TEMPLATE
 
 CASES = """Ref,Age at entry,Plan,Term,Face amount,Rating,Debt,Debt term,Debt shape
 001,40,ENDW,25,100000,Table D,,,

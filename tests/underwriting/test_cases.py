@@ -7,7 +7,7 @@ from django.db import IntegrityError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 from pytest import approx
 
-from bases import ready
+from bases.basis import ready
 from bases.readers import catalogue
 from tests import plain
 from tests.support import pdf_text, workbook

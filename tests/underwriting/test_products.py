@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pytest import approx
 
-from bases import ready
+from bases.basis import ready
 from bases.readers import catalogue
 from tests import plain
 from tests.support import body, workbook

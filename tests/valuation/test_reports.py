@@ -8,14 +8,14 @@ import pytest
 from pytest import approx
 
 from actuarial.reserves import METHODS
-from bases import ready
+from bases.basis import ready
 from bases.readers import catalogue
 from tests import plain
 from tests.published import CARMENT, CARMENT_RESERVES, WARD, carment_csv
 from tests.support import pdf_text, workbook
-from valuation import demo
 from valuation.models import Run
-from valuation.reports import building, documents
+from valuation.portfolios import demo
+from valuation.reports import documents
 
 HEAD = (
     "policy_id,plan,issue_age,duration,term,sum_assured,office_premium,"
@@ -100,7 +100,7 @@ def test_past_excels_limit_the_csv_is_offered(actuary, run_on, monkeypatch):
 
 
 def test_a_large_report_is_built_by_a_worker(actuary, run_on, work, monkeypatch):
-    monkeypatch.setitem(building.KINDS, "csv", building.KINDS["csv"]._replace(at_once=10))
+    monkeypatch.setitem(work.KINDS, "csv", work.KINDS["csv"]._replace(at_once=10))
     path = f"valuations/{run_on(carment_csv())['id']}/results/"
     report = actuary.get(path, 202)
     actuary.get(f"reports/{report['id']}/file/", 409)
@@ -293,7 +293,7 @@ def test_grays_example_is_the_default(actuary):
 @pytest.fixture
 def failing_csv(run_on, monkeypatch):
     """A run whose CSV counts as large, and fails each time that it is built."""
-    from valuation.reports import building
+    from valuation.reports import work
 
     builds = []
 
@@ -301,9 +301,7 @@ def failing_csv(run_on, monkeypatch):
         builds.append(report.pk)
         raise RuntimeError
 
-    monkeypatch.setitem(
-        building.KINDS, "csv", building.KINDS["csv"]._replace(build=build, at_once=0)
-    )
+    monkeypatch.setitem(work.KINDS, "csv", work.KINDS["csv"]._replace(build=build, at_once=0))
     return run_on(carment_csv()), builds
 
 

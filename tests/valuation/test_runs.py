@@ -4,18 +4,18 @@ from django.conf import settings
 from pytest import approx
 
 from actuarial import InputError
-from bases import ready
 from bases.assumptions import Assumptions
+from bases.basis import ready
 from bases.readers import catalogue
 from tests import plain
 from tests.cases import random_policy, seeded
 from tests.published import CARMENT, CARMENT_RESERVES, WARD, carment_csv, ward_csv
-from valuation import demo
 from valuation.engine import checks
 from valuation.engine.settings import APPROXIMATE_CHECKS, EXACT_CHECKS, Settings
 from valuation.models import Run
-from valuation.policies import trace
 from valuation.policyfile.schema import TEMPLATE
+from valuation.portfolios import demo
+from valuation.tools.trace import trace
 
 DATED = """policy_id,plan,birth_date,issue_date,term,sum_assured,count,office_premium
 leap,endowment,1980-03-01,2020-02-29,10,1000,3,95
@@ -339,7 +339,7 @@ def test_fackler_carries_last_years_portfolio_forward(run_on):
         policies[100:].write_csv(), date="2025-12-31", checks=["fackler"], previous=last_year["id"]
     )
     assert run["checks"][0]["agrees"]
-    from lienbook.storage import files
+    from foundation.storage import files
 
     schedule = files.read_frame(Run.objects.get(pk=run["id"]).checks[0]["schedule"]).sum()
     assert min(schedule[name][0] for name in ("last_year", "went_off", "came_on")) > 0

@@ -8,9 +8,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lienbook.accounts.roles import ADMINS, require, user_of
-from lienbook.shared.api import FILE, one_of
-from underwriting.cases import claims, editing, offers, reviews, workflow, worklist
+from foundation.accounts.roles import ADMINS, require, user_of
+from foundation.web.api import FILE, one_of
+from underwriting.cases import claims, editing, letter, offers, reviews, workflow, worklist
 from underwriting.cases.serializers import (
     CaseSerializer,
     CaseSummarySerializer,
@@ -19,7 +19,6 @@ from underwriting.cases.serializers import (
 )
 from underwriting.models import Case
 from underwriting.quoting.request import QuestionSerializer
-from underwriting.views import cases as pages
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 _KEY = OpenApiParameter(
@@ -104,7 +103,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @extend_schema(responses=FILE)
     @action(["get"], detail=True)
     def letter(self, request: Request, pk: str) -> HttpResponseBase:
-        return pages.offer_letter(request, self.get_object().pk)
+        return letter.as_download(self.get_object())
 
     @extend_schema(request=claims.DeathSerializer, responses=claims.ClaimSerializer)
     @action(["post"], detail=True)
@@ -137,4 +136,4 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @extend_schema(responses=FILE, parameters=[one_of("extension", worklist.EXPORTS)], filters=True)
     @action(["get"], detail=False, url_path=r"export/(?P<extension>\w+)")
     def export(self, request: Request, extension: str) -> HttpResponseBase:
-        return pages.export(request, extension)
+        return worklist.export(request.query_params, extension)

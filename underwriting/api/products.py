@@ -6,13 +6,13 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lienbook.accounts.roles import ACTUARIES, user_of
-from lienbook.shared.fields import merged, validated
-from lienbook.shared.versions_api import Versions
-from underwriting import products
+from foundation.accounts.roles import ACTUARIES, user_of
+from foundation.fields import merged, validated
+from foundation.versions.api import Versions
 from underwriting.models import Product
+from underwriting.products import rate_books, saving, serializers
 
-_NEW = extend_schema(responses={201: products.ProductSerializer})
+_NEW = extend_schema(responses={201: serializers.ProductSerializer})
 
 
 @extend_schema_view(create=_NEW, update=_NEW, partial_update=_NEW)
@@ -20,11 +20,11 @@ class Products(Versions):
     """What the office sells: a basis, limits, loadings and the debts allowed."""
 
     queryset = Product.objects.all()
-    serializer_class = products.ProductSerializer
+    serializer_class = serializers.ProductSerializer
     writers = ACTUARIES
 
     def save(self, data: Any, replaces: Product | None) -> Product:
-        return products.save_product(user=user_of(self.request), data=data, replaces=replaces)
+        return saving.save_product(user=user_of(self.request), data=data, replaces=replaces)
 
     def partial_update(self, request: Request, pk: str) -> Response:
         """Saves the next version, with the fields given changed."""
@@ -32,7 +32,8 @@ class Products(Versions):
         return self.saved(merged(self.get_serializer(product).data, request.data), product)
 
     @extend_schema(
-        request=products.RateBookFileSerializer, responses=products.BookRateSerializer(many=True)
+        request=serializers.RateBookFileSerializer,
+        responses=serializers.BookRateSerializer(many=True),
     )
     @action(
         ["post"],
@@ -44,5 +45,5 @@ class Products(Versions):
     )
     def read_rate_book(self, request: Request) -> Response:
         """Reads a file into the rows that `rate_book` takes. Nothing is saved."""
-        values = validated(products.RateBookFileSerializer, request.data)
-        return Response(products.read_rate_book(values["file"], values.get("mapping", {})))
+        values = validated(serializers.RateBookFileSerializer, request.data)
+        return Response(rate_books.read_rate_book(values["file"], values.get("mapping", {})))

@@ -9,10 +9,10 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from actuarial import InputError, dates
-from lienbook.accounts.models import User
-from lienbook.shared import fields, words
-from lienbook.shared.errors import ConflictError
-from lienbook.shared.money import cents
+from foundation import fields, words
+from foundation.accounts.models import User
+from foundation.errors import ConflictError
+from foundation.money import cents
 from underwriting.cases import history
 from underwriting.models import Case, Offer
 from underwriting.quoting.answers import lines, money

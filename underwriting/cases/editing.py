@@ -10,18 +10,18 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from actuarial import InputError
-from lienbook.accounts.models import User
-from lienbook.shared import fields, json
-from lienbook.shared.errors import ConflictError
-from lienbook.shared.money import CENT
-from lienbook.storage import sqlite
+from foundation import fields, json
+from foundation.accounts.models import User
+from foundation.errors import ConflictError
+from foundation.money import CENT
+from foundation.storage import sqlite
 from underwriting.cases import history
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
 from underwriting.models import Case, PersonalDetails, Product
 from underwriting.quoting import risk
 from underwriting.quoting.proposal import Proposal, proposal_from
-from underwriting.quoting.request import LifeSerializer
-from underwriting.terms import FREQUENCY_NAMES
+from underwriting.terms.names import FREQUENCY_NAMES
+from underwriting.terms.requests import LifeSerializer
 
 ERASED = "(erased)"
 _COVER = ("age", "sex", "smoker", "plan", "term", "premium_term", "sum_assured", "rating")
@@ -82,7 +82,7 @@ def require_frequency(proposal: Proposal, frequency: str) -> None:
         return
     if proposal.premium_term == 1:
         raise InputError({"frequency": "A single premium is paid all at once."})
-    if frequency not in proposal.terms.premium_factors:
+    if frequency not in proposal.conditions.premium_factors:
         message = f"This product does not offer {FREQUENCY_NAMES[frequency].lower()} premiums."
         raise InputError({"frequency": message})
 

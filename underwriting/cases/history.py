@@ -10,9 +10,9 @@ from typing import Any
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 
-from lienbook.accounts.models import User
-from lienbook.shared import words
-from lienbook.shared.errors import ConflictError
+from foundation import words
+from foundation.accounts.models import User
+from foundation.errors import ConflictError
 from underwriting.cases import impairments
 from underwriting.models import Case, Event, PersonalDetails
 

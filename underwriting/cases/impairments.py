@@ -7,7 +7,7 @@ from typing import Any
 from rest_framework import serializers
 
 from actuarial import InputError
-from lienbook.shared import fields, words
+from foundation import fields, words
 
 # Each kind's unit, the rating field that it adds to, and the field for how long it lasts.
 KINDS = {

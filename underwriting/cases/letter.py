@@ -4,14 +4,16 @@ import io
 from decimal import Decimal
 from itertools import groupby
 
+from django.http import FileResponse
 from django.utils import timezone
 
 from actuarial import InputError
-from lienbook.accounts.models import Office
-from lienbook.shared import pdf, words
-from lienbook.shared.errors import ConflictError
+from foundation import pdf, words
+from foundation.accounts.models import Office
+from foundation.errors import ConflictError
+from foundation.web.pages import download
 from underwriting.models import Case, Offer
-from underwriting.terms import FREQUENCY_NAMES
+from underwriting.terms.names import FREQUENCY_NAMES
 
 _READY = (Case.Status.APPROVED, Case.Status.OFFERED, Case.Status.ACCEPTED)
 _PLANS = {
@@ -49,10 +51,10 @@ def obstacle(case: Case) -> InputError | None:
     return None
 
 
-def write_letter(case: Case) -> io.BytesIO:
+def as_download(case: Case) -> FileResponse:
     if refusal := obstacle(case):
         raise refusal
-    return _Letter(case, Office.get()).written()
+    return download(_Letter(case, Office.get()).written(), f"offer {case.reference}", "pdf")
 
 
 class _Letter:

@@ -6,10 +6,9 @@ from typing import Any
 from django.utils import timezone
 
 from actuarial import InputError, Schedule
-from lienbook import __version__
-from lienbook.accounts.models import User
-from lienbook.shared import fields, words
-from lienbook.shared.errors import ConflictError
+from foundation import __version__, fields, words
+from foundation.accounts.models import User
+from foundation.errors import ConflictError
 from underwriting.cases import history
 from underwriting.cases.editing import quote_request, require_frequency
 from underwriting.models import Case, Offer

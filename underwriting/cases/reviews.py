@@ -10,17 +10,17 @@ from typing import Any
 from rest_framework import serializers
 
 from actuarial import InputError
-from lienbook.shared import fields, words
-from lienbook.shared.errors import ConflictError
-from lienbook.shared.money import cents
-from underwriting import ratings
+from foundation import fields, words
+from foundation.errors import ConflictError
+from foundation.money import cents
 from underwriting.cases.claims import accepted_offer, anniversary, years_in_force
 from underwriting.cases.editing import quote_request
 from underwriting.cases.offers import debt_of
 from underwriting.models import Case
 from underwriting.quoting.answers import lines, money
 from underwriting.quoting.proposal import REQUEST_NAMES, proposal_from
-from underwriting.quoting.request import RatingSerializer
+from underwriting.terms import ratings
+from underwriting.terms.requests import RatingSerializer
 
 
 class ReviewInputSerializer(fields.Strict):

@@ -8,9 +8,9 @@ from django.core.exceptions import PermissionDenied
 from rest_framework import serializers
 
 from actuarial import InputError
-from lienbook.accounts.models import User
-from lienbook.shared import fields, words
-from lienbook.shared.errors import ConflictError
+from foundation import fields, words
+from foundation.accounts.models import User
+from foundation.errors import ConflictError
 from underwriting.cases import history, offers
 from underwriting.cases.editing import back_to_draft
 from underwriting.models import Case

@@ -8,15 +8,17 @@ from typing import IO, Any
 import django_filters
 import polars as pl
 from django.db.models import QuerySet
+from django.http import FileResponse, Http404, QueryDict
 
 from actuarial import InputError
 from actuarial.policies import PLANS
-from lienbook.shared import words
+from foundation import words
+from foundation.web.pages import download
 from tabular.excel import EXCEL_ROWS, Book, Column, TooManyRowsError
 from tabular.write import write_csv
-from underwriting import ratings
 from underwriting.cases.history import searchable
 from underwriting.models import Case
+from underwriting.terms import ratings
 
 EXPORTS = ("csv", "xlsx")
 _COLUMNS = {
@@ -60,7 +62,20 @@ def _rows(found: QuerySet[Case]) -> Iterator[list[Any]]:
         yield [*row[:at], ratings.describe(row[at]), *row[at + 1 :]]
 
 
-def export(found: QuerySet[Case], extension: str) -> IO[bytes]:
+def searched(query: QueryDict) -> CaseFilter:
+    found = CaseFilter(query, cases())
+    if not found.is_valid():
+        raise InputError({name: list(map(str, said)) for name, said in found.errors.items()})
+    return found
+
+
+def export(query: QueryDict, extension: str) -> FileResponse:
+    if extension not in EXPORTS:
+        raise Http404
+    return download(_written(searched(query).qs, extension), "cases", extension)
+
+
+def _written(found: QuerySet[Case], extension: str) -> IO[bytes]:
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     rows = _rows(found)
     if extension == "xlsx":

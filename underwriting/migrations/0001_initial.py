@@ -4,7 +4,7 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-import lienbook.storage.models
+import foundation.storage.models
 
 
 class Migration(migrations.Migration):
@@ -377,12 +377,12 @@ class Migration(migrations.Migration):
                 ("finished_at", models.DateTimeField(null=True)),
                 ("name", models.CharField(max_length=200)),
                 ("file_name", models.CharField(max_length=255)),
-                ("original", lienbook.storage.models.FilesField()),
+                ("original", foundation.storage.models.FilesField()),
                 ("mapping", models.JSONField(default=dict)),
                 ("layout", models.JSONField(default=dict)),
                 ("question", models.JSONField(null=True)),
                 ("notes", models.JSONField(default=list)),
-                ("results", lienbook.storage.models.FilesField(null=True)),
+                ("results", foundation.storage.models.FilesField(null=True)),
                 ("quoted", models.PositiveIntegerField(default=0)),
                 ("refused", models.PositiveIntegerField(default=0)),
                 (

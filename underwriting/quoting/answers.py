@@ -4,9 +4,9 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from lienbook.shared.fields import Amount
-from lienbook.shared.json import in_order
-from underwriting.terms import PAYMENTS_A_YEAR
+from foundation.fields import Amount
+from foundation.json import in_order
+from underwriting.terms.names import PAYMENTS_A_YEAR
 
 
 def money(**options: object) -> Amount:

@@ -5,14 +5,14 @@ from decimal import Decimal
 from typing import Any
 
 from actuarial import InputError, UnreachableError, carment
-from lienbook.shared import words
-from lienbook.shared.fields import validated
-from lienbook.shared.money import cents
+from foundation import words
+from foundation.fields import validated
+from foundation.money import cents
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.quotes import Answer, answer
 from underwriting.quoting.request import OptionsRequestSerializer
 from underwriting.quoting.solving import OutOfReachError, target_of
-from underwriting.terms import SCHEDULE, SHAPE_NAMES
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
 
 Question = dict[str, Any]
 
@@ -34,7 +34,7 @@ class Options:
         self._proposal, self._asked = proposal, asked
         stated = asked.get("debt", {})
         self._size = stated.get("fraction")
-        self._shape = stated.get("shape") or proposal.terms.usual_shape
+        self._shape = stated.get("shape") or proposal.conditions.usual_shape
         self._debt = {"shape": self._shape, "term": stated.get("term") or usual_term(proposal)}
         if "cover" in stated or self._shape == SCHEDULE:
             self._shape, self._debt = (
@@ -79,7 +79,7 @@ class Options:
         try:
             return offer | {"quote": answer(self._proposal, question)}
         except OutOfReachError as refusal:
-            largest = words.percent(self._proposal.terms.largest_debt)
+            largest = words.percent(self._proposal.conditions.largest_debt)
             reason = (
                 f"This debt cannot do it. Even at {largest}, "
                 f"the premium is {words.money(refusal.lowest)} a year. {self._what_can(question)}"
@@ -89,7 +89,7 @@ class Options:
     def _what_can(self, question: Question) -> str:
         """A longer debt, or one of another shape, or else the lowest premium that any gives."""
         lowest: list[tuple[Decimal, str]] = []
-        allowed = [each for each in self._proposal.terms.debt_shapes if each != SCHEDULE]
+        allowed = [each for each in self._proposal.conditions.debt_shapes if each != SCHEDULE]
         for shape in sorted(allowed, key=lambda each: (each != self._shape, each != "level")):
             try:
                 found = self._shortest(question, shape)

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from actuarial import InputError, Schedule
-from lienbook.shared import words
-from lienbook.shared.money import to_step
+from foundation import words
+from foundation.money import to_step
 from underwriting.quoting.solving import Debt
 
 
@@ -17,21 +17,25 @@ def _decimal(share: float) -> Decimal:
 
 def rounded(exact: Debt, asked: Mapping[str, Any]) -> Debt | None:
     """To the figures ``asked`` for, or else to the product's steps. None if it rounds to nil."""
-    proposal, terms = exact.proposal, exact.proposal.terms
+    proposal, conditions = exact.proposal, exact.proposal.conditions
     first = _decimal(float(exact.contract.debt[0, 0]))
     if "fraction" in asked:
         fraction = _decimal(asked["fraction"])
-        if fraction > _decimal(terms.largest_debt):
-            message = f"The largest debt on this product is {words.percent(terms.largest_debt, 4)}."
+        if fraction > _decimal(conditions.largest_debt):
+            message = (
+                f"The largest debt on this product is {words.percent(conditions.largest_debt, 4)}."
+            )
             raise InputError({"practical.fraction": message})
     else:
-        fraction = min(to_step(first, _decimal(terms.debt_step)), _decimal(terms.largest_debt))
+        fraction = min(
+            to_step(first, _decimal(conditions.debt_step)), _decimal(conditions.largest_debt)
+        )
     if not fraction:
         return None
     if exact.shape == "level" and "yearly_fall" not in asked:
         return Debt(proposal, "level", float(fraction), exact.term)
 
-    step = _decimal(terms.fall_step)
+    step = _decimal(conditions.fall_step)
     fall = _decimal(asked.get("yearly_fall", 0)) or max(step, to_step(fraction / exact.term, step))
     years = fraction / fall
     if years == int(years) and years <= proposal.longest_debt:

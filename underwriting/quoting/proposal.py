@@ -16,7 +16,6 @@ from actuarial import (
     DebtPricer,
     Formula,
     InputError,
-    Method,
     Policies,
     SurrenderScale,
 )
@@ -25,10 +24,12 @@ from actuarial.dates import AGE_RULES
 from actuarial.debts import Shape
 from actuarial.loadings import Loading, RateBook, Tariff
 from actuarial.policies import RATING
-from bases.services import chosen_basis, refuse_beside
-from lienbook.shared.money import cents
+from bases.basis.choosing import chosen_basis, refuse_beside
+from foundation.money import cents
 from underwriting.models import Product
-from underwriting.terms import Terms, rate_book_for
+from underwriting.products.pricing import scale_of
+from underwriting.products.rate_books import rate_book_for
+from underwriting.terms.conditions import Conditions
 
 # The request's names for the core's fields.
 REQUEST_NAMES = {
@@ -55,7 +56,7 @@ class Proposal:
     sum_assured: Decimal
     rating: Mapping[str, Any]
     loading: Loading = field(default_factory=Formula)
-    terms: Terms = field(default_factory=Terms)
+    conditions: Conditions = field(default_factory=Conditions)
     surrender: SurrenderScale | None = None
     product: Product | None = None
 
@@ -114,7 +115,7 @@ class Proposal:
     def pricer(self, shape: Shape) -> DebtPricer:
         """A premium that rounds to the target reaches it, unless cents are coarse for the sum."""
         tolerance = min(0.005 / self.tariff.scale, 1e-6)
-        made = DebtPricer(self.policy, self.basis, shape, self.terms.largest_debt, tolerance)
+        made = DebtPricer(self.policy, self.basis, shape, self.conditions.largest_debt, tolerance)
         return self._pricers.setdefault(shape, made)
 
     @property
@@ -147,10 +148,6 @@ def age_of(values: Mapping[str, Any], rule: str) -> int:
     return age
 
 
-def scale_of(values: Mapping[str, Any] | None) -> SurrenderScale | None:
-    return SurrenderScale(**{**values, "method": Method(values["method"])}) if values else None
-
-
 def proposal_from(
     values: Mapping[str, Any], *, product: Product | None = None, any_sum: bool = False
 ) -> Proposal:
@@ -178,8 +175,8 @@ def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool)
         "term": values.get("term", 0),
         "premium_term": values.get("premium_term", 0),
     }
-    terms = product.terms if product else Terms()
-    terms.check(
+    conditions = product.conditions if product else Conditions()
+    conditions.require_cover(
         plan=cover["plan"],
         age=age,
         term=cover["term"],
@@ -202,7 +199,7 @@ def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool)
         loading = RateBook(values["office_rates"])
     scale = scale_of(product.surrender if product else values.get("surrender"))
     proposal = Proposal(
-        basis, policy, values["sum_assured"], rating, loading, terms, scale, product
+        basis, policy, values["sum_assured"], rating, loading, conditions, scale, product
     )
     proposal.tariff  # noqa: B018 (it is refused here if the rate book lacks the age)
     return proposal

@@ -7,9 +7,9 @@ from typing import Any
 from actuarial import Contracts, InputError, MortalityTable, Schedule
 from actuarial.reserves import net_level
 from actuarial.surrender import Nonforfeiture
-from lienbook.shared import words
-from lienbook.shared.fields import validated
-from lienbook.shared.money import cents, to_step
+from foundation import words
+from foundation.fields import validated
+from foundation.money import cents, to_step
 from underwriting.quoting import practical, risk
 from underwriting.quoting.proposal import REQUEST_NAMES, Proposal, proposal_from
 from underwriting.quoting.request import QuoteRequestSerializer
@@ -62,14 +62,14 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Answer:
         "notes": notes,
         "warnings": risk.warnings(proposal, debt, schedule[0]),
         "age": proposal.age,
-        "currency": proposal.terms.currency,
+        "currency": proposal.conditions.currency,
         "product": proposal.product.pk if proposal.product else None,
         "premium_term": proposal.premium_term,
         "flat_extra": proposal.flat_extra,
         "flat_extra_years": proposal.flat_extra_years,
         "instalments": {
             frequency: cents(premium * Decimal(repr(factor)))
-            for frequency, factor in proposal.terms.premium_factors.items()
+            for frequency, factor in proposal.conditions.premium_factors.items()
         },
         "equivalent_years": risk.equivalent_years(proposal),
         "rounding": rounding,
@@ -89,7 +89,7 @@ def _made_practical(
     if asked and not exact:
         raise InputError({"practical": "This offer has no debt to round."})
     debt = practical.rounded(exact, asked) if exact else None
-    step = proposal.terms.premium_step
+    step = proposal.conditions.premium_step
     charged = max(step, to_step(premium - proposal.flat_extra, step))
     contract = _contract(proposal, debt)
     gain = float(charged) - proposal.tariff.office(float(contract.net_premium[0]))

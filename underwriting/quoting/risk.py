@@ -8,7 +8,7 @@ import numpy as np
 from actuarial import Contracts
 from actuarial.arrays import Floats
 from actuarial.reserves import net_level
-from lienbook.shared import words
+from foundation import words
 from underwriting.quoting.proposal import Proposal
 from underwriting.quoting.solving import Debt
 

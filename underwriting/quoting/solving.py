@@ -8,10 +8,10 @@ from typing import Any
 from actuarial import Contracts, InputError, Schedule, UnreachableError, carment
 from actuarial.debts import Shape
 from actuarial.pricing import Solution
-from lienbook.shared import words
-from lienbook.shared.money import cents_at_least
+from foundation import words
+from foundation.money import cents_at_least
 from underwriting.quoting.proposal import Proposal
-from underwriting.terms import SCHEDULE
+from underwriting.terms.names import SCHEDULE
 
 # For each question: what the debt must state, and what it must leave to be solved for.
 _GIVEN = {
@@ -75,7 +75,7 @@ def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> 
         solution = _solution(proposal, shape, stated, solving, target)
     except UnreachableError as error:
         size = words.percent(
-            stated["fraction"] if solving == "term" else proposal.terms.largest_debt
+            stated["fraction"] if solving == "term" else proposal.conditions.largest_debt
         )
         years = words.years(stated.get("term", proposal.longest_debt))
         raise _out_of_reach(
@@ -103,7 +103,7 @@ def _shape(proposal: Proposal, stated: dict[str, Any], solving: str) -> Shape:
     """Checks what the debt states, and fills in the fraction and term of a typed schedule."""
     needed, solved = _GIVEN[solving]
     name = stated.get("shape") or (
-        SCHEDULE if "cover" in stated else proposal.terms.usual_shape or "linear"
+        SCHEDULE if "cover" in stated else proposal.conditions.usual_shape or "linear"
     )
     shape: Shape = name
     if name == SCHEDULE or "cover" in stated:
@@ -129,7 +129,7 @@ def _shape(proposal: Proposal, stated: dict[str, Any], solving: str) -> Shape:
     }
     if errors:
         raise InputError(errors)
-    proposal.terms.check_debt(name, stated.get("fraction", 0))
+    proposal.conditions.require_debt(name, stated.get("fraction", 0))
     return shape
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from actuarial import Contracts, marx
-from lienbook.shared import words
+from foundation import words
 from underwriting.quoting.proposal import Proposal
 from underwriting.quoting.solving import Debt
 

@@ -3,18 +3,17 @@
 import io
 
 from django import forms as django_forms
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from lienbook.accounts.roles import user_of
-from lienbook.jobs.mapping_form import MappingForm
-from lienbook.jobs.serializers import checked_mapping
-from lienbook.shared import forms
-from lienbook.shared.pages import download, page_of, posted
-from underwriting import batches
-from underwriting.cases.worklist import EXPORTS
+from foundation.accounts.roles import user_of
+from foundation.uploads.form import MappingForm
+from foundation.uploads.serializers import checked_mapping
+from foundation.web import forms
+from foundation.web.pages import download, page_of, posted
+from underwriting.batches import results, schema, uploading
 from underwriting.models import Batch
 from underwriting.views.fields import product_choices
 
@@ -25,47 +24,44 @@ class BatchForm(forms.Form):
 
 
 def _batch(request: HttpRequest, pk: int) -> Batch:
-    return get_object_or_404(batches.visible_to(user_of(request)), pk=pk)
+    return get_object_or_404(uploading.visible_to(user_of(request)), pk=pk)
 
 
 def batch_list(request: HttpRequest) -> HttpResponse:
     form = BatchForm(posted(request), request.FILES or None)
     forms.set_choices(form, "product", product_choices())
-    if batch := form.attempt(lambda data: batches.start_batch(user=user_of(request), data=data)):
+    if batch := form.attempt(lambda data: uploading.start_batch(user=user_of(request), data=data)):
         return redirect("batch", batch.pk)
-    page = page_of(request, batches.visible_to(user_of(request)))
-    context = {"form": form, "page": page, "fields": batches.CASES.fields}
+    page = page_of(request, uploading.visible_to(user_of(request)))
+    context = {"form": form, "page": page, "fields": schema.CASES.fields}
     return render(request, "underwriting/batches.html", context)
 
 
 def template(request: HttpRequest) -> HttpResponseBase:
-    return download(io.BytesIO(batches.TEMPLATE.encode()), "cases template", "csv")
+    return download(io.BytesIO(schema.TEMPLATE.encode()), "cases template", "csv")
 
 
 def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
     batch = _batch(request, pk)
     if batch.question:
         return redirect("batch-mapping", pk)
-    rows = batches.results(batch).head(200).to_dicts() if batch.is_done else []
+    rows = results.offers(batch).head(200).to_dicts() if batch.is_done else []
     return render(request, "underwriting/batch.html", {"job": batch, "rows": rows})
 
 
 def mapping(request: HttpRequest, pk: int) -> HttpResponse:
     batch = _batch(request, pk)
-    form = MappingForm(posted(request), upload=batch, schema=batches.CASES)
+    form = MappingForm(posted(request), upload=batch, schema=schema.CASES)
     if form.attempt(lambda data: batch.read_again(checked_mapping(data))):
         return redirect("batch", pk)
     return render(request, "mapping.html", {"form": form, "upload": batch})
 
 
-def results(request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
-    if extension not in EXPORTS:
-        raise Http404
-    batch = _batch(request, pk)
-    return download(batches.export(batch, extension), f"offers {batch.pk}", extension)
+def download_offers(request: HttpRequest, pk: int, extension: str) -> HttpResponseBase:
+    return results.export(_batch(request, pk), extension)
 
 
 @require_POST
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    batches.delete_batch(_batch(request, pk))
+    uploading.delete_batch(_batch(request, pk))
     return redirect("batches")

@@ -10,16 +10,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from actuarial import InputError
-from lienbook.accounts.roles import user_of
-from lienbook.shared import forms
-from lienbook.shared.fields import validated
+from foundation.accounts.roles import user_of
+from foundation.fields import validated
+from foundation.web import forms
 from tabular import typed
 from tabular.errors import ReadError
-from underwriting import ratings
 from underwriting.cases import editing, impairments
 from underwriting.models import Case
-from underwriting.quoting.request import RatingSerializer
-from underwriting.terms import FREQUENCY_NAMES
+from underwriting.terms import ratings
+from underwriting.terms.names import FREQUENCY_NAMES
+from underwriting.terms.requests import RatingSerializer
 from underwriting.views.fields import LIFE, LifeForm, product_choices
 from underwriting.views.quote import QuoteForm
 

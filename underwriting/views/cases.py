@@ -4,18 +4,18 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from actuarial import InputError
-from lienbook.accounts.models import User
-from lienbook.accounts.roles import ADMINS, only, user_of
-from lienbook.shared import forms
-from lienbook.shared.errors import GENERAL
-from lienbook.shared.pages import download, page_of, posted
+from foundation.accounts.models import User
+from foundation.accounts.roles import ADMINS, only, user_of
+from foundation.errors import GENERAL
+from foundation.web import forms
+from foundation.web.pages import page_of, posted
 from underwriting.cases import claims, editing, impairments, letter, offers, reviews, workflow
 from underwriting.cases import worklist as listing
 from underwriting.models import Case, Offer
@@ -45,15 +45,8 @@ class ReviewForm(RatingForm):
         return forms.given(self.cleaned_data, ["date", "keep"]) | {"rating": self.rating()}
 
 
-def _found(request: HttpRequest) -> listing.CaseFilter:
-    found = listing.CaseFilter(request.GET, listing.cases())
-    if not found.is_valid():
-        raise InputError({name: list(map(str, said)) for name, said in found.errors.items()})
-    return found
-
-
 def worklist(request: HttpRequest) -> HttpResponse:
-    found = _found(request)
+    found = listing.searched(request.GET)
     context = {
         "filter": found.form,
         "page": page_of(request, found.qs),
@@ -65,9 +58,7 @@ def worklist(request: HttpRequest) -> HttpResponse:
 
 
 def export(request: HttpRequest, extension: str) -> HttpResponseBase:
-    if extension not in listing.EXPORTS:
-        raise Http404
-    return download(listing.export(_found(request).qs, extension), "cases", extension)
+    return listing.export(request.GET, extension)
 
 
 def case_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -81,7 +72,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     forms.set_choices(step_form, "offer", ({"": "Choose…"} if len(current) > 1 else {}) | numbers)
     offer_form = OfferForm(
         request.POST if "kind" in request.POST else None,
-        terms=case.product.latest().terms,
+        conditions=case.product.latest().conditions,
         initial={"debt_term": case.term or "expectation"},
     )
     if step_form.attempt(lambda data: _take_step(user, case, data)):
@@ -147,8 +138,7 @@ def round_offer(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 
 def offer_letter(request: HttpRequest, pk: int) -> HttpResponseBase:
-    case = get_object_or_404(Case, pk=pk)
-    return download(letter.write_letter(case), f"offer {case.reference}", "pdf")
+    return letter.as_download(get_object_or_404(Case, pk=pk))
 
 
 def claim(request: HttpRequest, pk: int) -> HttpResponse:

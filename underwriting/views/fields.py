@@ -6,9 +6,10 @@ from django import forms as django_forms
 
 from actuarial.policies import PLANS
 from bases.assumptions import SEXES
-from lienbook.shared import forms, words
-from underwriting import ratings
+from foundation import words
+from foundation.web import forms
 from underwriting.models import Product
+from underwriting.terms import ratings
 
 PLAN_NAMES = {plan: words.label(plan) for plan in ("endowment", *PLANS)}
 SEX_NAMES = {"": "Not stated"} | {sex: words.label(sex) for sex in SEXES}

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from actuarial import InputError
-from lienbook.shared import charts, forms
-from underwriting.columns import cover_shares
+from foundation.web import charts, forms
 from underwriting.quoting.quotes import Answer
-from underwriting.terms import SCHEDULE, SHAPE_NAMES, Terms
+from underwriting.terms.columns import cover_shares
+from underwriting.terms.conditions import Conditions
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
 from underwriting.views.fields import debt_term_box
 
 KINDS = {
@@ -57,12 +58,12 @@ class OfferForm(forms.Form):
     practical_yearly_fall = forms.Percent("Falling by", "% a year", hint="nearest", doubtful=0.2)
     error_fields = {"solve": "kind", "premium": "extra_premium"}
 
-    def __init__(self, data: Any, *, terms: Terms, **options: Any) -> None:
+    def __init__(self, data: Any, *, conditions: Conditions, **options: Any) -> None:
         super().__init__(data, **options)
         forms.set_choices(
             self,
             "debt_shape",
-            {s: name for s, name in SHAPE_NAMES.items() if s in terms.debt_shapes},
+            {s: name for s, name in SHAPE_NAMES.items() if s in conditions.debt_shapes},
         )
 
     def as_request(self) -> dict[str, Any]:

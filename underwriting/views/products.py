@@ -9,14 +9,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from actuarial import InputError
 from actuarial.reserves import METHOD_NAMES
-from bases.forms import basis_choices
-from lienbook.accounts.roles import ACTUARIES, only, user_of
-from lienbook.shared import forms, json, words
-from lienbook.shared.pages import page_of, posted
+from bases.views.forms import basis_choices
+from foundation import json, words
+from foundation.accounts.roles import ACTUARIES, only, user_of
+from foundation.web import forms
+from foundation.web.pages import page_of, posted
 from underwriting.models import Product
-from underwriting.products import ProductSerializer, read_rate_book, save_product
-from underwriting.quoting.request import SurrenderSerializer
-from underwriting.terms import SHAPE_NAMES, Terms
+from underwriting.products.pricing import SurrenderSerializer
+from underwriting.products.rate_books import read_rate_book
+from underwriting.products.saving import save_product
+from underwriting.products.serializers import ProductSerializer
+from underwriting.terms.conditions import Conditions
+from underwriting.terms.names import SHAPE_NAMES
 from underwriting.views.fields import PLAN_NAMES
 
 _NESTED = ("limits", "loading", "premium_factors", "surrender")
@@ -130,7 +134,7 @@ class ProductForm(SurrenderForm):
 
 def _initial(product: Product | None) -> dict[str, Any]:
     if not product:
-        return dict(Terms().__dict__)
+        return dict(Conditions().__dict__)
     values = dict(ProductSerializer(product).data)
     for name in _NESTED:
         values |= {f"{name}_{key}": value for key, value in (values[name] or {}).items()}

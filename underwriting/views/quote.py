@@ -5,12 +5,13 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from bases.forms import interest_box, table_box, table_names
-from lienbook.shared import charts, forms, words
-from lienbook.shared.pages import posted
-from underwriting import ratings
+from bases.views.forms import interest_box, table_box, table_names
+from foundation import words
+from foundation.web import charts, forms
+from foundation.web.pages import posted
 from underwriting.quoting.options import options
-from underwriting.terms import SCHEDULE, SHAPE_NAMES
+from underwriting.terms import ratings
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
 from underwriting.views.fields import LifeForm, RatingForm, debt_term_box, product_choices
 from underwriting.views.offers import CoverBox, compared
 

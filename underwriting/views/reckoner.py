@@ -7,10 +7,11 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from lienbook.shared import forms
-from lienbook.shared.pages import download
-from underwriting import ratings, reckoner
-from underwriting.terms import SCHEDULE, SHAPE_NAMES
+from foundation.web import forms
+from foundation.web.pages import download
+from underwriting.quoting import reckoner
+from underwriting.terms import ratings
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
 from underwriting.views.fields import PLAN_NAMES, SEX_NAMES, SMOKER_NAMES, product_choices
 
 

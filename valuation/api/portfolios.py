@@ -8,15 +8,14 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from lienbook.accounts.roles import ACTUARIES, user_of
-from lienbook.jobs.serializers import RemapSerializer, checked_mapping
-from lienbook.shared import json
-from lienbook.shared.api import FILE
-from valuation import portfolios
+from foundation import json
+from foundation.accounts.roles import ACTUARIES, user_of
+from foundation.uploads.serializers import RemapSerializer, checked_mapping
+from foundation.web.api import FILE
 from valuation.api.serializers import PortfolioSerializer, ProblemSerializer
 from valuation.models import Portfolio
-from valuation.problems import Problems
-from valuation.views import portfolios as pages
+from valuation.portfolios import downloads, uploading
+from valuation.portfolios.bad_rows import BadRows
 
 _ACCEPTED = {202: PortfolioSerializer}
 
@@ -36,7 +35,7 @@ class JobRoutes(
     @action(["get"], detail=True)
     def problems(self, request: Request, pk: str) -> Response:
         """Every bad row, with its column, value and cause."""
-        page = self.paginate_queryset(Problems(self.get_object().problem_files))  # type: ignore[arg-type]
+        page = self.paginate_queryset(BadRows(self.get_object().problem_files))  # type: ignore[arg-type]
         return self.get_paginated_response(page)
 
 
@@ -48,17 +47,17 @@ class Portfolios(JobRoutes):
     parser_classes = [json.Parser, MultiPartParser]
 
     def perform_destroy(self, instance: Portfolio) -> None:
-        portfolios.delete(instance)
+        uploading.delete(instance)
 
-    @extend_schema(request=portfolios.NewPortfolioSerializer, responses=_ACCEPTED)
+    @extend_schema(request=uploading.NewPortfolioSerializer, responses=_ACCEPTED)
     def create(self, request: Request) -> Response:
-        return self.accepted(portfolios.upload(user=user_of(request), data=request.data))
+        return self.accepted(uploading.upload(user=user_of(request), data=request.data))
 
     @extend_schema(request=None, responses=_ACCEPTED)
     @action(["post"], detail=False)
     def demonstration(self, request: Request) -> Response:
         """Makes the synthetic portfolio of 100,000 policies."""
-        return self.accepted(portfolios.demonstration(user=user_of(request)))
+        return self.accepted(uploading.demonstration(user=user_of(request)))
 
     @extend_schema(request=RemapSerializer, responses=_ACCEPTED)
     @action(["post"], detail=True)
@@ -66,20 +65,20 @@ class Portfolios(JobRoutes):
         """Reads the file again with these choices: as a new portfolio, if this one has runs."""
         portfolio, mapping = self.get_object(), checked_mapping(request.data)
         return self.accepted(
-            portfolios.remap(user=user_of(request), portfolio=portfolio, mapping=mapping)
+            uploading.remap(user=user_of(request), portfolio=portfolio, mapping=mapping)
         )
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=False)
     def template(self, request: Request) -> HttpResponseBase:
-        return pages.template(request)
+        return downloads.template()
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=True)
     def original(self, request: Request, pk: str) -> HttpResponseBase:
-        return pages.original(request, pk=self.get_object().pk)
+        return downloads.original(self.get_object())
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=True, url_path="problems/file")
     def problems_file(self, request: Request, pk: str) -> HttpResponseBase:
-        return pages.problems(request, pk=self.get_object().pk)
+        return downloads.bad_rows(self.get_object())

@@ -10,17 +10,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from actuarial.reserves import METHODS
-from lienbook.accounts.roles import ACTUARIES, user_of
-from lienbook.shared.api import FILE, one_of
-from lienbook.shared.pages import download
-from valuation import accepted, gray, policies, runs
+from foundation.accounts.roles import ACTUARIES, user_of
+from foundation.web.api import FILE, one_of
+from foundation.web.pages import download
 from valuation.api import serializers
 from valuation.api.portfolios import JobRoutes
 from valuation.api.serializers import ReportSerializer, RunDetailSerializer, RunSerializer
 from valuation.engine.settings import CHECKS
 from valuation.models import Report, Run
-from valuation.reports import building, comparison, live_workbook
-from valuation.views import runs as pages
+from valuation.reports import asking, comparison
+from valuation.runs import accepted, managing, requests, results, starting
+from valuation.tools import explorer, live_workbook, model_office, trace
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 _ONE_POLICY = [
@@ -30,9 +30,7 @@ _ONE_POLICY = [
 
 
 def _report_response(report: Report) -> Response:
-    code = (
-        status.HTTP_200_OK if building.require_built(report).is_done else status.HTTP_202_ACCEPTED
-    )
+    code = status.HTTP_200_OK if asking.require_built(report).is_done else status.HTTP_202_ACCEPTED
     return Response(ReportSerializer(report).data, code)
 
 
@@ -46,11 +44,11 @@ class Valuations(JobRoutes):
         return RunDetailSerializer if self.action == "retrieve" else RunSerializer
 
     def perform_destroy(self, instance: Run) -> None:
-        runs.delete(instance)
+        managing.delete(instance)
 
-    @extend_schema(request=runs.NewRunSerializer, responses={202: RunSerializer})
+    @extend_schema(request=requests.NewRunSerializer, responses={202: RunSerializer})
     def create(self, request: Request) -> Response:
-        return self.accepted(runs.start_run(user=user_of(request), data=request.data))
+        return self.accepted(starting.start_run(user=user_of(request), data=request.data))
 
     @extend_schema(request=accepted.AcceptedSerializer, responses={202: RunSerializer(many=True)})
     @action(["post"], detail=False, url_path="accepted", **_UNPAGED)
@@ -60,12 +58,13 @@ class Valuations(JobRoutes):
             accepted.value_accepted(user=user_of(request), data=request.data), many=True
         )
 
-    @extend_schema(request=runs.VariationsSerializer, responses={202: RunSerializer(many=True)})
+    @extend_schema(request=requests.VariationsSerializer, responses={202: RunSerializer(many=True)})
     @action(["post"], detail=True, **_UNPAGED)
     def variations(self, request: Request, pk: str) -> Response:
         """Starts runs on other methods, interest or mortality. `{}` repeats this one."""
         return self.accepted(
-            runs.vary(user=user_of(request), run=self.get_object(), data=request.data), many=True
+            starting.vary(user=user_of(request), run=self.get_object(), data=request.data),
+            many=True,
         )
 
     @extend_schema(
@@ -81,27 +80,27 @@ class Valuations(JobRoutes):
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
-        return Response(RunSerializer(runs.cancel(self.get_object())).data)
+        return Response(RunSerializer(managing.cancel(self.get_object())).data)
 
     @extend_schema(request=None, responses={202: RunSerializer})
     @action(["post"], detail=True)
     def retry(self, request: Request, pk: str) -> Response:
-        return self.accepted(runs.retry(self.get_object()))
+        return self.accepted(managing.retry(self.get_object()))
 
     @extend_schema(request=None)
     @action(["post"], detail=True, url_path="sign-off")
     def sign_off(self, request: Request, pk: str) -> Response:
         """Marks the run final. It and its inputs can then be neither changed nor deleted."""
         return Response(
-            RunSerializer(runs.sign_off(user=user_of(request), run=self.get_object())).data
+            RunSerializer(managing.sign_off(user=user_of(request), run=self.get_object())).data
         )
 
     @extend_schema(responses={**FILE, 202: ReportSerializer})
     @action(["get"], detail=True)
     def results(self, request: Request, pk: str) -> HttpResponseBase:
         """The results by policy, as CSV. For a large run it answers 202 until they are ready."""
-        report = building.obtain(self.get_object(), "csv", {}, is_poll=True)
-        return building.file_of(report) if report.is_done else _report_response(report)
+        report = asking.obtain(self.get_object(), "csv", {}, is_poll=True)
+        return asking.file_of(report) if report.is_done else _report_response(report)
 
     @extend_schema(
         request=serializers.ReportRequestSerializer,
@@ -111,22 +110,22 @@ class Valuations(JobRoutes):
     def reports(self, request: Request, pk: str) -> Response:
         """Asks for a report. After a 202, poll `reports/{id}/`. Fetch `reports/{id}/file/`."""
         data = dict(request.data) if isinstance(request.data, Mapping) else {}
-        return _report_response(building.obtain(self.get_object(), str(data.pop("kind", "")), data))
+        return _report_response(asking.obtain(self.get_object(), str(data.pop("kind", "")), data))
 
     @extend_schema(responses=FILE, parameters=[one_of("check", CHECKS)])
     @action(["get"], detail=True, url_path=r"checks/(?P<check>\w+)")
     def schedule(self, request: Request, pk: str, check: str) -> HttpResponseBase:
         """A check's schedule, as CSV."""
-        return pages.schedule_file(request, pk=self.get_object().pk, name=check)
+        return results.schedule_file(self.get_object(), check)
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=True, url_path="problems/file")
     def problems_file(self, request: Request, pk: str) -> HttpResponseBase:
-        return pages.problems(request, pk=self.get_object().pk)
+        return results.bad_rows_file(self.get_object())
 
-    def _traced(self) -> tuple[policies.Traced, str | None]:
+    def _traced(self) -> tuple[trace.Traced, str | None]:
         asked = self.request.query_params
-        return policies.trace(self.get_object(), asked.get("policy_id", "")), asked.get("method")
+        return trace.trace(self.get_object(), asked.get("policy_id", "")), asked.get("method")
 
     @extend_schema(responses=serializers.TraceSerializer, parameters=_ONE_POLICY)
     @action(["get"], detail=True)
@@ -142,18 +141,18 @@ class Valuations(JobRoutes):
         return download(live_workbook.workbook(*self._traced()), "policy", "xlsx")
 
     @extend_schema(
-        request=policies.ExploreSerializer, responses=serializers.ProjectionSerializer(many=True)
+        request=explorer.ExploreSerializer, responses=serializers.ProjectionSerializer(many=True)
     )
     @action(["post"], detail=False, **_UNPAGED)
     def explore(self, request: Request) -> Response:
         """One policy's reserves and valuation premiums under several methods."""
-        return Response(policies.explore(request.data))
+        return Response(explorer.explore(request.data))
 
-    @extend_schema(request=gray.ModelOfficeSerializer, responses=OpenApiTypes.OBJECT)
+    @extend_schema(request=model_office.ModelOfficeSerializer, responses=OpenApiTypes.OBJECT)
     @action(["post"], detail=False, url_path="model-office")
     def model_office(self, request: Request) -> Response:
         """Gray's model office."""
-        return Response(gray.model_office(request.data))
+        return Response(model_office.model_office(request.data))
 
 
 class Reports(mixins.RetrieveModelMixin, viewsets.GenericViewSet):
@@ -164,9 +163,9 @@ class Reports(mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     readers = ACTUARIES
 
     def get_object(self) -> Report:
-        return building.told(super().get_object())
+        return asking.told(super().get_object())
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=True)
     def file(self, request: Request, pk: str) -> HttpResponseBase:
-        return building.file_of(self.get_object())
+        return asking.file_of(self.get_object())

@@ -2,10 +2,11 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from lienbook.jobs.serializers import JobSerializer, UploadSerializer
+from foundation.jobs.serializers import JobSerializer
+from foundation.uploads.serializers import UploadSerializer
 from valuation.engine.totals import DIMENSIONS
 from valuation.models import Run
-from valuation.reports import building, content
+from valuation.reports import content, work
 
 
 class PortfolioSerializer(UploadSerializer):
@@ -55,7 +56,7 @@ class RunDetailSerializer(RunSerializer):
 
 
 class ReportRequestSerializer(s.Serializer):
-    kind = s.ChoiceField(list(building.KINDS))
+    kind = s.ChoiceField(list(work.KINDS))
     previous = s.IntegerField(required=False, help_text="For `movement` and `surplus`.")
     surplus = s.FloatField(required=False, help_text="For `surplus`.")
     earned_interest = s.FloatField(required=False, help_text="For `surplus`.")

@@ -16,7 +16,7 @@ from actuarial.seriatim import cover_ends
 from bases.assumptions import SEXES, Lives
 from tabular.convert import no_problems
 from valuation.engine.settings import TREATMENTS, Settings
-from valuation.policyfile.batch import REFUSED, among, array, policies_in, problems_of
+from valuation.policyfile.policies import REFUSED, among, array, policies_in, problems_of
 
 STATUSES = ("valued", "not_yet_issued", "expired", "skipped")
 VALUED, NOT_YET_ISSUED, EXPIRED, SKIPPED = range(4)

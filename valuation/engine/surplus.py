@@ -14,7 +14,8 @@ from actuarial.dates import anniversary, completed_years
 from actuarial.flows import premiums_paid
 from actuarial.reserves import Method
 from actuarial.seriatim import value_block
-from valuation.engine.between import Side, numbers, require_in_order
+from valuation.engine.finished import Finished, require_in_order
+from valuation.engine.matching import numbers
 from valuation.engine.prepare import Prepared
 from valuation.engine.settings import Settings
 
@@ -38,7 +39,9 @@ class Sharing:
     surplus goes in proportion to the loadings paid since. Neither can be negative.
     """
 
-    def __init__(self, opening: Side, closing: Side, *, surplus: Decimal, earned: float) -> None:
+    def __init__(
+        self, opening: Finished, closing: Finished, *, surplus: Decimal, earned: float
+    ) -> None:
         require_in_order(opening.settings, closing.settings)
         self._opening, self._closing, self._earned = opening, closing, earned
         parts = [(np.zeros(1, np.uint64), *np.zeros((3, 1)))]

@@ -13,7 +13,7 @@ from actuarial.policies import PLANS
 from valuation.engine.prepare import STATUSES, VALUED, Prepared
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import Valued
-from valuation.policyfile.batch import array
+from valuation.policyfile.policies import array
 
 Totals = dict[str, float]
 

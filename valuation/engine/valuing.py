@@ -11,7 +11,7 @@ from actuarial.seriatim import deficiency, value_block
 from valuation.engine.memory import reuse_freed_memory
 from valuation.engine.prepare import SKIPPED, STATUSES, VALUED, Prepared
 from valuation.engine.settings import Settings
-from valuation.policyfile.batch import REFUSED, array
+from valuation.policyfile.policies import REFUSED, array
 
 # Decimals in a CSV of results: enough to add millions of rows back up to the cent.
 PLACES = 6

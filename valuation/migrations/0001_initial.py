@@ -4,7 +4,7 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
-import lienbook.storage.models
+import foundation.storage.models
 
 
 class Migration(migrations.Migration):
@@ -50,12 +50,12 @@ class Migration(migrations.Migration):
                 ("finished_at", models.DateTimeField(null=True)),
                 ("name", models.CharField(max_length=200)),
                 ("file_name", models.CharField(max_length=255)),
-                ("original", lienbook.storage.models.FilesField()),
+                ("original", foundation.storage.models.FilesField()),
                 ("mapping", models.JSONField(default=dict)),
                 ("layout", models.JSONField(default=dict)),
                 ("question", models.JSONField(null=True)),
                 ("notes", models.JSONField(default=list)),
-                ("parts", lienbook.storage.models.FilesField(default=list)),
+                ("parts", foundation.storage.models.FilesField(default=list)),
                 ("controls", models.JSONField(default=dict)),
                 ("lacking", models.JSONField(default=dict)),
                 ("signature", models.CharField(blank=True, db_index=True, max_length=64)),
@@ -113,7 +113,7 @@ class Migration(migrations.Migration):
                 ),
                 ("software_version", models.CharField(max_length=20)),
                 ("summary", models.JSONField(default=dict)),
-                ("checks", lienbook.storage.models.FilesField(default=list)),
+                ("checks", foundation.storage.models.FilesField(default=list)),
                 ("notes", models.JSONField(default=list)),
                 ("final_at", models.DateTimeField(null=True)),
                 (
@@ -207,7 +207,7 @@ class Migration(migrations.Migration):
                 ),
                 ("key", models.CharField(max_length=64)),
                 ("figures", models.JSONField(null=True)),
-                ("file", lienbook.storage.models.FilesField(null=True)),
+                ("file", foundation.storage.models.FilesField(null=True)),
                 (
                     "previous",
                     models.ForeignKey(
@@ -267,10 +267,10 @@ class Migration(migrations.Migration):
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("finished_at", models.DateTimeField(null=True)),
                 ("index", models.PositiveIntegerField()),
-                ("results", lienbook.storage.models.FilesField(null=True)),
+                ("results", foundation.storage.models.FilesField(null=True)),
                 ("summary", models.JSONField(default=dict)),
-                ("schedules", lienbook.storage.models.FilesField(default=dict)),
-                ("problems", lienbook.storage.models.FilesField(null=True)),
+                ("schedules", foundation.storage.models.FilesField(default=dict)),
+                ("problems", foundation.storage.models.FilesField(null=True)),
                 ("problem_count", models.PositiveIntegerField(default=0)),
                 (
                     "run",

@@ -14,7 +14,7 @@ from tabular.convert import no_problems
 from tabular.errors import ReadError
 from tabular.headings import key
 from tabular.reader import Batch, Reader
-from valuation.policyfile.batch import REFUSED, among, field_in, policies_in, problems_of
+from valuation.policyfile.policies import REFUSED, among, field_in, policies_in, problems_of
 from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
 
 EXAMPLES = 10

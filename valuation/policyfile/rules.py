@@ -7,7 +7,7 @@ import polars as pl
 from actuarial import InputError, Schedule
 from tabular.dates import EARLIEST, LATEST
 from tabular.errors import ReadError
-from underwriting.columns import MULTIPLES, cover_shares, merged_multiple
+from underwriting.terms.columns import MULTIPLES, cover_shares, merged_multiple
 
 LARGEST_SUM = 1e12
 _DATE_PARTS = ("issue_year", "issue_month", "issue_day")

@@ -1,8 +1,8 @@
 """The columns of a policy file. docs/files.md and the upload page are written from these."""
 
 from tabular.schema import Field, Schema
-from underwriting import columns
-from underwriting.columns import years, yes_or_no
+from underwriting.terms import columns
+from underwriting.terms.columns import years, yes_or_no
 
 _NONE = "none, null, nil, n/a"
 

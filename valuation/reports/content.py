@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from lienbook.shared import words
+from foundation import words
 from valuation.engine import totals
 from valuation.engine.settings import TREATMENT_NAMES
 from valuation.models import Run

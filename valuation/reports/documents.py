@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import IO, Any
 
-from lienbook.accounts.models import Office
-from lienbook.shared import pdf, words
-from lienbook.storage import files
+from foundation import pdf, words
+from foundation.accounts.models import Office
+from foundation.storage import files
 from tabular.excel import EXCEL_ROWS, Book, Column, Page
 from valuation.engine.totals import DIMENSIONS
 from valuation.models import Run
-from valuation.problems import Problems
+from valuation.portfolios.bad_rows import BadRows
 from valuation.reports import content
 
 # More than this goes in a CSV of its own, and the report says so.
@@ -70,7 +70,7 @@ def workbook(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
 
 
 def _exceptions(page: Page, run: Run) -> None:
-    problems = Problems(run.problem_files)
+    problems = BadRows(run.problem_files)
     page.heading("Exceptions")
     for name in ("skipped", "not_yet_issued", "expired"):
         page.note(f"{content.STATUS_NAMES[name]}: {run.counts[name]:,}")
@@ -141,7 +141,7 @@ def report(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
     put(content.substandard(substandard), [0.15, 0.08, 0.16, 0.16, 0.145, 0.16, 0.145], small=True)
     if run.checks:
         put(content.checks(run), [0.19, 0.13, 0.19, 0.15, 0.12, 0.11, 0.11], 2, small=True)
-    if len(problems := Problems(run.problem_files)):
+    if len(problems := BadRows(run.problem_files)):
         document.write("Rows that were skipped", "heading")
         for line in problems.in_words(_ROWS_IN_THE_PDF):
             document.write(pdf.one_line(line), "small")

@@ -2,11 +2,11 @@ import re
 from typing import Any
 
 from actuarial.reserves import METHOD_NAMES
-from bases.forms import AGE_RULE_NAMES, basis_choices, interest_box, table_box
-from lienbook.jobs.models import Status
-from lienbook.shared import forms
+from bases.views.forms import AGE_RULE_NAMES, basis_choices, interest_box, table_box
+from foundation.jobs.models import Status
+from foundation.web import forms
 from tabular import typed
-from underwriting.terms import SCHEDULE, SHAPE_NAMES
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
 from underwriting.views.fields import PLAN_NAMES, SEX_NAMES, SMOKER_NAMES, ExtraMortality
 from underwriting.views.products import SurrenderForm
 from valuation.engine.settings import (

@@ -7,16 +7,17 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from lienbook.accounts.roles import ACTUARIES, only, user_of
-from lienbook.jobs.mapping_form import MappingForm
-from lienbook.jobs.serializers import checked_mapping
-from lienbook.shared import forms, json
-from lienbook.shared.pages import download, page_of, posted
-from lienbook.storage import files
-from valuation import accepted, portfolios
+from foundation import json
+from foundation.accounts.roles import ACTUARIES, only, user_of
+from foundation.uploads.form import MappingForm
+from foundation.uploads.serializers import checked_mapping
+from foundation.web import forms
+from foundation.web.pages import download, page_of, posted
 from valuation.models import Portfolio
-from valuation.policyfile.schema import POLICIES, TEMPLATE
-from valuation.problems import Problems
+from valuation.policyfile.schema import POLICIES
+from valuation.portfolios import downloads, uploading
+from valuation.portfolios.bad_rows import BadRows
+from valuation.runs import accepted
 
 
 class UploadForm(forms.Form):
@@ -27,7 +28,7 @@ class UploadForm(forms.Form):
 @only(ACTUARIES)
 def portfolio_list(request: HttpRequest) -> HttpResponse:
     form = UploadForm(posted(request), request.FILES or None)
-    if portfolio := form.attempt(lambda data: portfolios.upload(user=user_of(request), data=data)):
+    if portfolio := form.attempt(lambda data: uploading.upload(user=user_of(request), data=data)):
         return redirect("portfolio", portfolio.pk)
     context = {
         "form": form,
@@ -41,12 +42,12 @@ def portfolio_list(request: HttpRequest) -> HttpResponse:
 @require_POST
 @only(ACTUARIES)
 def demonstration(request: HttpRequest) -> HttpResponse:
-    return redirect("portfolio", portfolios.demonstration(user=user_of(request)).pk)
+    return redirect("portfolio", uploading.demonstration(user=user_of(request)).pk)
 
 
 @only(ACTUARIES)
 def template(request: HttpRequest) -> HttpResponseBase:
-    return download(io.BytesIO(TEMPLATE.encode()), "policies template", "csv")
+    return downloads.template()
 
 
 @only(ACTUARIES)
@@ -59,7 +60,7 @@ def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("portfolio-mapping", pk)
     context = {
         "job": portfolio,
-        "page": page_of(request, Problems(portfolio.problem_files))
+        "page": page_of(request, BadRows(portfolio.problem_files))
         if portfolio.is_finished
         else None,
         "runs": portfolio.runs.all()[:20],
@@ -78,7 +79,7 @@ def mapping(request: HttpRequest, pk: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=pk)
     form = MappingForm(posted(request), upload=portfolio, schema=POLICIES)
     if read := form.attempt(
-        lambda data: portfolios.remap(
+        lambda data: uploading.remap(
             user=user_of(request), portfolio=portfolio, mapping=checked_mapping(data)
         )
     ):
@@ -94,22 +95,17 @@ def mapping_file(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @only(ACTUARIES)
 def original(request: HttpRequest, pk: int) -> HttpResponseBase:
-    portfolio = get_object_or_404(Portfolio, pk=pk)
-    stem, dot, extension = portfolio.file_name.rpartition(".")
-    return download(
-        files.opened(portfolio.original), stem if dot else extension, extension if dot else "txt"
-    )
+    return downloads.original(get_object_or_404(Portfolio, pk=pk))
 
 
 @only(ACTUARIES)
 def problems(request: HttpRequest, pk: int) -> HttpResponseBase:
-    portfolio = get_object_or_404(Portfolio, pk=pk)
-    return download(Problems(portfolio.problem_files).as_csv(), f"portfolio {pk} bad rows", "csv")
+    return downloads.bad_rows(get_object_or_404(Portfolio, pk=pk))
 
 
 @require_POST
 @only(ACTUARIES)
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    portfolios.delete(get_object_or_404(Portfolio, pk=pk))
+    uploading.delete(get_object_or_404(Portfolio, pk=pk))
     messages.success(request, "Deleted the portfolio.")
     return redirect("portfolios")

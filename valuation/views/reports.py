@@ -4,11 +4,11 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from lienbook.accounts.roles import ACTUARIES, only
-from lienbook.shared import charts
-from lienbook.shared.pages import posted
+from foundation.accounts.roles import ACTUARIES, only
+from foundation.web import charts
+from foundation.web.pages import posted
 from valuation.models import Report, Run
-from valuation.reports import building
+from valuation.reports import asking, work
 from valuation.views.forms import PreviousForm, SurplusForm
 
 _FORMS = {"movement": PreviousForm, "surplus": SurplusForm}
@@ -30,23 +30,23 @@ _SHORT_LABELS = {
 def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
     """A download comes at once if it is ready. Anything else goes to the report's page."""
     run = get_object_or_404(Run, pk=pk)
-    if kind not in building.KINDS or kind == "substandard":
+    if kind not in work.KINDS or kind == "substandard":
         raise Http404
     if kind not in _FORMS:
-        report = building.obtain(run, kind, {})
+        report = asking.obtain(run, kind, {})
         return (
-            building.file_of(report)
+            asking.file_of(report)
             if report.is_done and not report.figures
             else redirect("report", report.pk)
         )
     form = _FORMS[kind](posted(request), run=run)
-    if made := form.attempt(lambda data: building.require_built(building.obtain(run, kind, data))):
+    if made := form.attempt(lambda data: asking.require_built(asking.obtain(run, kind, data))):
         return redirect("report", made.pk)
     context = {
         "run": run,
         "form": form,
         "kind": kind,
-        "title": building.KINDS[kind].title,
+        "title": work.KINDS[kind].title,
         "earlier": run.reports.filter(kind=kind, status="done"),
     }
     return render(request, "valuation/report_form.html", context)
@@ -84,8 +84,8 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(Report.objects.exclude(kind="substandard"), pk=pk)
     context = {
         "run": report.run,
-        "job": building.told(report),
-        "title": building.KINDS[report.kind].title,
+        "job": asking.told(report),
+        "title": work.KINDS[report.kind].title,
         "figures": report.figures,
     }
     if not (report.is_done and report.figures):
@@ -96,4 +96,4 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @only(ACTUARIES)
 def report_file(request: HttpRequest, pk: int) -> HttpResponseBase:
-    return building.file_of(get_object_or_404(Report, pk=pk))
+    return asking.file_of(get_object_or_404(Report, pk=pk))

@@ -1,28 +1,23 @@
-import io
 from datetime import date
 from typing import Any
 
-import polars as pl
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from bases.forms import table_names
-from lienbook.accounts.roles import ACTUARIES, only, user_of
-from lienbook.shared import charts
-from lienbook.shared.pages import download, page_of, posted
-from lienbook.storage import files
-from tabular.write import write_csv
-from valuation import accepted, runs
+from bases.views.forms import table_names
+from foundation.accounts.roles import ACTUARIES, only, user_of
+from foundation.web import charts
+from foundation.web.pages import page_of, posted
 from valuation.engine.totals import DIMENSIONS, MEASURES
-from valuation.engine.valuing import PLACES
 from valuation.models import Portfolio, Run
-from valuation.problems import Problems
-from valuation.reports import building, comparison, content, documents
+from valuation.portfolios.bad_rows import BadRows
+from valuation.reports import asking, comparison, content, documents
+from valuation.runs import accepted, managing, results, starting
 from valuation.views.forms import OWN_BASIS, RunForm, VariationsForm
 
 _SCHEDULE_ROWS = 200
@@ -75,7 +70,7 @@ def _initial(request: HttpRequest) -> dict[str, Any]:
 @only(ACTUARIES)
 def new_run(request: HttpRequest) -> HttpResponse:
     form = RunForm(posted(request), initial=_initial(request))
-    if run := form.attempt(lambda data: runs.start_run(user=user_of(request), data=data)):
+    if run := form.attempt(lambda data: starting.start_run(user=user_of(request), data=data)):
         return redirect("run", run.pk)
     return render(request, "valuation/run_form.html", {"form": form, "table_names": table_names()})
 
@@ -95,7 +90,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     context: dict[str, Any] = {"run": run, "job": run, "provenance": content.provenance(run)[2:]}
     if run.is_finished:
-        context["page"] = page_of(request, Problems(run.problem_files), 20)
+        context["page"] = page_of(request, BadRows(run.problem_files), 20)
     if run.is_done:
         by = request.GET.get("by", "") if request.GET.get("by") in DIMENSIONS else "plan"
         rows = content.breakdown_rows(run, by)
@@ -121,22 +116,15 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
 def substandard(request: HttpRequest, pk: int) -> HttpResponse:
     """A part of the run's page, which is fetched once the rest is shown."""
     run = get_object_or_404(Run, pk=pk)
-    report = building.obtain(run, "substandard", {}, is_poll="again" not in request.GET)
+    report = asking.obtain(run, "substandard", {}, is_poll="again" not in request.GET)
     table = content.substandard(report.figures).shown if report.is_done and report.figures else None
     return render(request, "valuation/substandard.html", {"job": report, "table": table})
-
-
-def schedule_of(run: Run, name: str) -> tuple[dict[str, Any], pl.DataFrame]:
-    check = next((each for each in run.checks if each["check"] == name and each["schedule"]), None)
-    if not check:
-        raise Http404("The valuation has no such schedule.")
-    return check, files.read_frame(check["schedule"])
 
 
 @only(ACTUARIES)
 def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    check, frame = schedule_of(run, name)
+    check, frame = results.schedule_of(run, name)
     page = page_of(request, range(frame.height), _SCHEDULE_ROWS)
     table = content.of_frame(check["name"], frame[page.start_index() - 1 : page.end_index()])
     context = {
@@ -151,22 +139,19 @@ def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
 
 @only(ACTUARIES)
 def schedule_file(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
-    stream = io.BytesIO()
-    write_csv([schedule_of(get_object_or_404(Run, pk=pk), name)[1]], stream, places=PLACES)
-    return download(stream, f"valuation {pk} {name}", "csv")
+    return results.schedule_file(get_object_or_404(Run, pk=pk), name)
 
 
 @only(ACTUARIES)
 def problems(request: HttpRequest, pk: int) -> HttpResponseBase:
-    run = get_object_or_404(Run, pk=pk)
-    return download(Problems(run.problem_files).as_csv(), f"valuation {pk} bad rows", "csv")
+    return results.bad_rows_file(get_object_or_404(Run, pk=pk))
 
 
 @only(ACTUARIES)
 def vary(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     form = VariationsForm(posted(request), initial=run.options)
-    if made := form.attempt(lambda data: runs.vary(user=user_of(request), run=run, data=data)):
+    if made := form.attempt(lambda data: starting.vary(user=user_of(request), run=run, data=data)):
         return _side_by_side([run, *made])
     return render(request, "valuation/vary.html", {"run": run, "form": form})
 
@@ -219,25 +204,25 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     if request.method != "POST":
         return render(request, "valuation/sign_off.html", {"run": run})
-    runs.sign_off(user=user_of(request), run=run)
+    managing.sign_off(user=user_of(request), run=run)
     return redirect("run", pk)
 
 
 @require_POST
 @only(ACTUARIES)
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
-    return redirect("run", runs.cancel(get_object_or_404(Run, pk=pk)).pk)
+    return redirect("run", managing.cancel(get_object_or_404(Run, pk=pk)).pk)
 
 
 @require_POST
 @only(ACTUARIES)
 def retry(request: HttpRequest, pk: int) -> HttpResponse:
-    return redirect("run", runs.retry(get_object_or_404(Run, pk=pk)).pk)
+    return redirect("run", managing.retry(get_object_or_404(Run, pk=pk)).pk)
 
 
 @require_POST
 @only(ACTUARIES)
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    runs.delete(get_object_or_404(Run, pk=pk))
+    managing.delete(get_object_or_404(Run, pk=pk))
     messages.success(request, "Deleted the valuation.")
     return redirect("runs")

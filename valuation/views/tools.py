@@ -7,15 +7,15 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from actuarial.reserves import METHOD_NAMES
-from bases.forms import table_names
-from lienbook.accounts.roles import ACTUARIES, only
-from lienbook.shared import charts, forms, words
-from lienbook.shared.pages import download, posted
-from underwriting.terms import SHAPE_NAMES
-from valuation import gray, policies
+from bases.views.forms import table_names
+from foundation import words
+from foundation.accounts.roles import ACTUARIES, only
+from foundation.web import charts, forms
+from foundation.web.pages import download, posted
+from underwriting.terms.names import SHAPE_NAMES
 from valuation.models import Run
 from valuation.policyfile.schema import POLICIES
-from valuation.reports import live_workbook
+from valuation.tools import explorer, live_workbook, model_office, trace
 from valuation.views.forms import ExploreForm, ModelOfficeForm
 
 
@@ -38,12 +38,12 @@ def _reserve_chart(projections: list[dict[str, Any]], width: int) -> charts.Char
 
 
 @only(ACTUARIES)
-def trace(request: HttpRequest, pk: int) -> HttpResponseBase:
+def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     run, form = get_object_or_404(Run, pk=pk), TraceForm(request.GET or None)
     context: dict[str, Any] = {"run": run, "form": form}
 
     def shown(data: dict[str, Any]) -> HttpResponseBase | None:
-        traced = policies.trace(run, data["policy_id"])
+        traced = trace.trace(run, data["policy_id"])
         if "workbook" in request.GET:
             return download(
                 live_workbook.workbook(traced, data.get("method")),
@@ -79,10 +79,10 @@ def _written(name: str, value: object) -> object:
 
 
 @only(ACTUARIES)
-def explorer(request: HttpRequest) -> HttpResponse:
+def explorer_page(request: HttpRequest) -> HttpResponse:
     form = ExploreForm(posted(request))
     context: dict[str, Any] = {"form": form, "table_names": table_names()}
-    if found := form.attempt(policies.explore):
+    if found := form.attempt(explorer.explore):
         first, *others = found
         gaps = {
             each["name"]: [
@@ -104,9 +104,9 @@ def explorer(request: HttpRequest) -> HttpResponse:
 
 
 @only(ACTUARIES)
-def model_office(request: HttpRequest) -> HttpResponse:
+def model_office_page(request: HttpRequest) -> HttpResponse:
     defaults: dict[str, Any] = {
-        name: field.default for name, field in gray.ModelOfficeSerializer().fields.items()
+        name: field.default for name, field in model_office.ModelOfficeSerializer().fields.items()
     }
     defaults["discontinuance"] = ", ".join(
         words.trimmed(100 * rate) for rate in defaults["discontinuance"]
@@ -114,7 +114,9 @@ def model_office(request: HttpRequest) -> HttpResponse:
     defaults["intervals"] = ", ".join(map(str, defaults["intervals"]))
     defaults["surrender_share"] = round(defaults["surrender_share"], 8)
     form = ModelOfficeForm(posted(request), initial=defaults)
-    found = form.attempt(gray.model_office) if form.is_bound else gray.model_office({})
+    found = (
+        form.attempt(model_office.model_office) if form.is_bound else model_office.model_office({})
+    )
     context: dict[str, Any] = {"form": form, "found": found, "table_names": table_names()}
     if found:
         series = {

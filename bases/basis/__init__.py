@@ -1,0 +1,1 @@
+"""Saved bases: a choice of tables, with interest."""

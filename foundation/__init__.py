@@ -1,0 +1,3 @@
+"""What every app stands on. It knows nothing of insurance."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,86 @@
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from knox.models import AuthToken
+from rest_framework import mixins, serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from foundation.accounts import services, tokens
+from foundation.accounts.models import Office, User
+from foundation.accounts.roles import ADMINS
+from foundation.accounts.services import OfficeSerializer, UserSerializer
+
+
+class TokenSerializer(serializers.Serializer):
+    key = serializers.CharField(source="token_key", help_text="Its first characters.")
+    created = serializers.DateTimeField()
+
+
+class NewTokenSerializer(TokenSerializer):
+    token = serializers.CharField(help_text="Shown only this once.")
+
+
+class LinkSerializer(serializers.Serializer):
+    link = serializers.URLField()
+
+
+class Users(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
+    """Users, with their roles, limits and tokens. For admins."""
+
+    queryset = User.objects.all()
+    serializer_class = UserSerializer
+    readers = ADMINS
+
+    def create(self, request: Request) -> Response:
+        user = services.save_user(data=request.data)
+        return Response(UserSerializer(user).data, status.HTTP_201_CREATED)
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        user = services.save_user(data=request.data, user=self.get_object())
+        return Response(UserSerializer(user).data)
+
+    @extend_schema(request=None, responses=LinkSerializer)
+    @action(["post"], detail=True)
+    def link(self, request: Request, pk: str) -> Response:
+        """A one-time link at which the user chooses a password."""
+        path = services.sign_in_path(self.get_object())
+        return Response({"link": request.build_absolute_uri(path)})
+
+    @extend_schema(responses=TokenSerializer(many=True))
+    @action(["get"], detail=True, pagination_class=None)
+    def tokens(self, request: Request, pk: str) -> Response:
+        rows = AuthToken.objects.filter(user=self.get_object()).order_by("created")
+        return Response(TokenSerializer(rows, many=True).data)
+
+    @extend_schema(request=None, responses={201: NewTokenSerializer})
+    @tokens.mapping.post
+    def new_token(self, request: Request, pk: str) -> Response:
+        row, token = tokens.issue(self.get_object())
+        return Response({**TokenSerializer(row).data, "token": token}, status.HTTP_201_CREATED)
+
+    @action(["delete"], detail=True, url_path=r"tokens/(?P<key>\w+)")
+    def revoke_token(self, request: Request, pk: str, key: str) -> Response:
+        get_object_or_404(AuthToken, user=self.get_object(), token_key=key).delete()
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class Me(APIView):
+    @extend_schema(responses=UserSerializer)
+    def get(self, request: Request) -> Response:
+        """The user that the token belongs to."""
+        return Response(UserSerializer(request.user).data)
+
+
+@extend_schema(request=OfficeSerializer, responses=OfficeSerializer)
+class OfficeDetails(APIView):
+    """The name and address that head letters and reports."""
+
+    writers = ADMINS
+
+    def get(self, request: Request) -> Response:
+        return Response(OfficeSerializer(Office.get()).data)
+
+    def put(self, request: Request) -> Response:
+        return Response(OfficeSerializer(services.save_office(data=request.data)).data)

@@ -1,0 +1,115 @@
+from datetime import datetime, timedelta
+from typing import Any, Self
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from foundation.storage.errors import OUTAGE
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    WAITING = "waiting"  # for other jobs, and holding no worker
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (Status.QUEUED, Status.RUNNING, Status.WAITING)
+
+
+class TakenOverError(Exception):
+    """The job was cancelled or given to another worker, so this one must stop."""
+
+
+class Worker(models.Model):
+    """A worker's sign of life. It gives one only while it can reach the broker."""
+
+    name = models.CharField(max_length=300, primary_key=True)
+    seen_at = models.DateTimeField()
+    storage_failed_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def alive(cls) -> models.QuerySet["Worker"]:
+        return cls.objects.filter(seen_at__gt=stale_before())
+
+    @classmethod
+    def lack_storage(cls) -> bool:
+        """A job that met an outage is tried again once it is stale, which renews the mark."""
+        return cls.alive().filter(storage_failed_at__gt=stale_before(periods=2)).exists()
+
+
+def stale_before(periods: float = 1) -> datetime:
+    return timezone.now() - timedelta(seconds=periods * settings.JOB_STALE_SECONDS)
+
+
+class Job(models.Model):
+    """Work for a Celery worker. Its app's ``tasks.py`` names the function that does it."""
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    progress = models.FloatField(default=0)
+    errors = models.JSONField(default=dict)
+    # Rises with every claim. A worker may write to the row only while it holds the latest one.
+    claim = models.PositiveIntegerField(default=0)
+    interruptions = models.PositiveIntegerField(default=0)
+    heartbeat = models.DateTimeField(default=timezone.now)
+    created_at = models.DateTimeField(auto_now_add=True)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["-pk"]
+
+    def is_ready(self) -> bool:
+        """Whether a waiting job can go on."""
+        return True
+
+    def dependants(self) -> list["Job"]:
+        """Jobs that may be waiting for this one."""
+        return []
+
+    @property
+    def is_finished(self) -> bool:
+        return self.status not in UNFINISHED
+
+    @property
+    def is_done(self) -> bool:
+        return self.status == Status.DONE
+
+    @property
+    def state(self) -> str:
+        """The status as users see it."""
+        started = self.status == Status.WAITING or (self.status == Status.QUEUED and self.progress)
+        return Status.RUNNING if started else self.status
+
+    @property
+    def held_up(self) -> str:
+        """Why an unfinished job is getting nowhere. Empty if nothing is wrong."""
+        if self.is_finished or (self.status == Status.RUNNING and self.heartbeat > stale_before()):
+            return ""
+        if not Worker.alive().exists():
+            return "No worker is taking jobs. This one will go on by itself when a worker is back."
+        if Worker.lack_storage():
+            return f"{OUTAGE} This job will go on by itself when it is back."
+        return ""
+
+    @property
+    def error_messages(self) -> list[str]:
+        return [message for _, messages in sorted(self.errors.items()) for message in messages]
+
+    def row(self) -> models.QuerySet[Self]:
+        return type(self)._default_manager.filter(pk=self.pk)
+
+    def held(self) -> models.QuerySet[Self]:
+        """This job's row, if the claim that this copy was loaded with still stands."""
+        return self.row().filter(status=Status.RUNNING, claim=self.claim)
+
+    def report(self, **fields: Any) -> None:
+        """Saves progress. Raises :class:`TakenOverError` if the work should stop."""
+        if not self.held().update(heartbeat=timezone.now(), **fields):
+            raise TakenOverError

@@ -1,0 +1,37 @@
+"""Stored files that no row refers to."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import timedelta
+
+from django.core.files.storage import default_storage
+from django.utils import timezone
+
+from foundation.storage import migrated, tie
+from foundation.storage.errors import MismatchError, outages, place
+from foundation.storage.listing import FOLDERS, names_in
+from foundation.storage.models import files_in_use
+
+# A file is stored before the row that refers to it, so a young one may yet be claimed.
+_AGE = timedelta(days=1)
+
+
+def find() -> list[str]:
+    registry, old, found = migrated.registry(), timezone.now() - _AGE, set()
+    if not tie.is_certain(registry):
+        raise MismatchError(
+            f"Nothing shows that the files in {place()} belong to {tie.database_name()}. "
+            "If they do, `lienbook migrate --take-over-files` says so."
+        )
+    with outages():
+        for name in names_in(*FOLDERS):
+            with suppress(FileNotFoundError):  # The site has deleted it meanwhile.
+                if default_storage.get_modified_time(name) < old:
+                    found.add(name)
+    return sorted(found - {stored["name"] for stored, *_ in files_in_use(registry)})
+
+
+def delete(names: Iterable[str]) -> None:
+    with outages():
+        for name in names:
+            default_storage.delete(name)

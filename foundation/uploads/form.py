@@ -1,0 +1,159 @@
+"""The page on which a user says what each column of a file is."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.forms import BoundField
+
+from actuarial import InputError
+from foundation import words
+from foundation.errors import GENERAL
+from foundation.uploads.models import Upload
+from foundation.web import forms
+from tabular.schema import Schema
+
+_UNUSED = "-"
+_UNIT_NAMES = {
+    "": "As the heading says",
+    "plain": "Plain figures",
+    "percent": "Per cent",
+    "per_mille": "Per 1,000",
+    "thousands": "Thousands",
+    "lakhs": "Lakhs",
+    "millions": "Millions",
+    "months": "Months",
+}
+_RESHAPING = ("sheet", "header_row", "encoding")
+
+
+class MappingForm(forms.Form):
+    sheet = forms.choice("Sheet", ())
+    header_row = forms.Number("Row with the column names", hint="find it")
+    encoding = forms.text("Text encoding", help_text="Only if letters look wrong, as in cp1251.")
+    decimal = forms.choice(
+        "Numbers",
+        {"": "Work it out", "point": "1,234.5 (decimal point)", "comma": "1.234,5 (decimal comma)"},
+    )
+    date_order = forms.choice(
+        "Dates",
+        {
+            "": "Work it out",
+            "day_first": "Day first",
+            "month_first": "Month first",
+            "year_first": "Year first",
+        },
+    )
+
+    def __init__(self, data: Any, *, upload: Upload, schema: Schema) -> None:
+        self._upload, self._schema, layout = upload, schema, upload.layout
+        super().__init__(data, initial={**upload.mapping, "sheet": layout.get("sheet")})
+        forms.set_choices(self, "sheet", {name: name for name in layout.get("sheets", ())})
+        self._headings: list[str] = layout.get("headings", [])
+        self._add_columns()
+        self._add_constants()
+        self._add_codes()
+
+    def _add_columns(self) -> None:
+        layout, mapping = self._upload.layout, self._upload.mapping
+        field_of = {heading: name for name, heading in layout.get("columns", {}).items()}
+        choices = {_UNUSED: "Not used"} | {each.name: each.label for each in self._schema.fields}
+        for n, heading in enumerate(self._headings):
+            undecided = heading in layout["suspects"]
+            self.fields[f"column_{n}"] = forms.choice(
+                f"What “{heading}” is",
+                ({"": "Choose…"} if undecided else {}) | choices,
+                initial="" if undecided else field_of.get(heading, _UNUSED),
+                required=True,
+                error_messages={"required": "Say what this column is, or that it is not used."},
+            )
+            unit = mapping.get("units", {}).get(field_of.get(heading))
+            self.fields[f"unit_{n}"] = forms.choice(
+                f"Unit of “{heading}”", _UNIT_NAMES, initial=unit
+            )
+
+    def _add_constants(self) -> None:
+        for each in self._schema.fields if self._headings else ():
+            given = self._upload.mapping.get("constants", {}).get(each.name)
+            value = each.choice_for.get("".join(filter(str.isalnum, str(given).lower())), given)
+            choices = {"": ""} | {name: words.label(name) for name in each.choices}
+            self.fields[f"constant_{each.name}"] = (
+                forms.choice(each.label, choices, initial=value)
+                if each.choices
+                else forms.text(each.label, initial=value)
+            )
+
+    def _add_codes(self) -> None:
+        mapped, unknown = (
+            self._upload.mapping.get("values", {}),
+            self._upload.layout.get("unknown_codes", {}),
+        )
+        self._codes = [
+            (name, code)
+            for name, each in self._schema.by_name.items()
+            if each.choices
+            for code in sorted({*mapped.get(name, ()), *unknown.get(name, ())})
+        ]
+        for n, (name, code) in enumerate(self._codes):
+            each = self._schema.by_name[name]
+            choices = {"": "Choose…"} | {value: words.label(value) for value in each.choices}
+            initial = mapped.get(name, {}).get(code)
+            self.fields[f"code_{n}"] = forms.choice(
+                f"{each.label} “{code}”", choices, initial=initial
+            )
+
+    @property
+    def columns(self) -> Iterator[tuple[str, list[str], BoundField, BoundField]]:
+        for n, heading in enumerate(self._headings):
+            sample = [row[n] for row in self._upload.layout["preview"] if row[n]][:4]
+            yield heading, sample, self[f"column_{n}"], self[f"unit_{n}"]
+
+    def _constants(self, *, pressing: bool) -> list[BoundField]:
+        """Pressing ones are those in use, and those for something required that has no column."""
+        found = self._upload.layout.get("columns", {})
+        wanted = {*self._upload.mapping.get("constants", ())}
+        wanted |= {names[0] for names in self._schema.required if not set(names) & set(found)}
+        return [
+            self[f"constant_{name}"]
+            for name in self._schema.by_name
+            if self._headings and (name in wanted) == pressing and (pressing or name not in found)
+        ]
+
+    @property
+    def pressing_constants(self) -> list[BoundField]:
+        return self._constants(pressing=True)
+
+    @property
+    def other_constants(self) -> list[BoundField]:
+        return self._constants(pressing=False)
+
+    @property
+    def codes(self) -> list[BoundField]:
+        return [self[f"code_{n}"] for n in range(len(self._codes))]
+
+    def as_request(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        options = forms.given(values, (*_RESHAPING, "decimal", "date_order"))
+        if "header_row" in options:
+            options["header_row"] = int(options["header_row"])
+        if any(options.get(name) != (self.initial.get(name) or None) for name in _RESHAPING):
+            return {"mapping": options}  # The columns will be others, so these choices lapse.
+        mapping: dict[str, Any] = {"columns": {}, "units": {}, "ignore": [], "values": {}}
+        for n, heading in enumerate(self._headings):
+            name = values[f"column_{n}"]
+            if name in mapping["columns"]:
+                raise InputError({f"column_{n}": f"“{mapping['columns'][name]}” is this already."})
+            if name == _UNUSED:
+                mapping["ignore"].append(heading)
+                continue
+            mapping["columns"][name] = heading
+            if unit := values[f"unit_{n}"]:
+                mapping["units"][name] = unit
+        for n, (name, code) in enumerate(self._codes):
+            if value := values[f"code_{n}"]:
+                mapping["values"].setdefault(name, {})[code] = value
+        constants = forms.given(
+            {name: values.get(f"constant_{name}") for name in self._schema.by_name}
+        )
+        if both := constants.keys() & mapping["columns"].keys():
+            raise InputError({GENERAL: f"Give {min(both)} a column or one value, not both."})
+        return {"mapping": options | mapping | {"constants": constants}}

@@ -1,0 +1,58 @@
+"""An upload and its mapping, over REST."""
+
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from actuarial import InputError
+from foundation import fields, json
+from foundation.jobs.serializers import JobSerializer
+from tabular.errors import ReadError
+from tabular.schema import ColumnMapping
+
+_MOST_ENTRIES = 20_000
+
+
+def _entries(given: Any, depth: int = 3) -> int:
+    inner = given.values() if isinstance(given, dict) else given if isinstance(given, list) else ()
+    if depth == 1 or len(inner) > _MOST_ENTRIES:
+        return len(inner)
+    return len(inner) + sum(_entries(each, depth - 1) for each in inner)
+
+
+@extend_schema_field(OpenApiTypes.OBJECT)
+class MappingField(serializers.Field):
+    """An object, or its JSON text beside an upload. docs/files.md lists the keys."""
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        try:
+            given = json.loads(data or "{}") if isinstance(data, str) else data
+            if _entries(given) > _MOST_ENTRIES:
+                raise ReadError(f"A mapping may have at most {_MOST_ENTRIES:,} entries.")
+            return ColumnMapping.from_dict(given).as_dict()
+        except ReadError as error:
+            raise serializers.ValidationError(str(error)) from None
+        except InputError as error:
+            raise serializers.ValidationError(error.messages) from None
+
+    def to_representation(self, value: dict[str, Any]) -> dict[str, Any]:
+        return value
+
+
+class RemapSerializer(fields.Strict):
+    mapping = MappingField()
+
+
+def checked_mapping(data: Any) -> dict[str, Any]:
+    return fields.validated(RemapSerializer, data)["mapping"]
+
+
+class UploadSerializer(JobSerializer):
+    name = serializers.CharField()
+    sha256 = serializers.CharField(source="original.sha256", help_text="Of the original file.")
+    mapping = MappingField(help_text="The choices that were made or remembered.")
+    layout = serializers.DictField(help_text="The headings, a preview, and how they were read.")
+    question = serializers.DictField(allow_null=True, help_text="What the mapping must settle.")
+    notes = serializers.ListField(child=serializers.CharField())

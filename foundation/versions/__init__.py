@@ -1,0 +1,1 @@
+"""Things that are never edited, but saved again as a new version."""

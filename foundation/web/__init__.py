@@ -1,0 +1,1 @@
+"""What pages and REST routes have in common."""

@@ -1,0 +1,56 @@
+"""Template tags and filters, which every template has. A missing figure shows as a dash."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
+
+from foundation import words
+
+register = template.Library()
+
+
+def _filter(write: Callable[..., str]) -> Callable[..., str]:
+    @wraps(write)
+    def show(value: Any, *arguments: Any) -> str:
+        return "–" if value is None or value == "" else write(value, *arguments)
+
+    register.filter(write.__name__, show)
+    return show
+
+
+for _each in (words.money, words.trimmed, words.percent, words.years, words.label):
+    _filter(_each)
+
+
+@_filter
+def fixed(value: float, places: int = 0) -> str:
+    return f"{round(float(value), places) + 0.0:,.{places}f}".replace("-", "−")
+
+
+@register.filter
+def size(amount: Any) -> Any:
+    return abs(amount)
+
+
+@register.filter
+def counted(number: int, names: str) -> str:
+    """``{{ 2|counted:"policy,policies" }}``"""
+    return words.counted(number, *names.split(","))
+
+
+@register.simple_tag(takes_context=True)
+def section(context: Any, label: str, route: str, *also: str) -> str:
+    """A link in the top bar, marked on pages in its section or under a path in ``also``."""
+    path, here = reverse(route), context["request"].path
+    is_current = here == path or (path != "/" and here.startswith((path, *also)))
+    return format_html(
+        '<a href="{}"{}>{}</a>',
+        path,
+        mark_safe(' aria-current="page"') if is_current else "",
+        label,
+    )

@@ -1,1 +1,0 @@
-"""What the pages and REST routes of every app have in common."""

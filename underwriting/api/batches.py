@@ -1,0 +1,52 @@
+from django.db.models import QuerySet
+from django.http.response import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from foundation import json
+from foundation.accounts.roles import user_of
+from foundation.uploads.serializers import RemapSerializer, checked_mapping
+from foundation.web.api import FILE, one_of
+from underwriting.batches import results, uploading
+from underwriting.cases.worklist import EXPORTS
+from underwriting.models import Batch
+
+
+class Batches(
+    mixins.ListModelMixin,
+    mixins.RetrieveModelMixin,
+    mixins.DestroyModelMixin,
+    viewsets.GenericViewSet,
+):
+    """Files of cases, quoted by a worker. Each user sees their own, and an admin sees all."""
+
+    queryset = Batch.objects.none()
+    serializer_class = uploading.BatchSerializer
+    parser_classes = [json.Parser, MultiPartParser]
+
+    def get_queryset(self) -> QuerySet[Batch]:
+        return uploading.visible_to(user_of(self.request))
+
+    def perform_destroy(self, instance: Batch) -> None:
+        uploading.delete_batch(instance)
+
+    @extend_schema(request=uploading.NewBatchSerializer, responses={202: uploading.BatchSerializer})
+    def create(self, request: Request) -> Response:
+        batch = uploading.start_batch(user=user_of(request), data=request.data)
+        return Response(self.get_serializer(batch).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=RemapSerializer, responses={202: uploading.BatchSerializer})
+    @action(["post"], detail=True)
+    def mapping(self, request: Request, pk: str) -> Response:
+        """Reads the file again, with these choices."""
+        batch = self.get_object().read_again(checked_mapping(request.data))
+        return Response(self.get_serializer(batch).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(responses=FILE, parameters=[one_of("extension", EXPORTS)])
+    @action(["get"], detail=True, url_path=r"results/(?P<extension>\w+)")
+    def results(self, request: Request, pk: str, extension: str) -> HttpResponseBase:
+        return results.export(self.get_object(), extension)

@@ -1,0 +1,1 @@
+"""Batch quoting: a file of cases in, and a file of offers out."""

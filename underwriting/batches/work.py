@@ -1,0 +1,119 @@
+"""What a worker does for a batch."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from actuarial import InputError
+from foundation import fields
+from foundation.storage import files
+from tabular import limits, reader
+from tabular.errors import ReadError
+from underwriting.batches.results import COLUMNS
+from underwriting.batches.schema import CASES, MOST_CASES
+from underwriting.models import Batch, Product
+from underwriting.quoting.options import Options
+from underwriting.quoting.proposal import proposal_from
+from underwriting.quoting.quotes import Answer, answer
+from underwriting.quoting.request import QuoteRequestSerializer
+from underwriting.terms import columns
+from underwriting.terms.requests import RatingSerializer
+
+_TYPES = {"text": pl.String, "whole": pl.Int64, "money": pl.Decimal(38, 2)}
+
+
+def quote_file(batch: Batch) -> dict[str, Any]:
+    results: list[dict[str, Any]] = []
+    products: dict[str, Product] = {}
+    with batch.reading(CASES) as file:
+        parts = []
+        for part in file.batches():
+            parts.append(part)
+            limits.check(sum(each.rows.height for each in parts), MOST_CASES, "cases in a batch")
+        cases = [case for part in parts for case in _cases(part)]
+        if not cases:
+            raise ReadError("The file has no cases below its column names.")
+        headings = {name: heading for name, heading in file.mapping.columns.items() if heading}
+        notes = file.notes
+    for done, (row, causes) in enumerate(cases):
+        known = {"row": row.pop("row"), "reference": row.pop("reference", None)}
+        try:
+            if not causes:
+                results += [known | offer for offer in _offers(row, batch.product, products)]
+        except ReadError as error:
+            causes = [f"{headings['debt_cover']}: {error}"]
+        except InputError as refusal:
+            causes = [
+                f"{_heading(name, headings)}: {said[0]}" for name, said in refusal.errors.items()
+            ]
+        if causes:
+            results.append(known | {"status": "refused", "cause": " ".join(causes)})
+        if done % 100 == 0:
+            batch.report(progress=done / len(cases))
+    schema = {name: _TYPES.get(column.kind, pl.Float64) for name, column in COLUMNS.items()}
+    frame = pl.DataFrame(results, schema=schema)  # type: ignore[arg-type]
+    refused = frame.filter(status="refused").height
+    stored = files.store_frame("batches", frame)
+    return {"results": stored, "quoted": len(cases) - refused, "refused": refused, "notes": notes}
+
+
+def _cases(part: reader.Batch) -> Iterator[tuple[dict[str, Any], list[str]]]:
+    causes = defaultdict(list)
+    for row, column, value, cause in part.problems.rows():
+        causes[row].append(f"{column} (“{value}”): {cause}" if column else cause)
+    rows, differ = columns.merged_multiple(part.rows)
+    for row in rows["row"].filter(differ) if differ is not None else ():
+        causes[row].append("The row states two ratings that differ.")
+    for row in rows.iter_rows(named=True):
+        yield {name: value for name, value in row.items() if value is not None}, causes[row["row"]]
+
+
+def _heading(field: str, headings: dict[str, str]) -> str:
+    name = field.removeprefix("rating.").replace(".", "_")
+    names = {"age": ["issue_age"], "multiple": [each.name for each in columns.MULTIPLES]}.get(
+        name, [name]
+    )
+    return next((headings[each] for each in names if each in headings), name)
+
+
+def _offers(
+    row: dict[str, Any], product: Product | None, known: dict[str, Product]
+) -> Iterator[dict[str, Any]]:
+    """The offer that the row asks for, or else the usual three."""
+    if name := row.pop("product", None):
+        product = known[name] = known.get(name) or Product.find(name, "product")
+    if not product:
+        raise InputError({"product": "Name a product in the row, or choose one on upload."})
+    row = {
+        name: value
+        for name, value in row.items()
+        if value != 0 or not name.endswith(("term", "_years"))
+    }
+    debt = {name[5:]: row.pop(name) for name in list(row) if name.startswith("debt_")}
+    if "cover" in debt:
+        debt["cover"] = columns.cover_shares(debt["cover"])
+    rating = {name: row.pop(name) for name in RatingSerializer().get_fields() if name in row}
+    row["age"] = row.pop("issue_age", None)
+    values = fields.validated(QuoteRequestSerializer, row | {"rating": rating, "debt": debt})
+    proposal = proposal_from(values, product=product)
+    has_target = "premium" in values or "extra_premium" in values
+    if "solve" not in row and has_target and debt.get("fraction"):
+        values["solve"] = "term"
+    if "solve" in row or debt.get("fraction") or "cover" in debt:
+        yield _result("As asked", answer(proposal, values))
+        return
+    for offer in Options(proposal, values).offers():
+        reason = {"offer": offer["title"], "status": "not possible", "cause": offer["reason"]}
+        yield _result(offer["title"], offer["quote"]) if offer["quote"] else reason
+
+
+def _result(title: str, quote: Answer) -> dict[str, Any]:
+    debt = {f"debt_{name}": value for name, value in (quote["debt"] or {}).items()}
+    said = {
+        "offer": title,
+        "status": "quoted",
+        "notes": " ".join(quote["warnings"] + quote["notes"]),
+    }
+    return {name: value for name, value in (quote | debt | said).items() if name in COLUMNS}

@@ -1,0 +1,46 @@
+"""The products that a new installation starts with."""
+
+from typing import Any
+
+from django.db import transaction
+
+from bases.basis import ready
+from bases.models import Basis
+from underwriting.products.saving import save_product
+
+_SYNTHETIC = "A synthetic product, to try the site with."
+_OFFICE_TERMS = {
+    "description": _SYNTHETIC,
+    "plans": ["whole_life", "endowment", "term"],
+    "limits": {
+        "min_age": 18,
+        "max_age": 75,
+        "min_term": 5,
+        "max_term": 45,
+        "min_sum_assured": 1000,
+    },
+    "loading": {"share": 0.1, "per_mille": 1, "fee": 30},
+    "premium_factors": {"half_yearly": 0.51, "quarterly": 0.26, "monthly": 0.0875},
+    "largest_debt": 0.9,
+    "surrender": {"share": 0.9, "after_years": 2},
+}
+READY: dict[str, dict[str, Any]] = {
+    "A1949-52 net premiums": {"basis": ready.MARX, "description": "Marx's basis, with no loading."},
+    "HM net premiums": {"basis": ready.CARMENT, "description": "Carment's basis, with no loading."},
+    "Sample UK life": {**_OFFICE_TERMS, "basis": ready.BRITISH, "currency": "GBP"},
+    "Sample US life": {
+        **_OFFICE_TERMS,
+        "basis": ready.AMERICAN,
+        "currency": "USD",
+        "accident_rate": 0.0003,
+    },
+}
+
+
+@transaction.atomic
+def install_ready() -> None:
+    """The bases and products that a new installation starts with."""
+    if not Basis.objects.exists():
+        ready.install()
+        for name, product in READY.items():
+            save_product(user=None, data={"name": name, **product})

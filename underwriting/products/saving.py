@@ -1,0 +1,36 @@
+"""Saving a product."""
+
+from typing import Any
+
+from actuarial import InputError
+from bases.models import Basis
+from foundation import fields
+from foundation.accounts.models import User
+from underwriting.models import Product
+from underwriting.products.pricing import scale_of
+from underwriting.products.serializers import ProductSerializer
+
+
+def save_product(*, user: User | None, data: Any, replaces: Product | None = None) -> Product:
+    values = fields.validated(ProductSerializer, data)
+    basis = Basis.find(values.pop("basis_id"), "basis")
+    if values["loading"] and values["rate_book"]:
+        raise InputError({"rate_book": "Use a loading formula or a rate book, not both."})
+    seen: dict[tuple[Any, ...], float] = {}
+    for row in values["rate_book"]:
+        term = row.get("term") or 0
+        place = (
+            row["plan"],
+            term,
+            row.get("premium_term") or term,
+            *map(row.get, ("sex", "smoker", "age")),
+        )
+        if seen.setdefault(place, row["rate"]) != row["rate"]:
+            raise InputError(
+                {"rate_book": f"There are two rates for {row['plan']} at age {row['age']}."}
+            )
+    if scale := scale_of(values["surrender"]):
+        for each in basis.assumptions.bases.values():
+            scale.method.check(each)
+    values["currency"] = values["currency"].upper()
+    return Product(**values, basis=basis, created_by=user).add(replaces=replaces)

@@ -1,0 +1,187 @@
+"""The ready reckoner that Marx proposed: tables to quote from without a computer."""
+
+import io
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+from rest_framework import serializers
+
+from actuarial import InputError, Policies, UnreachableError, marx
+from actuarial.debts import SHAPES
+from actuarial.policies import PLANS
+from bases.assumptions import SEXES
+from foundation import __version__, fields, words
+from tabular.excel import Book, Column
+from underwriting.models import Product
+from underwriting.quoting.options import usual_term
+from underwriting.quoting.proposal import proposal_from
+from underwriting.quoting.solving import target_of
+from underwriting.terms import ratings
+from underwriting.terms.names import SHAPE_NAMES
+from underwriting.terms.requests import Multiple
+
+AGES, TERMS, MULTIPLES = list(range(20, 70, 5)), [10, 15, 20, 25, 30], [1.5, 2.0, 2.5, 3.0, 4.0]
+_LONGEST_F = 30
+# Priced on a large sum, so that rates per 1,000 lose nothing to the rounding of cents.
+_SUM = Decimal(1_000_000)
+F_NOTE = (
+    "f(m) is the rated life's annuity for m years over the annuity certain. A sinking fund debt of "
+    "h for m years takes h(1 − f(m)) ÷ ä off the net premium, where ä is the premium annuity."
+)
+
+
+class ReckonerInputSerializer(fields.Strict):
+    product = serializers.CharField(help_text="A name or id.")
+    plan = fields.Choice([plan for plan in PLANS if plan != "pure_endowment"], default="endowment")
+    sex = fields.Choice(SEXES, required=False)
+    smoker = serializers.BooleanField(required=False)
+    shape = fields.Choice(list(SHAPES), required=False)
+    ages = fields.List(child=fields.Whole(), default=AGES, min_length=1, max_length=20)
+    terms = fields.List(child=fields.Whole(min_value=1), default=TERMS, min_length=1, max_length=8)
+    multiples = fields.List(
+        child=Multiple(min_value=1, max_value=50), default=MULTIPLES, min_length=1, max_length=8
+    )
+
+
+class CellSerializer(serializers.Serializer):
+    extra_premium = serializers.FloatField(allow_null=True, help_text="Per 1,000, with no debt.")
+    debt = serializers.FloatField(allow_null=True, help_text="Null if no allowed debt will do.")
+    debt_term = serializers.IntegerField(allow_null=True)
+
+
+class ReckonerRowSerializer(serializers.Serializer):
+    age = serializers.IntegerField()
+    cells = CellSerializer(many=True, help_text="One for each term.")
+    f = serializers.ListField(
+        child=serializers.FloatField(allow_null=True), help_text="For m from 1."
+    )
+
+
+class ReckonerTableSerializer(serializers.Serializer):
+    multiple = serializers.FloatField()
+    rating = serializers.CharField()
+    rows = ReckonerRowSerializer(many=True)
+
+
+class ReckonerSerializer(serializers.Serializer):
+    title = serializers.CharField()
+    notes = serializers.ListField(child=serializers.CharField())
+    terms = serializers.ListField(child=serializers.IntegerField(), help_text="0 is whole life.")
+    tables = ReckonerTableSerializer(many=True)
+
+
+def reckoner(data: Any) -> dict[str, Any]:
+    values = fields.validated(ReckonerInputSerializer, data)
+    product = Product.find(values["product"], "product")
+    basis = product.basis.assumptions.basis_for(values.get("sex"), values.get("smoker"))
+    shape = values.get("shape") or product.conditions.usual_shape
+    if values["plan"] not in product.plans:
+        raise InputError({"plan": "This product does not offer that plan."})
+    if shape and shape not in product.debt_shapes:
+        raise InputError({"shape": "This product does not allow that shape of debt."})
+    terms = [0] if values["plan"] == "whole_life" else values["terms"]
+
+    def f_values(age: int, multiple: float) -> list[float | None]:
+        found: list[float | None] = []
+        if age in basis.issue_ages:
+            forms = marx.ClosedForms.of(
+                Policies.of(age=age, plan="whole_life", multiple=multiple), basis
+            )
+            found = [forms.f(m) for m in range(1, min(forms.term, _LONGEST_F) + 1)]
+        return found + [None] * (_LONGEST_F - len(found))
+
+    tables = [
+        {
+            "multiple": multiple,
+            "rating": ratings.describe({"multiple": multiple}),
+            "rows": [
+                {
+                    "age": age,
+                    "cells": [
+                        _cell(
+                            product,
+                            shape,
+                            values | {"age": age, "term": term, "rating": {"multiple": multiple}},
+                        )
+                        for term in terms
+                    ],
+                    "f": f_values(age, multiple),
+                }
+                for age in values["ages"]
+            ],
+        }
+        for multiple in values["multiples"]
+    ]
+    runs = "the whole term" if terms[0] else "the years shown, which are the expectation of life"
+    notes = [
+        f"On {basis.table.name}, at {words.percent(basis.interest, 4)}.",
+        "Each cell gives the yearly extra premium per 1,000, or in its place the initial debt.",
+        f"The debt is {SHAPE_NAMES[shape].lower()}, over {runs}."
+        if shape
+        else "The product allows no debt.",
+        "A dash means that the product does not offer the policy, or that no allowed debt will do.",
+    ]
+    title = f"{product}: {words.label(values['plan']).lower()}"
+    return {"title": title, "notes": notes + basis.notes, "terms": terms, "tables": tables}
+
+
+def _cell(product: Product, shape: str | None, values: dict[str, Any]) -> dict[str, Any]:
+    cell: dict[str, Any] = dict.fromkeys(("extra_premium", "debt", "debt_term"))
+    try:
+        proposal = proposal_from(values | {"sum_assured": _SUM}, product=product, any_sum=True)
+    except InputError:
+        return cell
+    cell["extra_premium"] = float(
+        (proposal.rated_premium - proposal.standard_premium) * 1000 / _SUM
+    )
+    if shape and proposal.longest_debt:
+        with suppress(UnreachableError):
+            solved = proposal.pricer(shape).solve_fraction(
+                term=usual_term(proposal), target=target_of(proposal, {})
+            )
+            cell |= {"debt": solved.fraction, "debt_term": solved.term}
+    return cell
+
+
+def workbook(found: dict[str, Any]) -> io.BytesIO:
+    stream = io.BytesIO()
+    names = [f"{term} years" if term else "For life" for term in found["terms"]]
+    columns = [Column("Age", "whole", 6)]
+    for name in names:
+        columns += [Column(f"{name}: extra", "money", 14), Column(f"{name}: debt", "percent", 14)]
+    lifelong = not found["terms"][0]
+    with Book(stream, title=found["title"]) as book:
+        debts, f = book.sheet("Debts and extras"), book.sheet("f(m)")
+        for page, notes in ((debts, found["notes"]), (f, [found["notes"][0], F_NOTE])):
+            page.heading(found["title"])
+            for note in [*notes, f"Lienbook {__version__}"]:
+                page.note(note)
+        for table in found["tables"]:
+            debts.heading(table["rating"].capitalize())
+            debts.table(
+                columns + [Column("Debt term", "whole")] * lifelong,
+                (
+                    [row["age"]]
+                    + [
+                        "–" if cell[name] is None else cell[name]
+                        for cell in row["cells"]
+                        for name in list(cell)[: 2 + lifelong]
+                    ]
+                    for row in table["rows"]
+                ),
+            )
+            f.heading(table["rating"].capitalize())
+            f.table(
+                [
+                    Column("m", "whole", 6),
+                    *(Column(f"Age {row['age']}", "factor") for row in table["rows"]),
+                ],
+                (
+                    [m, *each]
+                    for m, each in enumerate(
+                        zip(*(row["f"] for row in table["rows"]), strict=True), 1
+                    )
+                ),
+            )
+    return stream

@@ -1,0 +1,1 @@
+"""The terms of a policy, as files, requests and forms give them."""

@@ -1,0 +1,15 @@
+"""What debt shapes and frequencies are called."""
+
+from actuarial.debts import SHAPES
+
+SCHEDULE = "schedule"
+ALL_SHAPES = (*SHAPES, SCHEDULE)
+SHAPE_NAMES = {
+    "linear": "Falling evenly",
+    "level": "Level",
+    "linear_early": "Falling evenly, a year early",
+    "sinking_fund": "Falling like a sinking fund",
+    SCHEDULE: "A typed schedule",
+}
+PAYMENTS_A_YEAR = {"yearly": 1, "half_yearly": 2, "quarterly": 4, "monthly": 12}
+FREQUENCY_NAMES = {name: name.replace("_", "-").capitalize() for name in PAYMENTS_A_YEAR}

@@ -1,0 +1,54 @@
+"""Fackler's check, carried forward from last year's portfolio."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from actuarial.arrays import Floats
+from actuarial.office import exact
+from valuation.engine import checks
+from valuation.engine.finished import Finished
+from valuation.engine.matching import Hashes, HashSet, fingerprints
+from valuation.engine.prepare import VALUED, Prepared
+from valuation.engine.settings import Settings
+
+
+def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
+    """Fackler's schedule, from last year's portfolio. It is all on the closing basis.
+
+    A policy is carried forward if it is unaltered and one anniversary older. Others go off and
+    come on.
+    """
+    settings = closing.settings.plain
+    last_year = replace(settings, date=opening.settings.date)
+
+    def marks(prepared: Prepared, older: int) -> Hashes:
+        return fingerprints(prepared.rows) + (prepared.duration + older).astype(np.uint64)
+
+    def prepared_parts(side: Finished, on: Settings) -> Iterator[tuple[Prepared, Floats]]:
+        for rows, results in side.in_force():
+            yield Prepared(rows, on, {}), results["raw_reserve"].to_numpy()
+
+    were = HashSet(
+        [marks(each, 1)[each.status == VALUED] for each, _ in prepared_parts(opening, last_year)]
+    )
+    are: list[Hashes] = []
+    frames: list[pl.DataFrame] = []
+    for prepared, raw in prepared_parts(closing, settings):
+        are.append(marks(prepared, 0))
+        for each in filter(lambda each: len(each.block), prepared.slices):
+            found = exact.fackler_this_year(
+                checks.business_of(prepared, each, raw), carried=were.has(are[-1][each.rows])
+            )
+            frames = [checks.added("fackler", [*frames, *checks.framed(prepared, each, [found])])]
+    stayed = HashSet(are)
+    for prepared, raw in prepared_parts(opening, last_year):
+        for each in filter(lambda each: len(each.block), prepared.slices):
+            found = exact.fackler_last_year(
+                checks.business_of(prepared, each, raw),
+                stayed=stayed.has(marks(prepared, 1)[each.rows]),
+            )
+            frames = [checks.added("fackler", [*checks.framed(prepared, each, [found]), *frames])]
+    return checks.added("fackler", frames)

@@ -1,0 +1,135 @@
+"""The movement of the reserve between two valuations."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from actuarial import flows
+from actuarial.arrays import Bools
+from valuation.engine import totals
+from valuation.engine.finished import Finished, require_in_order
+from valuation.engine.matching import HashSet, fingerprints, numbers
+from valuation.engine.prepare import EXPIRED, VALUED, Prepared
+from valuation.engine.settings import Settings
+from valuation.engine.valuing import value_part
+from valuation.policyfile.policies import REFUSED
+
+MOVEMENT = {
+    "opening": "Opening reserve",
+    "premiums": "Premiums",
+    "interest": "Interest",
+    "cost_of_cover": "Expected cost of cover",
+    "survival_benefits": "Coupons and survival bonuses",
+    "maturities": "Exits: matured or expired",
+    "other_exits": "Exits: other",
+    "new_business": "New business",
+    "altered": "Altered policies",
+    "change_of_basis": "Change of basis",
+    "change_in_floor": "Change in the floor",
+    "left_over": "Left over",
+    "closing": "Closing reserve",
+}
+
+
+def _flow_totals(prepared: Prepared) -> dict[str, float]:
+    found = [{each.name: 0.0 for each in fields(flows.Flows)}]
+    for each in prepared.slices:
+        since = flows.since_issue(each.block)
+        found.append(
+            {
+                name: float((figures * prepared.amount[each.rows]).sum())
+                for name, figures in vars(since).items()
+            }
+        )
+    return totals.add(found)
+
+
+def movement(opening: Finished, closing: Finished) -> dict[str, Any]:
+    """Every item is worked out in its own right, so ``left_over`` is a real test.
+
+    Premiums, interest and cost of cover are for the policies in force, unaltered, at both dates,
+    on the opening basis. Other policies enter and leave at their reserves, before the floor.
+    """
+    require_in_order(opening.settings, closing.settings)
+    before = [(numbers(rows), fingerprints(rows)) for rows, _ in opening.in_force()]
+    were, were_same = (HashSet([each[n] for each in before]) for n in (0, 1))
+    del before
+    rolled = replace(opening.settings.plain, date=closing.settings.date)
+    items: list[Mapping[str, float]] = [dict.fromkeys(MOVEMENT, 0.0)]
+    counts: list[Mapping[str, int]] = []
+    now, unaltered = [], []
+    for rows, results in closing.in_force():
+        raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
+        old, same = were.has(ids), were_same.has(fingerprints(rows))
+        as_before = value_part(rows.with_columns(pl.Series(REFUSED, ~same)), rolled, {})
+        same &= as_before.prepared.status == VALUED
+        grown = _flow_totals(as_before.prepared)
+        items += [
+            _signed(grown, 1),
+            {
+                "new_business": raw[~old].sum(),
+                "altered": raw[old & ~same].sum(),
+                "change_of_basis": (raw - as_before.amounts["raw_reserve"])[same].sum(),
+                "change_in_floor": (results["reserve"].to_numpy() - raw).sum(),
+                "closing": results["reserve"].to_numpy().sum(),
+            },
+        ]
+        counts.append(
+            {
+                "new_business": int((~old).sum()),
+                "altered": int((old & ~same).sum()),
+                "unaltered": int(same.sum()),
+            }
+        )
+        now.append(ids)
+        unaltered.append(ids[same])
+    are, are_same = HashSet(now), HashSet(unaltered)
+    ended = HashSet(
+        [numbers(rows.filter(results["status"] == "expired")) for rows, results in closing.parts()]
+    )
+    for rows, results in opening.in_force():
+        raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
+        stays, same = are.has(ids), are_same.has(ids)
+        matured = ~stays & (ended.has(ids) | _has_run_out(rows, opening.settings, closing.settings))
+        start = Prepared(rows.with_columns(pl.Series(REFUSED, ~same)), opening.settings.plain, {})
+        items += [
+            _signed(_flow_totals(start), -1),
+            {
+                "opening": results["reserve"].to_numpy().sum(),
+                "maturities": -raw[matured].sum(),
+                "other_exits": -raw[~stays & ~matured].sum(),
+                "altered": -raw[stays & ~same].sum(),
+                "change_in_floor": -(results["reserve"].to_numpy() - raw).sum(),
+            },
+        ]
+        counts.append(
+            {"maturities": int(matured.sum()), "other_exits": int((~stays & ~matured).sum())}
+        )
+    amounts, rows_in = totals.add(items), totals.add(counts)
+    amounts["left_over"] = amounts["closing"] - sum(
+        amounts[name] for name in MOVEMENT if name != "closing"
+    )
+    return {
+        "items": [
+            {"item": name, "label": label, "amount": amounts[name] + 0.0, "rows": rows_in.get(name)}
+            for name, label in MOVEMENT.items()
+        ],
+        "unaltered_rows": rows_in.get("unaltered", 0),
+    }
+
+
+def _signed(grown: Mapping[str, float], sign: int) -> dict[str, float]:
+    return {
+        name: sign * amount * (1 if name in ("premiums", "interest") else -1)
+        for name, amount in grown.items()
+    }
+
+
+def _has_run_out(rows: pl.DataFrame, opening: Settings, closing: Settings) -> Bools:
+    """Whether the term had ended by the closing date, for a policy that the later file omits."""
+    if not (opening.date and closing.date):
+        return np.zeros(rows.height, dtype=bool)
+    return Prepared(rows, replace(opening.plain, date=closing.date), {}).status == EXPIRED

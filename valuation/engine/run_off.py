@@ -1,0 +1,27 @@
+"""The expected course of a valuation's reserve and cash flows."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from actuarial import flows
+from valuation.engine.finished import Finished
+from valuation.engine.prepare import Prepared
+
+
+def run_off(side: Finished) -> dict[str, Any]:
+    found = [{name: np.zeros(1) for name in flows.RUN_OFF}]
+    for rows, _ in side.in_force():
+        prepared = Prepared(rows, side.settings.plain, {})
+        found += [
+            flows.run_off(
+                each.block, count=prepared.count[each.rows], sum_assured=prepared.amount[each.rows]
+            )
+            for each in prepared.slices
+        ]
+    years = pl.DataFrame(
+        {name: sum(each[name] for each in found) for name in flows.RUN_OFF}
+    ).with_row_index("year", 1)
+    last = years.filter(pl.any_horizontal(pl.col(flows.RUN_OFF).abs() >= 0.005))["year"].max()
+    return {"years": years.filter(pl.col("year") <= (last or 0)).to_dicts()}

@@ -1,0 +1,1 @@
+"""Policy files that have been uploaded."""

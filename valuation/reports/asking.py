@@ -1,0 +1,105 @@
+"""Asking for a report. A small one is built at once, and a large one by a worker."""
+
+import hashlib
+from datetime import timedelta
+from typing import Any
+
+from django.http import FileResponse
+from django.utils import timezone
+
+from actuarial import InputError
+from foundation import fields
+from foundation.accounts.models import Office
+from foundation.errors import ConflictError
+from foundation.jobs import queue
+from foundation.jobs.models import Status
+from foundation.storage import files
+from foundation.storage.errors import DamagedError
+from foundation.web.pages import download
+from tabular.excel import TooManyRowsError
+from valuation.engine import finished
+from valuation.models import Report, Run
+from valuation.reports import documents
+from valuation.reports.work import KINDS
+from valuation.runs.results import finished_run, require_done
+
+# How long polls are answered with a failure, before one of them counts as asking afresh.
+_REST = timedelta(minutes=1)
+
+
+def obtain(run: Run, kind: str, data: Any, *, is_poll: bool = False) -> Report:
+    """The report, which may not be finished yet, or may have failed."""
+    require_done(run)
+    if kind not in KINDS:
+        raise InputError({"kind": f"Choose one of {', '.join(KINDS)}."})
+    parameters = fields.validated(KINDS[kind].parameters, data)
+    previous = (
+        finished_run(parameters["previous"], "previous") if "previous" in parameters else None
+    )
+    if previous:
+        finished.require_in_order(previous.settings, run.settings)
+    if kind == "policies" and not documents.fits_excel(run):
+        raise ConflictError(
+            {"kind": f"This run has {run.counts['rows']:,} rows. {TooManyRowsError()}"}
+        )
+    # A document names its signer and the office, so it is built again when they change.
+    stamp = (
+        [run.final_at, Office.get().name]
+        if KINDS[kind].extension in ("xlsx", "pdf", "parquet")
+        else []
+    )
+    key = hashlib.sha256(repr([sorted(parameters.items()), stamp]).encode()).hexdigest()
+    report, is_new = Report.objects.get_or_create(
+        run=run, kind=kind, key=key, defaults={"previous": previous, "parameters": parameters}
+    )
+    is_small = max(each.counts["rows"] for each in (run, previous or run)) <= KINDS[kind].at_once
+    if is_due := _is_due_again(report, is_small=is_small, is_poll=is_poll):
+        unchanged = report.row().filter(status=report.status, claim=report.claim)
+        queue.restart(unchanged, file=None, failure_told_at=None)
+    if is_small and (is_due or report.status == Status.QUEUED):
+        queue.perform_now(report)
+    elif is_new or is_due:
+        queue.send(report)
+    report.refresh_from_db()
+    return told(report)
+
+
+def _is_due_again(report: Report, *, is_small: bool, is_poll: bool) -> bool:
+    """A worker's failure is answered before it is retried, or a client would poll for ever."""
+    if report.status != Status.FAILED:
+        return bool(report.is_done and report.file and files.is_lost(report.file))
+    if is_small or not report.failure_told_at:
+        return is_small
+    return not is_poll or timezone.now() - report.failure_told_at > _REST
+
+
+def told(report: Report) -> Report:
+    """For a report that is about to be shown."""
+    if report.status == Status.FAILED and not report.failure_told_at:
+        report.row().filter(status=Status.FAILED).update(failure_told_at=timezone.now())
+    return report
+
+
+def require_built(report: Report) -> Report:
+    if report.status == Status.FAILED:
+        raise InputError(report.errors)
+    return report
+
+
+def file_of(report: Report) -> FileResponse:
+    if not (report.is_done and report.file):
+        raise ConflictError({"status": "This report has no file, or is not finished."})
+    try:
+        stream = files.opened(report.file)
+    except DamagedError:
+        report.delete()
+        raise ConflictError({"file": "The stored report was damaged. Ask for it again."}) from None
+    response = download(
+        stream,
+        f"valuation {report.run_id} {report.kind if report.kind != 'csv' else 'results'}",
+        KINDS[report.kind].extension,
+    )
+    # A CSV has no place for these that would not get in its readers' way.
+    response["Lienbook-Input-SHA256"] = report.run.portfolio.original["sha256"]
+    response["Lienbook-Version"] = report.run.software_version
+    return response

@@ -1,0 +1,156 @@
+"""Each kind of report, and how it is built."""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from typing import IO, Any, NamedTuple
+
+import polars as pl
+
+from bases.basis.serializers import Interest
+from foundation import fields
+from foundation.jobs.models import Status
+from foundation.storage import files
+from tabular.write import write_csv, write_parquet
+from valuation.engine import movement, run_off, substandard
+from valuation.engine.finished import Finished
+from valuation.engine.surplus import Sharing
+from valuation.engine.valuing import PLACES
+from valuation.models import Report
+from valuation.reports import content, documents
+from valuation.runs.results import as_finished, by_chunk
+
+_SHOWN = 50
+Figures = dict[str, Any] | None
+
+
+class NoParameters(fields.Strict):
+    pass
+
+
+class MovementSerializer(fields.Strict):
+    previous = fields.Id(help_text="The earlier valuation.")
+
+
+class SurplusSerializer(MovementSerializer):
+    surplus = fields.Money(help_text="The amount to share.")
+    earned_interest = Interest(min_value=-0.05, max_value=0.5, help_text="The yearly rate earned.")
+
+
+def _side(report: Report, passes: int = 1) -> Finished:
+    """The run, reporting progress as its parts are read."""
+    side, steps, done = as_finished(report.run), passes * len(report.run.portfolio.parts), 0
+
+    def parts() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+        nonlocal done
+        for part in side.parts():
+            yield part
+            done += 1
+            report.report(progress=min(done / steps, 0.99))
+
+    return replace(side, parts=parts)
+
+
+def _results(report: Report) -> Iterator[pl.DataFrame]:
+    for done, results in enumerate(by_chunk(report.run), 1):
+        yield results
+        report.report(progress=0.99 * done / len(report.run.portfolio.parts))
+
+
+def _csv(report: Report, stream: IO[bytes]) -> None:
+    write_csv(_results(report), stream, places=PLACES)
+
+
+def _parquet(report: Report, stream: IO[bytes]) -> None:
+    about = json.dumps(dict(content.provenance(report.run)))
+    write_parquet(_results(report), stream, metadata={"lienbook": about})
+
+
+def _policies(report: Report, stream: IO[bytes]) -> None:
+    rows = (row for results in _results(report) for row in results.iter_rows())
+    documents.policies_workbook(report.run, rows, next(by_chunk(report.run)).columns, stream)
+
+
+def _substandard_figures(report: Report) -> dict[str, Any]:
+    built = report.run.reports.filter(kind="substandard", status=Status.DONE).first()
+    return built.figures if built and built.figures else substandard.substandard(_side(report))
+
+
+def _run_off(report: Report, stream: IO[bytes]) -> Figures:
+    figures = run_off.run_off(_side(report))
+    write_csv(
+        [pl.DataFrame(figures["years"], schema=None if figures["years"] else ["year"])],
+        stream,
+        places=2,
+    )
+    return figures
+
+
+def _movement(report: Report, stream: IO[bytes]) -> Figures:
+    assert report.previous
+    figures = movement.movement(as_finished(report.previous), _side(report, passes=3))
+    write_csv([pl.DataFrame(figures["items"], infer_schema_length=None)], stream, places=2)
+    return figures
+
+
+def _surplus(report: Report, stream: IO[bytes]) -> Figures:
+    assert report.previous
+    surplus, earned = Decimal(report.parameters["surplus"]), report.parameters["earned_interest"]
+    sharing = Sharing(
+        as_finished(report.previous), _side(report, passes=2), surplus=surplus, earned=earned
+    )
+    first: list[dict[str, Any]] = []
+
+    def shares() -> Iterator[pl.DataFrame]:
+        for part in sharing.shares():
+            first.extend(
+                part.head(_SHOWN - len(first)).cast({pl.Decimal(38, 2): pl.Float64}).to_dicts()
+            )
+            yield part
+
+    write_csv(shares(), stream, places=PLACES)
+    return {
+        "surplus": float(surplus),
+        "interest_bonuses": sharing.interest_cents / 100,
+        "loading_bonuses": sharing.loading_cents / 100,
+        "loadings_paid": sharing.loadings,
+        "first_policies": first,
+    }
+
+
+class Kind(NamedTuple):
+    title: str
+    extension: str
+    build: Callable[[Report, IO[bytes]], Figures]
+    # A run with more rows than this has it built by a worker.
+    at_once: int = 20_000
+    parameters: type[fields.Strict] = NoParameters
+
+
+KINDS = {
+    "csv": Kind("Results by policy, CSV", "csv", _csv, 250_000),
+    "parquet": Kind("Results by policy, Parquet", "parquet", _parquet, 250_000),
+    "policies": Kind("Results by policy, Excel", "xlsx", _policies, 5000),
+    "workbook": Kind(
+        "Report workbook",
+        "xlsx",
+        lambda r, out: documents.workbook(r.run, _substandard_figures(r), out),
+    ),
+    "pdf": Kind(
+        "PDF report", "pdf", lambda r, out: documents.report(r.run, _substandard_figures(r), out)
+    ),
+    "substandard": Kind("Substandard lives", "", lambda r, _: substandard.substandard(_side(r))),
+    "run_off": Kind("Run-off", "csv", _run_off),
+    "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer),
+    "surplus": Kind("Surplus", "csv", _surplus, parameters=SurplusSerializer),
+}
+
+
+def build(report: Report) -> dict[str, Any]:
+    kind = KINDS[report.kind]
+    with tempfile.TemporaryFile() as stream:
+        figures = kind.build(report, stream)
+        stored = files.store(f"runs/{report.run_id}", stream) if kind.extension else None
+    return {"figures": figures, "file": stored}

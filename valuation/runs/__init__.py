@@ -1,0 +1,1 @@
+"""Valuations of a portfolio, which the code calls runs."""

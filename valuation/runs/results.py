@@ -1,0 +1,61 @@
+"""Reading what a finished run has stored."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+from django.http import FileResponse, Http404
+
+from actuarial import InputError
+from foundation.errors import ConflictError
+from foundation.jobs.models import Status
+from foundation.storage import files
+from foundation.web.pages import download
+from tabular.write import write_csv
+from valuation.engine.finished import Finished
+from valuation.engine.valuing import PLACES
+from valuation.models import Run
+from valuation.portfolios.bad_rows import BadRows
+
+
+def finished_run(pk: int, field: str) -> Run:
+    if run := Run.objects.filter(pk=pk, status=Status.DONE).first():
+        return run
+    raise InputError({field: f"There is no finished valuation {pk}."})
+
+
+def require_done(run: Run) -> None:
+    if not run.is_done:
+        raise ConflictError({"status": f"This valuation is {run.state}, so it has no results."})
+
+
+def by_chunk(run: Run) -> Iterator[pl.DataFrame]:
+    for stored in run.chunks.values_list("results", flat=True):
+        assert stored, "Only a finished run has results."
+        yield files.read_frame(stored)
+
+
+def as_finished(run: Run) -> Finished:
+    def chunks() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+        for chunk, results in zip(run.portfolio.parts, by_chunk(run), strict=True):
+            yield files.read_frame(chunk["file"]), results
+
+    return Finished(run.settings, chunks)
+
+
+def schedule_of(run: Run, name: str) -> tuple[dict[str, Any], pl.DataFrame]:
+    check = next((each for each in run.checks if each["check"] == name and each["schedule"]), None)
+    if not check:
+        raise Http404("The valuation has no such schedule.")
+    return check, files.read_frame(check["schedule"])
+
+
+def schedule_file(run: Run, name: str) -> FileResponse:
+    stream = io.BytesIO()
+    write_csv([schedule_of(run, name)[1]], stream, places=PLACES)
+    return download(stream, f"valuation {run.pk} {name}", "csv")
+
+
+def bad_rows_file(run: Run) -> FileResponse:
+    return download(BadRows(run.problem_files).as_csv(), f"valuation {run.pk} bad rows", "csv")

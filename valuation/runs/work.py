@@ -1,0 +1,98 @@
+"""What the workers do for a run."""
+
+from typing import Any
+
+import polars as pl
+from django.db import transaction
+
+from actuarial import InputError
+from foundation.jobs import queue
+from foundation.jobs.models import Status
+from foundation.storage import files
+from valuation.engine import accumulation, checks, totals
+from valuation.engine.valuing import value_part
+from valuation.models import Chunk, Run
+from valuation.portfolios.bad_rows import BadRows
+from valuation.runs.fitness import bad_rows_error, require_fit
+from valuation.runs.results import as_finished
+
+_WAIT = {"status": Status.WAITING}
+
+
+def advance(run: Run) -> dict[str, Any]:
+    """Called once to hand out the chunks, and again when they have finished."""
+    if not run.is_ready():
+        return _WAIT
+    run.portfolio.refresh_from_db()
+    chunks = list(run.chunks.all())
+    if not chunks:
+        require_fit(run.portfolio, run.settings)
+        with transaction.atomic():
+            run.report()  # Locks the row, so a cancellation sees the chunks or comes before them.
+            queue.send(
+                *Chunk.objects.bulk_create(
+                    Chunk(run=run, index=n) for n in range(len(run.portfolio.parts))
+                )
+            )
+        return _WAIT
+    if stopped := [chunk for chunk in chunks if chunk.is_finished and not chunk.is_done]:
+        queue.cancel(run.chunks.all())
+        raise InputError(stopped[0].errors or {"status": "A part of the run was cancelled."})
+    return _conclude(run, chunks) if all(chunk.is_done for chunk in chunks) else _WAIT
+
+
+def value_chunk(chunk: Chunk) -> dict[str, Any]:
+    run, folder = chunk.run, f"runs/{chunk.run_id}"
+    rows = files.read_frame(run.portfolio.parts[chunk.index]["file"])
+    valued = value_part(rows, run.settings, run.portfolio.headings)
+    chunk.report(progress=0.5)
+    schedules = checks.schedules(valued.prepared, valued.amounts["raw_reserve"])
+    outcome = {
+        "results": files.store_frame(folder, valued.results()),
+        "summary": totals.summarise(valued, breakdowns=True),
+        "schedules": {
+            name: files.store_frame(folder, frame)
+            for name, frame in schedules.items()
+            if frame.height
+        },
+        "problems": files.store_frame(folder, valued.problems) if valued.problems.height else None,
+        "problem_count": valued.problems.height,
+    }
+    done = run.chunks.filter(status=Status.DONE).count() + 1
+    run.row().filter(finished_at=None).update(
+        progress=0.99 * min(1, done / len(run.portfolio.parts))
+    )
+    return outcome
+
+
+def _conclude(run: Run, chunks: list[Chunk]) -> dict[str, Any]:
+    summary, settings = totals.add([chunk.summary for chunk in chunks]), run.settings
+    if summary["counts"]["rows"] != run.portfolio.controls["rows_in_file"]:
+        raise RuntimeError("The chunks do not add up to the portfolio.")
+    if summary["counts"]["skipped"] and not settings.skip_bad_rows:
+        raise bad_rows_error(summary["counts"]["skipped"], BadRows(run.problem_files))
+    outcomes = []
+    for name in settings.checks:
+        outcome = checks.conclude(name, _schedule(run, chunks, name), settings, summary["totals"])
+        stored = (
+            files.store_frame(f"runs/{run.pk}", outcome.schedule)
+            if outcome.schedule.height
+            else None
+        )
+        outcomes.append(outcome.figures | {"schedule": stored})
+        run.report()
+    return {
+        "summary": summary,
+        "checks": outcomes,
+        "notes": list(totals.notes(settings, summary["counts"])),
+    }
+
+
+def _schedule(run: Run, chunks: list[Chunk], check: str) -> pl.DataFrame:
+    if check == "fackler" and run.previous:
+        return accumulation.accumulation(as_finished(run.previous), as_finished(run))
+    source, schedule = checks.source_of(check), pl.DataFrame()
+    for chunk in chunks:
+        if source in chunk.schedules:
+            schedule = checks.added(source, [schedule, files.read_frame(chunk.schedules[source])])
+    return schedule

@@ -1,0 +1,9 @@
+"""Which function does each of this app's jobs."""
+
+from foundation.jobs.queue import Work
+from valuation.models import Chunk, Portfolio, Report, Run
+from valuation.portfolios.work import read
+from valuation.reports.work import build
+from valuation.runs.work import advance, value_chunk
+
+WORK: Work = {Portfolio: read, Run: advance, Chunk: value_chunk, Report: build}

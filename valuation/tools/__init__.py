@@ -1,0 +1,1 @@
+"""The actuary's tools: one policy's trace, the reserve explorer, and Gray's model office."""

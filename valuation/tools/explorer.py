@@ -1,0 +1,92 @@
+"""One policy, typed in to compare the reserve methods."""
+
+import csv
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from rest_framework import serializers
+
+from actuarial import InputError
+from actuarial.reserves import METHODS
+from bases.basis.choosing import chosen_basis
+from bases.basis.serializers import ChosenBasisSerializer
+from foundation import fields
+from foundation.errors import from_file
+from tabular.errors import ReadError
+from tabular.files import open_file
+from tabular.reader import Reader
+from tabular.records import Options
+from tabular.schema import ColumnMapping
+from valuation.engine.prepare import Prepared
+from valuation.engine.settings import Settings
+from valuation.policyfile.reading import PolicyFile
+from valuation.policyfile.schema import POLICIES
+from valuation.runs.requests import MethodFiguresSerializer
+from valuation.tools.projection import by_year
+from valuation.tools.trace import TIMES
+
+
+class ExploreSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
+    policy = fields.Dict(
+        child=serializers.CharField(allow_blank=True, allow_null=True, max_length=2000),
+        help_text="Columns of a policy file, such as `plan`, `issue_age` and `sum_assured`.",
+    )
+    methods = fields.List(
+        child=fields.Choice(list(METHODS)),
+        default=["net_level"],
+        min_length=1,
+        max_length=len(METHODS),
+    )
+
+
+def explore(data: Any) -> list[dict[str, Any]]:
+    """The policy is read as a one-row file, so it can have all that a portfolio's can."""
+    values = fields.validated(ExploreSerializer, data)
+    assumptions = chosen_basis(values)[1]
+    typed = {name: text for name, text in values["policy"].items() if text}
+    if unknown := sorted(
+        typed.keys() - POLICIES.by_name.keys() | typed.keys() & {*TIMES, "birth_date"}
+    ):
+        raise InputError({f"policy.{unknown[0]}": "This is not one of the policy's terms."})
+    if missing := [name for name in ("plan", "issue_age", "sum_assured") if name not in typed]:
+        raise InputError({f"policy.{name}": "This is needed." for name in missing})
+    row = _read({"policy_id": "1", **typed, "duration": typed.get("extended_from", "0")})
+    found = []
+    for name in dict.fromkeys(values["methods"]):
+        try:
+            prepared = Prepared(
+                row, Settings.from_options(assumptions, values | {"method": name}), {}
+            )
+        except InputError as refusal:
+            raise refusal.renamed({"method": "methods"}) from None
+        _require_none(prepared.problems)
+        block = next(each.block for each in prepared.slices if len(each.block))
+        found.append(by_year(block, block.method, float(prepared.amount[0])))
+    return found
+
+
+def _read(cells: dict[str, str]) -> pl.DataFrame:
+    mapping = ColumnMapping(options=Options(header_row=1, decimal="point"))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "policy.csv"
+        with path.open("w", encoding="utf-8", newline="") as stream:
+            csv.writer(stream, quoting=csv.QUOTE_ALL).writerows([cells, cells.values()])
+        try:
+            with open_file(path) as file:
+                (part,) = PolicyFile(Reader(file, POLICIES, mapping)).parts()
+        except ReadError as error:
+            raise from_file(error, "policy") from None
+    _require_none(part.problems)
+    return part.rows
+
+
+def _require_none(problems: pl.DataFrame) -> None:
+    if problems.height:
+        raise InputError(
+            {
+                f"policy.{column}": cause
+                for column, cause in problems.select("column", "cause").rows()
+            }
+        )

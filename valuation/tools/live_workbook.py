@@ -1,0 +1,216 @@
+"""Writes a traced policy as a workbook in which an auditor can change a cell and watch."""
+
+import io
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from xlsxwriter.utility import xl_col_to_name
+
+from actuarial import InputError, Method, Schedule
+from actuarial.block import Block, Projection
+from actuarial.policies import DEFAULTS
+from actuarial.reserves import METHOD_NAMES, RULES
+from actuarial.seriatim import value_block
+from foundation import words
+from tabular.excel import Book, Column, Formula, Page
+from valuation.reports import content
+from valuation.tools import formulas
+from valuation.tools.trace import Traced
+
+_FIRST_ROW = 2
+_KINDS = {"interest": "percent", "sum_assured": "money", "lowest": "money", "share": "rate"}
+_LABELS = {
+    "pays_premiums": "Premiums are still payable (1 is yes)",
+    "on_death": "Paid on death, per unit",
+    "at_maturity": "Paid at maturity, per unit",
+    "last_duration": "Duration at the table's last age",
+    "duration": "Completed years",
+    "between": "Between anniversaries (1 is yes)",
+    "share": "Share of the year, s",
+    "office_premium": "Office premium, per unit",
+    "lowest": "Floor, in money",
+    "multiple": "Multiple of the table's q",
+    "multiple_years": "Years of the multiple (0 is for life)",
+    "additive_per_mille": "Extra deaths per 1,000",
+    "additive_years": "Years of the extra deaths (0 is for life)",
+    "debt_fraction": "Initial debt, per unit",
+}
+
+
+def workbook(traced: Traced, method_name: str | None) -> io.BytesIO:
+    if not traced.block:
+        raise InputError({"policy_id": "This row was skipped, so it has no reserve to trace."})
+    method = traced.method(method_name)
+    traced.as_dict(method_name)  # It refuses a method that does not suit.
+    stream = io.BytesIO()
+    with Book(stream, title=f"Policy {traced.terms['policy_id']}") as book:
+        _Writer(book, traced, replace(traced.block, method=method), method).write()
+    return stream
+
+
+class _Writer:
+    def __init__(self, book: Book, traced: Traced, block: Block, method: Method) -> None:
+        self.book, self.traced, self.block, self.method = book, traced, block, method
+        self.projection: Projection = next(block.projections())
+        self.model = formulas.model(block.policies, method.name)
+        self.last = block.basis.table.last_age - int(block.policies.rated_age[0])
+        self.given = self._given_columns()
+        self.names = [*self.given, *self.model.columns]
+
+    def _given_columns(self) -> dict[str, tuple[Column, list[Any]]]:
+        policy, basis, size = self.block.policies, self.block.basis, self.last + 2
+        age, shape = int(policy.rated_age[0]), policy.shapes[int(policy.debt_shape[0])]
+        rates = [
+            *basis.grid[: self.last, age].tolist(),
+            basis.table.ultimate[basis.table.last_age],
+            1,
+        ]
+        given = {
+            "t": (Column("Duration", "whole", 9), list(range(size))),
+            "age": (Column("Rated age", "whole", 7), list(range(age, age + size))),
+            "table_q": (Column("Table q", "rate"), rates),
+        }
+        if isinstance(shape, Schedule):
+            given["typed_weight"] = (Column("Debt weight", "rate"), [*shape.weights, *[0] * size])
+        return given
+
+    def _addressed(self, formula: str, t: int = 0, sheet: str = "") -> str:
+        def address(match: re.Match[str]) -> str:
+            letter, place = xl_col_to_name(self.names.index(match[1])), match[2]
+            if place == ":":
+                return f"{sheet}${letter}${_FIRST_ROW}:${letter}${_FIRST_ROW + self.last + 1}"
+            if place.startswith(":"):
+                return f"{sheet}${letter}${_FIRST_ROW + int(place[1:])}"
+            return f"{letter}{_FIRST_ROW + t + {'': 0, '+': 1, '-': -1}[place]}"
+
+        return "=" + re.sub(r"\[(\w+)([-+]?|:\d*)\]", address, formula)
+
+    def write(self) -> None:
+        page = self.book.sheet("Reserve", widths=(42, 22))
+        years, about = self.book.sheet("Years"), self.book.sheet("Basis", widths=(30, 90))
+        self._front(page)
+        self._years(years)
+        for label, value in content.provenance(self.traced.run):
+            about.fact(label, value, "text")
+
+    def _inputs(self) -> dict[str, float]:
+        block, contracts, traced = self.block, self.projection.contracts, self.traced
+        policy, settings = block.policies, traced.run.settings
+        floors = [traced.result.get("minimum_reserve")]
+        floors += [
+            {"zero": 0.0, "surrender_value": traced.result.get("surrender_value")}.get(
+                settings.floor
+            )
+        ]
+        inputs = {
+            "interest": block.basis.interest,
+            "sum_assured": traced.terms["sum_assured"],
+            "policy_count": traced.terms.get("count", 1),
+            "duration": block.duration[0],
+            "between": not np.isnan(block.share[0]),
+            "share": np.nan_to_num(block.share[0]),
+            **{name: getattr(policy, name)[0] for name in DEFAULTS},
+            "term": contracts.term[0],
+            "premium_term": contracts.premium_term[0],
+            "on_death": policy.on_death[0],
+            "at_maturity": policy.at_maturity[0],
+            "pays_premiums": policy.pays_premiums[0],
+            "office_premium": np.nan_to_num(block.office_premium[0]),
+            "expense_share": self.method.expense_share,
+            "zillmer": self.method.zillmer,
+            "last_duration": self.last,
+        }
+        if any(floor is not None for floor in floors):
+            inputs["lowest"] = max(floor for floor in floors if floor is not None)
+        return {name: float(value) for name, value in inputs.items()}
+
+    def _front(self, page: Page) -> None:
+        traced, inputs = self.traced, self._inputs()
+        in_force = traced.result["status"] == "valued"
+        raw = float(value_block(self.block).reserve[0]) * traced.amount * in_force
+        at = "INDEX([reserve:],MIN(duration,term)+1)"
+        mid_year = "(1-share)*INDEX([initial:],duration+1)+share*INDEX([reserve:],duration+2)"
+        results = {
+            "held": (
+                "Reserve",
+                "MAX(raw_reserve,lowest)" if "lowest" in inputs else "raw_reserve",
+                max(raw, inputs.get("lowest", raw)),
+            ),
+            "raw_reserve": (
+                "Reserve before the floor",
+                f"sum_assured*policy_count*IF(AND(between=1,duration<term),{mid_year},{at})"
+                if in_force
+                else "0",
+                raw,
+            ),
+        }
+        figures = {"discount": ("Discount factor, v", "1/(1+interest)"), **self.model.figures}
+        known = {
+            "discount": self.block.basis.discount,
+            "net_premium": float(self.projection.contracts.net_premium[0]),
+        }
+
+        def put(name: str, label: str, value: object, kind: str) -> None:
+            self.book.name(
+                name,
+                "Reserve",
+                page.fact(label, value, kind, editable=not isinstance(value, Formula)),
+            )
+
+        page.heading(f"Policy {traced.terms['policy_id']}: {METHOD_NAMES[self.method.name]}")
+        page.note(
+            RULES[self.projection.reserves.rule_name(0)]
+            if in_force
+            else f"This policy is {words.label(traced.result['status']).lower()}."
+        )
+        page.note(
+            "Change a shaded cell here, or a table q on the sheet Years, and the reserve follows."
+        )
+        for name, (label, formula, value) in results.items():
+            put(name, label, Formula(self._addressed(formula, sheet="Years!"), value), "money")
+        page.heading("Inputs")
+        every_formula = " ".join(
+            each[1] for part in (results, figures, self.model.columns) for each in part.values()
+        )
+        used = set(re.findall(r"[a-z_]+", re.sub(r"\[.*?\]", "", every_formula)))
+        for name, figure in inputs.items():
+            if name in used:
+                put(name, _LABELS.get(name, words.label(name)), figure, _KINDS.get(name, "figure"))
+        page.heading("Worked out, per unit of sum assured")
+        for name, (label, formula) in figures.items():
+            put(
+                name,
+                label,
+                Formula(self._addressed(formula, sheet="Years!"), known.get(name, "")),
+                "rate",
+            )
+
+    def _years(self, page: Page) -> None:
+        contracts, reserves, _, _ = self.projection
+        # Shown by a viewer that does not recalculate. Any other cell is left for it to work out.
+        known = {
+            "q": contracts.q,
+            "debt": contracts.debt,
+            "annuity": contracts.annuity_due,
+            "reserve": reserves.terminal,
+            "premium": reserves.premiums,
+        }
+
+        def cell(name: str, formula: str, t: int) -> Formula:
+            figures = known.get(name, ())
+            return Formula(
+                self._addressed(formula, t), float(figures[t][0]) if t < len(figures) else ""
+            )
+
+        page.table(
+            [column for column, _ in self.given.values()]
+            + [Column(title, "rate") for title, _ in self.model.columns.values()],
+            (
+                [values[t] for _, values in self.given.values()]
+                + [cell(name, formula, t) for name, (_, formula) in self.model.columns.items()]
+                for t in range(self.last + 2)
+            ),
+            freeze=True,
+        )

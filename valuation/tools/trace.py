@@ -1,0 +1,77 @@
+"""One policy, traced through a run."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from actuarial import InputError, Method
+from actuarial.block import Block
+from foundation.storage import files
+from valuation.engine.prepare import Prepared
+from valuation.models import Run
+from valuation.policyfile.policies import REFUSED
+from valuation.runs.results import require_done
+from valuation.tools.projection import by_year
+
+TIMES = ("issue_date", "duration", "elapsed")
+
+
+@dataclass(frozen=True, eq=False)
+class Traced:
+    """``block`` is None for a row that the run skipped."""
+
+    run: Run
+    terms: dict[str, Any]
+    result: dict[str, Any]
+    block: Block | None
+    amount: float
+
+    def method(self, name: str | None) -> Method:
+        if name == "zillmer" and "zillmer" not in self.run.options:
+            message = "Zillmer's method needs an allowance, and this valuation was given none."
+            raise InputError({"method": message})
+        return replace(self.run.settings.method, name=name) if name else self.run.settings.method
+
+    def as_dict(self, method: str | None = None) -> dict[str, Any]:
+        explained = by_year(self.block, self.method(method), self.amount) if self.block else None
+        return {"policy": self.terms, "result": self.result, "projection": explained}
+
+
+def trace(run: Run, policy_id: str) -> Traced:
+    require_done(run)
+    wanted = policy_id.strip()
+    for index, part in enumerate(run.portfolio.parts):
+        content = files.read_bytes(part["file"])
+        at = pl.read_parquet(content, columns=["policy_id"]).to_series().index_of(wanted)
+        if at is not None:
+            row = pl.scan_parquet(content).slice(at, 1).collect()
+            stored = run.chunks.get(index=index).results
+            assert stored  # Every chunk of a finished run has them.
+            results = pl.scan_parquet(files.read_bytes(stored))
+            return _traced(run, row, results.slice(at, 1).collect().row(0, named=True))
+    raise InputError({"policy_id": f"This portfolio has no policy “{wanted[:60]}”."})
+
+
+def _traced(run: Run, row: pl.DataFrame, result: dict[str, Any]) -> Traced:
+    terms = {
+        name: value
+        for name, value in row.drop(REFUSED).row(0, named=True).items()
+        if value is not None
+    }
+    if result["status"] == "skipped":
+        return Traced(run, terms, result, None, 0)
+    prepared = Prepared(row, run.settings.plain, {})
+    if result["status"] != "valued":
+        prepared = Prepared(_at_start(row, prepared), run.settings.plain, {})
+    block = next(each.block for each in prepared.slices if len(each.block))
+    return Traced(run, terms, result, block, float(prepared.amount[0]))
+
+
+def _at_start(row: pl.DataFrame, prepared: Prepared) -> pl.DataFrame:
+    """A policy that is not in force still has a projection."""
+    policies = prepared.policies
+    start = {"duration": int(policies.extended_from[0]), "issue_age": int(policies.age[0])}
+    return row.drop(*TIMES, "birth_date", strict=False).with_columns(
+        pl.lit(value, pl.Int64).alias(name) for name, value in start.items()
+    )
