@@ -8,32 +8,8 @@ import numpy as np
 from actuarial.arrays import Bools, compact
 from actuarial.basis import Basis
 from actuarial.errors import InputError
-from actuarial.policies import DEFAULTS, Policies
-
-# Anything higher is far more likely to be a percentage (200 for 200%) than a rating.
-HIGHEST_MULTIPLE = 50
-
-_NEVER_NEGATIVE = (
-    "step_after",
-    "second_step_after",
-    "coupon",
-    "coupon_increase",
-    "returned_premium",
-    "return_years",
-    "bonus",
-    "survival_bonus",
-    "survival_bonus_term",
-    "extended_from",
-    "cash_value",
-    "loan",
-)
-# A column, another that must then be given too, and what to say if it is not.
-_PAIRS = (
-    ("step_ratio", "step_after", "Say after how many years the premium steps."),
-    ("second_step_ratio", "second_step_after", "Say after how many years it steps again."),
-    ("return_years", "returned_premium", "Returning premiums needs the office premium."),
-    ("extended_from", "cash_value", "Extended term needs the cash value that bought it."),
-)
+from actuarial.policies import Policies
+from actuarial.terms import TERMS
 
 
 @dataclass(frozen=True)
@@ -76,40 +52,34 @@ def rule(field: str, rows: Bools, message: str) -> Fault:
 
 
 def _rules(policies: Policies, basis: Basis | None) -> Iterator[Fault]:
-    yield from _rating_rules(policies)
+    yield from _declared_limits(policies)
     yield from _term_rules(policies)
-    yield from _debt_rules(policies)
+    yield from _declared_needs(policies)
     yield from _special_rules(policies)
     if basis:
         yield from _age_rules(policies, basis)
         yield from _table_end_rules(policies, basis.table.last_age)
 
 
-def _rating_rules(policies: Policies) -> Iterator[Fault]:
-    yield rule(
-        "multiple",
-        ~((compact(policies.multiple) > 0) & (compact(policies.multiple) <= HIGHEST_MULTIPLE)),
-        f"Mortality must be above 0 and at most {HIGHEST_MULTIPLE} times standard. "
-        "A multiple of 2 is 200%, or +100% extra mortality.",
-    )
-    yield rule(
-        "additive_per_mille",
-        ~(
-            (compact(policies.additive_per_mille) >= 0)
-            & (compact(policies.additive_per_mille) <= 1000)
-        ),
-        "Extra deaths must be from 0 to 1,000 per 1,000.",
-    )
-    yield rule(
-        "accident_rate",
-        ~((compact(policies.accident_rate) >= 0) & (compact(policies.accident_rate) <= 1)),
-        "The accident rate must be from 0 to 1.",
-    )
+def _declared_limits(policies: Policies) -> Iterator[Fault]:
+    for name, field in TERMS.items():
+        if limits := field.limits:
+            column = compact(getattr(policies, name))
+            within = column > limits.least if limits.above else column >= limits.least
+            if limits.most < np.inf:
+                within &= column <= limits.most
+            yield rule(name, ~within, limits.refusal)
+
+
+def _declared_needs(policies: Policies) -> Iterator[Fault]:
+    for name, field in TERMS.items():
+        if field.needs and policies.has(name):
+            needed, refusal = field.needs
+            given = getattr(policies, name) != field.default
+            yield rule(needed, given & (getattr(policies, needed) == 0), refusal)
 
 
 def _term_rules(policies: Policies) -> Iterator[Fault]:
-    for name in ("age", "term", "premium_term", "multiple_years", "additive_years", "debt_term"):
-        yield rule(name, compact(getattr(policies, name)) < 0, "This cannot be negative.")
     fixed_term = ~policies.has_plan("whole_life")
     yield rule("term", fixed_term & (policies.term == 0), "This plan needs a term, in years.")
     for name, what in (("premium_term", "Premiums"), ("debt_term", "The debt")):
@@ -118,33 +88,7 @@ def _term_rules(policies: Policies) -> Iterator[Fault]:
             yield rule(name, too_long, f"{what} cannot run for longer than the policy.")
 
 
-def _debt_rules(policies: Policies) -> Iterator[Fault]:
-    yield rule(
-        "debt_fraction",
-        ~((compact(policies.debt_fraction) >= 0) & (compact(policies.debt_fraction) <= 1)),
-        "A debt must be from 0 to 100% of the sum assured (a fraction from 0 to 1).",
-    )
-    yield rule(
-        "debt_term",
-        (compact(policies.debt_fraction) > 0) & (compact(policies.debt_term) == 0),
-        "A debt needs a term of at least 1 year.",
-    )
-
-
 def _special_rules(policies: Policies) -> Iterator[Fault]:
-    for name in _NEVER_NEGATIVE:
-        yield rule(name, ~(compact(getattr(policies, name)) >= 0), "This cannot be negative.")
-    for name in ("step_ratio", "second_step_ratio"):
-        ratio = compact(getattr(policies, name))
-        yield rule(
-            name,
-            ~((ratio > 0) & (ratio <= HIGHEST_MULTIPLE)),
-            "A stepped premium is a multiple of the first one, above 0: 1.5 is 150%.",
-        )
-    for name, needs, message in _PAIRS:
-        if policies.has(name):
-            given = getattr(policies, name) != DEFAULTS[name]
-            yield rule(needs, given & (getattr(policies, needs) == 0), message)
     if policies.has("second_step_after"):
         second = policies.second_step_after
         early = (second > 0) & (second <= policies.step_after)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actuarial import debts, specials
+from actuarial import grids, specials
 from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.basis import Basis
 from actuarial.checks import require_valid
@@ -32,21 +32,11 @@ def _for_a_time(amount: Floats, lasts: Ints, years: int, then: float = 0) -> Flo
 
 
 def present_values(due: Floats, survival_discount: Floats, at_end: Floats | float = 0) -> Floats:
-    """The value at each duration of the amounts ``due`` then and later, if the life is alive.
+    """``value_t = due_t + v·p_t·value_(t+1)``: what is due then and later, if the life is alive.
 
     Working backwards needs no division by ``D_x``, which is zero once a rate has reached 1.
     """
-    years = len(survival_discount)
-    values = np.empty((years + 1, survival_discount.shape[1]))
-    values[years] = at_end
-    later = values[years]
-    for now, onwards, amount in zip(
-        values[-2::-1], survival_discount[::-1], due[::-1], strict=True
-    ):
-        np.multiply(onwards, later, out=now)
-        now += amount
-        later = now
-    return values
+    return grids.backwards(add=due, times=survival_discount, last=at_end)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,37 +87,18 @@ class Contracts:
     @cached_property
     def debt(self) -> Floats:
         """``h·w_t``: what is deducted from a claim in each year, unless it is waived."""
-        policies = self.policies
-        debt = np.empty((self.years, len(policies)))
+        policies, interest = self.policies, self.basis.interest
         fraction = policies.debt_fraction * policies.on_death
-        longest = int((policies.debt_term * (fraction > 0)).max(initial=0))
-        debt[longest:] = 0
-        if longest:
-            terms = np.arange(longest + 1)
-            used = np.flatnonzero(np.bincount(policies.debt_shape))
-            # Every shape in use, at every term, side by side.
-            weights = np.hstack(
-                [
-                    debts.weights(
-                        policies.shapes[each], terms, interest=self.basis.interest, years=longest
-                    )
-                    for each in used
-                ]
-            )
-            column = np.searchsorted(used, policies.debt_shape) * len(terms) + np.minimum(
-                policies.debt_term, longest
-            )
-            weights.take(column, axis=1, mode="clip", out=debt[:longest])
-            debt[:longest] *= fraction
-        return debt
+        weights = grids.debt_weights(policies, interest=interest, years=self._years_of_debt)
+        return grids.product_then_nil(weights, fraction, years=self.years)
+
+    @cached_property
+    def _years_of_debt(self) -> int:
+        policies = self.policies
+        return int((policies.debt_term * (policies.debt_fraction > 0)).max(initial=0))
 
     def _while(self, years: Ints, amount: Floats | float) -> Floats:
-        """``amount`` in each policy's first so many years, and then 0."""
-        found = np.empty((self.years, len(years)))
-        least = int(years.min(initial=self.years))
-        found[:least] = amount
-        np.multiply(self.durations[least:] < years, amount, out=found[least:])
-        return found
+        return grids.in_first(years, amount, years=self.years)
 
     @cached_property
     def in_term(self) -> Bools:
@@ -137,9 +108,8 @@ class Contracts:
     def cover(self) -> Floats:
         """The sum assured less the debt: what a death in each year pays, special benefits aside."""
         cover = self._while(self.term, self.policies.on_death)
-        if self.policies.has("debt_fraction"):
-            owing = slice(int(self.policies.debt_term.max()))
-            cover[owing] -= self.debt[owing]
+        if owing := self._years_of_debt:
+            cover[:owing] -= self.debt[:owing]
         return cover
 
     @cached_property
@@ -237,15 +207,17 @@ class Contracts:
 
     @cached_property
     def benefits(self) -> Floats:
-        """``B_t``: the value of the benefits still to come."""
+        """``B_t = e_t + v·q_t·b_(t+1) + v·p_t·B_(t+1)``, where e is the survival benefit."""
+        due, at_end = self._outgo()
+        return present_values(due, self.survival_discount, at_end)
+
+    def _outgo(self) -> tuple[Floats, Floats]:
+        """``e_t + v·q_t·b_(t+1)`` for each year, and e at the end of the last."""
         if self.pays_survivors_early:
-            paid = self.survival_benefit
-            return present_values(paid[:-1] + self.cost_of_cover, self.survival_discount, paid[-1])
-        due, early = self._discounted_q * self.death_benefit, np.flatnonzero(self.term < self.years)
-        due[self.term[early], early] = self.maturity[early]
-        return present_values(
-            due, self.survival_discount, self.maturity * (self.term == self.years)
-        )
+            return self.survival_benefit[:-1] + self.cost_of_cover, self.survival_benefit[-1]
+        # Here e is nil but at maturity, and an array of it would cost more than all the rest.
+        claims = self._discounted_q * self.death_benefit
+        return grids.with_one_payment(claims, self.maturity, at=self.term)
 
     @cached_property
     def annuity_due(self) -> Floats:

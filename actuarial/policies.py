@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from actuarial.arrays import Bools, Floats, Ints, compact, is_uniform
 from actuarial.debts import SHAPES, Schedule, Shape
 from actuarial.errors import InputError
+from actuarial.terms import DEBITS, DEFAULTS, RATING, Terms
 
 
 class Plan(NamedTuple):
@@ -28,79 +29,15 @@ PLANS = {
 }
 _ON_DEATH, _AT_MATURITY = np.array(list(PLANS.values()), dtype=np.float64).T
 
-_WHOLE_NUMBERS = (
-    "term",
-    "premium_term",
-    "added_years",
-    "multiple_years",
-    "additive_years",
-    "debt_term",
-    "step_after",
-    "second_step_after",
-    "return_years",
-    "survival_bonus_term",
-    "paid_up",
-    "extended_from",
-)
-_AMOUNTS = (
-    "additive_per_mille",
-    "debt_fraction",
-    "accident_rate",
-    "extra_maturity",
-    "coupon",
-    "coupon_increase",
-    "returned_premium",
-    "bonus",
-    "survival_bonus",
-    "cash_value",
-    "loan",
-)
-DEFAULTS: dict[str, Any] = {
-    **dict.fromkeys(_WHOLE_NUMBERS, 0),
-    **dict.fromkeys(_AMOUNTS, 0.0),
-    **dict.fromkeys(("multiple", "step_ratio", "second_step_ratio"), 1.0),
-}
-RATING = ("multiple", "multiple_years", "added_years", "additive_per_mille", "additive_years")
-
 
 @dataclass(frozen=True, eq=False)
-class Policies:
+class Policies(Terms):
     """The terms of some policies, per unit of sum assured. Make one with :meth:`of`.
 
     A number of years that is 0 means "not given": the table's end for the ``term`` of a
     whole-life policy, the whole term for ``premium_term``, and life for a rating.
     """
 
-    age: Ints
-    plan: Ints  # a position in PLANS
-    term: Ints
-    premium_term: Ints
-    multiple: Floats
-    multiple_years: Ints
-    added_years: Ints
-    additive_per_mille: Floats
-    additive_years: Ints
-    debt_shape: Ints  # a position in `shapes`
-    debt_fraction: Floats
-    debt_term: Ints
-    accident_rate: Floats  # above 0 where an accidental death waives the debt
-    # Special benefits, which `specials` describes.
-    extra_maturity: Floats
-    step_after: Ints
-    step_ratio: Floats
-    second_step_after: Ints
-    second_step_ratio: Floats
-    coupon: Floats
-    coupon_increase: Floats
-    returned_premium: Floats
-    return_years: Ints
-    bonus: Floats
-    survival_bonus: Floats
-    survival_bonus_term: Ints
-    paid_up: Ints
-    extended_from: Ints
-    cash_value: Floats
-    loan: Floats
     shapes: tuple[Shape, ...] = tuple(SHAPES)
 
     @classmethod
@@ -193,7 +130,7 @@ class Policies:
 
     @property
     def is_rated(self) -> Bools:
-        return (self.multiple != 1) | (self.added_years != 0) | (self.additive_per_mille != 0)
+        return np.any([getattr(self, name) != DEFAULTS[name] for name in DEBITS], axis=0)
 
     @property
     def pays_premiums(self) -> Bools:

@@ -1,7 +1,5 @@
 """Values a block policy by policy, with no Python loop over policies."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,16 +7,15 @@ import numpy as np
 
 from actuarial.arrays import Floats, Ints, compact
 from actuarial.basis import Basis
-from actuarial.block import Block, Projection, rows_of
+from actuarial.block import Block, Projection
 from actuarial.contracts import present_values
+from actuarial.lookup import Figures, for_each_policy
 from actuarial.policies import Policies
-from actuarial.reserves import METHODS, Uniform
+from actuarial.reserves import Method
 
 # A reserve that is zero in theory comes out within this of it, and must not count as negative.
 _ROUNDING = 1e-14
 _POLICIES_AT_ONCE = 4096
-_CONTRACTS_IN_ONE_TABLE = 30_000
-_MOST_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,136 +44,54 @@ def value(policies: Policies, basis: Basis, **timing_and_method: Any) -> Values:
 
 
 def value_block(block: Block) -> Values:
-    """Policies look their figures up in the projections of the distinct contracts.
+    is_mid_year = not np.isnan(compact(block.share)).all()
 
-    A few contracts are projected first, and all policies then look up at once. Many are dealt
-    with a span at a time, on as many cores as there are.
-    """
-    if not len(block):
-        return Values(*np.zeros((len(fields(Values)), 0)))
-    examples, kind = block.contract_kinds()
-    spans = block.spans(examples)
-    if len(spans) == 1 or len(examples) <= min(len(block) // 4, _CONTRACTS_IN_ONE_TABLE):
-        tables = _Tables.joined([_Tables.of(block, examples[span]) for span in spans])
-        return tables.look_up(block, slice(None), kind)
-    values = Values(*np.empty((len(fields(Values)), len(block))))
-
-    def value_span(span: slice, rows: Ints) -> None:
-        tables = _Tables.of(block, examples[span])
-        for name, figures in vars(tables.look_up(block, rows, kind[rows] - span.start)).items():
-            getattr(values, name)[rows] = figures
-
-    alone = len(examples) == len(block)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        list(
-            pool.map(
-                value_span,
-                spans,
-                [examples[span] for span in spans] if alone else rows_of(kind, spans),
-            )
+    def formula(found: Figures) -> tuple[Floats, ...]:
+        level = _level_premium(found, block.method) if found.has("annuity") else None
+        premium = (
+            found.this_year("premiums") if level is None else level * found.this_year("pattern")
         )
-    return values
-
-
-@dataclass(frozen=True, eq=False)
-class _Tables:
-    """Projections laid flat: a contract's figure for duration t is at ``start + t·stride``."""
-
-    yearly: dict[str, Floats]
-    start: Ints
-    stride: Ints
-    term: Ints
-    net_premium: Floats
-    fixed: Floats
-    office_share: Floats
-
-    @classmethod
-    def of(cls, block: Block, examples: Ints) -> "_Tables":
-        contracts = block.contracts(examples)
-        found, nothing = (
-            METHODS[block.method.name](contracts, block.method),
-            np.zeros(len(examples)),
-        )
-        if isinstance(found, Uniform):
-            premium = found.fixed, found.office_share
-            yearly = {
-                "terminal": contracts.benefits,
-                "annuity": contracts.annuity_due,
-                "premiums": contracts.premium_pattern,
-            }
-        else:
-            premium, yearly = (
-                (nothing, nothing),
-                {"terminal": found.terminal, "premiums": found.premiums},
-            )
-        if contracts.policies.has("debt_fraction"):
-            yearly["debt"] = contracts.debt
-        if contracts.pays_survivors_early:
-            yearly["paid_out"] = contracts.survival_benefit
-        flat = {name: array.ravel() for name, array in yearly.items()}
-        stride = np.full(len(examples), len(examples))
-        return cls(flat, contracts.each, stride, contracts.term, contracts.net_premium, *premium)
-
-    @classmethod
-    def joined(cls, parts: list["_Tables"]) -> "_Tables":
-        if len(parts) == 1:
-            return parts[0]
-        offsets = np.cumsum([0, *(len(part.yearly["terminal"]) for part in parts)])
-        yearly = {name: np.empty(offsets[-1]) for name in {n for p in parts for n in p.yearly}}
-        for part, offset, end in zip(parts, offsets, offsets[1:], strict=False):
-            for name, joined in yearly.items():
-                flat = part.yearly.get(name, joined[:0])
-                joined[offset : offset + len(flat)] = flat
-                joined[offset + len(flat) : end] = 0
-        start = np.concatenate(
-            [part.start + offset for part, offset in zip(parts, offsets, strict=False)]
-        )
-        rest = (
-            np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)[2:]
-        )
-        return cls(yearly, start, *rest)
-
-    def look_up(self, block: Block, rows: Ints | slice, cell: Ints) -> Values:
-        duration = block.duration[rows]
-        term, stride = (each.take(cell, mode="clip") for each in (self.term, self.stride))
-        at = np.minimum(duration, term)
-        at *= stride
-        at += self.start.take(cell, mode="clip")
-        ended = np.flatnonzero(duration >= term)
-
-        def this_year(name: str) -> Floats:
-            if name not in self.yearly:
-                return np.zeros(len(at))
-            figures = self.yearly[name].take(at, mode="clip")
-            figures[ended] = 0
-            return figures
-
-        is_uniform, level = "annuity" in self.yearly, self.fixed.take(cell, mode="clip")
-        if self.office_share.any():
-            level += np.nan_to_num(block.office_premium[rows]) * self.office_share.take(
-                cell, mode="clip"
-            )
-
-        def terminal(places: Ints) -> Floats:
-            figures = self.yearly["terminal"].take(places, mode="clip")
-            if is_uniform:
-                figures -= level * self.yearly["annuity"].take(places, mode="clip")
-            return figures
-
-        reserve, premium = terminal(at), this_year("premiums")
-        if is_uniform:
-            premium *= level
-        if not np.isnan(compact(block.share)).all():
-            share = np.where(duration < term, block.share[rows], np.nan)
-            initial = (
-                reserve + premium - (this_year("paid_out") if "paid_out" in self.yearly else 0)
-            )
-            reserve = interpolated(share, reserve, initial, terminal(at + stride))
+        reserve = _terminal(found, level)
+        if is_mid_year:
+            initial = initial_reserve(reserve, premium, found.this_year("paid_out"))
+            closing = _terminal(found, level, a_year_on=True)
+            between = interpolated(found.of_policy("share"), reserve, initial, closing)
+            between[found.ended] = reserve[found.ended]
+            reserve = between
         reserve[np.abs(reserve) < _ROUNDING] = 0
-        return Values(self.net_premium.take(cell, mode="clip"), premium, this_year("debt"), reserve)
+        return found.of_contract("net_premium"), premium, found.this_year("debt"), reserve
+
+    return Values(*for_each_policy(block, formula, len(fields(Values))))
+
+
+def _level_premium(found: Figures, method: Method) -> Floats:
+    """``π = fixed + share·G``, for a method that values one premium throughout."""
+    if not method.needs_office_premium:
+        return found.of_contract("fixed")
+    office = np.nan_to_num(found.of_policy("office_premium"))
+    return found.of_contract("fixed") + found.of_contract("office_share") * office
+
+
+def _terminal(found: Figures, level: Floats | None, *, a_year_on: bool = False) -> Floats:
+    """A method with no level premium has worked its reserves out already."""
+    if level is None:
+        return found.at("terminal", a_year_on=a_year_on)
+    benefits, annuity = (found.at(name, a_year_on=a_year_on) for name in ("benefits", "annuity"))
+    return prospective(benefits, level, annuity)
+
+
+def prospective(benefits: Floats, premium: Floats, annuity_due: Floats) -> Floats:
+    """``V_t = B_t − π·ä_t``"""
+    return benefits - premium * annuity_due
+
+
+def initial_reserve(terminal: Floats, premium: Floats, paid_out: Floats) -> Floats:
+    """``I_t = V_t + π_t − e_t``, where ``e_t`` is what a survivor is paid at duration t."""
+    return terminal + premium - paid_out
 
 
 def interpolated(share: Floats, opening: Floats, initial: Floats, closing: Floats) -> Floats:
+    """``(1 − s)·I_t + s·V_(t+1)``, or ``V_t`` where s is NaN."""
     return np.where(np.isnan(share), opening, (1 - share) * initial + share * closing)
 
 
@@ -191,7 +106,7 @@ def deficiency(block: Block) -> Floats:
         highest = (reserves.premiums / np.where(pattern > 0, pattern, np.inf)).max(axis=0)
         short = (office[rows] < highest[cell]) & contracts.policies.pays_premiums[cell]
         short &= block.duration[rows] < contracts.term[cell]
-        for some, their in in_slices(projection, np.flatnonzero(short)):
+        for some, their in a_few_at_a_time(projection, np.flatnonzero(short)):
             excess = reserves.premiums[:, their] - office[some] * pattern[:, their]
             excess = np.maximum(excess, 0) * (pattern[:, their] > 0)
             worth = present_values(excess, contracts.survival_discount[:, their])
@@ -203,10 +118,10 @@ def deficiency(block: Block) -> Floats:
     return found
 
 
-def in_slices(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:
+def a_few_at_a_time(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:
     """Rows and their contracts, few enough at a time to give each policy arrays of its own."""
-    slices = np.array_split(chosen, range(_POLICIES_AT_ONCE, len(chosen), _POLICIES_AT_ONCE))
-    return [(projection.rows[each], projection.cell[each]) for each in slices if len(each)]
+    few = np.array_split(chosen, range(_POLICIES_AT_ONCE, len(chosen), _POLICIES_AT_ONCE))
+    return [(projection.rows[each], projection.cell[each]) for each in few if len(each)]
 
 
 def cover_ends(block: Block) -> Floats:

@@ -11,9 +11,9 @@ from foundation.json import in_order
 from foundation.storage.models import FilesField
 from foundation.uploads.models import Upload
 from foundation.versions.models import Versioned
-from underwriting.terms import ratings
 from underwriting.terms.conditions import Conditions
 from underwriting.terms.names import PAYMENTS_A_YEAR
+from underwriting.terms.ratings import Rating
 
 
 def _json(**options: Any) -> models.JSONField:
@@ -122,7 +122,7 @@ class Case(models.Model):
 
     @property
     def rating_in_words(self) -> str:
-        return ratings.describe(self.rating)
+        return str(Rating(self.rating))
 
     @property
     def current_offers(self) -> list["Offer"]:

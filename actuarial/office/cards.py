@@ -12,12 +12,15 @@ from actuarial.block import Block, Projection
 from actuarial.commutation import RADIX, Commutation, sum_upwards
 from actuarial.contracts import rates_of_death
 from actuarial.grouping import Columns, Groups
+from actuarial.terms import DEBITS, DEFAULTS
 
 # Where D has fallen below this share of its value at issue, dividing by it loses the cents.
 _FEWEST_SURVIVORS = 1e-4
-RATING = ("multiple", "additive_per_mille")
+# The parts of a rating that change the rates at an age, and the fields for how long they last.
+RATING = tuple(name for name, lasts in DEBITS.items() if lasts)
+RATING_YEARS = tuple(DEBITS[name] for name in RATING)
 # Rates depend on these too until a life has passed its select period and any temporary rating.
-_UNSETTLED = ("entry_age", "multiple_years", "additive_years")
+_UNSETTLED = ("entry_age", *RATING_YEARS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ class Desk:
     @cached_property
     def _settles(self) -> Ints:
         basis = self.contracts.basis
-        temporary = np.maximum(self.policies.multiple_years, self.policies.additive_years)
+        temporary = np.max([getattr(self.policies, name) for name in RATING_YEARS], axis=0)
         return np.maximum(temporary, basis.table.select_period * basis.select)
 
     @property
@@ -67,12 +70,9 @@ class Desk:
         return self.t >= self._settles[self.cell]
 
     @cached_property
-    def _lasting_rating(self) -> tuple[Floats, Floats]:
-        policies = self.policies
-        return (
-            np.where(policies.multiple_years > 0, 1, policies.multiple),
-            np.where(policies.additive_years > 0, 0, policies.additive_per_mille),
-        )
+    def _lasting_rating(self) -> list[Floats]:
+        terms = vars(self.policies)
+        return [np.where(terms[DEBITS[name]] > 0, DEFAULTS[name], terms[name]) for name in RATING]
 
     @cached_property
     def columns(self) -> Commutation:
@@ -127,7 +127,7 @@ class Desk:
             name: np.where(settled, lasting[cell], getattr(policies, name)[cell])
             for name, lasting in zip(RATING, self._lasting_rating, strict=True)
         }
-        own = (policies.rated_age, policies.multiple_years, policies.additive_years)
+        own = (policies.rated_age, *(getattr(policies, name) for name in RATING_YEARS))
         keys |= {
             name: np.where(settled, -1, each[cell])
             for name, each in zip(_UNSETTLED, own, strict=True)

@@ -12,7 +12,7 @@ import numpy as np
 from actuarial.arrays import Bools, Floats
 from actuarial.commutation import sum_upwards
 from actuarial.grouping import Columns
-from actuarial.office.cards import LIFE, RATING, Business, Desk, Ledger, write_cards
+from actuarial.office.cards import LIFE, RATING, RATING_YEARS, Business, Desk, Ledger, write_cards
 
 BY_ISSUE = (*RATING, "issue_age", "duration")
 BY_ATTAINED_AGE = (*RATING, "attained_age")
@@ -23,7 +23,7 @@ def _weights(desk: Desk) -> Columns:
 
 
 def _issue_keys(desk: Desk) -> Columns:
-    names = (*RATING, "multiple_years", "additive_years")
+    names = (*RATING, *RATING_YEARS)
     keys = {name: getattr(desk.policies, name)[desk.cell] for name in names}
     return keys | {"issue_age": desk.policies.rated_age[desk.cell], "duration": desk.t}
 
@@ -77,9 +77,7 @@ def retrospective(business: Business) -> Columns:
             & desk.is_level(desk.benefit, until=last_year),
         }
 
-    ledger = Ledger(
-        business, write_cards(business, card), (*BY_ISSUE, "multiple_years", "additive_years")
-    )
+    ledger = Ledger(business, write_cards(business, card), (*BY_ISSUE, *RATING_YEARS))
     reserve = ledger.total("paid", "premium")
     for later, weight in enumerate(("rest", "s")):
         reserve += ledger.total(weight, "premium") * ledger.factor(f"u{later}")

@@ -14,21 +14,7 @@ CASES = Schema(
             "ref, id, case, case id, case number, policy id, policy number",
         ),
         Field("product", "Product", "text", help="Its name. Empty for the one chosen on upload."),
-        columns.AGE,
-        columns.BIRTH_DATE,
-        Field("start_date", "Start date", "date", "issue date", "Empty for today."),
-        columns.SEX,
-        columns.SMOKER,
-        columns.PLAN,
-        columns.TERM,
-        columns.PREMIUM_TERM,
-        columns.SUM_ASSURED,
-        *columns.RATING,
-        Field(
-            "flat_extra_per_mille", "Flat extra per 1,000", "ratio", "flat extra", unit="per_mille"
-        ),
-        columns.years("flat_extra_years", "Years of the flat extra"),
-        *columns.DEBT,
+        *columns.columns("life", "cover", "rating", "debt"),
         Field(
             "solve",
             "Solve for",

@@ -8,14 +8,10 @@ from rest_framework import serializers
 
 from actuarial import InputError
 from foundation import fields, words
+from underwriting.terms.ratings import DEBITS, Rating
 
 # Each kind's unit, the rating field that it adds to, and the field for how long it lasts.
-KINDS = {
-    "extra_mortality": ("% extra mortality", "multiple", "multiple_years"),
-    "added_years": ("years added to the age", "added_years", ""),
-    "per_mille": ("extra deaths per 1,000", "additive_per_mille", "additive_years"),
-    "flat_extra": ("flat extra per 1,000", "flat_extra_per_mille", "flat_extra_years"),
-}
+KINDS = {debit.kind: (debit.unit, name, debit.lasts) for name, debit in DEBITS.items()}
 
 
 class ImpairmentSerializer(fields.Strict):
@@ -59,16 +55,14 @@ def rating_of(impairments: Sequence[Mapping[str, Any]]) -> dict[str, float]:
 
 def from_rating(rating: Mapping[str, Any]) -> list[dict[str, Any]]:
     """One unnamed impairment for each part of a quote's rating."""
-    amounts = {**rating, "multiple": round((rating.get("multiple", 1) - 1) * 100, 9)}
     return [
         {
             "description": "",
-            "kind": kind,
-            "amount": float(amounts[name]),
-            "years": rating.get(lasts),
+            "kind": debit.kind,
+            "amount": round((amount - 1) * 100, 9) if name == "multiple" else float(amount),
+            "years": years,
         }
-        for kind, (_, name, lasts) in KINDS.items()
-        if amounts.get(name)
+        for name, (debit, amount, years) in Rating(rating).parts.items()
     ]
 
 

@@ -18,9 +18,9 @@ from underwriting.cases.editing import quote_request
 from underwriting.cases.offers import debt_of
 from underwriting.models import Case
 from underwriting.quoting.answers import lines, money
-from underwriting.quoting.proposal import REQUEST_NAMES, proposal_from
-from underwriting.terms import ratings
-from underwriting.terms.requests import RatingSerializer
+from underwriting.quoting.proposal import proposal_from
+from underwriting.terms.ratings import Rating
+from underwriting.terms.requests import REQUEST_NAMES, RatingSerializer
 
 
 class ReviewInputSerializer(fields.Strict):
@@ -55,7 +55,7 @@ def review(*, case: Case, data: Any) -> dict[str, Any]:
         raise ConflictError({"status": "A death is recorded on this policy."})
     t = years_in_force(case, values["date"])
     t += anniversary(case, t) < values["date"]
-    request, rating = quote_request(case), values.get("rating", case.rating)
+    request, rating = quote_request(case), Rating(values.get("rating", case.rating))
     before = debt_of(offer, proposal_from(request, product=offer.product))
     if not before or t >= before.term:
         cause = (
@@ -67,9 +67,7 @@ def review(*, case: Case, data: Any) -> dict[str, Any]:
     now = replace(
         before.proposal,
         rating=rating,
-        policy=before.proposal.policy.standard().changed(
-            **{name: value for name, value in rating.items() if not name.startswith("flat")}
-        ),
+        policy=before.proposal.policy.standard().changed(**rating.on_mortality),
     )
     try:
         kept, lifted = (
@@ -89,7 +87,7 @@ def review(*, case: Case, data: Any) -> dict[str, Any]:
     return {
         "effective_date": anniversary(case, t),
         "duration": t,
-        "rating": ratings.describe(rating),
+        "rating": str(rating),
         "debt_before": cents(debt),
         "debt_after": cents(debt * keep),
         "cost_of_cover": cents(cost),

@@ -18,7 +18,7 @@ from tabular.excel import EXCEL_ROWS, Book, Column, TooManyRowsError
 from tabular.write import write_csv
 from underwriting.cases.history import searchable
 from underwriting.models import Case
-from underwriting.terms import ratings
+from underwriting.terms.ratings import Rating
 
 EXPORTS = ("csv", "xlsx")
 _COLUMNS = {
@@ -59,7 +59,7 @@ def cases() -> QuerySet[Case]:
 def _rows(found: QuerySet[Case]) -> Iterator[list[Any]]:
     at = list(_COLUMNS).index("rating")
     for row in found.values_list(*_COLUMNS).iterator(5000):
-        yield [*row[:at], ratings.describe(row[at]), *row[at + 1 :]]
+        yield [*row[:at], str(Rating(row[at])), *row[at + 1 :]]
 
 
 def searched(query: QueryDict) -> CaseFilter:

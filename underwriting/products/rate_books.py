@@ -20,12 +20,7 @@ from underwriting.terms import columns
 
 RATE_BOOK = Schema(
     (
-        columns.PLAN,
-        columns.TERM,
-        columns.PREMIUM_TERM,
-        columns.SEX,
-        columns.SMOKER,
-        columns.AGE,
+        *map(columns.column, ("plan", "term", "premium_term", "sex", "smoker", "age")),
         Field(
             "rate",
             "Rate",

@@ -23,19 +23,17 @@ from actuarial.checks import require_valid
 from actuarial.dates import AGE_RULES
 from actuarial.debts import Shape
 from actuarial.loadings import Loading, RateBook, Tariff
-from actuarial.policies import RATING
+from actuarial.terms import DEFAULTS
 from bases.basis.choosing import chosen_basis, refuse_beside
 from foundation.money import cents
 from underwriting.models import Product
 from underwriting.products.pricing import scale_of
 from underwriting.products.rate_books import rate_book_for
 from underwriting.terms.conditions import Conditions
+from underwriting.terms.fields import in_groups
+from underwriting.terms.ratings import Rating
+from underwriting.terms.requests import REQUEST_NAMES
 
-# The request's names for the core's fields.
-REQUEST_NAMES = {
-    **{name: f"rating.{name}" for name in RATING},
-    **{f"debt_{name}": f"debt.{name}" for name in ("shape", "fraction", "term", "cover")},
-}
 _SET_BY_PRODUCT = (
     "basis",
     "table",
@@ -54,7 +52,7 @@ class Proposal:
     basis: Basis
     policy: Policies
     sum_assured: Decimal
-    rating: Mapping[str, Any]
+    rating: Rating
     loading: Loading = field(default_factory=Formula)
     conditions: Conditions = field(default_factory=Conditions)
     surrender: SurrenderScale | None = None
@@ -87,13 +85,11 @@ class Proposal:
 
     @cached_property
     def flat_extra(self) -> Decimal:
-        return cents(
-            Decimal(repr(self.rating.get("flat_extra_per_mille", 0))) * self.sum_assured / 1000
-        )
+        return cents(Decimal(repr(self.rating.flat_extra.amount)) * self.sum_assured / 1000)
 
     @property
     def flat_extra_years(self) -> int:
-        years = min(self.rating.get("flat_extra_years", self.premium_term), self.rated.years)
+        years = min(self.rating.flat_extra.years or self.premium_term, self.rated.years)
         return years if self.flat_extra else 0
 
     def quoted(self, net_premium: float) -> Decimal:
@@ -169,11 +165,12 @@ def proposal_from(
 def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool) -> Proposal:
     assumptions = product.basis.assumptions if product else chosen_basis(values)[1]
     sex, smoker = values.get("sex") or None, values.get("smoker")
-    age, rating = age_of(values, assumptions.age_rule), values.get("rating", {})
-    cover = {
-        "plan": values["plan"],
-        "term": values.get("term", 0),
-        "premium_term": values.get("premium_term", 0),
+    age, rating = age_of(values, assumptions.age_rule), Rating(values.get("rating", {}))
+    # The plan, and each other term of the cover that the core takes.
+    cover = {"plan": values["plan"]} | {
+        field.name: values.get(field.name, field.default)
+        for field in in_groups("cover")
+        if field.name in DEFAULTS
     }
     conditions = product.conditions if product else Conditions()
     conditions.require_cover(
@@ -185,7 +182,7 @@ def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool)
     policy = Policies.of(
         age=age,
         **cover,
-        **{name: rating[name] for name in RATING if name in rating},
+        **rating.on_mortality,
         accident_rate=product.accident_rate if product else values.get("accident_rate", 0),
     )
     basis = assumptions.basis_for(sex, smoker)

@@ -11,10 +11,11 @@ from foundation import words
 from foundation.fields import validated
 from foundation.money import cents, to_step
 from underwriting.quoting import practical, risk
-from underwriting.quoting.proposal import REQUEST_NAMES, Proposal, proposal_from
+from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.request import QuoteRequestSerializer
 from underwriting.quoting.solving import Debt, OutOfReachError, solve
 from underwriting.quoting.working import working
+from underwriting.terms.requests import REQUEST_NAMES
 
 Answer = dict[str, Any]
 

@@ -17,8 +17,8 @@ from underwriting.models import Product
 from underwriting.quoting.options import usual_term
 from underwriting.quoting.proposal import proposal_from
 from underwriting.quoting.solving import target_of
-from underwriting.terms import ratings
 from underwriting.terms.names import SHAPE_NAMES
+from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import Multiple
 
 AGES, TERMS, MULTIPLES = list(range(20, 70, 5)), [10, 15, 20, 25, 30], [1.5, 2.0, 2.5, 3.0, 4.0]
@@ -94,7 +94,7 @@ def reckoner(data: Any) -> dict[str, Any]:
     tables = [
         {
             "multiple": multiple,
-            "rating": ratings.describe({"multiple": multiple}),
+            "rating": str(Rating({"multiple": multiple})),
             "rows": [
                 {
                     "age": age,

@@ -8,7 +8,12 @@ from bases.basis.serializers import ChosenBasisSerializer
 from foundation import fields
 from foundation.money import CENT
 from underwriting.products.pricing import LoadingSerializer, SurrenderSerializer
-from underwriting.terms.requests import DebtSerializer, LifeSerializer, RatingSerializer
+from underwriting.terms.requests import (
+    DebtSerializer,
+    LifeSerializer,
+    RatingSerializer,
+    request_field,
+)
 
 SOLVES = ("premium", "fraction", "term", "shortest")
 
@@ -46,12 +51,7 @@ class ProposalSerializer(LifeSerializer, ChosenBasisSerializer):
     rating = RatingSerializer(required=False)
     loading = LoadingSerializer(required=False)
     office_rates = OfficeRates(required=False, help_text="A rate book: rates per 1,000 by age.")
-    accident_rate = fields.Ratio(
-        required=False,
-        min_value=0,
-        max_value=1,
-        help_text="The yearly rate of accidental death, if an accident waives the debt.",
-    )
+    accident_rate = request_field("accident_rate")
     surrender = SurrenderSerializer(required=False, help_text="Adds values to the schedule.")
 
 

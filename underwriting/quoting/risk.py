@@ -30,10 +30,10 @@ def extra_mortality(proposal: Proposal) -> float:
     extra counts as that many more deaths. It is never less than a stated multiple.
     """
     rated, standard, reaching = _rates(proposal)
-    flat = proposal.rating.get("flat_extra_per_mille", 0) / 1000
+    flat = proposal.rating.flat_extra.amount / 1000
     rated = rated + flat * (np.arange(len(rated)) < proposal.flat_extra_years)
-    ratio = (reaching @ rated) / max(reaching @ standard, 1e-12)
-    return round(100 * (max(float(ratio), proposal.rating.get("multiple", 0)) - 1), 6) + 0.0
+    ratio = (reaching @ rated) / max(float(reaching @ standard), 1e-12)
+    return round(100 * (max(float(ratio), proposal.rating.stated.get("multiple", 0)) - 1), 6) + 0.0
 
 
 def equivalent_years(proposal: Proposal) -> float | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from actuarial import Contracts, marx
+from actuarial.terms import DEBITS
 from foundation import words
 from underwriting.quoting.proposal import Proposal
 from underwriting.quoting.solving import Debt
@@ -82,7 +83,7 @@ def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Step]:
 
 def _approximations(proposal: Proposal, debt: Debt | None) -> Iterator[Step]:
     policy = proposal.policy
-    others = any(map(policy.has, ("multiple_years", "added_years", "additive_per_mille")))
+    others = any(map(policy.has, {*DEBITS, DEBITS["multiple"]} - {"multiple"}))
     whole_term = proposal.premium_term == proposal.rated.years
     if others or not (policy.has_plan("endowment")[0] and whole_term and policy.multiple[0] > 1):
         return

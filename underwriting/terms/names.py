@@ -1,6 +1,8 @@
-"""What debt shapes and frequencies are called."""
+"""What plans, debt shapes and frequencies are called."""
 
 from actuarial.debts import SHAPES
+from actuarial.policies import PLANS
+from foundation import words
 
 SCHEDULE = "schedule"
 ALL_SHAPES = (*SHAPES, SCHEDULE)
@@ -13,3 +15,4 @@ SHAPE_NAMES = {
 }
 PAYMENTS_A_YEAR = {"yearly": 1, "half_yearly": 2, "quarterly": 4, "monthly": 12}
 FREQUENCY_NAMES = {name: name.replace("_", "-").capitalize() for name in PAYMENTS_A_YEAR}
+PLAN_NAMES = {plan: words.label(plan) for plan in ("endowment", *PLANS)}

@@ -1,12 +1,20 @@
-"""Ratings as underwriters write them. Needs no Django."""
+"""A rating: its parts, its words, and the ways in which underwriters write one. Needs no Django."""
 
+import dataclasses
 import re
 import string
 import unicodedata
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+from actuarial.fields import Debit
+from actuarial.terms import TERMS
+from foundation import words
 from tabular import typed
 from tabular.errors import ReadError
+from underwriting.terms.fields import FIELDS
 
+DEBITS = {name: field.debit for name, field in FIELDS.items() if field.debit}
 _A_TABLE = 0.25
 _TABLE_NUMBERS: dict[str, float] = {
     letter: n for n, letter in enumerate(string.ascii_lowercase[:16], 1)
@@ -24,17 +32,17 @@ def multiple(text: str, *, bare: str | None = None) -> float:
     >>> {multiple(each) for each in ("+100", "+100%", "200%", "Table D", "table 4", "d", "2x")}
     {2.0}
     """
-    words = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).replace("−", "-")
-    if _STANDARD.fullmatch(words):
+    said = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).replace("−", "-")
+    if _STANDARD.fullmatch(said):
         return 1.0
-    table = _TABLE.fullmatch(words)
+    table = _TABLE.fullmatch(said)
     if table and table[2] in _TABLE_NUMBERS:
         return 1 + _A_TABLE * _TABLE_NUMBERS[table[2]]
     if table and table[2][0].isdigit() and (table[1] or bare == "table") and float(table[2]) <= 24:
         return 1 + _A_TABLE * float(table[2])
-    if times := re.fullmatch(r"[x×] ?([\d.]+)|([\d.]+) ?[x×]", words):
+    if times := re.fullmatch(r"[x×] ?([\d.]+)|([\d.]+) ?[x×]", said):
         return float(typed.number(times[1] or times[2])[0])
-    figure, extra = re.subn(r" ?(em|extra( mortality)?)$", "", words)
+    figure, extra = re.subn(r" ?(em|extra( mortality)?)$", "", said)
     try:
         number, per = typed.number(figure.replace("+ ", "+"))
     except ReadError:
@@ -51,24 +59,45 @@ def multiple(text: str, *, bare: str | None = None) -> float:
     )
 
 
-def describe(rating: dict[str, float]) -> str:
-    """
-    >>> describe({"multiple": 2, "added_years": 5})
+class Part(NamedTuple):
+    debit: Debit
+    amount: float
+    years: int | None
+
+
+@dataclasses.dataclass(frozen=True)
+class Rating:
+    """``stated`` has the fields that were given, as a request or a case holds them.
+
+    >>> str(Rating({"multiple": 2, "added_years": 5}))
     '+100% mortality, 5 years added to the age'
     """
 
-    def lasting(name: str) -> str:
-        years = int(rating.get(name) or 0)
-        return f" for {years} year{'s' * (years > 1)}" if years else ""
+    stated: Mapping[str, float] = dataclasses.field(default_factory=dict)
 
-    parts = []
-    if (times := rating.get("multiple", 1)) != 1:
-        parts.append(f"{(times - 1) * 100:+.6g}% mortality{lasting('multiple_years')}")
-    if added := int(rating.get("added_years", 0)):
-        change = "added to" if added > 0 else "taken off"
-        parts.append(f"{abs(added)} year{'s' * (abs(added) > 1)} {change} the age")
-    if deaths := rating.get("additive_per_mille"):
-        parts.append(f"{deaths:g} extra deaths per 1,000{lasting('additive_years')}")
-    if flat := rating.get("flat_extra_per_mille"):
-        parts.append(f"a flat extra of {flat:g} per 1,000{lasting('flat_extra_years')}")
-    return ", ".join(parts) or "standard"
+    @property
+    def parts(self) -> dict[str, Part]:
+        """Those that are not standard, by the name of their field."""
+        return {
+            name: Part(debit, self.stated[name], int(self.stated.get(debit.lasts) or 0) or None)
+            for name, debit in DEBITS.items()
+            if self.stated.get(name, FIELDS[name].default) != FIELDS[name].default
+        }
+
+    def __str__(self) -> str:
+        said = [
+            debit.words(amount) + (f" for {words.years(years)}" if years else "")
+            for debit, amount, years in self.parts.values()
+        ]
+        return ", ".join(said) or "standard"
+
+    @property
+    def on_mortality(self) -> dict[str, Any]:
+        """The terms that the core takes. A flat extra is only a charge."""
+        return {name: value for name, value in self.stated.items() if name in TERMS}
+
+    @property
+    def flat_extra(self) -> Part:
+        """Per 1,000 of the sum assured."""
+        name = "flat_extra_per_mille"
+        return self.parts.get(name, Part(DEBITS[name], 0, None))

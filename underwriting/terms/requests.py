@@ -1,22 +1,19 @@
 """The REST field for each term of a policy."""
 
+from collections.abc import Callable
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from actuarial.policies import PLANS
-from bases.assumptions import SEXES
+from actuarial.fields import Kind
+from actuarial.terms import TERMS
 from foundation import fields
 from tabular.errors import ReadError
 from underwriting.terms import ratings
-from underwriting.terms.names import ALL_SHAPES
+from underwriting.terms.fields import FIELDS, in_groups
 
 PRESET_TERMS = ("probationary", "expectation")
-
-
-def years(**options: Any) -> fields.Whole:
-    return fields.Whole(**{"min_value": 1, "required": False} | options)
 
 
 class Multiple(fields.Number):
@@ -35,40 +32,67 @@ class DebtTerm(serializers.Field):
             raise serializers.ValidationError(
                 "Give a number of years, probationary or expectation."
             )
-        return data if data in PRESET_TERMS else years().run_validation(data)
+        return data if data in PRESET_TERMS else fields.Whole(min_value=1).run_validation(data)
 
     def to_representation(self, value: int | str) -> int | str:
         return value
 
 
-class RatingSerializer(fields.Strict):
-    multiple = Multiple(required=False, help_text='2, "200%", "+100%" and "Table D" are the same.')
-    multiple_years = years(help_text="For life, unless given.")
-    added_years = fields.Whole(min_value=-50, required=False)
-    additive_per_mille = fields.Number(required=False)
-    additive_years = years(help_text="For life, unless given.")
-    flat_extra_per_mille = fields.Number(required=False, min_value=0, max_value=1000)
-    flat_extra_years = years(help_text="For the premium term, unless given.")
+def request_field(name: str) -> serializers.Field:
+    field = FIELDS[name]
+    assert field.request, f"{name} has no REST field."
+    options: dict[str, Any] = {"required": field.request.required}
+    options["help_text"] = field.request.help or None
+    # The core refuses its own terms, in its own words.
+    if field.limits and name not in TERMS:
+        options |= {"min_value": field.limits.least, "max_value": field.limits.most}
+    match field.kind:
+        case "years":
+            return fields.Whole(**{"min_value": field.request.least} | options)
+        case "choice":
+            may_be_empty = bool(field.box and field.box.hint)
+            return fields.Choice(list(field.choices), allow_blank=may_be_empty, **options)
+        case "shares":
+            return fields.List(child=fields.Share(), max_length=150, **options)
+    return _BY_KIND[field.kind](**options)
 
 
-class DebtSerializer(fields.Strict):
-    shape = fields.Choice(ALL_SHAPES, required=False, help_text="`linear`, unless given.")
-    fraction = fields.Share(required=False, help_text="Of the sum assured.")
-    term = DebtTerm(required=False, help_text="Years, or one of Carment's two terms.")
-    cover = fields.List(
-        child=fields.Share(),
-        required=False,
-        max_length=150,
-        help_text="A typed schedule: the share of the sum assured paid on death in each year.",
-    )
+_BY_KIND: dict[Kind, Callable[..., serializers.Field]] = {
+    "debt_term": DebtTerm,
+    "money": fields.Amount,
+    "ratio": fields.Ratio,
+    "share": fields.Share,
+    "per_mille": fields.Number,
+    "multiple": Multiple,
+    "yes_no": serializers.BooleanField,
+    "date": fields.Day,
+}
+# In a request, a rating and a debt are objects of their own.
+REQUEST_NAMES = {
+    field.name: f"{field.group}.{field.name.removeprefix('debt_')}"
+    for field in in_groups("rating", "debt")
+}
 
 
-class LifeSerializer(fields.Strict):
-    age = fields.Whole(required=False, help_text="Give this or `birth_date`.")
-    birth_date = fields.Day(required=False)
-    start_date = fields.Day(required=False, help_text="When cover starts. Today, unless given.")
-    sex = fields.Choice(SEXES, required=False, allow_blank=True)
-    smoker = serializers.BooleanField(required=False)
-    plan = fields.Choice(list(PLANS))
-    term = fields.Whole(required=False, help_text="Years. Leave it out for whole life.")
-    premium_term = years(help_text="The whole term, unless given. 1 is a single premium.")
+class _Declared(fields.Strict):
+    groups: tuple[str, ...]
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        declared = {
+            field.name.removeprefix("debt_"): request_field(field.name)
+            for field in in_groups(*self.groups)
+            if field.request
+        }
+        return declared | super().get_fields()
+
+
+class RatingSerializer(_Declared):
+    groups = ("rating",)
+
+
+class DebtSerializer(_Declared):
+    groups = ("debt",)
+
+
+class LifeSerializer(_Declared):
+    groups = ("life", "cover")

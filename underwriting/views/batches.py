@@ -15,7 +15,7 @@ from foundation.web import forms
 from foundation.web.pages import download, page_of, posted
 from underwriting.batches import results, schema, uploading
 from underwriting.models import Batch
-from underwriting.views.fields import product_choices
+from underwriting.views.products import product_choices
 
 
 class BatchForm(forms.Form):

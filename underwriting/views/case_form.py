@@ -18,9 +18,10 @@ from tabular.errors import ReadError
 from underwriting.cases import editing, impairments
 from underwriting.models import Case
 from underwriting.terms import ratings
+from underwriting.terms.boxes import LIFE, LifeForm
 from underwriting.terms.names import FREQUENCY_NAMES
 from underwriting.terms.requests import RatingSerializer
-from underwriting.views.fields import LIFE, LifeForm, product_choices
+from underwriting.views.products import product_choices
 from underwriting.views.quote import QuoteForm
 
 _PARTS = ("description", "amount", "kind", "years")

@@ -20,8 +20,9 @@ from underwriting.cases import claims, editing, impairments, letter, offers, rev
 from underwriting.cases import worklist as listing
 from underwriting.models import Case, Offer
 from underwriting.quoting.answers import QuoteSerializer
-from underwriting.views.fields import RATING, RatingForm, product_choices
+from underwriting.terms.boxes import RATING, RatingForm
 from underwriting.views.offers import OfferForm, compared
+from underwriting.views.products import product_choices
 
 
 class StepForm(forms.Form):

@@ -6,10 +6,9 @@ from typing import Any
 from actuarial import InputError
 from foundation.web import charts, forms
 from underwriting.quoting.quotes import Answer
-from underwriting.terms.columns import cover_shares
+from underwriting.terms.boxes import box
 from underwriting.terms.conditions import Conditions
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
-from underwriting.views.fields import debt_term_box
 
 KINDS = {
     "fraction": "The debt that a premium pays for",
@@ -36,22 +35,12 @@ def compared(quotes: Mapping[str, Answer]) -> dict[str, Any]:
     }
 
 
-class CoverBox(forms.Typed):
-    inputmode = ""
-
-    def read(self, text: str) -> list[float]:
-        shares = cover_shares(text)
-        if max(shares, default=0) > 1 and "%" not in text:
-            return [share / 100 for share in shares]
-        return shares
-
-
 class OfferForm(forms.Form):
     kind = forms.choice("Work out", KINDS)
-    debt_shape = forms.choice("Debt shape", SHAPE_NAMES)
-    debt_fraction = forms.Percent("Debt", doubtful=1)
-    debt_term = debt_term_box()
-    debt_cover = CoverBox("Cover in each year", hint="50%, 75%")
+    debt_shape = box("debt_shape")
+    debt_fraction = box("debt_fraction")
+    debt_term = box("debt_term")
+    debt_cover = box("debt_cover")
     extra_premium = forms.Number("Extra premium", "a year", hint="0")
     practical = forms.tick("Round it to a practical debt")
     practical_fraction = forms.Percent("Starting at", hint="nearest", doubtful=1)

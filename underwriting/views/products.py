@@ -20,8 +20,7 @@ from underwriting.products.rate_books import read_rate_book
 from underwriting.products.saving import save_product
 from underwriting.products.serializers import ProductSerializer
 from underwriting.terms.conditions import Conditions
-from underwriting.terms.names import SHAPE_NAMES
-from underwriting.views.fields import PLAN_NAMES
+from underwriting.terms.names import PLAN_NAMES, SHAPE_NAMES
 
 _NESTED = ("limits", "loading", "premium_factors", "surrender")
 _PLAIN = (
@@ -130,6 +129,10 @@ class ProductForm(SurrenderForm):
             "accident_rate": values["accidents"] / 1000 if values["waives"] else 0,
             "surrender": self.surrender(),
         }
+
+
+def product_choices() -> dict[str, str]:
+    return {name: name for name in Product.current().values_list("name", flat=True)}
 
 
 def _initial(product: Product | None) -> dict[str, Any]:

@@ -10,10 +10,11 @@ from foundation import words
 from foundation.web import charts, forms
 from foundation.web.pages import posted
 from underwriting.quoting.options import options
-from underwriting.terms import ratings
-from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
-from underwriting.views.fields import LifeForm, RatingForm, debt_term_box, product_choices
-from underwriting.views.offers import CoverBox, compared
+from underwriting.terms.boxes import LifeForm, RatingForm, box
+from underwriting.terms.names import SCHEDULE
+from underwriting.terms.ratings import Rating
+from underwriting.views.offers import compared
+from underwriting.views.products import product_choices
 
 OWN_BASIS = "-"
 _TRADES = {"debt": "At the standard premium", "mix": "At the mixed offer's premium"}
@@ -24,10 +25,10 @@ class QuoteForm(LifeForm, RatingForm):
     table = table_box("Mortality table", help_text="A saved table, or soa:N.")
     interest = interest_box()
     select = forms.tick("Use select rates")
-    debt_shape = forms.choice("Debt shape", {"": "The usual"} | SHAPE_NAMES)
-    debt_term = debt_term_box(hint="usual")
-    debt_cover = CoverBox("Cover in each year", hint="50%, 75%")
-    debt_fraction = forms.Percent("Try a debt of", doubtful=1)
+    debt_shape = box("debt_shape", hint="The usual")
+    debt_term = box("debt_term", hint="usual")
+    debt_cover = box("debt_cover")
+    debt_fraction = box("debt_fraction", label="Try a debt of")
     premium = forms.Number("Client can pay", "a year")
     error_fields = RatingForm.error_fields | {
         "extra_premium": "premium",
@@ -92,7 +93,7 @@ def _shown(found: dict[str, Any], form: QuoteForm) -> dict[str, Any]:
         "offers": offers,
         "full": full,
         "exchangeable": full["extra_premium"] - full["flat_extra"],
-        "rating": ratings.describe(form.rating()),
+        "rating": str(Rating(form.rating())),
         "has_budget": bool(form.cleaned_data["premium"]),
         "can_save": form.cleaned_data["product"] != OWN_BASIS,
         "trade": trades[0] if trades else None,

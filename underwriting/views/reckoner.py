@@ -11,8 +11,9 @@ from foundation.web import forms
 from foundation.web.pages import download
 from underwriting.quoting import reckoner
 from underwriting.terms import ratings
-from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
-from underwriting.views.fields import PLAN_NAMES, SEX_NAMES, SMOKER_NAMES, product_choices
+from underwriting.terms.boxes import box
+from underwriting.terms.names import PLAN_NAMES, SCHEDULE, SHAPE_NAMES
+from underwriting.views.products import product_choices
 
 
 class ListBox(forms.Typed):
@@ -35,8 +36,8 @@ class ReckonerForm(forms.Form):
     plan = forms.choice(
         "Plan", {plan: name for plan, name in PLAN_NAMES.items() if plan != "pure_endowment"}
     )
-    sex = forms.choice("Sex", SEX_NAMES)
-    smoker = forms.choice("Smoker", SMOKER_NAMES)
+    sex = box("sex")
+    smoker = box("smoker")
     shape = forms.choice(
         "Debt shape", {"": "The usual"} | {s: n for s, n in SHAPE_NAMES.items() if s != SCHEDULE}
     )

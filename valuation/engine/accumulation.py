@@ -11,7 +11,7 @@ from actuarial.office import exact
 from valuation.engine import checks
 from valuation.engine.finished import Finished
 from valuation.engine.matching import Hashes, HashSet, fingerprints
-from valuation.engine.prepare import VALUED, Prepared
+from valuation.engine.prepare import VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
 
 
@@ -25,11 +25,11 @@ def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
     last_year = replace(settings, date=opening.settings.date)
 
     def marks(prepared: Prepared, older: int) -> Hashes:
-        return fingerprints(prepared.rows) + (prepared.duration + older).astype(np.uint64)
+        return fingerprints(prepared.rows) + (prepared.times.duration + older).astype(np.uint64)
 
     def prepared_parts(side: Finished, on: Settings) -> Iterator[tuple[Prepared, Floats]]:
         for rows, results in side.in_force():
-            yield Prepared(rows, on, {}), results["raw_reserve"].to_numpy()
+            yield prepare(rows, on), results["raw_reserve"].to_numpy()
 
     were = HashSet(
         [marks(each, 1)[each.status == VALUED] for each, _ in prepared_parts(opening, last_year)]
@@ -38,14 +38,14 @@ def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
     frames: list[pl.DataFrame] = []
     for prepared, raw in prepared_parts(closing, settings):
         are.append(marks(prepared, 0))
-        for each in filter(lambda each: len(each.block), prepared.slices):
+        for each in filter(lambda each: len(each.block), prepared.on_tables):
             found = exact.fackler_this_year(
                 checks.business_of(prepared, each, raw), carried=were.has(are[-1][each.rows])
             )
             frames = [checks.added("fackler", [*frames, *checks.framed(prepared, each, [found])])]
     stayed = HashSet(are)
     for prepared, raw in prepared_parts(opening, last_year):
-        for each in filter(lambda each: len(each.block), prepared.slices):
+        for each in filter(lambda each: len(each.block), prepared.on_tables):
             found = exact.fackler_last_year(
                 checks.business_of(prepared, each, raw),
                 stayed=stayed.has(marks(prepared, 1)[each.rows]),

@@ -17,7 +17,7 @@ from actuarial.office import approximate, exact, summation
 from actuarial.office.cards import RATING, Business
 from actuarial.policies import PLANS
 from bases.assumptions import describe
-from valuation.engine.prepare import Prepared, Slice
+from valuation.engine.prepare import OnTable, Prepared
 from valuation.engine.settings import CHECKS, EXACT_CHECKS, Settings
 
 _KEYS = (
@@ -55,12 +55,14 @@ def source_of(check: str) -> str:
     return "whole_life" if check in summation.BY_AGE else check
 
 
-def business_of(prepared: Prepared, each: Slice, seriatim: Floats) -> Business:
+def business_of(prepared: Prepared, each: OnTable, seriatim: Floats) -> Business:
     beside = {"policies": prepared.count[each.rows], "seriatim": seriatim[each.rows]}
     return Business(each.block, prepared.amount[each.rows], beside)
 
 
-def framed(prepared: Prepared, each: Slice, schedules: Iterable[Columns]) -> Iterator[pl.DataFrame]:
+def framed(
+    prepared: Prepared, each: OnTable, schedules: Iterable[Columns]
+) -> Iterator[pl.DataFrame]:
     table = list(prepared.settings.assumptions.tables).index(each.lives)
     return (
         pl.DataFrame(columns).with_columns(table=pl.lit(table, pl.Int64)) for columns in schedules
@@ -72,7 +74,7 @@ def schedules(prepared: Prepared, seriatim: Floats) -> dict[str, pl.DataFrame]:
     for source in dict.fromkeys(map(source_of, prepared.settings.checks)):
         frames = [
             frame
-            for each in prepared.slices
+            for each in prepared.on_tables
             if len(each.block)
             for frame in framed(
                 prepared, each, _SOURCES[source](business_of(prepared, each, seriatim))

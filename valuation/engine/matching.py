@@ -5,7 +5,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from actuarial.arrays import Bools
-from actuarial.policies import DEFAULTS
+from actuarial.terms import DEFAULTS
 from valuation.policyfile.policies import REFUSED
 
 Hashes = NDArray[np.uint64]

@@ -12,7 +12,7 @@ from actuarial.arrays import Bools
 from valuation.engine import totals
 from valuation.engine.finished import Finished, require_in_order
 from valuation.engine.matching import HashSet, fingerprints, numbers
-from valuation.engine.prepare import EXPIRED, VALUED, Prepared
+from valuation.engine.prepare import EXPIRED, VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import value_part
 from valuation.policyfile.policies import REFUSED
@@ -36,7 +36,7 @@ MOVEMENT = {
 
 def _flow_totals(prepared: Prepared) -> dict[str, float]:
     found = [{each.name: 0.0 for each in fields(flows.Flows)}]
-    for each in prepared.slices:
+    for each in prepared.on_tables:
         since = flows.since_issue(each.block)
         found.append(
             {
@@ -94,7 +94,7 @@ def movement(opening: Finished, closing: Finished) -> dict[str, Any]:
         raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
         stays, same = are.has(ids), are_same.has(ids)
         matured = ~stays & (ended.has(ids) | _has_run_out(rows, opening.settings, closing.settings))
-        start = Prepared(rows.with_columns(pl.Series(REFUSED, ~same)), opening.settings.plain, {})
+        start = prepare(rows.with_columns(pl.Series(REFUSED, ~same)), opening.settings.plain)
         items += [
             _signed(_flow_totals(start), -1),
             {
@@ -132,4 +132,4 @@ def _has_run_out(rows: pl.DataFrame, opening: Settings, closing: Settings) -> Bo
     """Whether the term had ended by the closing date, for a policy that the later file omits."""
     if not (opening.date and closing.date):
         return np.zeros(rows.height, dtype=bool)
-    return Prepared(rows, replace(opening.plain, date=closing.date), {}).status == EXPIRED
+    return prepare(rows, replace(opening.plain, date=closing.date)).status == EXPIRED

@@ -7,18 +7,18 @@ import polars as pl
 
 from actuarial import flows
 from valuation.engine.finished import Finished
-from valuation.engine.prepare import Prepared
+from valuation.engine.prepare import prepare
 
 
 def run_off(side: Finished) -> dict[str, Any]:
     found = [{name: np.zeros(1) for name in flows.RUN_OFF}]
     for rows, _ in side.in_force():
-        prepared = Prepared(rows, side.settings.plain, {})
+        prepared = prepare(rows, side.settings.plain)
         found += [
             flows.run_off(
                 each.block, count=prepared.count[each.rows], sum_assured=prepared.amount[each.rows]
             )
-            for each in prepared.slices
+            for each in prepared.on_tables
         ]
     years = pl.DataFrame(
         {name: sum(each[name] for each in found) for name in flows.RUN_OFF}

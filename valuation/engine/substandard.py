@@ -8,7 +8,7 @@ import polars as pl
 
 from valuation.engine import totals
 from valuation.engine.finished import Finished
-from valuation.engine.prepare import VALUED, Prepared
+from valuation.engine.prepare import VALUED, prepare
 from valuation.engine.settings import TREATMENTS
 from valuation.engine.valuing import value_part
 
@@ -26,7 +26,7 @@ def substandard(side: Finished) -> dict[str, Any]:
     ]
     left_out = 0
     for rows, _ in side.in_force():
-        policies = Prepared(rows, settings.plain, {}).policies
+        policies = prepare(rows, settings.plain).policies
         if not (chosen := policies.is_rated | (policies.debt_fraction > 0)).any():
             continue
         rows, has_debt = rows.filter(pl.Series(chosen)), policies.debt_fraction[chosen] > 0

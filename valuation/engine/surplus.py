@@ -16,20 +16,20 @@ from actuarial.reserves import Method
 from actuarial.seriatim import value_block
 from valuation.engine.finished import Finished, require_in_order
 from valuation.engine.matching import numbers
-from valuation.engine.prepare import Prepared
+from valuation.engine.prepare import Prepared, prepare
 from valuation.engine.settings import Settings
 
 
 def _true(rows: pl.DataFrame, settings: Settings) -> Prepared:
     """With the real debts and ratings, and the real number of premiums paid."""
-    return Prepared(
-        rows, replace(settings.plain, debts="exact", timing="interpolated", method=Method()), {}
+    return prepare(
+        rows, replace(settings.plain, debts="exact", timing="interpolated", method=Method())
     )
 
 
 def _paid(prepared: Prepared) -> Floats:
     paid = np.zeros(prepared.rows.height)
-    for each in prepared.slices:
+    for each in prepared.on_tables:
         paid[each.rows] = premiums_paid(each.block)
     return paid
 
@@ -52,7 +52,7 @@ class Sharing:
                     numbers(rows),
                     results["reserve"].to_numpy(),
                     _paid(prepared),
-                    prepared.duration + np.nan_to_num(prepared.elapsed),
+                    prepared.times.duration + np.nan_to_num(prepared.times.elapsed),
                 )
             )
         ids, *figures = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -89,7 +89,7 @@ class Sharing:
             at = np.minimum(np.searchsorted(self._ids, ids), len(self._ids) - 1)
             reserve, paid, time = (column[at] * (self._ids[at] == ids) for column in self._before)
             loading = np.zeros(rows.height)
-            for each in prepared.slices:
+            for each in prepared.on_tables:
                 paying = each.block.policies.pays_premiums
                 if (lacking := np.isnan(each.block.office_premium) & paying).any():
                     row = rows["row"].to_numpy()[each.rows][lacking][0]
@@ -98,7 +98,9 @@ class Sharing:
                     )
                 margin = each.block.office_premium - value_block(each.block).net_premium
                 loading[each.rows] = np.where(paying, margin, 0) * prepared.amount[each.rows]
-            years = self._years(prepared.duration + np.nan_to_num(prepared.elapsed) - time)
+            years = self._years(
+                prepared.times.duration + np.nan_to_num(prepared.times.elapsed) - time
+            )
             excess = np.maximum((1 + self._earned) ** years - (1 + valuation_rate) ** years, 0)
             yield pl.DataFrame(
                 {

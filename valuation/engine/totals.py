@@ -68,7 +68,7 @@ def _measures(valued: Valued) -> dict[str, Floats]:
     prepared, amounts = valued.prepared, valued.amounts
     count, raw = np.where(prepared.status == VALUED, prepared.count, 0), amounts["raw_reserve"]
     payable = np.zeros(len(count))
-    for each in prepared.slices:
+    for each in prepared.on_tables:
         policies, last_age = each.block.policies, each.block.basis.table.last_age
         # Between anniversaries, the current year's premium has been paid.
         paid = each.block.duration + ~np.isnan(compact(each.block.share))
@@ -102,9 +102,14 @@ def summarise(valued: Valued, *, breakdowns: bool) -> dict[str, Any]:
         "negative_rows": int(np.count_nonzero(measures["negative"])),
         "below_minimum": int(np.count_nonzero(measures.get("minimum_added", 0))),
         "past_table_end": int(prepared.past_table_end.sum()),
-        "at_anniversary": int((in_force & np.isnan(prepared.elapsed)).sum()),
-        **prepared.counts,
+        "at_anniversary": int((in_force & np.isnan(prepared.times.elapsed)).sum()),
+        "no_select_rates": sum(
+            int(each.block.basis.lacks_select_rates(each.block.policies.rated_age).sum())
+            for each in prepared.on_tables
+        ),
     }
+    if prepared.settings.date and "issue_date" in prepared.rows.columns:
+        counts["duration_differs"] = prepared.times.contradicted
     summary: dict[str, Any] = {
         "counts": counts,
         "totals": {name: float(figures.sum()) for name, figures in measures.items()},
@@ -132,13 +137,13 @@ def _dimensions(prepared: Prepared) -> Iterator[tuple[str, Ints]]:
     year = (
         np.zeros(rows.height, dtype=np.int64)
         if not date
-        else np.maximum(date.year - prepared.duration, 0)
+        else np.maximum(date.year - prepared.times.duration, 0)
     )
     if "issue_date" in rows.columns:
         dated = rows["issue_date"].dt.year().fill_null(0).to_numpy()
         year = np.where(dated > 0, dated, year)
     yield "issue_year", year
-    yield "attained_age", policies.age + prepared.duration
+    yield "attained_age", policies.age + prepared.times.duration
     band = np.searchsorted([1, *_BAND_TOPS], policies.multiple) + (policies.multiple >= 1)
     yield "rating_band", np.where((band == 1) & policies.is_rated, len(_BANDS) - 1, band)
     yield (

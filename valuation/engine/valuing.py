@@ -9,7 +9,7 @@ import polars as pl
 from actuarial.arrays import Floats
 from actuarial.seriatim import deficiency, value_block
 from valuation.engine.memory import reuse_freed_memory
-from valuation.engine.prepare import SKIPPED, STATUSES, VALUED, Prepared
+from valuation.engine.prepare import SKIPPED, STATUSES, VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
 from valuation.policyfile.policies import REFUSED, array
 
@@ -36,14 +36,16 @@ class Valued:
             {
                 "policy_id": prepared.rows["policy_id"],
                 "status": pl.Series(STATUSES, dtype=pl.Enum(STATUSES)).gather(prepared.status),
-                "duration": np.maximum(prepared.duration, 0) * placed,
+                "duration": np.maximum(prepared.times.duration, 0) * placed,
                 **self.amounts,
                 "note": notes.gather(prepared.past_table_end.view(np.uint8)),
             }
         )
 
 
-def value_part(rows: pl.DataFrame, settings: Settings, headings: Mapping[str, str]) -> Valued:
+def value_part(
+    rows: pl.DataFrame, settings: Settings, headings: Mapping[str, str] | None = None
+) -> Valued:
     """Raises :class:`InputError` if the run cannot be done. Bad rows come back as ``problems``."""
     reuse_freed_memory()
     problems, least = [], None
@@ -53,7 +55,7 @@ def value_part(rows: pl.DataFrame, settings: Settings, headings: Mapping[str, st
             least.problems.with_columns(cause="On the minimum standard: " + pl.col("cause"))
         )
         rows = rows.with_columns(pl.Series(REFUSED, least.prepared.status == SKIPPED))
-    prepared = Prepared(rows, settings, headings)
+    prepared = prepare(rows, settings, headings)
     amounts = _amounts(prepared)
     floor = {"none": -np.inf, "zero": 0, "surrender_value": amounts.get("surrender_value", 0)}
     floored = amounts["reserve"] = np.maximum(amounts["raw_reserve"], floor[settings.floor])
@@ -73,7 +75,7 @@ def _amounts(prepared: Prepared) -> dict[str, Floats]:
         *["deficiency"] * settings.deficiency,
     ]
     amounts: dict[str, Floats] = {}
-    for each in prepared.slices:
+    for each in prepared.on_tables:
         rows, block, amount = each.rows, each.block, prepared.amount[each.rows]
         true = replace(block, policies=each.true_policies)
         values = value_block(block)
@@ -87,7 +89,7 @@ def _amounts(prepared: Prepared) -> dict[str, Floats]:
             )
             scale = settings.surrender.values(true) if settings.surrender else 0
             per_unit["surrender_value"] = np.where(np.isnan(stated), scale, stated)
-        for name, figures in {"sum_assured": 1, **per_unit}.items():
+        for name, figures in {"sum_assured": np.ones(1), **per_unit}.items():
             if isinstance(rows, slice):
                 amounts[name] = figures * amount
             else:

@@ -11,13 +11,14 @@ from actuarial import Policies, Schedule
 from actuarial.arrays import Bools, Ints
 from actuarial.checks import Fault
 from actuarial.debts import SHAPES
-from actuarial.policies import DEFAULTS, PLANS
+from actuarial.policies import PLANS
+from actuarial.terms import DEFAULTS, TERMS
 from tabular.convert import PROBLEM_COLUMNS, no_problems
 from underwriting.terms.columns import MULTIPLES
 from valuation.policyfile.rules import schedule_in
 
 REFUSED = "refused"
-_IN_MONEY = ("coupon", "coupon_increase", "bonus", "survival_bonus", "cash_value", "loan")
+_IN_MONEY = [name for name, field in TERMS.items() if field.kind == "money"]
 # The file's fields that stand for one of the core's.
 _FILE_FIELDS = {
     "age": ("issue_age", "birth_date"),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from actuarial import InputError, Schedule
+from actuarial.terms import DEBITS, DEFAULTS
 from tabular.dates import EARLIEST, LATEST
 from tabular.errors import ReadError
 from underwriting.terms.columns import MULTIPLES, cover_shares, merged_multiple
@@ -122,12 +123,9 @@ class Tidied:
             yield "return_years", lacking, "Returning premiums needs the office premium."
 
     def _ratings(self) -> Iterator[Rule]:
-        for years, name, nil in (
-            ("multiple_years", "multiple", 1),
-            ("additive_years", "additive_per_mille", 0),
-        ):
+        for name, years in DEBITS.items():
             if self._has(years, name):
-                unclear = (pl.col(years) == 0) & (pl.col(name) != nil)
+                unclear = (pl.col(years) == 0) & (pl.col(name) != DEFAULTS[name])
                 yield years, unclear, "0 could mean never or for life. Leave it empty for life."
 
     def _debts(self) -> Iterator[Rule]:

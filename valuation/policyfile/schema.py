@@ -1,10 +1,9 @@
 """The columns of a policy file. docs/files.md and the upload page are written from these."""
 
+from actuarial.terms import TERMS
 from tabular.schema import Field, Schema
 from underwriting.terms import columns
-from underwriting.terms.columns import years, yes_or_no
-
-_NONE = "none, null, nil, n/a"
+from underwriting.terms.fields import FIELDS
 
 
 def _money(name: str, label: str, aliases: str, help: str) -> Field:
@@ -20,9 +19,7 @@ CORE = (
         "reference, policy nr, contract number, contract no, contract id, id, reference, point id",
         "Any text. Each must be different.",
     ),
-    columns.PLAN,
-    columns.AGE,
-    columns.BIRTH_DATE,
+    *map(columns.column, ("plan", "age", "birth_date")),
     Field(
         "issue_date",
         "Date of issue",
@@ -40,9 +37,7 @@ CORE = (
         blanks="null",
         fractional=True,
     ),
-    columns.TERM,
-    columns.PREMIUM_TERM,
-    columns.SUM_ASSURED,
+    *columns.columns("cover", less=["plan"]),
     Field(
         "count",
         "Number of policies",
@@ -58,17 +53,11 @@ CORE = (
         "annualized premium",
         "Yearly, for one policy, without any flat extra.",
     ),
-    columns.SEX,
-    columns.SMOKER,
-    *columns.RATING,
-    *columns.DEBT,
+    *map(columns.column, ("sex", "smoker")),
+    *columns.columns("rating", less=FIELDS.keys() - TERMS.keys()),
+    *columns.columns("debt"),
     _money("debt_amount", "Debt amount", "lien amount", "In money, in place of debt_fraction."),
-    Field(
-        "accident_rate",
-        "Accident rate",
-        "ratio",
-        help="The yearly rate of accidental death, where an accident waives the debt.",
-    ),
+    columns.column("accident_rate"),
     _money(
         "surrender_value", "Surrender value", "", "For one policy, in place of the run's scale."
     ),
@@ -89,63 +78,7 @@ SPECIAL = (
         "maturity benefit, maturity value",
         "If it is not the plan's own.",
     ),
-    years("step_after", "Premium steps after", help="Years at the first premium.", blanks=_NONE),
-    Field(
-        "step_ratio",
-        "Stepped premium",
-        "ratio",
-        help="As a multiple of the first: 1.5 or 150%.",
-        doubtful_percent=10,
-    ),
-    years("second_step_after", "Premium steps again after", help="Years from issue.", blanks=_NONE),
-    Field(
-        "second_step_ratio",
-        "Second stepped premium",
-        "ratio",
-        help="As a multiple of the first.",
-        doubtful_percent=10,
-    ),
-    _money("coupon", "Coupon", "", "Paid with the second premium, and each later one."),
-    _money("coupon_increase", "Coupon increase", "", "Added to each coupon after the first."),
-    years(
-        "return_years",
-        "Return of premiums",
-        "return of premium years",
-        "Office premiums paid are returned on death within this many years.",
-        blanks=_NONE,
-    ),
-    _money(
-        "bonus",
-        "Bonus",
-        "bonuses, reversionary bonus, paid up additions, bonus additions, attaching bonus",
-        "Paid-up assurance, payable with the sum assured and free of the debt.",
-    ),
-    _money("survival_bonus", "Survival bonus", "", "Payable only on survival."),
-    years(
-        "survival_bonus_term",
-        "Survival bonus term",
-        help="Years from issue. Empty for the term.",
-        blanks=_NONE,
-    ),
-    yes_or_no(
-        "paid_up",
-        "Paid up",
-        "pup",
-        "yes if no more premiums are due. Give the reduced sum assured.",
-    ),
-    years(
-        "extended_from",
-        "Extended term from",
-        help="The duration at which it was converted.",
-        blanks=_NONE,
-    ),
-    _money(
-        "cash_value",
-        "Cash value applied",
-        "",
-        "For extended term: what bought it, net of any loan.",
-    ),
-    _money("loan", "Loan", "", "For extended term: taken off the amount of cover."),
+    *columns.columns("special"),
 )
 
 POLICIES = Schema(

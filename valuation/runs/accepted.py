@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 from rest_framework import serializers
 
+from actuarial.terms import RATING
 from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
@@ -16,8 +17,6 @@ from underwriting.models import Case
 from valuation.models import Run
 from valuation.portfolios import uploading
 from valuation.runs import starting
-
-_RATING = ("multiple", "multiple_years", "added_years", "additive_per_mille", "additive_years")
 
 
 class AcceptedSerializer(fields.Strict):
@@ -44,7 +43,7 @@ def _row(case: Case) -> dict[str, Any]:
         "office_premium": Decimal(quote["premium"]) - Decimal(quote["flat_extra"]),
         "sex": case.sex or None,
         "smoker": {True: "yes", False: "no", None: None}[case.smoker],
-        **{name: case.rating.get(name) for name in _RATING},
+        **{name: case.rating.get(name) for name in RATING},
         **{
             f"debt_{name}": None if typed else debt.get(name)
             for name in ("shape", "fraction", "term")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from actuarial import InputError
 from foundation import words
-from valuation.engine.prepare import DATE_NEEDED
 from valuation.engine.settings import Settings
+from valuation.engine.times import DATE_NEEDED
 from valuation.models import Portfolio
 from valuation.portfolios.bad_rows import BadRows
 

@@ -19,7 +19,7 @@ from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.records import Options
 from tabular.schema import ColumnMapping
-from valuation.engine.prepare import Prepared
+from valuation.engine.prepare import prepare
 from valuation.engine.settings import Settings
 from valuation.policyfile.reading import PolicyFile
 from valuation.policyfile.schema import POLICIES
@@ -56,13 +56,11 @@ def explore(data: Any) -> list[dict[str, Any]]:
     found = []
     for name in dict.fromkeys(values["methods"]):
         try:
-            prepared = Prepared(
-                row, Settings.from_options(assumptions, values | {"method": name}), {}
-            )
+            prepared = prepare(row, Settings.from_options(assumptions, values | {"method": name}))
         except InputError as refusal:
             raise refusal.renamed({"method": "methods"}) from None
         _require_none(prepared.problems)
-        block = next(each.block for each in prepared.slices if len(each.block))
+        block = next(each.block for each in prepared.on_tables if len(each.block))
         found.append(by_year(block, block.method, float(prepared.amount[0])))
     return found
 

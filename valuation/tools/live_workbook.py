@@ -10,9 +10,9 @@ from xlsxwriter.utility import xl_col_to_name
 
 from actuarial import InputError, Method, Schedule
 from actuarial.block import Block, Projection
-from actuarial.policies import DEFAULTS
 from actuarial.reserves import METHOD_NAMES, RULES
 from actuarial.seriatim import value_block
+from actuarial.terms import DEBITS, DEFAULTS, TERMS
 from foundation import words
 from tabular.excel import Book, Column, Formula, Page
 from valuation.reports import content
@@ -31,12 +31,16 @@ _LABELS = {
     "share": "Share of the year, s",
     "office_premium": "Office premium, per unit",
     "lowest": "Floor, in money",
-    "multiple": "Multiple of the table's q",
-    "multiple_years": "Years of the multiple (0 is for life)",
-    "additive_per_mille": "Extra deaths per 1,000",
-    "additive_years": "Years of the extra deaths (0 is for life)",
-    "debt_fraction": "Initial debt, per unit",
 }
+
+
+def _label(name: str) -> str:
+    if name in _LABELS or name not in TERMS:
+        return _LABELS.get(name, words.label(name))
+    per_unit = TERMS[name].kind == "money"
+    return (
+        TERMS[name].label + ", per unit" * per_unit + " (0 is for life)" * (name in DEBITS.values())
+    )
 
 
 def workbook(traced: Traced, method_name: str | None) -> io.BytesIO:
@@ -177,7 +181,7 @@ class _Writer:
         used = set(re.findall(r"[a-z_]+", re.sub(r"\[.*?\]", "", every_formula)))
         for name, figure in inputs.items():
             if name in used:
-                put(name, _LABELS.get(name, words.label(name)), figure, _KINDS.get(name, "figure"))
+                put(name, _label(name), figure, _KINDS.get(name, "figure"))
         page.heading("Worked out, per unit of sum assured")
         for name, (label, formula) in figures.items():
             put(

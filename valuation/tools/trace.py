@@ -8,7 +8,7 @@ import polars as pl
 from actuarial import InputError, Method
 from actuarial.block import Block
 from foundation.storage import files
-from valuation.engine.prepare import Prepared
+from valuation.engine.prepare import Prepared, prepare
 from valuation.models import Run
 from valuation.policyfile.policies import REFUSED
 from valuation.runs.results import require_done
@@ -61,10 +61,10 @@ def _traced(run: Run, row: pl.DataFrame, result: dict[str, Any]) -> Traced:
     }
     if result["status"] == "skipped":
         return Traced(run, terms, result, None, 0)
-    prepared = Prepared(row, run.settings.plain, {})
+    prepared = prepare(row, run.settings.plain)
     if result["status"] != "valued":
-        prepared = Prepared(_at_start(row, prepared), run.settings.plain, {})
-    block = next(each.block for each in prepared.slices if len(each.block))
+        prepared = prepare(_at_start(row, prepared), run.settings.plain)
+    block = next(each.block for each in prepared.on_tables if len(each.block))
     return Traced(run, terms, result, block, float(prepared.amount[0]))
 
 

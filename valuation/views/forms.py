@@ -6,8 +6,8 @@ from bases.views.forms import AGE_RULE_NAMES, basis_choices, interest_box, table
 from foundation.jobs.models import Status
 from foundation.web import forms
 from tabular import typed
+from underwriting.terms.boxes import box
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
-from underwriting.views.fields import PLAN_NAMES, SEX_NAMES, SMOKER_NAMES, ExtraMortality
 from underwriting.views.products import SurrenderForm
 from valuation.engine.settings import (
     APPROXIMATE_CHECKS,
@@ -144,21 +144,21 @@ class SurplusForm(PreviousForm):
 
 
 class ExploreForm(BasisChoiceForm):
-    plan = forms.choice("Plan", PLAN_NAMES)
+    plan = box("plan")
     issue_age = forms.Number("Age at issue", "years", required=True)
-    term = forms.Number("Term", "years")
-    premium_term = forms.Number("Premiums for", "years", hint="all")
+    term = box("term")
+    premium_term = box("premium_term")
     sum_assured = forms.Number("Sum assured", required=True, initial=1000)
     office_premium = forms.Number("Office premium", "a year")
-    sex = forms.choice("Sex", SEX_NAMES)
-    smoker = forms.choice("Smoker", SMOKER_NAMES)
-    multiple = ExtraMortality("Extra mortality", "% or table")
-    added_years = forms.Number("Years added to the age", "years")
-    additive_per_mille = forms.Number("Extra deaths", "per 1,000")
+    sex = box("sex")
+    smoker = box("smoker")
+    multiple = box("multiple")
+    added_years = box("added_years")
+    additive_per_mille = box("additive_per_mille")
     debt_shape = forms.choice(
         "Debt shape", {s: name for s, name in SHAPE_NAMES.items() if s != SCHEDULE}
     )
-    debt_fraction = forms.Percent("Debt", doubtful=1)
+    debt_fraction = box("debt_fraction")
     debt_term = forms.Number("Debt runs for", "years")
     methods = forms.several(
         "Methods", METHOD_NAMES, required=True, initial=["net_level", "fpt", "illinois"]

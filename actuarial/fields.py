@@ -1,0 +1,117 @@
+"""How a policy's field is declared: once, as plain data.
+
+The core takes its default and its limits from the declaration. The readers of files, the REST
+routes, the forms and the live workbook take theirs from the same one.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+# `money` is per unit of sum assured in the core. `shares` is a list, with one for each year.
+Kind = Literal[
+    "years", "debt_term", "money", "ratio", "share", "shares", "per_mille", "multiple",
+    "choice", "yes_no", "date",
+]  # fmt: skip
+NOT_APPLICABLE = "none, null, nil, n/a"
+FOR_LIFE = f"{NOT_APPLICABLE}, life, whole life, wl, for life, lifetime"
+
+
+@dataclass(frozen=True)
+class Limits:
+    """``above`` shuts out ``least`` itself."""
+
+    least: float = 0
+    most: float = math.inf
+    refusal: str = "This cannot be negative."
+    above: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    """In a file. ``headings`` are its other names, and ``blanks`` the words for an empty cell."""
+
+    headings: str = ""
+    help: str = ""
+    _: KW_ONLY
+    name: str = ""  # if it is not the field's own
+    blanks: str = ""
+    doubtful_percent: float = 1
+
+
+@dataclass(frozen=True)
+class Request:
+    """Over REST. ``least`` is for a number of years, which is otherwise at least 1."""
+
+    help: str = ""
+    least: int = 1
+    required: bool = False
+
+
+@dataclass(frozen=True)
+class Box:
+    """On a form."""
+
+    label: str
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Debit:
+    """As a part of a rating. ``lasts`` names the field that may limit it to some years."""
+
+    kind: str
+    unit: str
+    words: Callable[[float], str]
+    lasts: str = ""
+
+
+@dataclass(frozen=True)
+class Field:
+    """A field appears wherever it has a ``column``, a ``request`` or a ``box``, with its group."""
+
+    kind: Kind
+    label: str
+    group: Literal["life", "cover", "rating", "debt", "special", ""] = ""
+    _: KW_ONLY
+    default: float | None = 0
+    limits: Limits | None = None
+    choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # with their other names
+    needs: tuple[str, str] | None = None  # another field, and what to say if that is not given
+    debit: Debit | None = None
+    column: Column | None = None
+    request: Request | None = None
+    box: Box | None = None
+    name: str = ""
+
+
+def declared(field: Field) -> Any:
+    return dataclasses.field(metadata={"field": field})
+
+
+def declared_in(holder: Any) -> dict[str, Field]:
+    return {
+        each.name: dataclasses.replace(each.metadata["field"], name=each.name)
+        for each in dataclasses.fields(holder)
+    }
+
+
+def lasting(label: str, box: str, headings: str = "") -> Field:
+    """For how many years a part of a rating applies."""
+    return Field(
+        "years",
+        label,
+        "rating",
+        limits=Limits(),
+        column=Column(headings, "Empty for life.", blanks=FOR_LIFE),
+        request=Request("For life, unless given."),
+        box=Box(box, hint="for life"),
+    )
+
+
+def special(kind: Kind, label: str, help: str, headings: str = "", **more: Any) -> Field:
+    """A special benefit, which only a policy file can give."""
+    options: dict[str, Any] = {"limits": Limits(), "column": Column(headings, help)} | more
+    return Field(kind, label, "special", **options)

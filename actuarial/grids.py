@@ -1,0 +1,59 @@
+"""Fast ways to fill an array indexed ``[t, policy]``. The formulas are in ``contracts.py``.
+
+Such an array is too large for the processor's cache, so the time goes in passes over it. Each
+function here makes one pass, where the plain expression would make several.
+"""
+
+import numpy as np
+
+from actuarial import debts
+from actuarial.arrays import Floats, Ints
+from actuarial.policies import Policies
+
+
+def backwards(*, add: Floats, times: Floats, last: Floats | float) -> Floats:
+    """``x_t = add_t + times_t·x_(t+1)``, from the ``last`` row up."""
+    found = np.empty((len(times) + 1, times.shape[1]))
+    found[-1] = last
+    later = found[-1]
+    for now, factor, amount in zip(found[-2::-1], times[::-1], add[::-1], strict=True):
+        np.multiply(factor, later, out=now)
+        now += amount
+        later = now
+    return found
+
+
+def in_first(count: Ints, amount: Floats | float, *, years: int) -> Floats:
+    """``amount`` where ``t < count``, and else 0."""
+    found = np.empty((years, len(count)))
+    least = int(count.min(initial=years))
+    found[:least] = amount
+    np.multiply(np.arange(least, years)[:, None] < count, amount, out=found[least:])
+    return found
+
+
+def product_then_nil(early: Floats, factor: Floats, *, years: int) -> Floats:
+    """``early·factor``, with rows of 0 below it."""
+    found = np.empty((years, len(factor)))
+    np.multiply(early, factor, out=found[: len(early)])
+    found[len(early) :] = 0
+    return found
+
+
+def with_one_payment(due: Floats, amount: Floats, *, at: Ints) -> tuple[Floats, Floats]:
+    """Writes each policy's ``amount`` into its row ``at``. Also returns the row past the last."""
+    within = np.flatnonzero(at < len(due))
+    due[at[within], within] = amount[within]
+    return due, amount * (at == len(due))
+
+
+def debt_weights(policies: Policies, *, interest: float, years: int) -> Floats:
+    """``w_t``. Each shape in use is worked out once at every term, and policies look theirs up."""
+    if not years:
+        return np.empty((0, len(policies)))
+    terms, used = np.arange(years + 1), np.flatnonzero(np.bincount(policies.debt_shape))
+    side_by_side = np.hstack(
+        [debts.weights(policies.shapes[n], terms, interest=interest, years=years) for n in used]
+    )
+    column = np.searchsorted(used, policies.debt_shape) * len(terms)
+    return side_by_side.take(column + np.minimum(policies.debt_term, years), axis=1, mode="clip")

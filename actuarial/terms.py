@@ -1,0 +1,251 @@
+"""Every term of a policy that the core calculates with, each declared once.
+
+To add one: declare it here, use it in ``contracts.py``, and give the live workbook its formula.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from actuarial.arrays import Floats, Ints
+from actuarial.fields import (
+    FOR_LIFE,
+    NOT_APPLICABLE,
+    Box,
+    Column,
+    Debit,
+    Field,
+    Limits,
+    Request,
+    declared,
+    declared_in,
+    lasting,
+    special,
+)  # fmt: skip
+
+# Anything higher is far more likely to be a percentage (200 for 200%) than a rating.
+HIGHEST_MULTIPLE = 50
+
+
+def _years_added(years: float) -> str:
+    change = "added to" if years > 0 else "taken off"
+    return f"{abs(years):g} year{'s' * (abs(years) > 1)} {change} the age"
+
+
+def _step_ratio(label: str, help: str, needs: tuple[str, str]) -> Field:
+    refusal = "A stepped premium is a multiple of the first one, above 0: 1.5 is 150%."
+    limits = Limits(0, HIGHEST_MULTIPLE, refusal, above=True)
+    column = Column(help=help, doubtful_percent=10)
+    return Field("ratio", label, "special", default=1, limits=limits, needs=needs, column=column)
+
+
+# fmt: off
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """A column for each term, with a row for each policy."""
+
+    age: Ints = declared(Field(
+        "years", "Age at issue", "life", default=None, limits=Limits(),
+        column=Column(
+            "age, age at entry, entry age, iss age, age entry, age at inception, "
+            "age at commencement",
+            "Whole years. Give this or birth_date.", name="issue_age", blanks="null",
+        ),
+        request=Request("Give this or `birth_date`.", least=0),
+        box=Box("Age"),
+    ))
+    # A position in PLANS.
+    plan: Ints = declared(Field(
+        "choice", "Plan", "cover", default=None,
+        choices={
+            "whole_life": "wl, wol, whole of life, ordinary life, straight life, "
+            "limited pay life, whole life assurance, whole life insurance",
+            "endowment": "endw, endow, end, endt, ea, endowment assurance, endowment insurance",
+            "term": "ta, lta, trm, level term, term life, term assurance, term insurance, "
+            "temporary",
+            "pure_endowment": "pe, pure endw, pure endow",
+        },
+        column=Column(
+            "plan code, plan type, plan name, product type, product code, policy type, "
+            "type of cover, cover type, contract type",
+            "whole_life, endowment, term or pure_endowment.",
+        ),
+        request=Request(required=True),
+        box=Box("Plan"),
+    ))
+    term: Ints = declared(Field(
+        "years", "Term", "cover", limits=Limits(),
+        column=Column(
+            "policy term, pol term, benefit term, term of policy, coverage period, benefit period",
+            "Years. Empty for whole life.", blanks=FOR_LIFE,
+        ),
+        request=Request("Years. Leave it out for whole life.", least=0),
+        box=Box("Term"),
+    ))
+    premium_term: Ints = declared(Field(
+        "years", "Premium term", "cover", limits=Limits(),
+        column=Column(
+            "prem term, payment term, premium paying term, premium payment term, ppt, pay term, "
+            "premium period, prem paybl, pay period, premium years, paying term",
+            "Years of premiums. Empty for the whole term, and 1 for a single premium.",
+            blanks=FOR_LIFE,
+        ),
+        request=Request("The whole term, unless given. 1 is a single premium."),
+        box=Box("Premiums for", hint="all"),
+    ))
+
+    multiple: Floats = declared(Field(
+        "multiple", "Multiple of mortality", "rating", default=1,
+        limits=Limits(
+            0, HIGHEST_MULTIPLE,
+            f"Mortality must be above 0 and at most {HIGHEST_MULTIPLE} times standard. "
+            "A multiple of 2 is 200%, or +100% extra mortality.", above=True,
+        ),
+        debit=Debit(
+            "extra_mortality", "% extra mortality",
+            lambda times: f"{(times - 1) * 100:+.6g}% mortality", lasts="multiple_years",
+        ),
+        column=Column(
+            "mortality multiple, mort multiple, mort mult, mortality ratio, mortality factor, "
+            "mortality, total mortality, rating factor, rating multiple",
+            "2, 200%, +100% and Table D are all the same. Empty is standard.", doubtful_percent=20,
+        ),
+        request=Request('2, "200%", "+100%" and "Table D" are the same.'),
+        box=Box("Extra mortality", hint="+100 or Table D"),
+    ))
+    multiple_years: Ints = declared(
+        lasting("Years of the multiple", "Extra mortality lasts", "rating years, rating term")
+    )
+    added_years: Ints = declared(Field(
+        "years", "Years added to the age", "rating",
+        debit=Debit("added_years", "years added to the age", _years_added),
+        column=Column(
+            "years added, age rating, rate up, rated up, age loading, age addition, age rate up"
+        ),
+        request=Request(least=-50),
+        box=Box("Years added to the age"),
+    ))
+    additive_per_mille: Floats = declared(Field(
+        "per_mille", "Extra deaths per 1,000", "rating",
+        limits=Limits(0, 1000, "Extra deaths must be from 0 to 1,000 per 1,000."),
+        debit=Debit(
+            "per_mille", "extra deaths per 1,000", "{:g} extra deaths per 1,000".format,
+            lasts="additive_years",
+        ),
+        column=Column("additive, extra deaths", "Added to the rate of death."),
+        request=Request(),
+        box=Box("Extra deaths"),
+    ))
+    additive_years: Ints = declared(lasting("Years of the extra deaths", "Extra deaths last"))
+
+    # A position in `Policies.shapes`.
+    debt_shape: Ints = declared(Field(
+        "choice", "Debt shape", "debt", default=None,
+        choices={
+            "level": "constant, flat, fixed",
+            "linear": "decreasing, reducing, straight line",
+            "linear_early": "",
+            "sinking_fund": "",
+            "schedule": "typed",
+        },
+        column=Column(
+            "lien shape, lien type, debt type",
+            "level, linear, linear_early or sinking_fund. Empty is linear.",
+            blanks=f"{NOT_APPLICABLE}, no debt",
+        ),
+        request=Request("`linear`, unless given."),
+        box=Box("Debt shape"),
+    ))
+    debt_fraction: Floats = declared(Field(
+        "share", "Debt fraction", "debt",
+        limits=Limits(
+            0, 1, "A debt must be from 0 to 100% of the sum assured (a fraction from 0 to 1)."
+        ),
+        needs=("debt_term", "A debt needs a term of at least 1 year."),
+        column=Column(
+            "debt, lien, lien fraction, contingent debt, initial debt, initial lien, debt share",
+            "The initial debt, as a share of the sum assured: 0.5 or 50%.",
+        ),
+        request=Request("Of the sum assured."),
+        box=Box("Debt"),
+    ))
+    debt_term: Ints = declared(Field(
+        "debt_term", "Debt term", "debt", limits=Limits(),
+        column=Column("lien term, debt years, lien years, debt period, lien period"),
+        request=Request("Years, or one of Carment's two terms."),
+        box=Box("Debt runs for"),
+    ))
+    accident_rate: Floats = declared(Field(
+        "share", "Accident rate", limits=Limits(0, 1, "The accident rate must be from 0 to 1."),
+        column=Column(
+            help="The yearly rate of accidental death, where an accident waives the debt."
+        ),
+        request=Request("The yearly rate of accidental death, if an accident waives the debt."),
+    ))
+
+    # Special benefits, which `specials` describes.
+    extra_maturity: Floats = declared(Field("money", "Extra at maturity", "special"))
+    step_after: Ints = declared(
+        special("years", "Premium steps after", "Years at the first premium.")
+    )
+    step_ratio: Floats = declared(_step_ratio(
+        "Stepped premium", "As a multiple of the first: 1.5 or 150%.",
+        needs=("step_after", "Say after how many years the premium steps."),
+    ))
+    second_step_after: Ints = declared(
+        special("years", "Premium steps again after", "Years from issue.")
+    )
+    second_step_ratio: Floats = declared(_step_ratio(
+        "Second stepped premium", "As a multiple of the first.",
+        needs=("second_step_after", "Say after how many years it steps again."),
+    ))
+    coupon: Floats = declared(
+        special("money", "Coupon", "Paid with the second premium, and each later one.")
+    )
+    coupon_increase: Floats = declared(
+        special("money", "Coupon increase", "Added to each coupon after the first.")
+    )
+    returned_premium: Floats = declared(
+        Field("money", "Returned premium", "special", limits=Limits())
+    )
+    return_years: Ints = declared(special(
+        "years", "Return of premiums",
+        "Office premiums paid are returned on death within this many years.",
+        "return of premium years",
+        needs=("returned_premium", "Returning premiums needs the office premium."),
+    ))
+    bonus: Floats = declared(special(
+        "money", "Bonus", "Paid-up assurance, payable with the sum assured and free of the debt.",
+        "bonuses, reversionary bonus, paid up additions, bonus additions, attaching bonus",
+    ))
+    survival_bonus: Floats = declared(
+        special("money", "Survival bonus", "Payable only on survival.")
+    )
+    survival_bonus_term: Ints = declared(
+        special("years", "Survival bonus term", "Years from issue. Empty for the term.")
+    )
+    paid_up: Ints = declared(special(
+        "yes_no", "Paid up", "yes if no more premiums are due. Give the reduced sum assured.",
+        "pup", limits=None,
+    ))
+    extended_from: Ints = declared(special(
+        "years", "Extended term from", "The duration at which it was converted.",
+        needs=("cash_value", "Extended term needs the cash value that bought it."),
+    ))
+    cash_value: Floats = declared(special(
+        "money", "Cash value applied", "For extended term: what bought it, net of any loan."
+    ))
+    loan: Floats = declared(
+        special("money", "Loan", "For extended term: taken off the amount of cover.")
+    )
+# fmt: on
+
+
+TERMS = declared_in(Terms)
+DEFAULTS: dict[str, Any] = {
+    name: (int if Terms.__annotations__[name] is Ints else float)(field.default)
+    for name, field in TERMS.items()
+    if field.default is not None
+}
+RATING = tuple(name for name, field in TERMS.items() if field.group == "rating")
+# Each part of a rating, and the field for how long it lasts, if it has one.
+DEBITS = {name: field.debit.lasts for name, field in TERMS.items() if field.debit}

@@ -1,0 +1,94 @@
+"""Every field of a policy: the core's terms, and those that the core never sees."""
+
+from dataclasses import replace
+
+from actuarial.fields import (
+    FOR_LIFE,
+    NOT_APPLICABLE,
+    Box,
+    Column,
+    Debit,
+    Field,
+    Limits,
+    Request,
+)  # fmt: skip
+from actuarial.terms import TERMS
+
+# fmt: off
+_OUTSIDE_THE_CORE = {
+    "birth_date": Field(
+        "date", "Date of birth", "life",
+        column=Column("dob, born, birthday, birth"), request=Request(), box=Box("or date of birth"),
+    ),
+    "start_date": Field(
+        "date", "Start date", "life",
+        column=Column("issue date", "Empty for today."),
+        request=Request("When cover starts. Today, unless given."),
+        box=Box("Cover starts", hint="today"),
+    ),
+    "sex": Field(
+        "choice", "Sex", "life",
+        choices={"male": "m, man, men, males", "female": "f, woman, women, females"},
+        column=Column(
+            "gender", "male or female, if the basis depends on it.",
+            blanks=f"{NOT_APPLICABLE}, u, unknown, unisex, x, any",
+        ),
+        request=Request(),
+        box=Box("Sex", hint="Not stated"),
+    ),
+    "smoker": Field(
+        "yes_no", "Smoker", "life",
+        choices={
+            "no": "ns, nsm, non-smoker, non, non-tobacco, nt", "yes": "s, sm, smoker, smk, tobacco"
+        },
+        column=Column(
+            "smoker status, smoking, smoking status, smoker stat, tobacco",
+            "yes or no, if the basis depends on it.",
+            blanks=f"{NOT_APPLICABLE}, u, unknown, any, aggregate",
+        ),
+        request=Request(),
+        box=Box("Smoker", hint="Not stated"),
+    ),
+    # A quote takes any number of decimals and a case takes cents, so each has its own REST field.
+    "sum_assured": Field(
+        "money", "Sum assured", "cover",
+        column=Column(
+            "face amount, face, face value, sum insured, sa, si, death benefit, "
+            "amount of insurance, sum ass, basic sum assured, cover amount, coverage amount, "
+            "insured amount, benefit amount",
+            "For one policy, before any debt.",
+        ),
+        box=Box("Sum assured"),
+    ),
+    "flat_extra_per_mille": Field(
+        "per_mille", "Flat extra per 1,000", "rating", limits=Limits(0, 1000),
+        debit=Debit(
+            "flat_extra", "flat extra per 1,000", "a flat extra of {:g} per 1,000".format,
+            lasts="flat_extra_years",
+        ),
+        column=Column("flat extra"), request=Request(), box=Box("Flat extra"),
+    ),
+    "flat_extra_years": Field(
+        "years", "Years of the flat extra", "rating",
+        column=Column(blanks=FOR_LIFE),
+        request=Request("For the premium term, unless given."),
+        box=Box("Flat extra lasts", hint="all"),
+    ),
+    "debt_cover": Field(
+        "shares", "Cover by year", "debt",
+        column=Column(
+            "debt schedule",
+            "A typed schedule, such as 50%;75%, in place of the other debt columns.",
+        ),
+        request=Request(
+            "A typed schedule: the share of the sum assured paid on death in each year."
+        ),
+        box=Box("Cover in each year", hint="50%, 75%"),
+    ),
+}
+# fmt: on
+FIELDS = TERMS | {name: replace(field, name=name) for name, field in _OUTSIDE_THE_CORE.items()}
+
+
+def in_groups(*groups: str) -> list[Field]:
+    return [field for group in groups for field in FIELDS.values() if field.group == group]

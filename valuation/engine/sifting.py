@@ -1,0 +1,98 @@
+"""Finds the rows of a chunk that were read, but do not suit a run."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from actuarial import InputError, Policies
+from actuarial.arrays import Bools, Ints
+from actuarial.checks import Fault, faults, rule
+from bases.assumptions import SEXES, Assumptions, Lives
+from tabular.convert import no_problems
+from valuation.engine.settings import TREATMENTS, Settings
+from valuation.policyfile.policies import among, array, problems_of
+
+
+@dataclass(frozen=True, eq=False)
+class Sifted:
+    """Which rows are ``kept`` so far, and why the others were not."""
+
+    rows: pl.DataFrame
+    headings: Mapping[str, str]
+    kept: Bools
+    causes: tuple[pl.DataFrame, ...] = ()
+
+    def without(self, found: list[Fault], positions: Ints | None = None) -> "Sifted":
+        """``positions`` are those of the rows that the faults speak of, if not of all."""
+        if not (found := among(found, self.kept if positions is None else self.kept[positions])):
+            return self
+        kept = self.kept.copy()
+        for fault in found:
+            kept[fault.rows if positions is None else positions[fault.rows]] = False
+        causes = problems_of(self.rows, found, self.headings, among=positions)
+        return replace(self, kept=kept, causes=(*self.causes, causes))
+
+    @property
+    def problems(self) -> pl.DataFrame:
+        if not self.causes:
+            return no_problems()
+        return pl.concat(self.causes).sort("row", maintain_order=True)
+
+
+def positions_of(chosen: Bools) -> Ints | slice:
+    """A slice where every row is chosen, so that nothing is copied."""
+    return slice(None) if chosen.all() else np.flatnonzero(chosen)
+
+
+def unmet_needs(
+    rows: pl.DataFrame, policies: Policies, duration: Ints, settings: Settings
+) -> Iterator[Fault]:
+    if needs := settings.needs_office_premium:
+        if "office_premium" not in rows.columns and policies.pays_premiums.any():
+            raise InputError({needs[0]: f"{needs[1]} needs the column office_premium."})
+        lacking = np.isnan(array(rows, "office_premium", np.nan)) & policies.pays_premiums
+        yield rule("office_premium", lacking, f"{needs[1]} needs the office premium.")
+    if settings.floor == "surrender_value" and not settings.surrender:
+        cause = "This floor needs a surrender scale, or the column surrender_value."
+        if "surrender_value" not in rows.columns:
+            raise InputError({"floor": cause})
+        yield rule("surrender_value", rows["surrender_value"].is_null().to_numpy(), cause)
+    if policies.has("extended_from"):
+        early = (duration >= 0) & (duration < policies.extended_from)
+        yield rule("extended_from", early, "This is later than the policy's duration.")
+
+
+def by_table(sifted: Sifted, assumptions: Assumptions) -> tuple[dict[Lives, Bools], list[Fault]]:
+    """The rows on each table, and the rows that no table fits."""
+    if list(assumptions.tables) == [(None, None)]:
+        return {(None, None): sifted.kept}, []
+    sex, smoker = array(sifted.rows, "sex", len(SEXES)), array(sifted.rows, "smoker", 2)
+    found: dict[Lives, Bools] = {}
+    unplaced = []
+    for sex_code, its_sex in enumerate((*SEXES, None)):
+        for smoker_code, smokes in enumerate((False, True, None)):
+            chosen = (sex == sex_code) & (smoker == smoker_code) & sifted.kept
+            try:
+                lives = assumptions.lives_for(its_sex, smokes)
+                found[lives] = found.get(lives, False) | chosen
+            except InputError as refusal:
+                name, (cause,) = next(iter(refusal.errors.items()))
+                if name not in sifted.rows.columns and chosen.any():
+                    raise InputError({"basis": f"The basis needs the column {name}."}) from None
+                unplaced.append(rule(name, chosen, cause))
+    return found, unplaced
+
+
+def fit_for_tables(
+    sifted: Sifted, policies: Policies, tables: Mapping[Lives, Bools], settings: Settings
+) -> Sifted:
+    """Holds each policy to the core's rules on its own table, as it is and as the run treats it."""
+    for lives, chosen in tables.items():
+        rows, basis = positions_of(chosen), settings.assumptions.bases[lives]
+        own, positions = policies.take(rows), None if isinstance(rows, slice) else rows
+        sifted = sifted.without(faults(own, basis), positions)
+        if settings.debts != "exact":
+            sifted = sifted.without(faults(TREATMENTS[settings.debts](own), basis), positions)
+    return sifted

@@ -1,0 +1,63 @@
+"""Each row's age at issue, and how far its policy has run."""
+
+import datetime
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from actuarial import InputError
+from actuarial.arrays import Bools, Dates, Floats, Ints
+from actuarial.checks import Fault
+from actuarial.dates import AGE_RULES, policy_time
+from valuation.policyfile.policies import array
+
+DATE_NEEDED = "The file has dates of issue, so a valuation date is needed."
+
+
+class Times(NamedTuple):
+    duration: Ints  # completed years, which are negative before issue
+    elapsed: Floats  # the share of the next year, or NaN at a stated duration
+    contradicted: int = 0  # how many rows state a duration that their date does not give
+
+
+def _dates(column: pl.Series) -> tuple[Dates, Bools]:
+    days = column.to_physical().fill_null(0).to_numpy().astype("datetime64[D]")
+    return days, column.is_not_null().to_numpy()
+
+
+def times_of(rows: pl.DataFrame, date: datetime.date | None, live: Bools) -> Times:
+    """A date of issue is used if there is a valuation date, and else the stated duration."""
+    stated, elapsed = array(rows, "duration", -1), array(rows, "elapsed", np.nan)
+    if "issue_date" not in rows.columns or not date:
+        if (live & (stated < 0)).any():
+            raise InputError({"date": DATE_NEEDED})
+        return Times(stated, elapsed)
+    issued, dated = _dates(rows["issue_date"])
+    years, share = _once_for_each_day(issued, date)
+    duration = np.where(dated, years, stated)
+    contradicted = int((live & (stated >= 0) & (stated != duration)).sum())
+    return Times(duration, np.where(dated, share, elapsed), contradicted)
+
+
+def _once_for_each_day(issued: Dates, date: datetime.date) -> tuple[Ints, Floats]:
+    """``policy_time``, which is slow. A portfolio has far fewer days than policies."""
+    first = issued.min()
+    days = np.arange(first, issued.max() + np.timedelta64(1, "D"))
+    years, share = policy_time(days, np.array([date], dtype="datetime64[D]"))
+    day = (issued - first).astype(np.int64)
+    return years[day], share[day]
+
+
+def ages_of(rows: pl.DataFrame, age_rule: str) -> tuple[Ints, list[Fault]]:
+    """A stated age wins over the dates, unless they contradict it."""
+    stated = array(rows, "issue_age", -1)
+    if not {"birth_date", "issue_date"} <= {*rows.columns}:
+        return stated, []
+    (born, has_birth), (issued, has_issue) = _dates(rows["birth_date"]), _dates(rows["issue_date"])
+    found = AGE_RULES[age_rule](born, issued)
+    has_age = rows["issue_age"].is_not_null().to_numpy() if "issue_age" in rows else stated >= 0
+    # A year either way may only be another age rule.
+    far = has_birth & has_issue & has_age & (np.abs(found - stated) > 1)
+    fault = Fault("issue_age", far, lambda n: f"The dates of birth and issue give age {found[n]}.")
+    return np.where(has_age, stated, found), [fault]
