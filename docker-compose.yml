@@ -1,4 +1,4 @@
-# The office stack. It needs three values in a .env file: see docs/docker.md.
+# The server stack. It needs three values in a .env file: see docs/docker.md.
 name: lienbook
 
 x-lienbook: &lienbook

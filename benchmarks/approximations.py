@@ -34,11 +34,11 @@ def valued() -> Outcome:
 
 def main() -> None:
     outcome = valued()
-    totals = outcome.summary["totals"]
+    totals = outcome.summary.totals
     print(f"{demo.NAME}: {TABLE} ultimate at {INTEREST:.1%}, net level, on {DATE}")
     print(f"{totals['policies']:,.0f} policies in force, raw reserve {totals['raw_reserve']:,.2f}")
 
-    figures = {each.figures["check"]: each.figures for each in outcome.checks}
+    figures = {each.figures.check: vars(each.figures) for each in outcome.checks}
 
     def covered(check: str) -> list[str]:
         own = figures[check]
@@ -56,7 +56,7 @@ def main() -> None:
         + [[*covered(check), *errors(check)] for check in APPROXIMATE_CHECKS],
     )
     show(
-        "Office methods",
+        "Exact checks",
         [[*head, "Difference from seriatim"]]
         + [[*covered(check), f"{figures[check]['difference']:+.6f}"] for check in EXACT_CHECKS],
     )

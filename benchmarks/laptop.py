@@ -10,7 +10,7 @@ from typing import Any
 import requests
 
 from benchmarks import jobs, measure, sites
-from tests.office.book import CASE
+from tests.lienbook.stack.book import CASE
 from tests.servers import Site
 
 _POLICIES, _CASES = 1_000_000, 100_000

@@ -3,6 +3,7 @@
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -10,21 +11,22 @@ from actuarial.reserves import METHODS
 from bases.assumptions import Assumptions
 from bases.readers import catalogue
 from benchmarks import jobs, measure
-from benchmarks.peers import arithmetic, parts_of
+from benchmarks.peers import arithmetic, chunks_of
+from valuation.engine.options import RunOptions
 from valuation.engine.settings import Settings
 
-_FIGURES = {"zillmer": {"zillmer": 0.02}, "gross_premium": {"expense_share": 0.1}}
+_FIGURES: dict[str, Any] = {"zillmer": {"zillmer": 0.02}, "gross_premium": {"expense_share": 0.1}}
 
 
 def ratios(job: str, folder: Path) -> dict[str, float]:
     source, policies = folder / f"{job}.csv", jobs.policies(job, 1_000_000)
     # Office premiums that differ from policy to policy, as they do once a fee is added.
     policies.with_columns(office_premium=pl.col("sum_assured") * 0.04 + 30).write_csv(source)
-    parts, basis = parts_of(source), Assumptions.on(catalogue.load(jobs.TABLE), jobs.INTEREST)
+    chunks, basis = chunks_of(source), Assumptions.on(catalogue.load(jobs.TABLE), jobs.INTEREST)
     tasks = {}
     for name in METHODS:
-        settings = Settings.from_options(basis, {"method": name, **_FIGURES.get(name, {})}, None)
-        tasks[name] = partial(arithmetic, parts, settings)
+        settings = Settings.from_options(basis, RunOptions(method=name, **_FIGURES.get(name, {})))
+        tasks[name] = partial(arithmetic, chunks, settings)
     seconds = measure.best_of(tasks)
     return {name: taken / seconds["net_level"] for name, taken in seconds.items()}
 

@@ -17,7 +17,7 @@ from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping
 from valuation.engine.settings import Settings
-from valuation.engine.valuing import value_part
+from valuation.engine.valuing import value_chunk
 from valuation.policyfile.reading import PolicyFile
 from valuation.policyfile.schema import POLICIES
 
@@ -25,18 +25,18 @@ from valuation.policyfile.schema import POLICIES
 _SAMPLE = 5000
 
 
-def parts_of(source: Path) -> list[pl.DataFrame]:
+def chunks_of(source: Path) -> list[pl.DataFrame]:
     """As a worker loads them."""
     with open_file(source) as file:
         return [
-            part.rows.rechunk()
-            for part in PolicyFile(Reader(file, POLICIES, ColumnMapping())).parts()
+            chunk.rows.rechunk()
+            for chunk in PolicyFile(Reader(file, POLICIES, ColumnMapping())).chunks()
         ]
 
 
-def arithmetic(parts: list[pl.DataFrame], settings: Settings) -> list[Any]:
-    """What a worker does with each part: checks against the basis, reserves and the floor."""
-    return [value_part(part, settings, {}).amounts["raw_reserve"] for part in parts]
+def arithmetic(chunks: list[pl.DataFrame], settings: Settings) -> list[Any]:
+    """What a worker does with each chunk: checks against the basis, reserves and the floor."""
+    return [value_chunk(chunk, settings, {}).amounts["raw_reserve"] for chunk in chunks]
 
 
 def compare(job: str, size: int, folder: Path) -> list[list[str]]:
@@ -46,10 +46,10 @@ def compare(job: str, size: int, folder: Path) -> list[list[str]]:
         "rates": [table.ultimate.get(age, 0) for age in range(table.last_age + 1)],
     }
     (folder / "basis.json").write_text(json.dumps(basis))
-    policies, parts = jobs.policies(job, size), parts_of(source)
+    policies, chunks = jobs.policies(job, size), chunks_of(source)
     settings = Settings(Assumptions.on(table, jobs.INTEREST))
-    ours = np.concatenate(arithmetic(parts, settings))
-    tasks: dict[str, partial[Any]] = {"Lienbook": partial(arithmetic, parts, settings)}
+    ours = np.concatenate(arithmetic(chunks, settings))
+    tasks: dict[str, partial[Any]] = {"Lienbook": partial(arithmetic, chunks, settings)}
     scale = {"Lienbook": 1.0}
     for name, peer in peer_models.PEERS.items():
         some = policies.head(_SAMPLE) if (name, job) == ("pyliferisk", "B") else policies

@@ -94,7 +94,9 @@ class Strict(serializers.Serializer):
         return "There is no such field." + (f" Did you mean “{near[0]}”?" if near else "")
 
 
-def _checked_in_turn(child: serializers.Field, items: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+def _validated_in_turn(
+    child: serializers.Field, items: Iterable[tuple[Any, Any]]
+) -> dict[Any, Any]:
     values: dict[Any, Any] = {}
     errors: dict[Any, Any] = {}
     for key, item in items:
@@ -116,7 +118,7 @@ class List(serializers.ListField):
     def run_child_validation(self, data: Any) -> list[Any]:
         if len(data) > (most := self.max_length or _MOST_ITEMS):
             self.fail("max_length", max_length=most)
-        return list(_checked_in_turn(self.child, enumerate(data)).values())
+        return list(_validated_in_turn(self.child, enumerate(data)).values())
 
 
 class Dict(serializers.DictField):
@@ -125,7 +127,7 @@ class Dict(serializers.DictField):
     def run_child_validation(self, data: Any) -> dict[str, Any]:
         if len(data) > _MOST_ITEMS:
             raise serializers.ValidationError(f"This may have at most {_MOST_ITEMS:,} entries.")
-        return _checked_in_turn(self.child, ((str(key), item) for key, item in data.items()))
+        return _validated_in_turn(self.child, ((str(key), item) for key, item in data.items()))
 
 
 def _decimal(data: Any, *, signs: bool = False) -> Decimal:

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import is_dataclass
 from typing import IO, Any, TypeVar
 
 import simplejson
@@ -13,6 +14,7 @@ from rest_framework.utils.encoders import JSONEncoder
 
 from actuarial import InputError
 from foundation.errors import GENERAL
+from foundation.records import as_json
 
 LARGEST_BYTES = 2_500_000
 Value = TypeVar("Value")
@@ -50,8 +52,12 @@ def in_order(stored: Mapping[str, Value], order: Iterable[str]) -> dict[str, Val
     return {name: stored[name] for name in (*order, *sorted(stored)) if name in stored}
 
 
+def _plain(value: Any) -> Any:
+    return as_json(value) if is_dataclass(value) else JSONEncoder().default(value)
+
+
 def dumps(data: Any, *, indent: int | None = None) -> str:
-    return simplejson.dumps(data, use_decimal=True, indent=indent, default=JSONEncoder().default)
+    return simplejson.dumps(data, use_decimal=True, indent=indent, default=_plain)
 
 
 class Parser(BaseParser):

@@ -1,4 +1,4 @@
-"""Turns a batch's columns of text into typed fields, with a cause for each bad cell."""
+"""Turns a chunk's columns of text into typed fields, with a cause for each bad cell."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -38,16 +38,16 @@ class File:
         self._sheets: dict[str, Sheet] = {}
         self._size = size = path.stat().st_size
         self._spooled = 0
-        limits.check_size(size, limits.FILE_BYTES, "for a file")
+        limits.require_size(size, limits.FILE_BYTES, "for a file")
         with path.open("rb") as stream:
             start = stream.read(8)
         if start.startswith(_PACKED):
             raise ReadError(_UNPACK_FIRST)
         if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            limits.check_size(size, limits.WORKBOOK_BYTES, "for a workbook. Save it as CSV")
+            limits.require_size(size, limits.WORKBOOK_BYTES, "for a workbook. Save it as CSV")
             with _damage_refused():
                 self._book = _open_workbook(path, zipped=start.startswith(b"PK"))
-            limits.check(len(self._book.names), limits.SHEETS, "sheets")
+            limits.require_at_most(len(self._book.names), limits.SHEETS, "sheets")
         elif start.startswith(b"PAR1"):
             self._sheets[""] = ParquetSheet(path)
         else:
@@ -105,10 +105,10 @@ class File:
                     row.pop()
                 self._spooled += size
                 if size > limits.COLUMNS or self._spooled > most:
-                    limits.check(len(row), limits.COLUMNS, f"columns (row {number})")
-                    limits.check_cell(max(map(len, row), default=0), number)
-                    limits.check_size(size, limits.ROW_BYTES, f"in one row (row {number})")
-                    limits.check_text(self._spooled, self._size, number)
+                    limits.require_at_most(len(row), limits.COLUMNS, f"columns (row {number})")
+                    limits.require_cell(max(map(len, row), default=0), number)
+                    limits.require_size(size, limits.ROW_BYTES, f"in one row (row {number})")
+                    limits.require_text(self._spooled, self._size, number)
                 writer.writerow(row)
         return delimited.DelimitedSheet(path, ",", name=name, typed=typed)
 

@@ -31,30 +31,30 @@ SMALL_FILE_CHARACTERS = 32_000_000
 SMALL_FILE_TABLES = 50_000
 
 
-def check(amount: int, limit: int, what: str) -> None:
+def require_at_most(amount: int, limit: int, what: str) -> None:
     if amount > limit:
         raise ReadError(f"The file is past the limit of {limit:,} {what}.")
 
 
-def check_size(size: int, limit: int, what: str) -> None:
+def require_size(size: int, limit: int, what: str) -> None:
     if size > limit:
         raise ReadError(f"The file is past the limit of {limit // MEGABYTE:,} MB {what}.")
 
 
-def check_line(line: bytes, row: int) -> None:
+def require_line(line: bytes, row: int) -> None:
     """``line`` must be read with room for two bytes past the limit, which may be its ending."""
     size = len(line.removesuffix(b"\n").removesuffix(b"\r"))
-    check_size(size, LINE_BYTES, f"in one line (row {row})")
+    require_size(size, LINE_BYTES, f"in one line (row {row})")
 
 
-def check_cell(characters: int, row: int) -> None:
-    check(characters, CELL_CHARACTERS, f"characters in a cell (row {row})")
+def require_cell(characters: int, row: int) -> None:
+    require_at_most(characters, CELL_CHARACTERS, f"characters in a cell (row {row})")
 
 
 def most_text(file_bytes: int) -> int:
     return min(FILE_BYTES, TEXT_BYTES + TEXT_PER_BYTE * file_bytes)
 
 
-def check_text(size: int, file_bytes: int, row: int) -> None:
+def require_text(size: int, file_bytes: int, row: int) -> None:
     what = f"of text when unpacked, for a file of its size (row {row}). Save it as CSV"
-    check_size(size, most_text(file_bytes), what)
+    require_size(size, most_text(file_bytes), what)

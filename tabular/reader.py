@@ -1,4 +1,4 @@
-"""Reads a file of records against a schema, in batches, accounting for every row."""
+"""Reads a file of records against a schema, in chunks, accounting for every row."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -18,7 +18,7 @@ from tabular.sheet import CELLS, ROW, Sheet, column_name
 
 _PROPHET_HEADER = "!"
 _LISTED = 5
-_MOST_PROBLEMS = 500_000  # in one batch: a bad cell takes far more memory than a good one
+_MOST_PROBLEMS = 500_000  # in one chunk: a bad cell takes far more memory than a good one
 _SCALED_AMOUNTS = re.compile(
     r"\bin (thousands|millions)\b|(?:[$£€]|\b(?:usd|gbp|eur|chf)) ?(?:['’]?000|[km]n?\b)"
     r"|(?<!\d)['’]000|(?<![\d,.'’])000'?s\b",
@@ -27,7 +27,7 @@ _SCALED_AMOUNTS = re.compile(
 
 
 @dataclass
-class Batch:
+class Chunk:
     """``rows`` has ``ROW`` and the fields. ``totals`` has the same for rows headed "Total"."""
 
     rows: pl.DataFrame
@@ -37,7 +37,7 @@ class Batch:
 
 
 class Reader:
-    """Call :meth:`batches` once. Until then, a caller may show ``headings`` and ``preview``."""
+    """Call :meth:`chunks` once. Until then, a caller may show ``headings`` and ``preview``."""
 
     def __init__(self, file: File, schema: Schema, mapping: ColumnMapping) -> None:
         self._file, self.schema = file, schema
@@ -114,22 +114,22 @@ class Reader:
             )
         return list(dict.fromkeys(notes))
 
-    def batches(self) -> Iterator[Batch]:
+    def chunks(self) -> Iterator[Chunk]:
         records = self._prepare()
-        source = (self._without_prophet_rows(batch) for batch in records.batches())
-        batch, count = next(source, None), 0
-        while batch is not None:
+        source = (self._without_prophet_rows(chunk) for chunk in records.chunks())
+        chunk, count = next(source, None), 0
+        while chunk is not None:
             following = next(source, None)
-            for converted in self._in_pieces(records, batch, is_last=following is None):
+            for converted in self._in_pieces(records, chunk, is_last=following is None):
                 count += converted.rows.height
                 yield converted
-            batch = following
+            chunk = following
         self._notes += records.notes
-        self._check_stated_count(count)
+        self._require_stated_count(count)
 
     def _prepare(self) -> Records:
         mapping, fields = self.mapping, self.schema.by_name
-        unused = self.schema.check(self.headings, mapping)
+        unused = self.schema.require_fit(self.headings, mapping)
         if named := [each for each in unused if not re.fullmatch(r"column \d+", each)]:
             self._notes.append(f"These columns were not used: {', '.join(named)}.")
         columns = {name: heading for name, heading in mapping.columns.items() if heading}
@@ -174,13 +174,13 @@ class Reader:
     def _in_a_heading(self, cell: str) -> bool:
         return any(cell.strip("()[]") in heading for heading in self.headings)
 
-    def _without_prophet_rows(self, batch: pl.DataFrame) -> pl.DataFrame:
+    def _without_prophet_rows(self, chunk: pl.DataFrame) -> pl.DataFrame:
         """A model point file repeats its header after ``&``, and ends with ``##END##``."""
         if not self._is_prophet:
-            return batch
-        return batch.filter(~pl.col(column_name(0)).fill_null("").str.contains("^(&|##)"))
+            return chunk
+        return chunk.filter(~pl.col(column_name(0)).fill_null("").str.contains("^(&|##)"))
 
-    def _check_stated_count(self, count: int) -> None:
+    def _require_stated_count(self, count: int) -> None:
         for row in self.sheet.head(self.header.rows) if self._is_prophet else ():
             if row[:1] == ["NUMLINES"] and row[1:2] != [str(count)]:
                 raise ReadError(
@@ -188,45 +188,45 @@ class Reader:
                 )
 
     def _in_pieces(
-        self, records: Records, batch: pl.DataFrame, *, is_last: bool
-    ) -> Iterator[Batch]:
-        if converted := self._converted(records, batch, is_last=is_last):
+        self, records: Records, chunk: pl.DataFrame, *, is_last: bool
+    ) -> Iterator[Chunk]:
+        if converted := self._converted(records, chunk, is_last=is_last):
             yield converted
             return
-        half = batch.height // 2
-        yield from self._in_pieces(records, batch[:half], is_last=False)
-        yield from self._in_pieces(records, batch[half:], is_last=is_last)
+        half = chunk.height // 2
+        yield from self._in_pieces(records, chunk[:half], is_last=False)
+        yield from self._in_pieces(records, chunk[half:], is_last=is_last)
 
-    def _converted(self, records: Records, batch: pl.DataFrame, *, is_last: bool) -> Batch | None:
+    def _converted(self, records: Records, chunk: pl.DataFrame, *, is_last: bool) -> Chunk | None:
         """None if it has too many bad cells to hold at once."""
 
         def text(name: str) -> pl.Series:
             if heading := self._converters[name].heading:
-                return records.text(batch, heading)
-            return pl.repeat(self.mapping.constants[name], batch.height, eager=True)
+                return records.text(chunk, heading)
+            return pl.repeat(self.mapping.constants[name], chunk.height, eager=True)
 
-        columns, problems = [batch[ROW]], []
+        columns, problems = [chunk[ROW]], []
         for name, converter in self._converters.items():
             if converter.heading:
                 values, causes = converter.convert(text(name))
             else:
-                values, causes = self._constant(name).new_from_index(0, batch.height), None
+                values, causes = self._constant(name).new_from_index(0, chunk.height), None
             columns.append(values.alias(name))
             if causes is not None:
-                found = batch.select(
+                found = chunk.select(
                     ROW, column=pl.lit(converter.heading), value=text(name), cause=causes
                 )
                 problems.append(found.drop_nulls("cause"))
                 if sum(map(len, problems)) > _MOST_PROBLEMS:
                     return None
-        rows, faults = pl.DataFrame(columns), pl.concat([self._ragged(batch), *problems])
-        kinds = self._furniture(batch, rows, faults, is_last=is_last)
+        rows, faults = pl.DataFrame(columns), pl.concat([self._ragged(chunk), *problems])
+        kinds = self._furniture(chunk, rows, faults, is_last=is_last)
         if kinds.is_empty():
-            return Batch(rows, faults, rows.clear(), text)
+            return Chunk(rows, faults, rows.clear(), text)
         totals = rows.join(kinds.filter(kind="total"), on=ROW, how="semi")
         is_data = ~rows[ROW].is_in(kinds[ROW].implode())
-        batch = batch.filter(is_data)
-        return Batch(rows.filter(is_data), faults.join(kinds, on=ROW, how="anti"), totals, text)
+        chunk = chunk.filter(is_data)
+        return Chunk(rows.filter(is_data), faults.join(kinds, on=ROW, how="anti"), totals, text)
 
     def _constant(self, name: str) -> pl.Series:
         text = self.mapping.constants[name]
@@ -235,28 +235,28 @@ class Reader:
             raise ReadError(f"The constant “{text}” for {name} cannot be used. {causes[0]}")
         return values
 
-    def _ragged(self, batch: pl.DataFrame) -> pl.DataFrame:
+    def _ragged(self, chunk: pl.DataFrame) -> pl.DataFrame:
         """Some programs drop the empty cells that end a row. If this one does not, it lost some."""
-        if CELLS not in batch.columns:
+        if CELLS not in chunk.columns:
             return no_problems()
         width, cells = len(self.header.names), pl.col(CELLS)
         last_named = not re.fullmatch(r"column \d+", self.header.names[-1])
         ends_empty = pl.col(column_name(width - 1)).is_null()
-        keeps_empties = last_named and batch.select(((cells == width) & ends_empty).any()).item()
+        keeps_empties = last_named and chunk.select(((cells == width) & ends_empty).any()).item()
         if not keeps_empties and last_named:
-            self._short_rows += batch.filter((cells < width) & (2 * cells > width)).height
+            self._short_rows += chunk.filter((cells < width) & (2 * cells > width)).height
         cause = pl.format(
             "This row has {} cells, and the header has {}. A separator may be missing, or be "
             "inside a value that needs quotes.",
             cells,
             pl.lit(width),
         )
-        return batch.filter((cells > width) | ((cells < width) & keeps_empties)).select(
+        return chunk.filter((cells > width) | ((cells < width) & keeps_empties)).select(
             ROW, column=pl.lit(""), value=pl.lit(None, pl.String), cause=cause
         )
 
     def _furniture(
-        self, batch: pl.DataFrame, rows: pl.DataFrame, faults: pl.DataFrame, *, is_last: bool
+        self, chunk: pl.DataFrame, rows: pl.DataFrame, faults: pl.DataFrame, *, is_last: bool
     ) -> pl.DataFrame:
         """Of the rows that are faulty or lack something required, those that are not data."""
         doubtful = [
@@ -275,9 +275,9 @@ class Reader:
         is_suspect = suspects.to_series().fill_null(False)
         if not is_suspect.any():
             return pl.DataFrame()
-        last_data_row = (batch[ROW].filter(~is_suspect).last() or 0) if is_last else None
+        last_data_row = (chunk[ROW].filter(~is_suspect).last() or 0) if is_last else None
         kinds = furniture.classify(
-            batch.filter(is_suspect),
+            chunk.filter(is_suspect),
             self.header,
             last_data_row=last_data_row,  # type: ignore[arg-type]
         ).drop_nulls("kind")

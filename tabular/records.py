@@ -33,14 +33,14 @@ class Records:
         self._marks: dict[str, str] = {}
         self._orders: dict[str, str] = {}
 
-    def batches(self) -> Iterator[pl.DataFrame]:
-        return self.sheet.batches(skip=self.header.rows, width=len(self.header.names))
+    def chunks(self) -> Iterator[pl.DataFrame]:
+        return self.sheet.chunks(skip=self.header.rows, width=len(self.header.names))
 
-    def text(self, batch: pl.DataFrame, name: str) -> pl.Series:
-        return batch[column_name(self.header.names.index(name))]
+    def text(self, chunk: pl.DataFrame, name: str) -> pl.Series:
+        return chunk[column_name(self.header.names.index(name))]
 
     def numbers(self, text: pl.Series, name: str) -> tuple[pl.Series, pl.Series | None]:
-        """As :func:`numbers.parse`, for one batch of the column ``name``."""
+        """As :func:`numbers.parse`, for one chunk of the column ``name``."""
         mark = self._options.decimal or self._marks.get(name)
         if mark != "comma" and (plain := numbers.plain(text)) is not None:
             may_be_thousands = not mark and self._numeric[name] and (plain.abs() < 1000).any()
@@ -61,17 +61,17 @@ class Records:
         return dates.parse(text, self._orders.get(name) or self._decide_order(text, name))
 
     def _decide_mark(self, text: pl.Series, name: str) -> str:
-        """From this batch if it can tell, else the whole column, else the file's other columns."""
+        """From this chunk if it can tell, else the whole column, else the file's other columns."""
         is_typed = self.sheet.typed
         seen = numbers.Evidence().add(text, large=self._numeric[name], typed=is_typed)
         if seen.mark and not seen.point + seen.comma:
             return seen.mark
         if not seen.mark:
             seen, others = numbers.Evidence(), numbers.Evidence()
-            for batch in self.batches():
+            for chunk in self.chunks():
                 for column, large in self._numeric.items():
                     evidence = seen if column == name else others
-                    evidence.add(self.text(batch, column), large=large, typed=is_typed)
+                    evidence.add(self.text(chunk, column), large=large, typed=is_typed)
             if not seen.point + seen.comma and bool(others.point) != bool(others.comma):
                 self.notes.append(
                     f"“{seen.doubtful}” in the column “{name}” was read with the decimal "
@@ -92,7 +92,7 @@ class Records:
             )
         order = self._options.date_order
         if not order and not seen.doubtful and not any(seen.against.values()):
-            return "day_first"  # No date in this batch depends on the order.
+            return "day_first"  # No date in this chunk depends on the order.
         if self.sheet.typed and dates.half_converted(text):
             self.notes.append(
                 f"The column “{name}” mixes true dates, none after the 12th of a month, with dates "
@@ -100,8 +100,8 @@ class Records:
             )
         if not order:
             seen = dates.Evidence()
-            for batch in self.batches():
-                seen.add(self.text(batch, name))
+            for chunk in self.chunks():
+                seen.add(self.text(chunk, name))
             if not (order := seen.order):
                 raise seen.question(name)
         self._orders[name] = order

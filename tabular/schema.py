@@ -200,9 +200,9 @@ class Schema:
             stated if stated in own.units and stated != "plain" else own.unit
         )
 
-    def check(self, headings: list[str], mapping: ColumnMapping) -> list[str]:
+    def require_fit(self, headings: list[str], mapping: ColumnMapping) -> list[str]:
         """Raises unless the mapping is whole. Returns the headings that are left out."""
-        self._check_names(headings, mapping)
+        self._require_names(headings, mapping)
         for name, rivals in self._candidates(headings, mapping).items():
             raise AmbiguityError(
                 f"More than one column could be the {self.by_name[name].label.lower()}. "
@@ -239,7 +239,7 @@ class Schema:
             each for each in headings if each not in accounted and self._is_suspect(each, given)
         ]
 
-    def _check_names(self, headings: list[str], mapping: ColumnMapping) -> None:
+    def _require_names(self, headings: list[str], mapping: ColumnMapping) -> None:
         for name in {*mapping.columns, *mapping.constants, *mapping.units, *mapping.values}:
             if name not in self.by_name:
                 raise ReadError(f"The mapping names “{name}”, which is not a field.")

@@ -10,8 +10,8 @@ from tabular import limits
 
 ROW = "row"  # the row's number as a spreadsheet would show it
 CELLS = "cells"  # how many cells the row has. Present only if some row is not as wide as the rest
-BATCH_ROWS = 250_000
-BATCH_BYTES = 32 * limits.MEGABYTE
+CHUNK_ROWS = 250_000
+CHUNK_BYTES = 32 * limits.MEGABYTE
 _HEAD_SIZE = 4_000_000
 
 
@@ -25,7 +25,7 @@ class Sheet(ABC):
     typed = False
     # The number of the first row that `rows` gives.
     first_row = 1
-    # The share of the sheet that `batches` has read.
+    # The share of the sheet that `chunks` has read.
     progress = 0.0
 
     @abstractmethod
@@ -33,7 +33,7 @@ class Sheet(ABC):
         """Every row, blank ones too, with the spaces around each cell removed."""
 
     @abstractmethod
-    def batches(self, *, skip: int, width: int) -> Iterator[pl.DataFrame]:
+    def chunks(self, *, skip: int, width: int) -> Iterator[pl.DataFrame]:
         """The rows after the first ``skip``: ``ROW``, then ``width`` columns of text or null."""
 
     def head(self, count: int = 100) -> list[list[str]]:
@@ -52,9 +52,11 @@ class Sheet(ABC):
         for row in self.rows():
             rows.append(row)
             width = max(width, len(row), 1)
-            limits.check(len(rows) * width, limits.SMALL_FILE_CELLS, "cells for this kind of file")
+            limits.require_at_most(
+                len(rows) * width, limits.SMALL_FILE_CELLS, "cells for this kind of file"
+            )
             characters += sum(map(len, row))
-            limits.check(
+            limits.require_at_most(
                 characters, limits.SMALL_FILE_CHARACTERS, "characters for this kind of file"
             )
         return [row + [""] * (width - len(row)) for row in rows]

@@ -28,7 +28,7 @@ class Guarded:
         self._names_counted = self._fed = 0
         self.parser = expat.ParserCreate(namespace_separator="}", intern=self._names)
         self.parser.StartDoctypeDeclHandler = self._refuse_doctype
-        self.parser.StartNamespaceDeclHandler = self._check_namespace
+        self.parser.StartNamespaceDeclHandler = self._require_namespace
         # Names are gathered only if there is a handler to give them to.
         self.parser.StartElementHandler = lambda tag, attributes: None
 
@@ -37,11 +37,13 @@ class Guarded:
         self.parser.Parse(block)
         self._fed += len(block)
         unparsed = self._fed - self.parser.CurrentByteIndex
-        limits.check_size(unparsed, limits.LINE_BYTES, "in one XML tag")
+        limits.require_size(unparsed, limits.LINE_BYTES, "in one XML tag")
         if len(self._names) > self._names_counted:
             self._names_counted = len(self._names)
             characters = sum(len(name or "") for name in self._names)
-            limits.check(characters, _NAME_CHARACTERS, "characters in the names of XML tags")
+            limits.require_at_most(
+                characters, _NAME_CHARACTERS, "characters in the names of XML tags"
+            )
         return block
 
     @staticmethod
@@ -49,8 +51,10 @@ class Guarded:
         raise ReadError(ENTITIES_REFUSED)
 
     @staticmethod
-    def _check_namespace(prefix: str | None, name: str | None) -> None:
-        limits.check(len(name or ""), _NAMESPACE_CHARACTERS, "characters in an XML namespace")
+    def _require_namespace(prefix: str | None, name: str | None) -> None:
+        limits.require_at_most(
+            len(name or ""), _NAMESPACE_CHARACTERS, "characters in an XML namespace"
+        )
 
 
 def events(stream: IO[bytes]) -> Iterator[tuple[str, Element]]:
@@ -60,7 +64,7 @@ def events(stream: IO[bytes]) -> Iterator[tuple[str, Element]]:
         for event, element in iterparse(Guarded(stream), ("start", "end"), forbid_dtd=True):
             if event == "start":
                 depth += 1
-                limits.check(depth, limits.XML_DEPTH, "levels of XML nesting")
+                limits.require_at_most(depth, limits.XML_DEPTH, "levels of XML nesting")
                 element.tag = element.tag.rpartition("}")[2]
             else:
                 depth -= 1
@@ -76,12 +80,12 @@ def events(stream: IO[bytes]) -> Iterator[tuple[str, Element]]:
 def parse(stream: IO[bytes]) -> Element:
     """The root of a small document."""
     content = stream.read(limits.XML_DOCUMENT_BYTES + 1)
-    limits.check_size(len(content), limits.XML_DOCUMENT_BYTES, "for an XML document")
+    limits.require_size(len(content), limits.XML_DOCUMENT_BYTES, "for an XML document")
     reader = events(io.BytesIO(_recoded(content)))
     _, root = next(reader)
     starts = (event for event, _ in reader if event == "start")
     for count, _ in enumerate(starts, 2):
-        limits.check(count, limits.XML_DOCUMENT_ELEMENTS, "elements in an XML document")
+        limits.require_at_most(count, limits.XML_DOCUMENT_ELEMENTS, "elements in an XML document")
     return root
 
 

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from hypothesis import settings as hypothesis
 
+from tests.stock import stock  # noqa: F401 (a fixture)
 from tests.support import Api
 
 hypothesis.register_profile("seeded", derandomize=True, deadline=None, database=None)

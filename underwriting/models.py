@@ -1,4 +1,3 @@
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -136,7 +135,7 @@ class Offer(models.Model):
     number = models.PositiveSmallIntegerField()
     product = models.ForeignKey(Product, models.PROTECT, related_name="+")
     request = _json(help_text="A quote request that gives this answer again.")
-    answer = _json()
+    answer = _json()  # Read it with `cases.offers.quote_of`.
     software_version = models.CharField(max_length=20)
     created_by = _user()
     created_at = models.DateTimeField(auto_now_add=True)
@@ -148,10 +147,6 @@ class Offer(models.Model):
 
     def __str__(self) -> str:
         return f"Offer {self.number}"
-
-    @property
-    def premium(self) -> Decimal:
-        return Decimal(self.answer["premium"])
 
 
 class Event(models.Model):

@@ -1,4 +1,3 @@
-from datetime import date
 from functools import cached_property
 
 from django.conf import settings
@@ -9,16 +8,33 @@ from actuarial.reserves import METHOD_NAMES
 from bases.basis.choosing import chosen_basis
 from bases.models import Basis
 from foundation.jobs.models import UNFINISHED, Job, Status
+from foundation.records import as_json, from_json, record
 from foundation.storage.models import FilesField, Stored
 from foundation.uploads.models import Upload
+from valuation.engine.checks import Check
+from valuation.engine.options import RunOptions
 from valuation.engine.settings import Settings
+
+
+@record
+class StoredChunk:
+    """Some of a portfolio's rows, and the causes for which any of them were refused."""
+
+    file: Stored
+    rows: int
+    problems: Stored | None = None
+    problem_count: int | None = None
+
+
+@record
+class StoredCheck(Check):
+    schedule: Stored | None
 
 
 class Portfolio(Upload):
     """A policy file, read into Parquet. Once it has a run, it is not read differently again."""
 
-    # Each has "file", "rows", and "problems" with "problem_count" if any row was refused.
-    parts = FilesField(default=list)
+    parts = FilesField(default=list)  # Read it as `chunks`.
     controls = models.JSONField(default=dict)
     lacking = models.JSONField(default=dict)
     # Of the file's headings, to find the mapping that was last used for such a file.
@@ -32,14 +48,16 @@ class Portfolio(Upload):
         return self.layout.get("columns", {})
 
     @property
+    def chunks(self) -> list[StoredChunk]:
+        return from_json(list[StoredChunk], self.parts)
+
+    @property
     def problem_files(self) -> list[tuple[Stored, int]]:
-        return [
-            (part["problems"], part["problem_count"]) for part in self.parts if part.get("problems")
-        ]
+        return [(each.problems, each.problem_count or 0) for each in self.chunks if each.problems]
 
 
 class Run(Job):
-    """A valuation. It hands its portfolio's parts to chunks, waits for them, and adds them up."""
+    """A valuation. It hands out its portfolio's chunks, waits for them, and adds them up."""
 
     name = models.CharField(max_length=200)
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="runs")
@@ -69,20 +87,21 @@ class Run(Job):
         return Status.FAILED in states or states.isdisjoint(UNFINISHED)
 
     @cached_property
-    def settings(self) -> Settings:
-        options = dict(self.options)
-        if isinstance(options.get("date"), str):
-            options["date"] = date.fromisoformat(options["date"])
-        minimum = chosen_basis(options["minimum"])[1] if "minimum" in options else None
-        return Settings.from_options(chosen_basis(options)[1], options, minimum)
+    def asked(self) -> RunOptions:
+        return from_json(RunOptions, self.options)
 
-    @property
-    def date(self) -> date | None:
-        return date.fromisoformat(str(self.options["date"])) if "date" in self.options else None
+    @cached_property
+    def settings(self) -> Settings:
+        minimum = chosen_basis(as_json(self.asked.minimum))[1] if self.asked.minimum else None
+        return Settings.from_options(chosen_basis(self.options)[1], self.asked, minimum)
 
     @property
     def method_name(self) -> str:
-        return METHOD_NAMES[self.options["method"]]
+        return METHOD_NAMES[self.asked.method]
+
+    @property
+    def stored_checks(self) -> list[StoredCheck]:
+        return from_json(list[StoredCheck], self.checks)
 
     @property
     def totals(self) -> dict[str, float]:
@@ -99,7 +118,7 @@ class Run(Job):
 
 
 class Chunk(Job):
-    """One part of a run, which any worker may take."""
+    """The valuation of one chunk of a portfolio, which any worker may take."""
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
     index = models.PositiveIntegerField()

@@ -4,6 +4,6 @@ from foundation.jobs.queue import Work
 from valuation.models import Chunk, Portfolio, Report, Run
 from valuation.portfolios.work import read
 from valuation.reports.work import build
-from valuation.runs.work import advance, value_chunk
+from valuation.runs.work import advance, do_chunk
 
-WORK: Work = {Portfolio: read, Run: advance, Chunk: value_chunk, Report: build}
+WORK: Work = {Portfolio: read, Run: advance, Chunk: do_chunk, Report: build}

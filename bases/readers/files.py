@@ -41,7 +41,9 @@ def _read(path: Path, options: TableOptions) -> MortalityTable:
     part = int(options.column) if options.column and options.column.isdecimal() else None
     with path.open("rb") as stream:
         if stream.read(200).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] == b"<":
-            limits.check_size(path.stat().st_size, limits.XML_DOCUMENT_BYTES, "for an XML document")
+            limits.require_size(
+                path.stat().st_size, limits.XML_DOCUMENT_BYTES, "for an XML document"
+            )
             stream.seek(0)
             return xtbml.read(stream).table(part=part, rows=options.rows)
     with open_file(path, encoding=options.encoding) as file:

@@ -76,8 +76,10 @@ class Names:
 
     def add(self, characters: int, tables: int) -> None:
         self._characters += characters
-        limits.check(self._characters, limits.SMALL_FILE_CHARACTERS, "characters in tables' names")
-        limits.check(tables, limits.SMALL_FILE_TABLES, "tables")
+        limits.require_at_most(
+            self._characters, limits.SMALL_FILE_CHARACTERS, "characters in tables' names"
+        )
+        limits.require_at_most(tables, limits.SMALL_FILE_TABLES, "tables")
 
 
 def grids(rows: list[list[str]], first_row: int) -> list[Grid]:

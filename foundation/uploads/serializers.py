@@ -45,7 +45,7 @@ class RemapSerializer(fields.Strict):
     mapping = MappingField()
 
 
-def checked_mapping(data: Any) -> dict[str, Any]:
+def validated_mapping(data: Any) -> dict[str, Any]:
     return fields.validated(RemapSerializer, data)["mapping"]
 
 

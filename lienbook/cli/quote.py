@@ -6,6 +6,7 @@ import click
 
 from actuarial import InputError
 from bases.readers import catalogue
+from foundation.records import as_json
 from lienbook.cli.support import load_table, open_database, refusals, say, start_django
 from tabular.errors import ReadError
 
@@ -53,7 +54,7 @@ def _answer(request: Any) -> dict[str, Any]:
         if isinstance(request, InputError):
             raise request
         path = _file_named(request)
-        return quotes.quote(request, table=load_table(path) if path else None)
+        return as_json(quotes.quote(request, table=load_table(path) if path else None))
     except ReadError as error:
         return {"errors": {"table": from_file(error).messages}}
     except InputError as refusal:

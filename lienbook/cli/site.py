@@ -139,9 +139,10 @@ def user(name: str, role: str | None, token: bool, link: bool, password_stdin: b
 @click.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})
 @click.argument("pytest_arguments", nargs=-1, type=click.UNPROCESSED)
 def test(pytest_arguments: tuple[str, ...]) -> None:
-    """Run the tests. Any arguments go to pytest."""
+    """Run the tests, on every core. Any arguments go to pytest, and -n0 keeps to one core."""
     root = Path(__file__).resolve().parents[2]
     if not (root / "tests" / "conftest.py").exists():
         raise click.ClickException("The tests are in the source checkout. Use ./run test there.")
     os.chdir(root)
-    os.execv(sys.executable, [sys.executable, "-m", "pytest", *pytest_arguments])
+    spread = ["-n", "auto", "--dist", "loadfile"]
+    os.execv(sys.executable, [sys.executable, "-m", "pytest", *spread, *pytest_arguments])

@@ -11,11 +11,13 @@ from actuarial import InputError
 from actuarial.dates import AGE_RULES
 from actuarial.reserves import METHODS, SURRENDER_METHODS
 from bases.assumptions import Assumptions, require_plausible
+from foundation.records import from_json
 from lienbook.cli.support import FILE, load_table, open_database, refusals, say
 from tabular import typed
 from tabular.errors import ReadError
 from tabular.schema import ColumnMapping
 from valuation.engine import whole_file
+from valuation.engine.options import RunOptions
 from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS, Settings
 from valuation.engine.totals import MEASURES
 
@@ -158,7 +160,7 @@ def value(file: Path, **flags: Any) -> None:
     click.echo(json.dumps(outcome.as_dict(), indent=2) if "as_json" in given else _as_text(outcome))
 
 
-def _part(given: dict[str, Any], prefix: str) -> dict[str, Any]:
+def _prefixed(given: dict[str, Any], prefix: str) -> dict[str, Any]:
     return {
         name.removeprefix(prefix): each for name, each in given.items() if name.startswith(prefix)
     }
@@ -184,13 +186,16 @@ def _assumptions(given: dict[str, Any], prefix: str = "") -> tuple[Assumptions, 
 
 def _settings(given: dict[str, Any]) -> Settings:
     assumptions, method = _assumptions(given)
-    options, least = {"method": method, **given, "surrender": _part(given, "surrender_")}, None
+    options, least = (
+        {"method": method, **given, "surrender": _prefixed(given, "surrender_") or None},
+        None,
+    )
     if options["surrender"] and "share" not in options["surrender"]:
         raise click.UsageError("A surrender scale needs --surrender-share.")
-    if minimum := _part(given, "minimum_"):
+    if minimum := _prefixed(given, "minimum_"):
         least, its_method = _assumptions(minimum, "minimum-")
         options["minimum"] = {"method": its_method, **minimum}
-    return Settings.from_options(assumptions, options, least)
+    return Settings.from_options(assumptions, from_json(RunOptions, options), least)
 
 
 def _mapping(given: dict[str, Any]) -> ColumnMapping:
@@ -222,7 +227,7 @@ def _report_bad_rows(outcome: whole_file.Outcome) -> None:
     if (more := outcome.problem_count - len(outcome.first_problems)) > 0:
         say(f"...and {more:,} more. Use --problems FILE to list them all.")
     if outcome.stopped:
-        count = outcome.summary["counts"]["skipped"]
+        count = outcome.summary.counts["skipped"]
         raise click.ClickException(
             f"{count:,} bad row{'s' * (count > 1)}, so nothing was valued. "
             "Correct the file, or use --skip-bad-rows."
@@ -230,7 +235,7 @@ def _report_bad_rows(outcome: whole_file.Outcome) -> None:
 
 
 def _as_text(outcome: whole_file.Outcome) -> str:
-    counts, totals = outcome.summary["counts"], outcome.summary["totals"]
+    counts, totals = outcome.summary.counts, outcome.summary.totals
     lines = [("Rows in the file", str(counts["rows"]))]
     lines += [
         (f"  {name}", str(counts[name]))
@@ -245,11 +250,11 @@ def _as_text(outcome: whole_file.Outcome) -> str:
         verdict = {
             True: "agrees",
             False: "DOES NOT AGREE",
-            None: f"error {check['relative_error']:+.4%}",
-        }[check["agrees"]]
+            None: f"error {check.relative_error:+.4%}",
+        }[check.agrees]
         text += (
-            f"\n{check['name']:<36}{check['total']:>20.2f}  "
-            f"difference {round(check['difference'], 2) + 0.0:.2f}, "
-            f"{verdict}, covers {check['policies_covered']:.12g} policies"
+            f"\n{check.name:<36}{check.total:>20.2f}  "
+            f"difference {round(check.difference, 2) + 0.0:.2f}, "
+            f"{verdict}, covers {check.policies_covered:.12g} policies"
         )
     return text

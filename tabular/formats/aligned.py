@@ -36,7 +36,7 @@ def _lines(path: Path) -> Iterator[str]:
             stream.seek(0)
         for number, line in enumerate(iter(lambda: stream.readline(limits.LINE_BYTES + 2), b""), 1):
             if len(line) > limits.LINE_BYTES:
-                limits.check_line(line, number)
+                limits.require_line(line, number)
             yield line.decode().rstrip().expandtabs()
 
 
@@ -64,7 +64,7 @@ def _spans(cell: re.Pattern[str], path: Path) -> list[Span]:
     else:
         width = max(counts)
     if width > limits.COLUMNS:
-        limits.check(width, limits.COLUMNS, f"columns (row {counts.index(width) + 1})")
+        limits.require_at_most(width, limits.COLUMNS, f"columns (row {counts.index(width) + 1})")
     spans: list[Span] = []
     for count, line in zip(counts, _sample(path), strict=True):
         if count == width:

@@ -13,7 +13,7 @@ import polars as pl
 
 from tabular import limits
 from tabular.errors import ReadError
-from tabular.sheet import BATCH_BYTES, BATCH_ROWS, CELLS, ROW, Sheet, column_name
+from tabular.sheet import CELLS, CHUNK_BYTES, CHUNK_ROWS, ROW, Sheet, column_name
 
 _BLOCK = 16 * limits.MEGABYTE
 _BLOCK_CELLS = 6_000_000
@@ -102,22 +102,24 @@ class DelimitedSheet(Sheet):
         with self.path.open("rb") as stream:
             yield from self._records(stream, done=0)
 
-    def batches(self, *, skip: int, width: int) -> Iterator[pl.DataFrame]:
+    def chunks(self, *, skip: int, width: int) -> Iterator[pl.DataFrame]:
         size = max(self.path.stat().st_size, 1)
         with self.path.open("rb") as stream:
             done = sum(1 for _ in islice(self._records(stream, done=0), skip))
             for frame in self._frames(stream, done, width):
-                limits.check(done + frame.height, limits.ROWS, f"rows (row {limits.ROWS + 1})")
-                for batch in frame.with_row_index(ROW, done + 1).iter_slices(BATCH_ROWS):
+                limits.require_at_most(
+                    done + frame.height, limits.ROWS, f"rows (row {limits.ROWS + 1})"
+                )
+                for chunk in frame.with_row_index(ROW, done + 1).iter_slices(CHUNK_ROWS):
                     self.progress = stream.tell() / size
-                    yield batch.cast({ROW: pl.Int64})
+                    yield chunk.cast({ROW: pl.Int64})
                 done += frame.height
 
     def _frames(self, stream: BinaryIO, done: int, width: int) -> Iterator[pl.DataFrame]:
-        # Blocks are sized to hold just under a batch of rows like the first ones.
+        # Blocks are sized to hold just under a chunk of rows like the first ones.
         sample = stream.read(65_536)
         stream.seek(-len(sample), 1)
-        size = min(_BLOCK, 1 + int(0.95 * BATCH_ROWS * len(sample) / (sample.count(b"\n") + 1)))
+        size = min(_BLOCK, 1 + int(0.95 * CHUNK_ROWS * len(sample) / (sample.count(b"\n") + 1)))
         while block := stream.read(size) + stream.readline(limits.LINE_BYTES + 2):
             lines = block.count(b"\n") + (not block.endswith(b"\n"))
             if lines * width > _BLOCK_CELLS and size > 1:
@@ -137,8 +139,8 @@ class DelimitedSheet(Sheet):
 
     @staticmethod
     def _some(records: Iterator[list[str]], stream: BinaryIO, width: int) -> list[list[str]]:
-        """A batch of rows, cut short if they are longer or wider than the header suggests."""
-        rows, cells, end = [], 0, stream.tell() + BATCH_BYTES
+        """A chunk of rows, cut short if they are longer or wider than the header suggests."""
+        rows, cells, end = [], 0, stream.tell() + CHUNK_BYTES
         for row in islice(records, _SLOW_CELLS // width):
             rows.append(row)
             cells += len(row)
@@ -207,8 +209,8 @@ class DelimitedSheet(Sheet):
             for line in _lines(stream):
                 row_bytes += len(line)
                 if row_bytes > limits.LINE_BYTES:
-                    limits.check_line(line, done + 1)
-                    limits.check_size(row_bytes, limits.ROW_BYTES, f"in one row (row {done + 1})")
+                    limits.require_line(line, done + 1)
+                    limits.require_size(row_bytes, limits.ROW_BYTES, f"in one row (row {done + 1})")
                 yield line.decode().rstrip("\x1a")
 
         reader = csv.reader(lines(), delimiter=self.separator, skipinitialspace=True, strict=True)
@@ -216,8 +218,8 @@ class DelimitedSheet(Sheet):
             for row in reader:
                 done += 1
                 if len(row) > limits.COLUMNS or row_bytes > limits.CELL_CHARACTERS:
-                    limits.check(len(row), limits.COLUMNS, f"columns (row {done})")
-                    limits.check_cell(max(map(len, row), default=0), done)
+                    limits.require_at_most(len(row), limits.COLUMNS, f"columns (row {done})")
+                    limits.require_cell(max(map(len, row), default=0), done)
                 row_bytes = 0
                 yield [cell.strip() for cell in row]
         except csv.Error as error:

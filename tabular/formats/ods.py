@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from tabular import limits, xml
 from tabular.errors import ReadError
-from tabular.formats.workbook import Workbook, cell_text, check_archive
+from tabular.formats.workbook import Workbook, cell_text, require_archive
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -19,12 +19,14 @@ _SHEET_ROWS = 1_048_576
 class Ods(Workbook):
     def __init__(self, path: Path) -> None:
         self._archive = zipfile.ZipFile(path)
-        check_archive(self._archive)
+        require_archive(self._archive)
         names: dict[str, None] = {}
         for name, _ in self._row_elements():
             names[name] = None
-            limits.check(len(names), limits.SHEETS, "sheets")
-            limits.check(len(name), limits.CELL_CHARACTERS, "characters in a sheet's name")
+            limits.require_at_most(len(names), limits.SHEETS, "sheets")
+            limits.require_at_most(
+                len(name), limits.CELL_CHARACTERS, "characters in a sheet's name"
+            )
         self.names = list(names)
 
     def rows(self, name: str) -> Iterator[list[str]]:
@@ -38,7 +40,7 @@ class Ods(Workbook):
             if not (row := _cells(element, count - times + 1)):
                 blanks += times
                 continue
-            limits.check(count, _SHEET_ROWS, "rows in a worksheet")
+            limits.require_at_most(count, _SHEET_ROWS, "rows in a worksheet")
             yield from repeat([], blanks)
             yield from repeat(row, times)
             blanks = 0
@@ -54,7 +56,9 @@ class Ods(Workbook):
                     open_elements.append(element)
                     open_rows += is_row
                     held += 1
-                    limits.check(held, limits.XML_DOCUMENT_ELEMENTS, "XML elements in one row")
+                    limits.require_at_most(
+                        held, limits.XML_DOCUMENT_ELEMENTS, "XML elements in one row"
+                    )
                     if element.tag == "table":
                         sheet = element.get(f"{_TABLE}name", "")
                     continue
@@ -78,7 +82,7 @@ class _Content:
         self._stream, self.held = stream, 0
 
     def read(self, size: int) -> bytes:
-        limits.check_size(self.held, limits.XML_DOCUMENT_BYTES, "of XML in one row")
+        limits.require_size(self.held, limits.XML_DOCUMENT_BYTES, "of XML in one row")
         block = self._stream.read(size)
         self.held += len(block)
         return block
@@ -99,7 +103,9 @@ def _cells(row: Element, number: int) -> list[str]:
         if not (text := _text(cell)):
             blanks += times
             continue
-        limits.check(len(cells) + blanks + times, limits.COLUMNS, f"columns (row {number})")
+        limits.require_at_most(
+            len(cells) + blanks + times, limits.COLUMNS, f"columns (row {number})"
+        )
         cells += [""] * blanks + [text] * times
         blanks = 0
     return cells

@@ -9,9 +9,9 @@ import polars as pl
 from tabular import limits
 from tabular.errors import ReadError
 from tabular.formats.parquet_pages import Footer, Pages
-from tabular.sheet import BATCH_BYTES, BATCH_ROWS, ROW, Sheet, column_name
+from tabular.sheet import CHUNK_BYTES, CHUNK_ROWS, ROW, Sheet, column_name
 
-_BATCH_CELLS = 4_000_000
+_CHUNK_CELLS = 4_000_000
 _FIRST_ROWS = 200
 
 
@@ -43,13 +43,13 @@ class ParquetSheet(Sheet):
             footer = Footer(stream)
             scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
             self._schema = scan.collect_schema()
-            limits.check(len(self._schema), limits.COLUMNS, "columns")
+            limits.require_at_most(len(self._schema), limits.COLUMNS, "columns")
             # Lists and structures are never unpacked.
             flat = [n for n, kind in enumerate(self._schema.values()) if not kind.is_nested()]
             self._pages = Pages(stream, footer, flat)
         self._scan = scan.select(pl.nth(n).alias(column_name(n)) for n in flat)
         self._height, self._file_bytes = footer.height, footer.file_bytes
-        limits.check_cell(max(map(len, self._schema), default=0), 0)
+        limits.require_cell(max(map(len, self._schema), default=0), 0)
         if not flat:
             raise ReadError("The Parquet file has no columns of text, numbers or dates.")
 
@@ -59,13 +59,13 @@ class ParquetSheet(Sheet):
             for row in frame.iter_rows():
                 yield [(cell or "").strip() for cell in row]
 
-    def batches(self, *, skip: int, width: int) -> Iterator[pl.DataFrame]:
+    def chunks(self, *, skip: int, width: int) -> Iterator[pl.DataFrame]:
         done = 0
         for frame in self._slices():
-            batch = frame.with_row_index(ROW, done + 1).cast({ROW: pl.Int64})
+            chunk = frame.with_row_index(ROW, done + 1).cast({ROW: pl.Int64})
             done += frame.height
             self.progress = done / self._height
-            yield batch.filter(pl.col(ROW) >= skip)
+            yield chunk.filter(pl.col(ROW) >= skip)
 
     def _slices(self) -> Iterator[pl.DataFrame]:
         """A short slice comes first, for those who want only the head."""
@@ -73,7 +73,7 @@ class ParquetSheet(Sheet):
         while done < self._height:
             size = self._pages.affordable(done, min(size, self._height - done))
             # Pages this large are let go of before the next are unpacked, by copying their cells.
-            copy = self._pages.cost(done, size) > BATCH_BYTES
+            copy = self._pages.cost(done, size) > CHUNK_BYTES
             with _damage_refused():
                 stored = self._scan.slice(done, size).collect()
                 if stored.height != size:
@@ -82,18 +82,18 @@ class ParquetSheet(Sheet):
                 ends = _bytes_in_rows(stored, done).cum_sum()
             if text + ends[-1] > (most := limits.most_text(self._file_bytes)):
                 row = done + 1 + int((ends <= most - text).sum())
-                limits.check_text(text + ends[-1], self._file_bytes, row)
+                limits.require_text(text + ends[-1], self._file_bytes, row)
             text += ends[-1]
-            for height in (ends // BATCH_BYTES).rle().struct.field("len"):
+            for height in (ends // CHUNK_BYTES).rle().struct.field("len"):
                 frame, stored = self._as_text(stored.head(height), copy=copy), stored.slice(height)
                 longest = frame.select(pl.all().str.len_bytes().max().fill_null(0)).row(0)
                 if max(longest) > limits.CELL_CHARACTERS:
                     lengths = frame.select(pl.max_horizontal(pl.all().str.len_chars()))
-                    _check_cells(lengths.to_series(), done)
+                    _require_cells(lengths.to_series(), done)
                 done += height
                 yield frame
             del stored
-            size = min(BATCH_ROWS, _BATCH_CELLS // max(len(longest), sum(longest) // 16))
+            size = min(CHUNK_ROWS, _CHUNK_CELLS // max(len(longest), sum(longest) // 16))
 
     def _as_text(self, stored: pl.DataFrame, *, copy: bool) -> pl.DataFrame:
         columns = {}
@@ -118,10 +118,10 @@ def _bytes_in_rows(stored: pl.DataFrame, done: int) -> pl.Series:
         # No character takes more than four bytes.
         least_characters=(pl.max_horizontal(sizes) + 3) // 4,
     )
-    _check_cells(found["least_characters"], done)
+    _require_cells(found["least_characters"], done)
     return found["total"]
 
 
-def _check_cells(lengths: pl.Series, done: int) -> None:
+def _require_cells(lengths: pl.Series, done: int) -> None:
     for at in (lengths > limits.CELL_CHARACTERS).arg_true().head(1):
-        limits.check_cell(lengths[at], done + at + 1)
+        limits.require_cell(lengths[at], done + at + 1)

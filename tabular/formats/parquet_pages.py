@@ -39,17 +39,17 @@ class Footer:
         stream.seek(max(self.file_bytes - 8, 0))
         size = int.from_bytes(stream.read(4), "little")
         _require(stream.read() == b"PAR1" and size + 12 <= self.file_bytes, "its end is missing")
-        limits.check_size(size, limits.PARQUET_FOOTER_BYTES, "for a Parquet index")
+        limits.require_size(size, limits.PARQUET_FOOTER_BYTES, "for a Parquet index")
         stream.seek(-8 - size, io.SEEK_END)
         footer = thrift.Decoder(io.BytesIO(stream.read(size))).struct()
         self.groups: list[Struct] = footer[4]
         heights = [group[3] for group in self.groups]
         _require(min(heights, default=0) >= 0, "a count of rows is negative")
         self.height: int = sum(heights)
-        limits.check(self.height, limits.ROWS, f"rows (row {limits.ROWS + 1})")
+        limits.require_at_most(self.height, limits.ROWS, f"rows (row {limits.ROWS + 1})")
         _require(footer[3] == self.height, "its counts of rows disagree")
         self.leaves = list(self._leaves(footer[2]))
-        limits.check(len(self.leaves), limits.COLUMNS, "columns")
+        limits.require_at_most(len(self.leaves), limits.COLUMNS, "columns")
 
     @staticmethod
     def _leaves(schema: list[Struct]) -> Iterator[tuple[int, Struct]]:
@@ -63,10 +63,10 @@ class Footer:
                 yield stored, element
             name = waiting[-1][1] + len(element[4])
             names += name
-            limits.check_size(names, limits.PARQUET_FOOTER_BYTES, "for a Parquet index")
+            limits.require_size(names, limits.PARQUET_FOOTER_BYTES, "for a Parquet index")
             if element.get(5):
                 waiting.append([element[5], name])
-                limits.check(len(waiting) - 1, _NESTING, "levels of nesting")
+                limits.require_at_most(len(waiting) - 1, _NESTING, "levels of nesting")
             else:
                 stored += 1 in element
 
@@ -90,7 +90,7 @@ class Pages:
         self._starts, self._begun = starts[by_start], np.append(0, sizes[by_start].cumsum())
         self._ends, self._ended = ends[by_end], np.append(0, sizes[by_end].cumsum())
         for at in self._starts[self._cost(self._starts, self._starts + 1) > _SLICE_BYTES]:
-            _check_pages(self.cost(at, 1), at)
+            _require_pages(self.cost(at, 1), at)
 
     def _cost(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         begun = self._begun[self._starts.searchsorted(end)]
@@ -129,15 +129,15 @@ class Pages:
             else:
                 size, span = max(size, width * count), (row, row + count)
                 _require(row + count <= last, "its counts of rows disagree")
-            _check_pages(size, row)
+            _require_pages(size, row)
             if element[1] in (_BYTE_ARRAY, _FIXED):
-                limits.check_text(self._text + size, self._file_bytes, row + 1)
+                limits.require_text(self._text + size, self._file_bytes, row + 1)
                 if kind != _DICTIONARY:
                     size += self._prefixes(header, chunk[4], optional=element[3] == _OPTIONAL)
                 self._text += size
                 size *= 2  # polars holds the page, and its own copy of the cells
-                _check_pages(size, row)
-                limits.check_text(self._text, self._file_bytes, row + 1)
+                _require_pages(size, row)
+                limits.require_text(self._text, self._file_bytes, row + 1)
             row += count * (kind != _DICTIONARY)
             yield *span, size
 
@@ -167,9 +167,9 @@ class Pages:
         return int(prefixes.cast(pl.Int64).abs().sum())
 
 
-def _check_pages(size: int, before: int) -> None:
+def _require_pages(size: int, before: int) -> None:
     what = f"to be unpacked at once (row {before + 1}). Write it with smaller row groups"
-    limits.check_size(size, limits.PARQUET_PAGE_BYTES, what)
+    limits.require_size(size, limits.PARQUET_PAGE_BYTES, what)
 
 
 def _unpacked(content: bytes, codec: int, size: int) -> bytes:

@@ -35,7 +35,7 @@ class Decoder:
 
     def struct(self, depth: int = 0) -> Struct:
         self._structs += 1
-        limits.check(self._structs, _STRUCTS, "entries in a Parquet index")
+        limits.require_at_most(self._structs, _STRUCTS, "entries in a Parquet index")
         fields, number = {}, 0
         while byte := self._read(1)[0]:
             number = number + (byte >> 4) if byte >> 4 else self.signed()
@@ -46,7 +46,7 @@ class Decoder:
     def _value(self, kind: int, depth: int) -> Any:
         self._values += 1
         if self._values > _VALUES or depth > _DEPTH:
-            limits.check(self._values, _VALUES, "values in a Parquet index")
+            limits.require_at_most(self._values, _VALUES, "values in a Parquet index")
             raise ValueError("it is nested too deeply")
         if _I16 <= kind <= _I64:
             return self.signed()
@@ -54,7 +54,7 @@ class Decoder:
             return self.struct(depth)
         if kind == _BINARY:
             size = self.unsigned()
-            limits.check_size(size, limits.PARQUET_FOOTER_BYTES, "for a Parquet index")
+            limits.require_size(size, limits.PARQUET_FOOTER_BYTES, "for a Parquet index")
             return self._read(size)
         if kind in (_LIST, _SET):
             byte = self._read(1)[0]

@@ -35,11 +35,11 @@ def cell_text(value: object, number_format: str = "") -> str:
     if isinstance(value, float) and not value.is_integer():
         return repr(value)
     digits = len(number_format) if set(number_format) == {"0"} else 0
-    limits.check(digits, limits.CELL_CHARACTERS, "characters in a cell")
+    limits.require_at_most(digits, limits.CELL_CHARACTERS, "characters in a cell")
     return str(int(value)).zfill(digits)
 
 
-def check_archive(archive: zipfile.ZipFile) -> None:
+def require_archive(archive: zipfile.ZipFile) -> None:
     """Sizes come from the archive's index. The zipfile module never unpacks more than it states."""
     unpacked = sum(member.file_size for member in archive.infolist())
-    limits.check_size(unpacked, limits.UNPACKED_BYTES, "when unpacked")
+    limits.require_size(unpacked, limits.UNPACKED_BYTES, "when unpacked")

@@ -14,7 +14,7 @@ from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHARED_STRINGS
 
 from tabular import limits
-from tabular.formats.workbook import Workbook, cell_text, check_archive
+from tabular.formats.workbook import Workbook, cell_text, require_archive
 from tabular.formats.xlsx_survey import EXCEL_ROWS, Survey
 
 NO_STORED_VALUE = "#FORMULA-NOT-CALCULATED"
@@ -24,7 +24,7 @@ class Xlsx(Workbook):
     def __init__(self, path: Path) -> None:
         self._archive = _Archive(path)
         try:
-            check_archive(self._archive)
+            require_archive(self._archive)
             loader = _Loader(self._archive)
             with warnings.catch_warnings(action="ignore"):
                 loader.load()
@@ -52,7 +52,7 @@ class Xlsx(Workbook):
             done = 0
             for number, cells in parser.parse():
                 parser.row_dimensions.clear()
-                limits.check(number, EXCEL_ROWS, "rows in a worksheet")
+                limits.require_at_most(number, EXCEL_ROWS, "rows in a worksheet")
                 if number > done:
                     yield from ([] for _ in range(done + 1, number))
                     yield _row(
@@ -73,7 +73,7 @@ def _row(cells: list[ReadOnlyCell], uncalculated: set[str], number: int) -> list
             text = NO_STORED_VALUE if uncalculated and cell.coordinate in uncalculated else ""
         if text:
             if cell.column > limits.COLUMNS:
-                limits.check(cell.column, limits.COLUMNS, f"columns (row {number})")
+                limits.require_at_most(cell.column, limits.COLUMNS, f"columns (row {number})")
             row += [""] * (cell.column - len(row))
             row[cell.column - 1] = text
     return row
@@ -85,7 +85,7 @@ class _Archive(zipfile.ZipFile):
     def read(self, name: str | zipfile.ZipInfo, pwd: bytes | None = None) -> bytes:
         with self.open(name) as part:
             content = part.read(limits.XML_DOCUMENT_BYTES + 1)
-        limits.check_size(len(content), limits.XML_DOCUMENT_BYTES, "for an XML document")
+        limits.require_size(len(content), limits.XML_DOCUMENT_BYTES, "for an XML document")
         Survey(io.BytesIO(content)).run()
         return content
 
@@ -108,13 +108,13 @@ class _Loader(ExcelReader):
     def read_strings(self) -> None:
         if (found := self.package.find(SHARED_STRINGS)) is not None:
             member = self.archive.getinfo(found.PartName[1:])
-            limits.check_size(member.file_size, limits.SHARED_TEXT_BYTES, "of text in a workbook")
+            limits.require_size(member.file_size, limits.SHARED_TEXT_BYTES, "of text in a workbook")
             with self.archive.open(member) as part:
                 Survey(part, "si").run()
         super().read_strings()
 
     def read_worksheets(self) -> None:
-        limits.check(len(self.parser.sheets), limits.SHEETS, "sheets")
+        limits.require_at_most(len(self.parser.sheets), limits.SHEETS, "sheets")
         for _, link in self.parser.find_sheets():
             if link.target in self.valid_files and "chartsheet" not in link.Type:
                 with self.archive.open(link.target) as part:

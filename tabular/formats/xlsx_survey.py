@@ -39,18 +39,18 @@ class Survey:
     def run(self, *, only_start: bool = False) -> "Survey":
         """On opening a workbook, openpyxl reads each sheet as far as its stated size."""
         while self._part.read() and not (only_start and self._has_size):
-            self._check_bytes()
+            self._require_bytes()
         return self
 
-    def _check_bytes(self) -> None:
+    def _require_bytes(self) -> None:
         at = self._parser.CurrentByteIndex
         if self._item_depth:
             what = "of XML in one " + (
                 f"row (row {self._items})" if self._item == "row" else "text"
             )
-            limits.check_size(at - self._began, limits.XML_DOCUMENT_BYTES, what)
+            limits.require_size(at - self._began, limits.XML_DOCUMENT_BYTES, what)
             at = self._began
-        limits.check_size(
+        limits.require_size(
             at - self._freed, 4 * limits.XML_DOCUMENT_BYTES, "of XML outside its rows"
         )
 
@@ -61,8 +61,8 @@ class Survey:
             self._start_item()
         self._held += 1
         if self._depth > limits.XML_DEPTH or self._held > _ELEMENTS_IN_MEMORY:
-            limits.check(self._depth, limits.XML_DEPTH, "levels of XML nesting")
-            limits.check(self._held, _ELEMENTS_IN_MEMORY, "XML elements outside its rows")
+            limits.require_at_most(self._depth, limits.XML_DEPTH, "levels of XML nesting")
+            limits.require_at_most(self._held, _ELEMENTS_IN_MEMORY, "XML elements outside its rows")
         tag = tag.rpartition("}")[2]
         if tag == "c":
             self._cell = attributes
@@ -73,7 +73,7 @@ class Survey:
 
     def _start_item(self) -> None:
         self._items += 1
-        limits.check(self._items, *_STREAMED[self._item])
+        limits.require_at_most(self._items, *_STREAMED[self._item])
         if not self._item_depth:
             self._item_depth, self._held_outside = self._depth, self._held
             self._began = self._parser.CurrentByteIndex
@@ -82,7 +82,9 @@ class Survey:
         self._characters += len(text)
         if self._characters > limits.CELL_CHARACTERS:
             where = f" ({self._cell['r'][:12]})" if "r" in self._cell else ""
-            limits.check(self._characters, limits.CELL_CHARACTERS, f"characters in a cell{where}")
+            limits.require_at_most(
+                self._characters, limits.CELL_CHARACTERS, f"characters in a cell{where}"
+            )
 
     def _end(self, tag: str) -> None:
         if self._depth == self._item_depth:
@@ -95,6 +97,8 @@ class Survey:
         elif name == "c" and self._waiting:
             self._waiting = False
             self.uncalculated.add(self._cell.get("r", "")[:12])
-            limits.check(len(self.uncalculated), EXCEL_ROWS, "formulas with no stored result")
+            limits.require_at_most(
+                len(self.uncalculated), EXCEL_ROWS, "formulas with no stored result"
+            )
         elif name in ("dimension", "sheetData"):
             self._has_size |= tag == _SPREADSHEET + name

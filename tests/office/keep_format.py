@@ -8,7 +8,7 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import Site
 
 STORED = Path(__file__).with_name("stored")

@@ -108,6 +108,6 @@ class Read:
 def read(folder, content, schema, **mapping):
     with open_file(saved(folder, content), encoding=mapping.get("encoding")) as file:
         reader = Reader(file, schema, ColumnMapping.from_dict(mapping))
-        batches = list(reader.batches())
-    problems = [row for batch in batches for row in batch.problems.rows()]
-    return Read(pl.concat(batch.rows for batch in batches), problems, " ".join(reader.notes))
+        chunks = list(reader.chunks())
+    problems = [row for chunk in chunks for row in chunk.problems.rows()]
+    return Read(pl.concat(chunk.rows for chunk in chunks), problems, " ".join(reader.notes))

@@ -28,10 +28,10 @@ def read(tmp_path):
 
 
 @pytest.fixture
-def batches(tmp_path):
+def chunks(tmp_path):
     def of(content, width=1):
         with open_file(dialects.saved(tmp_path, content)) as file:
-            return list(file.sheet(None, suits=bool).batches(skip=1, width=width))
+            return list(file.sheet(None, suits=bool).chunks(skip=1, width=width))
 
     return of
 
@@ -162,20 +162,20 @@ def test_repeated_text_has_a_limit(read, little_text, form):
 
 
 @pytest.mark.parametrize("form", [name for name in REPEATING if "optional" not in name])
-def test_long_cells_make_short_batches(batches, monkeypatch, form):
+def test_long_cells_make_short_chunks(chunks, monkeypatch, form):
     for module in (parquet, delimited):
-        monkeypatch.setattr(module, "BATCH_BYTES", MB // 2)
+        monkeypatch.setattr(module, "CHUNK_BYTES", MB // 2)
     monkeypatch.setattr(delimited, "_BLOCK", MB // 2)
-    found = batches(REPEATING[form]())
-    assert max(batch["c0"].str.len_bytes().sum() for batch in found) < MB
+    found = chunks(REPEATING[form]())
+    assert max(chunk["c0"].str.len_bytes().sum() for chunk in found) < MB
     numbers = pl.concat(found)["row"].to_list()
     assert numbers == list(range(numbers[0], numbers[-1] + 1))
 
 
-def test_few_parquet_pages_are_unpacked_at_once(batches, monkeypatch):
+def test_few_parquet_pages_are_unpacked_at_once(chunks, monkeypatch):
     monkeypatch.setattr(parquet_pages, "_SLICE_BYTES", 2 * MB)
-    found = batches(REPEATING["parquet delta"]())
-    assert [batch.height for batch in found] == [200, 130, 30, 30, 10]
+    found = chunks(REPEATING["parquet delta"]())
+    assert [chunk.height for chunk in found] == [200, 130, 30, 30, 10]
 
 
 def test_a_parquet_page_is_measured_before_it_is_unpacked(read, monkeypatch):
@@ -246,10 +246,10 @@ def test_the_head_of_a_sheet_of_long_rows_is_short(tmp_path):
         assert len(file.sheet(None, suits=bool).head()) == 5
 
 
-def test_rows_wider_than_the_header_make_short_batches(batches, monkeypatch):
+def test_rows_wider_than_the_header_make_short_chunks(chunks, monkeypatch):
     monkeypatch.setattr(delimited, "_SLOW_CELLS", 1000)
-    found = batches("ref,term\n" + ("," * 499 + "\n") * 50, width=2)
-    assert max(batch.height for batch in found) == 5
+    found = chunks("ref,term\n" + ("," * 499 + "\n") * 50, width=2)
+    assert max(chunk.height for chunk in found) == 5
 
 
 def test_a_workbooks_row_styles_are_not_kept(read):
@@ -263,10 +263,10 @@ def test_aligned_lines_are_not_held_together(tmp_path):
     assert peak_of(lambda: list(aligned.rows(dialects.saved(tmp_path, content)))) < 1
 
 
-def test_a_batch_of_very_many_bad_cells_is_split(tmp_path, monkeypatch):
+def test_a_chunk_of_very_many_bad_cells_is_split(tmp_path, monkeypatch):
     monkeypatch.setattr(reader, "_MOST_PROBLEMS", 10)
     with open_file(dialects.saved(tmp_path, "ref,term\n" + "a,?\n" * 40)) as file:
-        found = [each.problems for each in reader.Reader(file, SCHEMA, ColumnMapping()).batches()]
+        found = [each.problems for each in reader.Reader(file, SCHEMA, ColumnMapping()).chunks()]
     assert max(map(len, found)) == 10
     assert pl.concat(found)["row"].to_list() == list(range(2, 42))
 

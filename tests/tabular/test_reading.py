@@ -213,7 +213,7 @@ def test_dates_in_both_orders_get_a_question(column):
 
 
 def test_the_whole_column_settles_dates_and_numbers(read, monkeypatch):
-    monkeypatch.setattr(delimited_format, "BATCH_ROWS", 2)
+    monkeypatch.setattr(delimited_format, "CHUNK_ROWS", 2)
     found = read("ref;start_date;sum_assured\n" + "A;01/02/2016;1.000\n" * 5 + "B;03/14/2015;2,5\n")
     assert (found["start_date"][0], found["sum_assured"][0]) == (date(2016, 1, 2), 1000)
 

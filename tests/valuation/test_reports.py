@@ -11,11 +11,12 @@ from actuarial.reserves import METHODS
 from bases.basis import ready
 from bases.readers import catalogue
 from tests import plain
-from tests.published import CARMENT, CARMENT_RESERVES, WARD, carment_csv
+from tests.published import CARMENT, CARMENT_RESERVES, carment_csv
 from tests.support import pdf_text, workbook
 from valuation.models import Run
 from valuation.portfolios import demo
 from valuation.reports import documents
+from valuation.reports.work import KINDS
 
 HEAD = (
     "policy_id,plan,issue_age,duration,term,sum_assured,office_premium,"
@@ -100,7 +101,7 @@ def test_past_excels_limit_the_csv_is_offered(actuary, run_on, monkeypatch):
 
 
 def test_a_large_report_is_built_by_a_worker(actuary, run_on, work, monkeypatch):
-    monkeypatch.setitem(work.KINDS, "csv", work.KINDS["csv"]._replace(at_once=10))
+    monkeypatch.setitem(KINDS, "csv", KINDS["csv"]._replace(at_once=10))
     path = f"valuations/{run_on(carment_csv())['id']}/results/"
     report = actuary.get(path, 202)
     actuary.get(f"reports/{report['id']}/file/", 409)
@@ -252,48 +253,9 @@ def test_methods_and_sensitivities_in_one_request(actuary, run_on, work):
     assert Run.objects.count() == before
 
 
-def test_tracing_one_policy(actuary, run_on, settings):
-    settings.CHUNK_ROWS = 10
-    path = f"valuations/{run_on(carment_csv())['id']}/trace/"
-    found = actuary.get(path, policy_id="0210")
-    assert found["result"]["reserve"] == approx(12.990, abs=0.01)
-    years = found["projection"]["years"]
-    assert (years[0]["death_benefit"], years[24]["reserve"]) == approx((76.386, 41.848), abs=0.01)
-    assert years[0]["q"] == catalogue.load("soa:253").ultimate[35]
-    assert "policy_id" in actuary.get(path, 400, policy_id="210")["errors"]
-
-
-def test_the_explorer_gives_reserves_premiums_and_the_rule(actuary):
-    policy = {"plan": "endowment", "issue_age": 35, "term": 25, "sum_assured": 1000}
-    asked = {"basis": "New York 1901", "policy": policy, "methods": ["fpt", "illinois"]}
-    fpt, illinois = actuary.post("valuations/explore/", asked)
-    assert [illinois["years"][t]["reserve"] for t in (0, 3)] == approx(
-        WARD["illinois"][6:8], abs=0.001
-    )
-    assert fpt["years"][0]["valuation_premium"] == approx(1000 * fpt["years"][0]["q"] / 1.035)
-    assert "within 20 years" in illinois["rule"]
-    assert list(
-        actuary.refused("valuations/explore/", asked | {"policy": policy | {"term": 99}})
-    ) == ["policy.term"]
-    assert list(
-        actuary.refused("valuations/explore/", asked | {"policy": policy | {"trem": 9}})
-    ) == ["policy.trem"]
-
-
-def test_grays_example_is_the_default(actuary):
-    found = actuary.post("valuations/model-office/")
-    yearly, septennial, *prudent = found["offices"]
-    assert (found["negative_values"], septennial["divided"], yearly["at_earned_rate"]) == approx(
-        (-24237, 161086, 160592), abs=10
-    )
-    assert prudent[0]["years"][-1]["reserve"] == approx(198141, abs=10)
-    assert "years" in actuary.refused("valuations/model-office/", {"years": 80})
-
-
 @pytest.fixture
 def failing_csv(run_on, monkeypatch):
     """A run whose CSV counts as large, and fails each time that it is built."""
-    from valuation.reports import work
 
     builds = []
 
@@ -301,7 +263,7 @@ def failing_csv(run_on, monkeypatch):
         builds.append(report.pk)
         raise RuntimeError
 
-    monkeypatch.setitem(work.KINDS, "csv", work.KINDS["csv"]._replace(build=build, at_once=0))
+    monkeypatch.setitem(KINDS, "csv", KINDS["csv"]._replace(build=build, at_once=0))
     return run_on(carment_csv()), builds
 
 

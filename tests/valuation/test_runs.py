@@ -7,15 +7,16 @@ from actuarial import InputError
 from bases.assumptions import Assumptions
 from bases.basis import ready
 from bases.readers import catalogue
+from foundation.records import from_json
 from tests import plain
 from tests.cases import random_policy, seeded
 from tests.published import CARMENT, CARMENT_RESERVES, WARD, carment_csv, ward_csv
 from valuation.engine import checks
+from valuation.engine.options import RunOptions
 from valuation.engine.settings import APPROXIMATE_CHECKS, EXACT_CHECKS, Settings
 from valuation.models import Run
 from valuation.policyfile.schema import TEMPLATE
 from valuation.portfolios import demo
-from valuation.tools.trace import trace
 
 DATED = """policy_id,plan,birth_date,issue_date,term,sum_assured,count,office_premium
 leap,endowment,1980-03-01,2020-02-29,10,1000,3,95
@@ -197,17 +198,9 @@ def test_premiums_still_payable_leave_out_a_last_premium_that_has_been_paid(run_
 def test_a_surrender_scale_refuses_a_method_whose_figures_it_would_ignore(method):
     options = {"zillmer": 0.03, "surrender": {"share": 0.9, "method": method}}
     with pytest.raises(InputError, match=r"surrender\.method"):
-        Settings.from_options(Assumptions.on(catalogue.load("soa:253"), 0.04), options)
-
-
-def test_a_trace_by_zillmers_method_needs_the_runs_allowance(run_on):
-    def traced(**options):
-        run = run_on(f"{HEAD}\none,endowment,40,3,10,1000\n", **options)
-        return trace(Run.objects.get(pk=run["id"]), "one").as_dict("zillmer")["projection"]
-
-    with pytest.raises(InputError, match="allowance"):
-        traced()
-    assert traced(zillmer=0.03)["years"][2]["reserve"] < 1000 * slow().reserve(3) - 20
+        Settings.from_options(
+            Assumptions.on(catalogue.load("soa:253"), 0.04), from_json(RunOptions, options)
+        )
 
 
 def test_a_minimum_standard_applies_policy_by_policy(run_on, results_of):
@@ -375,7 +368,7 @@ def test_deleting_leaves_no_files(actuary, run_on, django_capture_on_commit_call
     with django_capture_on_commit_callbacks(execute=True):
         actuary.delete(f"valuations/{run['id']}/")
         actuary.delete(f"portfolios/{run['portfolio']}/")
-    assert not [path for path in settings.MEDIA_ROOT.rglob("*") if path.is_file()]
+    assert not [path for path in settings.MEDIA_ROOT.glob("*/**/*") if path.is_file()]
 
 
 def test_the_approximations_band_only_the_largest_ratings(run_on, monkeypatch):

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from foundation import json
 from foundation.accounts.roles import user_of
-from foundation.uploads.serializers import RemapSerializer, checked_mapping
+from foundation.uploads.serializers import RemapSerializer, validated_mapping
 from foundation.web.api import FILE, one_of
 from underwriting.batches import results, uploading
 from underwriting.cases.worklist import EXPORTS
@@ -43,7 +43,7 @@ class Batches(
     @action(["post"], detail=True)
     def mapping(self, request: Request, pk: str) -> Response:
         """Reads the file again, with these choices."""
-        batch = self.get_object().read_again(checked_mapping(request.data))
+        batch = self.get_object().read_again(validated_mapping(request.data))
         return Response(self.get_serializer(batch).data, status.HTTP_202_ACCEPTED)
 
     @extend_schema(responses=FILE, parameters=[one_of("extension", EXPORTS)])

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from foundation.accounts.roles import ADMINS, require, user_of
 from foundation.web.api import FILE, one_of
+from foundation.web.described import described
 from underwriting.cases import claims, editing, letter, offers, reviews, workflow, worklist
 from underwriting.cases.serializers import (
     CaseSerializer,
@@ -105,7 +106,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     def letter(self, request: Request, pk: str) -> HttpResponseBase:
         return letter.as_download(self.get_object())
 
-    @extend_schema(request=claims.DeathSerializer, responses=claims.ClaimSerializer)
+    @extend_schema(request=claims.DeathSerializer, responses=described(claims.Claim))
     @action(["post"], detail=True)
     def claim(self, request: Request, pk: str) -> Response:
         """The amount payable on a death, with its working."""
@@ -120,7 +121,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
         claims.cancel_claim(user=user_of(request), case=self.get_object())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    @extend_schema(request=reviews.ReviewInputSerializer, responses=reviews.ReviewSerializer)
+    @extend_schema(request=reviews.ReviewInputSerializer, responses=described(reviews.Review))
     @action(["post"], detail=True)
     def review(self, request: Request, pk: str) -> Response:
         """The cost of reducing or lifting the debt. The policy is not changed."""

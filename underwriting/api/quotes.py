@@ -6,9 +6,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from foundation.web.api import FILE
+from foundation.web.described import described
 from foundation.web.pages import download
 from underwriting.quoting import reckoner
-from underwriting.quoting.answers import OptionsSerializer, QuoteSerializer
+from underwriting.quoting.answers import Options, Quote
 from underwriting.quoting.options import options
 from underwriting.quoting.quotes import quote
 from underwriting.quoting.request import OptionsRequestSerializer, QuoteRequestSerializer
@@ -31,21 +32,21 @@ def _example(value: dict[str, object]) -> list[OpenApiExample]:
 
 class Quotes(viewsets.ViewSet):
     @extend_schema(
-        request=QuoteRequestSerializer, responses=QuoteSerializer, examples=_example(_LIFE | _DEBT)
+        request=QuoteRequestSerializer, responses=described(Quote), examples=_example(_LIFE | _DEBT)
     )
     def create(self, request: Request) -> Response:
         """Prices one case. Nothing is saved."""
         return Response(quote(request.data))
 
     @extend_schema(
-        request=OptionsRequestSerializer, responses=OptionsSerializer, examples=_example(_LIFE)
+        request=OptionsRequestSerializer, responses=described(Options), examples=_example(_LIFE)
     )
     @action(["post"], detail=False, url_path="options")
     def side_by_side(self, request: Request) -> Response:
         """Equivalent offers, and the trade between a debt's size and its length."""
         return Response(options(request.data))
 
-    @extend_schema(request=reckoner.ReckonerInputSerializer, responses=reckoner.ReckonerSerializer)
+    @extend_schema(request=reckoner.ReckonerInputSerializer, responses=described(reckoner.Reckoner))
     @action(["post"], detail=False, url_path="reckoner")
     def ready_reckoner(self, request: Request) -> Response:
         """Tables of debts, extra premiums and f(m), for a product."""

@@ -14,9 +14,10 @@ from tabular.errors import ReadError
 from underwriting.batches.results import COLUMNS
 from underwriting.batches.schema import CASES, MOST_CASES
 from underwriting.models import Batch, Product
-from underwriting.quoting.options import Options
+from underwriting.quoting.answers import Quote
+from underwriting.quoting.options import Comparison
 from underwriting.quoting.proposal import proposal_from
-from underwriting.quoting.quotes import Answer, answer
+from underwriting.quoting.quotes import answer
 from underwriting.quoting.request import QuoteRequestSerializer
 from underwriting.terms import columns
 from underwriting.terms.requests import RatingSerializer
@@ -28,11 +29,10 @@ def quote_file(batch: Batch) -> dict[str, Any]:
     results: list[dict[str, Any]] = []
     products: dict[str, Product] = {}
     with batch.reading(CASES) as file:
-        parts = []
-        for part in file.batches():
-            parts.append(part)
-            limits.check(sum(each.rows.height for each in parts), MOST_CASES, "cases in a batch")
-        cases = [case for part in parts for case in _cases(part)]
+        cases: list[tuple[dict[str, Any], list[str]]] = []
+        for chunk in file.chunks():
+            limits.require_at_most(len(cases) + chunk.rows.height, MOST_CASES, "cases in a batch")
+            cases += _cases(chunk)
         if not cases:
             raise ReadError("The file has no cases below its column names.")
         headings = {name: heading for name, heading in file.mapping.columns.items() if heading}
@@ -59,11 +59,11 @@ def quote_file(batch: Batch) -> dict[str, Any]:
     return {"results": stored, "quoted": len(cases) - refused, "refused": refused, "notes": notes}
 
 
-def _cases(part: reader.Batch) -> Iterator[tuple[dict[str, Any], list[str]]]:
+def _cases(chunk: reader.Chunk) -> Iterator[tuple[dict[str, Any], list[str]]]:
     causes = defaultdict(list)
-    for row, column, value, cause in part.problems.rows():
+    for row, column, value, cause in chunk.problems.rows():
         causes[row].append(f"{column} (“{value}”): {cause}" if column else cause)
-    rows, differ = columns.merged_multiple(part.rows)
+    rows, differ = columns.merged_multiple(chunk.rows)
     for row in rows["row"].filter(differ) if differ is not None else ():
         causes[row].append("The row states two ratings that differ.")
     for row in rows.iter_rows(named=True):
@@ -104,16 +104,12 @@ def _offers(
     if "solve" in row or debt.get("fraction") or "cover" in debt:
         yield _result("As asked", answer(proposal, values))
         return
-    for offer in Options(proposal, values).offers():
-        reason = {"offer": offer["title"], "status": "not possible", "cause": offer["reason"]}
-        yield _result(offer["title"], offer["quote"]) if offer["quote"] else reason
+    for offer in Comparison(proposal, values).offers():
+        reason = {"offer": offer.title, "status": "not possible", "cause": offer.reason}
+        yield _result(offer.title, offer.quote) if offer.quote else reason
 
 
-def _result(title: str, quote: Answer) -> dict[str, Any]:
-    debt = {f"debt_{name}": value for name, value in (quote["debt"] or {}).items()}
-    said = {
-        "offer": title,
-        "status": "quoted",
-        "notes": " ".join(quote["warnings"] + quote["notes"]),
-    }
-    return {name: value for name, value in (quote | debt | said).items() if name in COLUMNS}
+def _result(title: str, quote: Quote) -> dict[str, Any]:
+    debt = {f"debt_{name}": value for name, value in vars(quote.debt).items()} if quote.debt else {}
+    said = {"offer": title, "status": "quoted", "notes": " ".join(quote.warnings + quote.notes)}
+    return {name: value for name, value in (vars(quote) | debt | said).items() if name in COLUMNS}

@@ -1,8 +1,9 @@
 """The amount payable on a death, from the schedule that the client accepted."""
 
+import datetime
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from django.utils import timezone
@@ -13,9 +14,11 @@ from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.money import cents
+from foundation.records import as_json, record
 from underwriting.cases import history
+from underwriting.cases.offers import quote_of
 from underwriting.models import Case, Offer
-from underwriting.quoting.answers import lines, money
+from underwriting.quoting.answers import DebtAnswer
 
 CAUSES = {"illness": "Illness or natural causes", "accident": "Accident", "other": "Other"}
 
@@ -28,14 +31,15 @@ class DeathSerializer(fields.Strict):
     )
 
 
-class ClaimSerializer(serializers.Serializer):
-    date = serializers.DateField()
-    policy_year = serializers.IntegerField()
-    sum_assured = money()
-    debt = money(help_text="What is deducted.")
-    debt_waived = money()
-    amount_payable = money()
-    working = lines()
+@record
+class Claim:
+    date: datetime.date
+    policy_year: int
+    sum_assured: Decimal
+    debt: Annotated[Decimal, "What is deducted."]
+    debt_waived: Decimal
+    amount_payable: Decimal
+    working: list[str]
 
 
 def accepted_offer(case: Case) -> Offer:
@@ -57,7 +61,7 @@ def anniversary(case: Case, years: int) -> date:
     return dates.anniversary(start, np.array([years]))[0].item()
 
 
-def claim(*, user: User, case: Case, data: Any) -> dict[str, Any]:
+def claim(*, user: User, case: Case, data: Any) -> Claim:
     values = fields.validated(DeathSerializer, data)
     found = _payable(case, values["date"], accident=values["cause"] == "accident")
     if values["record"]:
@@ -67,9 +71,9 @@ def claim(*, user: User, case: Case, data: Any) -> dict[str, Any]:
         with history.changing(
             case, user=user, action=action, comment=CAUSES[values["cause"]]
         ) as change:
-            change.case.death_date, change.case.claim = values["date"], found
-            paid = words.money(found["amount_payable"])
-            change.remarks["claim"] = f"{paid} payable, in policy year {found['policy_year']}"
+            change.case.death_date, change.case.claim = values["date"], as_json(found)
+            paid = words.money(found.amount_payable)
+            change.remarks["claim"] = f"{paid} payable, in policy year {found.policy_year}"
     return found
 
 
@@ -81,8 +85,8 @@ def cancel_claim(*, user: User, case: Case) -> None:
         change.case.death_date = change.case.claim = None
 
 
-def _payable(case: Case, day: date, *, accident: bool) -> dict[str, Any]:
-    quote, nil = accepted_offer(case).answer, cents(0)
+def _payable(case: Case, day: date, *, accident: bool) -> Claim:
+    quote, nil = quote_of(accepted_offer(case)), cents(0)
     year = years_in_force(case, day) + 1
     began, ends = anniversary(case, year - 1), anniversary(case, year) - timedelta(days=1)
     working = [
@@ -93,17 +97,17 @@ def _payable(case: Case, day: date, *, accident: bool) -> dict[str, Any]:
     if case.plan == "pure_endowment":
         face = nil
         working.append("A pure endowment pays nothing on death.")
-    elif year > len(quote["schedule"]) and case.plan != "whole_life":
+    elif year > len(quote.schedule) and case.plan != "whole_life":
         face = nil
-        ended = words.day(anniversary(case, len(quote["schedule"])))
+        ended = words.day(anniversary(case, len(quote.schedule)))
         verb = "matured" if case.plan == "endowment" else "expired"
         working.append(f"The policy {verb} on {ended}, so nothing is payable on this death.")
     else:
-        row = quote["schedule"][min(year, len(quote["schedule"])) - 1]
-        debt = Decimal(row["debt"])
-        working.append(_debt_in_words(quote["debt"], year, debt, face))
-        if debt and accident:
-            waives = quote["debt"]["waived_on_accident"]
+        row = quote.schedule[min(year, len(quote.schedule)) - 1]
+        debt = row.debt
+        working.append(_debt_in_words(quote.debt, year, debt, face))
+        if quote.debt and debt and accident:
+            waives = quote.debt.waived_on_accident
             debt, waived = (nil, debt) if waives else (debt, nil)
             working.append(
                 f"This policy {'waives' if waives else 'does not waive'} "
@@ -112,21 +116,21 @@ def _payable(case: Case, day: date, *, accident: bool) -> dict[str, Any]:
         working.append(
             f"{words.money(face)} less {words.money(debt)} is {words.money(face - debt)}."
         )
-    return {
-        "date": day,
-        "policy_year": year,
-        "sum_assured": case.sum_assured,
-        "debt": debt,
-        "debt_waived": waived,
-        "amount_payable": face - debt,
-        "working": working,
-    }
+    return Claim(
+        date=day,
+        policy_year=year,
+        sum_assured=case.sum_assured,
+        debt=debt,
+        debt_waived=waived,
+        amount_payable=face - debt,
+        working=working,
+    )
 
 
-def _debt_in_words(terms: dict[str, Any] | None, year: int, debt: Decimal, face: Decimal) -> str:
+def _debt_in_words(terms: DebtAnswer | None, year: int, debt: Decimal, face: Decimal) -> str:
     if not terms:
         return "The policy has no debt."
     standing = (
         f"is {words.money(debt)}, or {words.percent(debt / face, 2)}" if debt else "has run off"
     )
-    return f"The policy has {terms['description']}. In year {year} it {standing}."
+    return f"The policy has {terms.description}. In year {year} it {standing}."

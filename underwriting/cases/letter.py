@@ -12,7 +12,9 @@ from foundation import pdf, words
 from foundation.accounts.models import Office
 from foundation.errors import ConflictError
 from foundation.web.pages import download
-from underwriting.models import Case, Offer
+from underwriting.cases.offers import quote_of
+from underwriting.models import Case
+from underwriting.quoting.answers import DebtAnswer, Quote, Year
 from underwriting.terms.names import FREQUENCY_NAMES
 
 _READY = (Case.Status.APPROVED, Case.Status.OFFERED, Case.Status.ACCEPTED)
@@ -59,7 +61,9 @@ def as_download(case: Case) -> FileResponse:
 
 class _Letter:
     def __init__(self, case: Case, office: Office) -> None:
-        self.case, self.office, self.offers = case, office, case.current_offers
+        self.case, self.office = case, office
+        self.offers = {offer.number: quote_of(offer) for offer in case.current_offers}
+        self.currency = next(iter(self.offers.values())).currency
         self.office_name, self.applicant, self.reference = map(
             pdf.one_line, (office.name, case.applicant, case.reference)
         )
@@ -69,13 +73,13 @@ class _Letter:
             footer=f"{office.name} · {case.reference}",
         )
 
-    def amount(self, figure: Decimal | str) -> str:
-        return f"{self.offers[0].answer['currency']}\N{NO-BREAK SPACE}{words.money(figure)}".strip()
+    def amount(self, figure: Decimal) -> str:
+        return f"{self.currency}\N{NO-BREAK SPACE}{words.money(figure)}".strip()
 
     def written(self) -> io.BytesIO:
         self._opening()
-        for offer in self.offers:
-            self._option(offer)
+        for number, quote in self.offers.items():
+            self._option(number, quote)
         self.document.write("What to do next", "heading")
         choose = (
             "Tell us which option you choose" if len(self.offers) > 1 else "Tell us if you accept"
@@ -87,9 +91,9 @@ class _Letter:
         self.document.write(f"Yours sincerely,\n{self.office_name}")
         if self.case.plan != "pure_endowment":
             self._death_benefits()
-        for offer in self.offers:
-            if offer.answer["debt"]:
-                self._endorsement(offer)
+        for number, quote in self.offers.items():
+            if quote.debt:
+                self._endorsement(number, quote.debt, quote.schedule)
         return self.document.finish()
 
     def _opening(self) -> None:
@@ -110,21 +114,18 @@ class _Letter:
             f"Thank you for applying for {cover}. Our offer is for age {case.age}, with cover "
             f"starting on {words.day(case.start_date)}."
         )
-        if any(
-            offer.answer["debt"] or Decimal(offer.answer["extra_premium"]) > 0
-            for offer in self.offers
-        ):
+        if any(quote.debt or quote.extra_premium > 0 for quote in self.offers.values()):
             ways = "one of the options" if len(self.offers) > 1 else "the terms"
             write(f"We cannot offer our standard terms, but we are glad to offer you {ways} below.")
-        if any(offer.answer["debt"] for offer in self.offers):
+        if any(quote.debt for quote in self.offers.values()):
             write(
                 "A “debt” here is an amount that we take off the payment if you die while it "
                 "lasts. It is not a loan: you never repay it, and it bears no interest."
             )
 
-    def _option(self, offer: Offer) -> None:
-        quote, debt = offer.answer, offer.answer["debt"]
-        extra = Decimal(quote["extra_premium"])
+    def _option(self, number: int, quote: Quote) -> None:
+        debt = quote.debt
+        extra = quote.extra_premium
         price = (
             "an extra premium"
             if extra > 0
@@ -133,73 +134,65 @@ class _Letter:
             else "a lower premium"
         )
         title = f"{'a debt' if debt else 'full cover'}, with {price}"
-        self.document.write(f"Option {offer.number}: {title}", "heading")
-        sentences = [self._premium(offer)]
+        self.document.write(f"Option {number}: {title}", "heading")
+        sentences = [self._premium(quote)]
         if debt:
             first, last = (
-                quote["schedule"][0],
-                max(
-                    row["year"]
-                    for row in quote["schedule"]
-                    if Decimal(row["debt"]) or row["year"] == 1
-                ),
+                quote.schedule[0],
+                max(row.year for row in quote.schedule if row.debt or row.year == 1),
             )
             sentences.append(f"The debt lasts for {words.years(last)}.")
             sentences.append(
-                f"If you die in the first year, we pay {self.amount(first['death_benefit'])}."
+                f"If you die in the first year, we pay {self.amount(first.death_benefit)}."
             )
-            if last < len(quote["schedule"]):
+            if last < len(quote.schedule):
                 sentences.append(f"From year {last + 1}, we pay the full sum.")
             sentences.append("The table in this letter gives the amount for every year.")
             if self.case.plan == "endowment":
                 sentences.append("If you live to the end of the term, we pay the full sum.")
-            if debt["waived_on_accident"]:
+            if debt.waived_on_accident:
                 sentences.append("If you die by accident, we take nothing off.")
         elif self.case.plan != "pure_endowment":
             sentences.append("We pay the full sum on death from the first day.")
         self.document.write(" ".join(sentences))
 
-    def _premium(self, offer: Offer) -> str:
-        quote, case = offer.answer, self.case
-        years = quote["premium_term"]
+    def _premium(self, quote: Quote) -> str:
+        case = self.case
+        years = quote.premium_term
         for_life = case.plan == "whole_life" and not case.premium_term
         period = "for life" if for_life else f"for {words.years(years)}"
-        text = f"You pay {self.amount(offer.premium)} a year {period}."
+        text = f"You pay {self.amount(quote.premium)} a year {period}."
         if years == 1:
-            text = f"You pay a single premium of {self.amount(offer.premium)}."
+            text = f"You pay a single premium of {self.amount(quote.premium)}."
         elif case.frequency != "yearly":
-            each = self.amount(quote["instalments"][case.frequency])
+            each = self.amount(quote.instalments[case.frequency])
             text = (
                 f"You pay {each} {FREQUENCY_NAMES[case.frequency].lower()} {period} (or "
-                f"{self.amount(offer.premium)} if you pay yearly)."
+                f"{self.amount(quote.premium)} if you pay yearly)."
             )
-        if Decimal(quote["extra_premium"]) > 0:
+        if quote.extra_premium > 0:
             once = "" if years == 1 else " a year"
+            text += f" That is {self.amount(quote.extra_premium)}{once} above our standard premium."
+        if quote.flat_extra and quote.flat_extra_years != years:
             text += (
-                f" That is {self.amount(quote['extra_premium'])}{once} above our standard premium."
-            )
-        if Decimal(quote["flat_extra"]) and quote["flat_extra_years"] != years:
-            text += (
-                f" It includes a charge of {self.amount(quote['flat_extra'])} a year, which is "
-                f"payable for {words.years(quote['flat_extra_years'])}."
+                f" It includes a charge of {self.amount(quote.flat_extra)} a year, which is "
+                f"payable for {words.years(quote.flat_extra_years)}."
             )
         return text
 
     def _death_benefits(self) -> None:
         self.document.new_page()
-        currency = self.offers[0].answer["currency"]
+        currency = self.currency
         self.document.write(
             f"The amount payable on death{f', in {currency}' * bool(currency)}", "heading"
         )
-        years = max(len(offer.answer["schedule"]) for offer in self.offers)
+        years = max(len(quote.schedule) for quote in self.offers.values())
 
         def payable(year: int) -> list[str]:
-            schedules = [offer.answer["schedule"] for offer in self.offers]
-            return [
-                words.money(each[min(year, len(each)) - 1]["death_benefit"]) for each in schedules
-            ]
+            schedules = [quote.schedule for quote in self.offers.values()]
+            return [words.money(each[min(year, len(each)) - 1].death_benefit) for each in schedules]
 
-        rows = [["Policy year", *(f"Option {offer.number}" for offer in self.offers)]]
+        rows = [["Policy year", *(f"Option {number}" for number in self.offers)]]
         for amounts, run in groupby(range(1, years + 1), payable):
             first, *later = run
             span = f"{first} to {later[-1]}" if later else str(first)
@@ -207,21 +200,21 @@ class _Letter:
             rows.append([f"{first} and later" if is_open else span, *amounts])
         self.document.table(rows, [0.16] + [min(0.2, 0.84 / len(self.offers))] * len(self.offers))
 
-    def _endorsement(self, offer: Offer) -> None:
-        debt, write = offer.answer["debt"], self.document.write
-        owed = [Decimal(row["debt"]) for row in offer.answer["schedule"][: debt["term"]]]
+    def _endorsement(self, number: int, debt: DebtAnswer, schedule: list[Year]) -> None:
+        write = self.document.write
+        owed = [row.debt for row in schedule[: debt.term]]
         course = f"is {self.amount(owed[0])} in each of those years"
         if len(set(owed)) > 1:
             course = (
                 f"is {self.amount(owed[0])} in the first policy year. In each later one it is "
-                f"the sum assured less the amount shown for option {offer.number} in the table of "
+                f"the sum assured less the amount shown for option {number} in the table of "
                 "amounts payable"
             )
-        write(f"Debt endorsement for option {offer.number}", "heading")
+        write(f"Debt endorsement for option {number}", "heading")
         write(
-            f"If the life assured dies within {words.years(debt['term'])} of the start of cover, a "
+            f"If the life assured dies within {words.years(debt.term)} of the start of cover, a "
             f"debt is deducted from the sum assured. The debt {course}. A policy year begins on "
             "the start date and on each anniversary of it. Nothing is deducted on a later death"
-            + (", on a death by accident" if debt["waived_on_accident"] else "")
+            + (", on a death by accident" if debt.waived_on_accident else "")
             + (", or at maturity." if self.case.plan == "endowment" else ".")
         )

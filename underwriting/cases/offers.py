@@ -1,6 +1,7 @@
 """Offers: quotes that are frozen on a case."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.utils import timezone
@@ -9,22 +10,31 @@ from actuarial import InputError, Schedule
 from foundation import __version__, fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from foundation.json import in_order
+from foundation.records import as_json, from_json
 from underwriting.cases import history
 from underwriting.cases.editing import quote_request, require_frequency
 from underwriting.models import Case, Offer
 from underwriting.quoting import risk
-from underwriting.quoting.options import Options
+from underwriting.quoting.answers import Quote
+from underwriting.quoting.options import Comparison
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.quotes import answer
 from underwriting.quoting.request import QuestionSerializer
 from underwriting.quoting.solving import Debt
+from underwriting.terms.names import PAYMENTS_A_YEAR
 
 MOST_OFFERS = 6
 
 
-def summary(quote: Mapping[str, Any]) -> str:
-    debt = quote["debt"]["description"] if quote["debt"] else "full cover"
-    return f"{words.money(quote['premium'])} a year, with {debt}"
+def quote_of(offer: Offer) -> Quote:
+    quote = from_json(Quote, offer.answer)
+    return replace(quote, instalments=in_order(quote.instalments, PAYMENTS_A_YEAR))
+
+
+def summary(quote: Quote) -> str:
+    debt = quote.debt.description if quote.debt else "full cover"
+    return f"{words.money(quote.premium)} a year, with {debt}"
 
 
 def _require_draft(case: Case) -> None:
@@ -57,7 +67,7 @@ def _freeze(
         number=case.offers.count() + 1,
         product=case.product,
         request={**quote_request(case), "product": case.product_id, **question},
-        answer=quote,
+        answer=as_json(quote),
         software_version=__version__,
         created_by=user,
     )
@@ -75,11 +85,11 @@ def add_usual_offers(*, user: User, case: Case) -> list[Offer]:
     """Extra premium only, debt only and a mix, as far as each is possible and is not there yet."""
     with history.changing(case, user=user, action="offers_saved") as change:
         proposal = _current_proposal(change.case)
-        present = [summary(offer.answer) for offer in change.case.current_offers]
+        present = [summary(quote_of(offer)) for offer in change.case.current_offers]
         added = [
-            _freeze(change, user, proposal, option["question"])
-            for option in Options(proposal, {}).offers()
-            if option["quote"] and summary(option["quote"]) not in present
+            _freeze(change, user, proposal, option.question)
+            for option in Comparison(proposal, {}).offers()
+            if option.quote and summary(option.quote) not in present
         ]
         if not added:
             raise ConflictError({"status": "The case has the usual offers already."})
@@ -97,7 +107,7 @@ def withdraw_offer(*, user: User, case: Case, number: int) -> None:
         _require_draft(change.case)
         offer = find_offer(change.case, number)
         case.offers.filter(pk=offer.pk).update(withdrawn_at=timezone.now())
-        change.remarks[f"offer_{number}"] = summary(offer.answer)
+        change.remarks[f"offer_{number}"] = summary(quote_of(offer))
 
 
 def question_of(offer: Offer) -> dict[str, Any]:
@@ -110,7 +120,7 @@ def question_of(offer: Offer) -> dict[str, Any]:
 
 def debt_of(offer: Offer, proposal: Proposal) -> Debt | None:
     """The debt that an offer states, on any proposal."""
-    if not (debt := offer.answer["debt"]):
+    if not (debt := quote_of(offer).debt):
         return None
-    shape = Schedule.from_cover(debt["cover"])[0] if "cover" in debt else debt["shape"]
-    return Debt(proposal, shape, debt["fraction"], debt["term"])
+    shape = Schedule.from_cover(debt.cover)[0] if debt.cover else debt.shape
+    return Debt(proposal, shape, debt.fraction, debt.term)

@@ -5,19 +5,19 @@ with the same premium, less the reserve that the office holds for it.
 """
 
 from dataclasses import replace
-from typing import Any
-
-from rest_framework import serializers
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any
 
 from actuarial import InputError
 from foundation import fields, words
 from foundation.errors import ConflictError
 from foundation.money import cents
+from foundation.records import record
 from underwriting.cases.claims import accepted_offer, anniversary, years_in_force
 from underwriting.cases.editing import quote_request
 from underwriting.cases.offers import debt_of
 from underwriting.models import Case
-from underwriting.quoting.answers import lines, money
 from underwriting.quoting.proposal import proposal_from
 from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import REQUEST_NAMES, RatingSerializer
@@ -31,24 +31,23 @@ class ReviewInputSerializer(fields.Strict):
     keep = fields.Share(default=0.0, help_text="The share of the debt that stays. 0 lifts it.")
 
 
-class ReviewSerializer(serializers.Serializer):
-    effective_date = serializers.DateField()
-    duration = serializers.IntegerField()
-    rating = serializers.CharField()
-    debt_before = money(help_text="On a death in the coming year.")
-    debt_after = money()
-    cost_of_cover = money(help_text="The value of the cover given back, on the new rating.")
-    gain_from_rating = money(help_text="What the new rating releases from the reserve.")
-    net_cost = money(help_text="The first less the second. Negative if the office gains.")
-    single_premium = money(help_text="To charge once, with the product's loading.")
-    extra_premium = money(allow_null=True, help_text="Or each year. Null if premiums have ended.")
-    free_reduction = serializers.FloatField(
-        help_text="The share of the debt that costs nothing to lift."
-    )
-    working = lines()
+@record
+class Review:
+    effective_date: date
+    duration: int
+    rating: str
+    debt_before: Annotated[Decimal, "On a death in the coming year."]
+    debt_after: Decimal
+    cost_of_cover: Annotated[Decimal, "The value of the cover given back, on the new rating."]
+    gain_from_rating: Annotated[Decimal, "What the new rating releases from the reserve."]
+    net_cost: Annotated[Decimal, "The first less the second. Negative if the office gains."]
+    single_premium: Annotated[Decimal, "To charge once, with the product's loading."]
+    extra_premium: Annotated[Decimal | None, "Or each year. Null if premiums have ended."]
+    free_reduction: Annotated[float, "The share of the debt that costs nothing to lift."]
+    working: list[str]
 
 
-def review(*, case: Case, data: Any) -> dict[str, Any]:
+def review(*, case: Case, data: Any) -> Review:
     values = fields.validated(ReviewInputSerializer, data)
     offer = accepted_offer(case)
     if case.death_date:
@@ -84,22 +83,22 @@ def review(*, case: Case, data: Any) -> dict[str, Any]:
     cost, gain = (1 - keep) * whole_debt, reserve - needed
     charge = max(cost - gain, 0) * before.proposal.tariff.scale / amount
     debt = amount * float(held.debt[t, 0])
-    return {
-        "effective_date": anniversary(case, t),
-        "duration": t,
-        "rating": str(rating),
-        "debt_before": cents(debt),
-        "debt_after": cents(debt * keep),
-        "cost_of_cover": cents(cost),
-        "gain_from_rating": cents(gain),
-        "net_cost": cents(cost) - cents(gain),
-        "single_premium": cents(charge),
-        "extra_premium": cents(charge / annuity) if annuity else None,
-        "free_reduction": min(max(gain / whole_debt, 0.0), 1.0) if whole_debt > 0 else 1.0,
-        "working": [
+    return Review(
+        effective_date=anniversary(case, t),
+        duration=t,
+        rating=str(rating),
+        debt_before=cents(debt),
+        debt_after=cents(debt * keep),
+        cost_of_cover=cents(cost),
+        gain_from_rating=cents(gain),
+        net_cost=cents(cost) - cents(gain),
+        single_premium=cents(charge),
+        extra_premium=cents(charge / annuity) if annuity else None,
+        free_reduction=min(max(gain / whole_debt, 0.0), 1.0) if whole_debt > 0 else 1.0,
+        working=[
             f"After {words.years(t)} the office holds a reserve of {words.money(reserve)}.",
             f"On the new rating, with the same premium and debt, it needs {words.money(needed)}.",
             f"The whole of the debt still to run is worth {words.money(whole_debt)} on that "
             f"rating, and {words.percent(1 - keep)} of it is given up.",
         ],
-    }
+    )

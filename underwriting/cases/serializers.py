@@ -2,11 +2,12 @@
 
 from rest_framework import serializers as s
 
-from underwriting.cases.claims import ClaimSerializer
+from foundation.web.described import described, money
+from underwriting.cases.claims import Claim
 from underwriting.cases.impairments import ImpairmentSerializer
 from underwriting.cases.workflow import next_steps
 from underwriting.models import Case
-from underwriting.quoting.answers import QuoteSerializer, money
+from underwriting.quoting.answers import Quote
 
 
 def _username(source: str) -> s.CharField:
@@ -36,7 +37,7 @@ class OfferSerializer(s.Serializer):
     basis = s.IntegerField(source="product.basis_id")
     software_version = s.CharField()
     request = s.DictField(help_text="A quote request that gives this answer again.")
-    quote = QuoteSerializer(source="answer")
+    quote = described(Quote)(source="answer")
     created_by = _username("created_by")
     created_at = s.DateTimeField()
     withdrawn_at = s.DateTimeField(allow_null=True)
@@ -56,7 +57,7 @@ class CaseSerializer(CaseSummarySerializer):
     approved_by = _username("approved_by")
     offers = OfferSerializer(source="current_offers", many=True)
     accepted_offer = s.IntegerField(source="accepted_offer.number", allow_null=True)
-    claim = ClaimSerializer(allow_null=True)
+    claim = described(Claim)(allow_null=True)
     erased_at = s.DateTimeField(allow_null=True)
     next_steps = s.SerializerMethodField()
 

@@ -1,7 +1,6 @@
 """The steps that move a case on, and who may take them."""
 
 from collections.abc import Callable, Mapping
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
@@ -64,11 +63,10 @@ def over_limits(user: User, case: Case) -> str:
 
 def _gives_away_cover(case: Case) -> bool:
     """Whether a debt was rounded by hand to well below its worth, which no rating limit sees."""
-    return any(
-        offer.request.get("practical")
-        and Decimal(offer.answer["rounding"]["yearly_gain"]) < -offer.premium / 20
-        for offer in case.current_offers
-    )
+    by_hand = [
+        offers.quote_of(each) for each in case.current_offers if each.request.get("practical")
+    ]
+    return any(each.rounding and each.rounding.yearly_gain < -each.premium / 20 for each in by_hand)
 
 
 def obstacle(user: User, case: Case, step: str) -> str:
@@ -132,7 +130,7 @@ def _accept(change: history.Change, user: User, values: Mapping[str, Any]) -> No
             )
             raise InputError({"start_date": message})
     case.accepted_offer, case.start_date = offer, start
-    change.remarks[f"offer_{offer.number}"] = offers.summary(offer.answer)
+    change.remarks[f"offer_{offer.number}"] = offers.summary(offers.quote_of(offer))
 
 
 _EFFECTS: dict[str, Callable[[history.Change, User, Mapping[str, Any]], None]] = {

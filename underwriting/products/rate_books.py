@@ -44,13 +44,15 @@ def read_rate_book(file: File, mapping: dict[str, Any]) -> list[dict[str, Any]]:
             files.copied(file) as path,
             open_file(path, encoding=chosen.options.encoding) as opened,
         ):
-            for batch in Reader(opened, RATE_BOOK, chosen).batches():
-                limits.check(len(found) + batch.rows.height, MOST_RATES, "rates in a rate book")
+            for chunk in Reader(opened, RATE_BOOK, chosen).chunks():
+                limits.require_at_most(
+                    len(found) + chunk.rows.height, MOST_RATES, "rates in a rate book"
+                )
                 problems += [
                     f"Row {row}, column “{column}”: {cause}"
-                    for row, column, _, cause in batch.problems.rows()
+                    for row, column, _, cause in chunk.problems.rows()
                 ]
-                found += _rates(batch.rows.join(batch.problems, on="row", how="anti"), problems)
+                found += _rates(chunk.rows.join(chunk.problems, on="row", how="anti"), problems)
     except ReadError as error:
         raise from_file(error) from None
     if problems or not found:

@@ -1,108 +1,105 @@
-"""The shape of a quote's answer: for the schema, and to read a stored one back."""
+"""What a quote answers. These are also its JSON, over REST and in a stored offer."""
 
-from typing import Any
+from decimal import Decimal
+from typing import Annotated, Any, Literal
 
-from rest_framework import serializers as s
+from foundation.records import record
 
-from foundation.fields import Amount
-from foundation.json import in_order
-from underwriting.terms.names import PAYMENTS_A_YEAR
-
-
-def money(**options: object) -> Amount:
-    return Amount(**{"min_value": None, "max_value": None} | options)
+# What to solve for, with the debt and the target, as a request states them.
+Question = dict[str, Any]
+OptionKind = Literal["extra_premium", "debt", "mix"]
 
 
-def lines() -> s.ListField:
-    return s.ListField(child=s.CharField())
+@record
+class DebtAnswer:
+    shape: str
+    fraction: float
+    amount: Decimal
+    term: int
+    yearly_fall: Annotated[float | None, "Of the sum assured, if it is even."]
+    waived_on_accident: bool
+    description: str
+    cover: Annotated[list[float] | None, "For a schedule."] = None
+    nearest_term: Annotated[int | None, "When the term was solved for."] = None
 
 
-class Instalments(s.DictField):
-    def to_representation(self, value: dict[str, Any]) -> dict[str, Any]:
-        return super().to_representation(in_order(value, PAYMENTS_A_YEAR))
+@record
+class Year:
+    year: int
+    death_benefit: Decimal
+    debt: Decimal
+    reserve: Annotated[Decimal, "Net level, at the end of the year, with no floor."]
+    premium: Decimal
+    surrender_value: Decimal | None = None
+    paid_up: Decimal | None = None
+    extended_years: int | None = None
+    extended_days: int | None = None
+    extended_endowment: Decimal | None = None
 
 
-class DebtAnswerSerializer(s.Serializer):
-    shape = s.CharField()
-    fraction = s.FloatField()
-    amount = money()
-    term = s.IntegerField()
-    nearest_term = s.IntegerField(required=False, help_text="When the term was solved for.")
-    cover = s.ListField(child=s.FloatField(), required=False, help_text="For a schedule.")
-    yearly_fall = s.FloatField(allow_null=True, help_text="Of the sum assured, if it is even.")
-    waived_on_accident = s.BooleanField()
-    description = s.CharField()
+@record
+class Rounding:
+    exact_debt: DebtAnswer | None
+    fair_premium: Annotated[Decimal, "The exact premium for the rounded debt."]
+    yearly_gain: Annotated[Decimal, "To the office. Negative if the rounding costs it money."]
+    present_value: Decimal
 
 
-class YearSerializer(s.Serializer):
-    year = s.IntegerField()
-    death_benefit = money()
-    debt = money()
-    reserve = money(help_text="Net level, at the end of the year, with no floor.")
-    premium = money()
-    surrender_value = money(required=False)
-    paid_up = money(required=False)
-    extended_years = s.IntegerField(required=False)
-    extended_days = s.IntegerField(required=False)
-    extended_endowment = money(required=False)
+@record
+class Step:
+    step: str
+    value: str
 
 
-class RoundingSerializer(s.Serializer):
-    exact_debt = DebtAnswerSerializer(allow_null=True)
-    fair_premium = money(help_text="The exact premium for the rounded debt.")
-    yearly_gain = money(help_text="To the office. Negative if the rounding costs it money.")
-    present_value = money()
+@record
+class Quote:
+    standard_premium: Decimal
+    rated_premium: Annotated[Decimal, "For full cover, with no debt."]
+    premium: Decimal
+    extra_premium: Decimal
+    extra_per_mille: float
+    debt: DebtAnswer | None
+    notes: list[str]
+    warnings: list[str]
+    age: int
+    currency: str
+    product: Annotated[int | None, "The id of the version used."]
+    premium_term: int
+    flat_extra: Decimal
+    flat_extra_years: int
+    instalments: dict[str, Decimal]
+    equivalent_years: Annotated[float | None, "Years added to the age."]
+    rounding: Rounding | None
+    working: list[Step]
+    schedule: list[Year]
 
 
-class StepSerializer(s.Serializer):
-    step = s.CharField()
-    value = s.CharField()
+@record
+class Option:
+    kind: OptionKind
+    title: str
+    question: Annotated[Question, "What to add to the request to get this quote alone."]
+    quote: Quote | None
+    reason: Annotated[str, "Why there is no quote, and what can be done."] = ""
 
 
-class QuoteSerializer(s.Serializer):
-    standard_premium = money()
-    rated_premium = money(help_text="For full cover, with no debt.")
-    premium = money()
-    extra_premium = money()
-    extra_per_mille = s.FloatField()
-    debt = DebtAnswerSerializer(allow_null=True)
-    notes = lines()
-    warnings = lines()
-    age = s.IntegerField()
-    currency = s.CharField(allow_blank=True)
-    product = s.IntegerField(allow_null=True, help_text="The id of the version used.")
-    premium_term = s.IntegerField()
-    flat_extra = money()
-    flat_extra_years = s.IntegerField()
-    instalments = Instalments(child=money())
-    equivalent_years = s.FloatField(allow_null=True, help_text="Years added to the age.")
-    rounding = RoundingSerializer(allow_null=True)
-    working = StepSerializer(many=True)
-    schedule = YearSerializer(many=True)
+@record
+class Point:
+    term: int
+    fraction: float
 
 
-class OptionSerializer(s.Serializer):
-    kind = s.ChoiceField(["extra_premium", "debt", "mix"])
-    title = s.CharField()
-    question = s.DictField(help_text="What to add to the request to get this quote alone.")
-    quote = QuoteSerializer(allow_null=True)
-    reason = s.CharField(allow_blank=True, help_text="Why there is no quote, and what can be done.")
+@record
+class Trade:
+    kind: str
+    premium: Decimal
+    points: Annotated[list[Point], "Every debt that this premium pays for."]
+    for_size: Quote | None
+    reason: str = ""
 
 
-class PointSerializer(s.Serializer):
-    term = s.IntegerField()
-    fraction = s.FloatField()
-
-
-class TradeSerializer(s.Serializer):
-    kind = s.CharField()
-    premium = money()
-    points = PointSerializer(many=True, help_text="Every debt that this premium pays for.")
-    for_size = QuoteSerializer(allow_null=True)
-    reason = s.CharField(allow_blank=True)
-
-
-class OptionsSerializer(s.Serializer):
-    offers = OptionSerializer(many=True)
-    no_debt_because = s.CharField(allow_blank=True)
-    trades = TradeSerializer(many=True)
+@record
+class Options:
+    offers: list[Option]
+    no_debt_because: str
+    trades: list[Trade]

@@ -1,6 +1,7 @@
 """Equivalent offers side by side, and the answers to Marx's three questions."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -8,18 +9,17 @@ from actuarial import InputError, UnreachableError, carment
 from foundation import words
 from foundation.fields import validated
 from foundation.money import cents
+from underwriting.quoting.answers import Option, OptionKind, Options, Point, Question, Quote, Trade
 from underwriting.quoting.proposal import Proposal, proposal_from
-from underwriting.quoting.quotes import Answer, answer
+from underwriting.quoting.quotes import answer
 from underwriting.quoting.request import OptionsRequestSerializer
 from underwriting.quoting.solving import OutOfReachError, target_of
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
 
-Question = dict[str, Any]
 
-
-def options(request: Any) -> dict[str, Any]:
+def options(request: Any) -> Options:
     values = validated(OptionsRequestSerializer, request)
-    return Options(proposal_from(values), values).as_dict()
+    return Comparison(proposal_from(values), values).in_full()
 
 
 def usual_term(proposal: Proposal) -> int:
@@ -29,7 +29,7 @@ def usual_term(proposal: Proposal) -> int:
     return proposal.longest_debt
 
 
-class Options:
+class Comparison:
     def __init__(self, proposal: Proposal, asked: Mapping[str, Any]) -> None:
         self._proposal, self._asked = proposal, asked
         stated = asked.get("debt", {})
@@ -58,33 +58,36 @@ class Options:
             return f"There is no extra premium for a debt to replace.{flat}"
         return ""
 
-    def offers(self) -> list[dict[str, Any]]:
-        """Each has the ``question`` that gives it, and a ``quote`` or the ``reason`` for none."""
-        found = [self._offer("extra_premium", "Extra premium only", {"solve": "premium"})]
+    def offers(self) -> list[Option]:
+        full, _ = self._offer("extra_premium", "Extra premium only", {"solve": "premium"})
         if self._no_debt_because:
-            return found
-        debt_only = self._offer("debt", "Debt only", self._for_fraction({"extra_premium": 0}))
+            return [full]
+        debt_only, lowest = self._offer(
+            "debt", "Debt only", self._for_fraction({"extra_premium": 0})
+        )
         proposal = self._proposal
-        least = debt_only.pop("lowest", None) or proposal.standard_premium + proposal.flat_extra
+        least = lowest or proposal.standard_premium + proposal.flat_extra
         halfway = {"premium": cents((least + proposal.rated_premium) / 2)}
-        mix = self._offer("mix", "A mix", self._for_fraction(self._target or halfway))
-        mix.pop("lowest", None)
-        return [*found, debt_only, mix]
+        mix, _ = self._offer("mix", "A mix", self._for_fraction(self._target or halfway))
+        return [full, debt_only, mix]
 
     def _for_fraction(self, target: Mapping[str, Any]) -> Question:
         return {"solve": "fraction", "debt": self._debt, **target}
 
-    def _offer(self, kind: str, title: str, question: Question) -> dict[str, Any]:
-        offer = {"kind": kind, "title": title, "question": question, "quote": None, "reason": ""}
+    def _offer(
+        self, kind: OptionKind, title: str, question: Question
+    ) -> tuple[Option, Decimal | None]:
+        """With the lowest premium that can be reached, if the one asked for cannot."""
+        option = Option(kind=kind, title=title, question=question, quote=None)
         try:
-            return offer | {"quote": answer(self._proposal, question)}
+            return replace(option, quote=answer(self._proposal, question)), None
         except OutOfReachError as refusal:
             largest = words.percent(self._proposal.conditions.largest_debt)
             reason = (
                 f"This debt cannot do it. Even at {largest}, "
                 f"the premium is {words.money(refusal.lowest)} a year. {self._what_can(question)}"
             )
-            return offer | {"reason": reason, "lowest": refusal.lowest}
+            return replace(option, reason=reason), refusal.lowest
 
     def _what_can(self, question: Question) -> str:
         """A longer debt, or one of another shape, or else the lowest premium that any gives."""
@@ -96,7 +99,8 @@ class Options:
             except OutOfReachError as refusal:
                 lowest.append((refusal.lowest, shape))
             else:
-                return f"What can do it is {found['debt']['description']}."
+                assert found.debt
+                return f"What can do it is {found.debt.description}."
         if not lowest:
             return "Some extra premium is needed."
         premium, shape = min(lowest)
@@ -106,12 +110,12 @@ class Options:
             f"{words.years(self._proposal.longest_debt)}."
         )
 
-    def _shortest(self, question: Question, shape: str) -> Answer:
+    def _shortest(self, question: Question, shape: str) -> Quote:
         return answer(self._proposal, question | {"solve": "shortest", "debt": {"shape": shape}})
 
-    def _trade(self, offer: dict[str, Any]) -> dict[str, Any] | None:
+    def _trade(self, offer: Option) -> Trade | None:
         """Size against length, at the premium of one offer."""
-        proposal, question = self._proposal, offer["question"]
+        proposal, question = self._proposal, offer.question
         assert self._shape
         try:
             points = proposal.pricer(self._shape).equal_cost(target=target_of(proposal, question))
@@ -119,32 +123,34 @@ class Options:
             return None
         if not points[0].fraction:
             return None
-        trade = {
-            "kind": offer["kind"],
-            "premium": proposal.quoted(target_of(proposal, question)),
-            "points": [{"term": point.term, "fraction": point.fraction} for point in points],
-            "for_size": None,
-            "reason": "",
-        }
+        trade = Trade(
+            kind=offer.kind,
+            premium=proposal.quoted(target_of(proposal, question)),
+            points=[Point(term=point.term, fraction=point.fraction) for point in points],
+            for_size=None,
+        )
         if self._size:
             debt = {"shape": self._shape, "fraction": self._size}
             try:
-                trade["for_size"] = answer(proposal, question | {"solve": "term", "debt": debt})
+                return replace(
+                    trade, for_size=answer(proposal, question | {"solve": "term", "debt": debt})
+                )
             except OutOfReachError:
-                trade["reason"] = (
+                reason = (
                     f"A debt of {words.percent(self._size)} is too small for this premium, however "
                     f"long it runs. The smallest that will do is "
                     f"{words.percent(points[-1].fraction)}."
                 )
+                return replace(trade, reason=reason)
         return trade
 
-    def as_dict(self) -> dict[str, Any]:
+    def in_full(self) -> Options:
         if len(self._target) > 1 and self._target["extra_premium"]:
             raise InputError({"extra_premium": "Give a premium or an extra premium, not both."})
         offers = self.offers()
         tradeable = offers[1:] if self._shape != SCHEDULE else []
-        return {
-            "offers": offers,
-            "no_debt_because": self._no_debt_because,
-            "trades": [trade for offer in tradeable if (trade := self._trade(offer))],
-        }
+        return Options(
+            offers=offers,
+            no_debt_because=self._no_debt_because,
+            trades=[trade for offer in tradeable if (trade := self._trade(offer))],
+        )

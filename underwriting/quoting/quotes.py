@@ -1,6 +1,7 @@
 """A quote: the premiums, the debt, and the policy year by year."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -11,16 +12,15 @@ from foundation import words
 from foundation.fields import validated
 from foundation.money import cents, to_step
 from underwriting.quoting import practical, risk
+from underwriting.quoting.answers import DebtAnswer, Quote, Rounding, Year
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.request import QuoteRequestSerializer
 from underwriting.quoting.solving import Debt, OutOfReachError, solve
 from underwriting.quoting.working import working
 from underwriting.terms.requests import REQUEST_NAMES
 
-Answer = dict[str, Any]
 
-
-def quote(request: Any, *, table: MortalityTable | None = None) -> Answer:
+def quote(request: Any, *, table: MortalityTable | None = None) -> Quote:
     """Prices a request as ``POST /api/v1/quotes/`` takes it. Raises :class:`InputError`.
 
     ``table`` stands in for the one that the request names, where that is a file.
@@ -29,7 +29,7 @@ def quote(request: Any, *, table: MortalityTable | None = None) -> Answer:
     return answer(proposal_from(values), values)
 
 
-def answer(proposal: Proposal, question: Mapping[str, Any]) -> Answer:
+def answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
     try:
         return _answer(proposal, question)
     except OutOfReachError:
@@ -38,7 +38,7 @@ def answer(proposal: Proposal, question: Mapping[str, Any]) -> Answer:
         raise refusal.renamed(REQUEST_NAMES) from None
 
 
-def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Answer:
+def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
     notes = proposal.notes
     debt = solve(proposal, question, notes)
     premium, rounding = proposal.quoted(float(_contract(proposal, debt).net_premium[0])), None
@@ -51,32 +51,30 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Answer:
         )
     waived = bool(debt) and proposal.policy.has("accident_rate")
     schedule = _schedule(proposal, _contract(proposal, debt), premium)
-    return {
-        "standard_premium": proposal.standard_premium,
-        "rated_premium": proposal.rated_premium,
-        "premium": premium,
-        "extra_premium": premium - proposal.standard_premium,
-        "extra_per_mille": float(
-            (premium - proposal.standard_premium) * 1000 / proposal.sum_assured
-        ),
-        "debt": _debt(debt, waived) if debt else None,
-        "notes": notes,
-        "warnings": risk.warnings(proposal, debt, schedule[0]),
-        "age": proposal.age,
-        "currency": proposal.conditions.currency,
-        "product": proposal.product.pk if proposal.product else None,
-        "premium_term": proposal.premium_term,
-        "flat_extra": proposal.flat_extra,
-        "flat_extra_years": proposal.flat_extra_years,
-        "instalments": {
+    return Quote(
+        standard_premium=proposal.standard_premium,
+        rated_premium=proposal.rated_premium,
+        premium=premium,
+        extra_premium=premium - proposal.standard_premium,
+        extra_per_mille=float((premium - proposal.standard_premium) * 1000 / proposal.sum_assured),
+        debt=_debt(debt, waived) if debt else None,
+        notes=notes,
+        warnings=risk.warnings(proposal, debt, schedule[0]),
+        age=proposal.age,
+        currency=proposal.conditions.currency,
+        product=proposal.product.pk if proposal.product else None,
+        premium_term=proposal.premium_term,
+        flat_extra=proposal.flat_extra,
+        flat_extra_years=proposal.flat_extra_years,
+        instalments={
             frequency: cents(premium * Decimal(repr(factor)))
             for frequency, factor in proposal.conditions.premium_factors.items()
         },
-        "equivalent_years": risk.equivalent_years(proposal),
-        "rounding": rounding,
-        "working": working(proposal, debt),
-        "schedule": schedule,
-    }
+        equivalent_years=risk.equivalent_years(proposal),
+        rounding=rounding,
+        working=working(proposal, debt),
+        schedule=schedule,
+    )
 
 
 def _contract(proposal: Proposal, debt: Debt | None) -> Contracts:
@@ -85,7 +83,7 @@ def _contract(proposal: Proposal, debt: Debt | None) -> Contracts:
 
 def _made_practical(
     proposal: Proposal, exact: Debt | None, premium: Decimal, asked: Mapping[str, Any]
-) -> tuple[Debt | None, Decimal, dict[str, Any]]:
+) -> tuple[Debt | None, Decimal, Rounding]:
     """The client pays the exact offer's premium, rounded, for the rounded debt."""
     if asked and not exact:
         raise InputError({"practical": "This offer has no debt to round."})
@@ -94,28 +92,28 @@ def _made_practical(
     charged = max(step, to_step(premium - proposal.flat_extra, step))
     contract = _contract(proposal, debt)
     gain = float(charged) - proposal.tariff.office(float(contract.net_premium[0]))
-    rounding = {
-        "exact_debt": _debt(exact, False) if exact else None,
-        "fair_premium": proposal.quoted(float(contract.net_premium[0])),
-        "yearly_gain": cents(gain),
-        "present_value": cents(gain * float(contract.annuity_due[0, 0])),
-    }
+    rounding = Rounding(
+        exact_debt=_debt(exact, False) if exact else None,
+        fair_premium=proposal.quoted(float(contract.net_premium[0])),
+        yearly_gain=cents(gain),
+        present_value=cents(gain * float(contract.annuity_due[0, 0])),
+    )
     return debt, cents(charged) + proposal.flat_extra, rounding
 
 
-def _debt(debt: Debt, waived: bool) -> dict[str, Any]:
-    found = {
-        "shape": debt.shape_name,
-        "fraction": debt.fraction,
-        "amount": cents(debt.fraction * float(debt.proposal.sum_assured)),
-        "term": debt.term,
-        "yearly_fall": practical.yearly_fall(debt),
-        "waived_on_accident": waived,
-        "description": _in_words(debt),
-    }
-    if isinstance(debt.shape, Schedule):
-        found["cover"] = [round(1 - debt.fraction * weight, 14) for weight in debt.shape.weights]
-    return found | ({"nearest_term": debt.nearest_term} if debt.nearest_term else {})
+def _debt(debt: Debt, waived: bool) -> DebtAnswer:
+    weights = debt.shape.weights if isinstance(debt.shape, Schedule) else ()
+    return DebtAnswer(
+        shape=debt.shape_name,
+        fraction=debt.fraction,
+        amount=cents(debt.fraction * float(debt.proposal.sum_assured)),
+        term=debt.term,
+        yearly_fall=practical.yearly_fall(debt),
+        waived_on_accident=waived,
+        description=_in_words(debt),
+        cover=[round(1 - debt.fraction * weight, 14) for weight in weights] or None,
+        nearest_term=debt.nearest_term or None,
+    )
 
 
 def _in_words(debt: Debt) -> str:
@@ -129,7 +127,7 @@ def _in_words(debt: Debt) -> str:
     return f"a debt of up to {words.percent(debt.fraction)}, by a schedule of {years}"
 
 
-def _schedule(proposal: Proposal, contract: Contracts, premium: Decimal) -> list[dict[str, Any]]:
+def _schedule(proposal: Proposal, contract: Contracts, premium: Decimal) -> list[Year]:
     amount = float(proposal.sum_assured)
     face = cents(proposal.sum_assured * int(proposal.policy.on_death[0]))
     level, flat = premium - proposal.flat_extra, proposal.flat_extra
@@ -137,24 +135,25 @@ def _schedule(proposal: Proposal, contract: Contracts, premium: Decimal) -> list
     debts = map(cents, (contract.debt[:, 0] * amount).tolist())
     reserves = map(cents, (net_level(contract).terminal[1:, 0] * amount).tolist())
     rows = [
-        {
-            "year": year,
-            "death_benefit": face - debt,
-            "debt": debt,
-            "reserve": reserve,
-            "premium": level * (year <= paying) + flat * (year <= charged),
-        }
+        Year(
+            year=year,
+            death_benefit=face - debt,
+            debt=debt,
+            reserve=reserve,
+            premium=level * (year <= paying) + flat * (year <= charged),
+        )
         for year, (debt, reserve) in enumerate(zip(debts, reserves, strict=True), 1)
     ]
     if proposal.surrender and contract.years > 1:
         values = Nonforfeiture.of(contract, proposal.surrender, float(level) / amount)
         for n, row in enumerate(rows[:-1]):
             years, days = divmod(int(values.extended_years[n] * 365 + 1e-6), 365)
-            row |= {
-                "surrender_value": cents(float(values.surrender_value[n]) * amount),
-                "paid_up": cents(float(values.paid_up[n]) * amount),
-                "extended_years": years,
-                "extended_days": days,
-                "extended_endowment": cents(float(values.pure_endowment[n]) * amount),
-            }
+            rows[n] = replace(
+                row,
+                surrender_value=cents(float(values.surrender_value[n]) * amount),
+                paid_up=cents(float(values.paid_up[n]) * amount),
+                extended_years=years,
+                extended_days=days,
+                extended_endowment=cents(float(values.pure_endowment[n]) * amount),
+            )
     return rows

@@ -2,8 +2,9 @@
 
 import io
 from contextlib import suppress
+from dataclasses import astuple, replace
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
 from rest_framework import serializers
 
@@ -12,6 +13,7 @@ from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
 from bases.assumptions import SEXES
 from foundation import __version__, fields, words
+from foundation.records import record
 from tabular.excel import Book, Column
 from underwriting.models import Product
 from underwriting.quoting.options import usual_term
@@ -44,34 +46,41 @@ class ReckonerInputSerializer(fields.Strict):
     )
 
 
-class CellSerializer(serializers.Serializer):
-    extra_premium = serializers.FloatField(allow_null=True, help_text="Per 1,000, with no debt.")
-    debt = serializers.FloatField(allow_null=True, help_text="Null if no allowed debt will do.")
-    debt_term = serializers.IntegerField(allow_null=True)
+@record
+class Cell:
+    extra_premium: Annotated[float | None, "Per 1,000, with no debt."]
+    debt: Annotated[float | None, "Null if no allowed debt will do."]
+    debt_term: int | None
 
 
-class ReckonerRowSerializer(serializers.Serializer):
-    age = serializers.IntegerField()
-    cells = CellSerializer(many=True, help_text="One for each term.")
-    f = serializers.ListField(
-        child=serializers.FloatField(allow_null=True), help_text="For m from 1."
-    )
+@record
+class ReckonerRow:
+    age: int
+    cells: Annotated[list[Cell], "One for each term."]
+    f: Annotated[list[float | None], "For m from 1."]
 
 
-class ReckonerTableSerializer(serializers.Serializer):
-    multiple = serializers.FloatField()
-    rating = serializers.CharField()
-    rows = ReckonerRowSerializer(many=True)
+@record
+class ReckonerTable:
+    multiple: float
+    rating: str
+    rows: list[ReckonerRow]
+
+    @property
+    def by_term(self) -> list[tuple[float | None, ...]]:
+        """f for each age, with a line for each m."""
+        return list(zip(*(row.f for row in self.rows), strict=True))
 
 
-class ReckonerSerializer(serializers.Serializer):
-    title = serializers.CharField()
-    notes = serializers.ListField(child=serializers.CharField())
-    terms = serializers.ListField(child=serializers.IntegerField(), help_text="0 is whole life.")
-    tables = ReckonerTableSerializer(many=True)
+@record
+class Reckoner:
+    title: str
+    notes: list[str]
+    terms: Annotated[list[int], "0 is whole life."]
+    tables: list[ReckonerTable]
 
 
-def reckoner(data: Any) -> dict[str, Any]:
+def reckoner(data: Any) -> Reckoner:
     values = fields.validated(ReckonerInputSerializer, data)
     product = Product.find(values["product"], "product")
     basis = product.basis.assumptions.basis_for(values.get("sex"), values.get("smoker"))
@@ -92,13 +101,13 @@ def reckoner(data: Any) -> dict[str, Any]:
         return found + [None] * (_LONGEST_F - len(found))
 
     tables = [
-        {
-            "multiple": multiple,
-            "rating": str(Rating({"multiple": multiple})),
-            "rows": [
-                {
-                    "age": age,
-                    "cells": [
+        ReckonerTable(
+            multiple=multiple,
+            rating=str(Rating({"multiple": multiple})),
+            rows=[
+                ReckonerRow(
+                    age=age,
+                    cells=[
                         _cell(
                             product,
                             shape,
@@ -106,11 +115,11 @@ def reckoner(data: Any) -> dict[str, Any]:
                         )
                         for term in terms
                     ],
-                    "f": f_values(age, multiple),
-                }
+                    f=f_values(age, multiple),
+                )
                 for age in values["ages"]
             ],
-        }
+        )
         for multiple in values["multiples"]
     ]
     runs = "the whole term" if terms[0] else "the years shown, which are the expectation of life"
@@ -123,65 +132,64 @@ def reckoner(data: Any) -> dict[str, Any]:
         "A dash means that the product does not offer the policy, or that no allowed debt will do.",
     ]
     title = f"{product}: {words.label(values['plan']).lower()}"
-    return {"title": title, "notes": notes + basis.notes, "terms": terms, "tables": tables}
+    return Reckoner(
+        title=title,
+        notes=notes + basis.notes,
+        terms=terms,
+        tables=tables,
+    )
 
 
-def _cell(product: Product, shape: str | None, values: dict[str, Any]) -> dict[str, Any]:
-    cell: dict[str, Any] = dict.fromkeys(("extra_premium", "debt", "debt_term"))
+def _cell(product: Product, shape: str | None, values: dict[str, Any]) -> Cell:
+    cell = Cell(extra_premium=None, debt=None, debt_term=None)
     try:
         proposal = proposal_from(values | {"sum_assured": _SUM}, product=product, any_sum=True)
     except InputError:
         return cell
-    cell["extra_premium"] = float(
-        (proposal.rated_premium - proposal.standard_premium) * 1000 / _SUM
-    )
+    extra = (proposal.rated_premium - proposal.standard_premium) * 1000 / _SUM
+    cell = replace(cell, extra_premium=float(extra))
     if shape and proposal.longest_debt:
         with suppress(UnreachableError):
             solved = proposal.pricer(shape).solve_fraction(
                 term=usual_term(proposal), target=target_of(proposal, {})
             )
-            cell |= {"debt": solved.fraction, "debt_term": solved.term}
+            cell = replace(cell, debt=solved.fraction, debt_term=solved.term)
     return cell
 
 
-def workbook(found: dict[str, Any]) -> io.BytesIO:
+def workbook(found: Reckoner) -> io.BytesIO:
     stream = io.BytesIO()
-    names = [f"{term} years" if term else "For life" for term in found["terms"]]
+    names = [f"{term} years" if term else "For life" for term in found.terms]
     columns = [Column("Age", "whole", 6)]
     for name in names:
         columns += [Column(f"{name}: extra", "money", 14), Column(f"{name}: debt", "percent", 14)]
-    lifelong = not found["terms"][0]
-    with Book(stream, title=found["title"]) as book:
+    lifelong = not found.terms[0]
+    with Book(stream, title=found.title) as book:
         debts, f = book.sheet("Debts and extras"), book.sheet("f(m)")
-        for page, notes in ((debts, found["notes"]), (f, [found["notes"][0], F_NOTE])):
-            page.heading(found["title"])
+        for page, notes in ((debts, found.notes), (f, [found.notes[0], F_NOTE])):
+            page.heading(found.title)
             for note in [*notes, f"Lienbook {__version__}"]:
                 page.note(note)
-        for table in found["tables"]:
-            debts.heading(table["rating"].capitalize())
+        for table in found.tables:
+            debts.heading(table.rating.capitalize())
             debts.table(
                 columns + [Column("Debt term", "whole")] * lifelong,
                 (
-                    [row["age"]]
+                    [row.age]
                     + [
-                        "–" if cell[name] is None else cell[name]
-                        for cell in row["cells"]
-                        for name in list(cell)[: 2 + lifelong]
+                        "–" if figure is None else figure
+                        for cell in row.cells
+                        for figure in astuple(cell)[: 2 + lifelong]
                     ]
-                    for row in table["rows"]
+                    for row in table.rows
                 ),
             )
-            f.heading(table["rating"].capitalize())
+            f.heading(table.rating.capitalize())
             f.table(
                 [
                     Column("m", "whole", 6),
-                    *(Column(f"Age {row['age']}", "factor") for row in table["rows"]),
+                    *(Column(f"Age {row.age}", "factor") for row in table.rows),
                 ],
-                (
-                    [m, *each]
-                    for m, each in enumerate(
-                        zip(*(row["f"] for row in table["rows"]), strict=True), 1
-                    )
-                ),
+                ([m, *each] for m, each in enumerate(table.by_term, 1)),
             )
     return stream

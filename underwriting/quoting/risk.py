@@ -1,14 +1,12 @@
 """Other ways of looking at a rating, and what to warn an underwriter of."""
 
-from decimal import Decimal
-from typing import Any
-
 import numpy as np
 
 from actuarial import Contracts
 from actuarial.arrays import Floats
 from actuarial.reserves import net_level
 from foundation import words
+from underwriting.quoting.answers import Year
 from underwriting.quoting.proposal import Proposal
 from underwriting.quoting.solving import Debt
 
@@ -68,7 +66,7 @@ def share_after(proposal: Proposal, years: int) -> float:
     return float(extra[years:].sum() / extra.sum()) if extra.sum() > 0 else 0.0
 
 
-def warnings(proposal: Proposal, debt: Debt | None, first_year: dict[str, Any]) -> list[str]:
+def warnings(proposal: Proposal, debt: Debt | None, first_year: Year) -> list[str]:
     if not debt:
         return []
     found = []
@@ -77,10 +75,10 @@ def warnings(proposal: Proposal, debt: Debt | None, first_year: dict[str, Any]) 
             f"{words.percent(late, 0)} of the extra risk falls after the debt has run off. The "
             "price allows for that, but the office has no protection if the rating is too light."
         )
-    paid: Decimal = first_year["premium"]
-    if first_year["death_benefit"] < paid:
+    paid = first_year.premium
+    if first_year.death_benefit < paid:
         found.append(
-            f"The first year's cover, {words.money(first_year['death_benefit'])}, is less than "
+            f"The first year's cover, {words.money(first_year.death_benefit)}, is less than "
             f"the premium paid in that year, {words.money(paid)}."
         )
     return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -40,7 +41,7 @@ class Debt:
 
 
 class OutOfReachError(InputError):
-    def __init__(self, field: str, message: str, lowest: Any) -> None:
+    def __init__(self, field: str, message: str, lowest: Decimal) -> None:
         super().__init__({field: message})
         self.lowest = lowest
 
@@ -56,7 +57,7 @@ def target_of(proposal: Proposal, question: Mapping[str, Any]) -> float:
 def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> Debt | None:
     """The debt that a request states or solves for. None if there is to be none."""
     solving, stated = question["solve"], dict(question.get("debt", {}))
-    _check_target(question)
+    _require_target(question)
     if solving == "premium" and (not stated.keys() - {"shape"} or stated.get("fraction") == 0):
         return None
     target = target_of(proposal, question)
@@ -88,7 +89,7 @@ def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> 
     return Debt(proposal, shape, solution.fraction, solution.term, solution.nearest_term)
 
 
-def _check_target(question: Mapping[str, Any]) -> None:
+def _require_target(question: Mapping[str, Any]) -> None:
     if "premium" in question and question.get("extra_premium"):
         raise InputError(
             {"extra_premium": "Give premium or extra_premium as the target, not both."}

@@ -5,25 +5,26 @@ from collections.abc import Iterator
 from actuarial import Contracts, marx
 from actuarial.terms import DEBITS
 from foundation import words
+from underwriting.quoting.answers import Step
 from underwriting.quoting.proposal import Proposal
 from underwriting.quoting.solving import Debt
 
-Step = tuple[str, str]
+Line = tuple[str, str]
 
 
-def working(proposal: Proposal, debt: Debt | None) -> list[dict[str, str]]:
+def working(proposal: Proposal, debt: Debt | None) -> list[Step]:
     steps = [*_direct(proposal, debt)]
     if debt:
         steps += _closed_forms(proposal, debt)
     steps += _approximations(proposal, debt)
-    return [{"step": step, "value": value} for step, value in steps]
+    return [Step(step=step, value=value) for step, value in steps]
 
 
 def _per_mille(premium: float) -> str:
     return f"{1000 * premium:,.3f}"
 
 
-def _net_premium(who: str, contract: Contracts) -> Step:
+def _net_premium(who: str, contract: Contracts) -> Line:
     benefits, annuity = _per_mille(contract.benefits[0, 0]), contract.annuity_due[0, 0]
     return (
         f"Net premium per 1,000, {who}: value of the benefits ÷ annuity",
@@ -31,7 +32,7 @@ def _net_premium(who: str, contract: Contracts) -> Step:
     )
 
 
-def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Step]:
+def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
     basis, tariff = proposal.basis, proposal.tariff
     rates = "select" if basis.select and basis.table.select else "ultimate"
     yield "Basis", f"{basis.table.name}, {rates}, at {words.percent(basis.interest, 4)}"
@@ -54,7 +55,7 @@ def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Step]:
     )
 
 
-def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Step]:
+def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Line]:
     """Exact for a sinking fund debt. For another shape, they price its sinking fund twin."""
     if (
         debt.shape == "level"
@@ -81,7 +82,7 @@ def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Step]:
     )
 
 
-def _approximations(proposal: Proposal, debt: Debt | None) -> Iterator[Step]:
+def _approximations(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
     policy = proposal.policy
     others = any(map(policy.has, {*DEBITS, DEBITS["multiple"]} - {"multiple"}))
     whole_term = proposal.premium_term == proposal.rated.years

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from foundation.accounts.roles import user_of
 from foundation.uploads.form import MappingForm
-from foundation.uploads.serializers import checked_mapping
+from foundation.uploads.serializers import validated_mapping
 from foundation.web import forms
 from foundation.web.pages import download, page_of, posted
 from underwriting.batches import results, schema, uploading
@@ -52,7 +52,7 @@ def batch_page(request: HttpRequest, pk: int) -> HttpResponse:
 def mapping(request: HttpRequest, pk: int) -> HttpResponse:
     batch = _batch(request, pk)
     form = MappingForm(posted(request), upload=batch, schema=schema.CASES)
-    if form.attempt(lambda data: batch.read_again(checked_mapping(data))):
+    if form.attempt(lambda data: batch.read_again(validated_mapping(data))):
         return redirect("batch", pk)
     return render(request, "mapping.html", {"form": form, "upload": batch})
 

@@ -18,8 +18,7 @@ from foundation.web import forms
 from foundation.web.pages import page_of, posted
 from underwriting.cases import claims, editing, impairments, letter, offers, reviews, workflow
 from underwriting.cases import worklist as listing
-from underwriting.models import Case, Offer
-from underwriting.quoting.answers import QuoteSerializer
+from underwriting.models import Case
 from underwriting.terms.boxes import RATING, RatingForm
 from underwriting.views.offers import OfferForm, compared
 from underwriting.views.products import product_choices
@@ -64,12 +63,14 @@ def export(request: HttpRequest, extension: str) -> HttpResponseBase:
 
 def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     case, user = get_object_or_404(Case, pk=pk), user_of(request)
-    current = case.current_offers
+    current = {offer: offers.quote_of(offer) for offer in case.current_offers}
     step_form = StepForm(
         request.POST if "step" in request.POST else None,
         initial={"revision": case.revision, "start_date": case.start_date},
     )
-    numbers = {offer.number: f"{offer}: {offers.summary(offer.answer)}" for offer in current}
+    numbers = {
+        offer.number: f"{offer}: {offers.summary(quote)}" for offer, quote in current.items()
+    }
     forms.set_choices(step_form, "offer", ({"": "Choose…"} if len(current) > 1 else {}) | numbers)
     offer_form = OfferForm(
         request.POST if "kind" in request.POST else None,
@@ -92,7 +93,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     blocked = [name for name, step in workflow.STEPS.items() if case.status in step.starts]
     context = {
         "case": case,
-        "offers": [(offer, _quote(offer)) for offer in current],
+        "offers": list(current.items()),
         "impairments": [
             (row["description"], impairments.describe(row)) for row in case.impairments
         ],
@@ -102,13 +103,9 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         "step_form": step_form,
         "offer_form": offer_form,
         "events": case.events.select_related("personal").order_by("-pk"),
-        **(compared({str(offer): _quote(offer) for offer in current}) if current else {}),
+        **(compared({str(offer): quote for offer, quote in current.items()}) if current else {}),
     }
     return render(request, "underwriting/case.html", context)
-
-
-def _quote(offer: Offer) -> dict[str, Any]:
-    return dict(QuoteSerializer(offer.answer).data)
 
 
 def _take_step(user: User, case: Case, data: dict[str, Any]) -> Case:

@@ -5,7 +5,7 @@ from typing import Any
 
 from actuarial import InputError
 from foundation.web import charts, forms
-from underwriting.quoting.quotes import Answer
+from underwriting.quoting.answers import Quote
 from underwriting.terms.boxes import box
 from underwriting.terms.conditions import Conditions
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
@@ -19,16 +19,16 @@ KINDS = {
 }
 
 
-def compared(quotes: Mapping[str, Answer]) -> dict[str, Any]:
+def compared(quotes: Mapping[str, Quote]) -> dict[str, Any]:
     """For the template ``underwriting/compared.html``."""
     cover = {
-        name: charts.steps([float(row["death_benefit"]) for row in quote["schedule"]])
+        name: charts.steps([float(row.death_benefit) for row in quote.schedule])
         for name, quote in quotes.items()
     }
     return {
         "quotes": quotes,
-        "years": list(zip(*(quote["schedule"] for quote in quotes.values()), strict=False)),
-        "notes": list(dict.fromkeys(note for quote in quotes.values() for note in quote["notes"])),
+        "years": list(zip(*(quote.schedule for quote in quotes.values()), strict=False)),
+        "notes": list(dict.fromkeys(note for quote in quotes.values() for note in quote.notes)),
         "cover_chart": charts.lines(
             "Amount payable on death", cover, x_title="Years from the start"
         ),

@@ -9,6 +9,7 @@ from bases.views.forms import interest_box, table_box, table_names
 from foundation import words
 from foundation.web import charts, forms
 from foundation.web.pages import posted
+from underwriting.quoting.answers import Options
 from underwriting.quoting.options import options
 from underwriting.terms.boxes import LifeForm, RatingForm, box
 from underwriting.terms.names import SCHEDULE
@@ -78,21 +79,22 @@ def quote(request: HttpRequest) -> HttpResponse:
     return render(request, "underwriting/quote.html", context | {"table_names": table_names()})
 
 
-def _shown(found: dict[str, Any], form: QuoteForm) -> dict[str, Any]:
-    offers = {offer["kind"]: offer for offer in found["offers"]}
-    full = offers["extra_premium"]["quote"]
-    priced = {offer["title"]: offer["quote"] for offer in offers.values() if offer["quote"]}
+def _shown(found: Options, form: QuoteForm) -> dict[str, Any]:
+    offers = {offer.kind: offer for offer in found.offers}
+    full = offers["extra_premium"].quote
+    assert full
+    priced = {offer.title: offer.quote for offer in offers.values() if offer.quote}
     series = {
-        _TRADES[trade["kind"]]: [(point["term"], point["fraction"]) for point in trade["points"]]
-        for trade in found["trades"]
+        _TRADES[trade.kind]: [(point.term, point.fraction) for point in trade.points]
+        for trade in found.trades
     }
     # With a budget, the trade that matters is the one at that premium.
-    trades = found["trades"][::-1] if form.cleaned_data["premium"] else found["trades"]
+    trades = found.trades[::-1] if form.cleaned_data["premium"] else found.trades
     return {
         "found": found,
         "offers": offers,
         "full": full,
-        "exchangeable": full["extra_premium"] - full["flat_extra"],
+        "exchangeable": full.extra_premium - full.flat_extra,
         "rating": str(Rating(form.rating())),
         "has_budget": bool(form.cleaned_data["premium"]),
         "can_save": form.cleaned_data["product"] != OWN_BASIS,

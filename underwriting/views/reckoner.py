@@ -51,8 +51,6 @@ def ready_reckoner(request: HttpRequest) -> HttpResponseBase:
     forms.set_choices(form, "product", product_choices())
     found = form.attempt(reckoner.reckoner)
     if found and "workbook" in request.GET:
-        return download(reckoner.workbook(found), f"reckoner {found['title']}", "xlsx")
-    for table in found["tables"] if found else ():
-        table["by_term"] = list(zip(*(row["f"] for row in table["rows"]), strict=True))
+        return download(reckoner.workbook(found), f"reckoner {found.title}", "xlsx")
     context = {"form": form, "found": found, "f_note": reckoner.F_NOTE}
     return render(request, "underwriting/reckoner.html", context)

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from foundation import json
 from foundation.accounts.roles import ACTUARIES, user_of
-from foundation.uploads.serializers import RemapSerializer, checked_mapping
+from foundation.uploads.serializers import RemapSerializer, validated_mapping
 from foundation.web.api import FILE
 from valuation.api.serializers import PortfolioSerializer, ProblemSerializer
 from valuation.models import Portfolio
@@ -63,7 +63,7 @@ class Portfolios(JobRoutes):
     @action(["post"], detail=True)
     def mapping(self, request: Request, pk: str) -> Response:
         """Reads the file again with these choices: as a new portfolio, if this one has runs."""
-        portfolio, mapping = self.get_object(), checked_mapping(request.data)
+        portfolio, mapping = self.get_object(), validated_mapping(request.data)
         return self.accepted(
             uploading.remap(user=user_of(request), portfolio=portfolio, mapping=mapping)
         )

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from actuarial.reserves import METHODS
 from foundation.accounts.roles import ACTUARIES, user_of
 from foundation.web.api import FILE, one_of
+from foundation.web.described import described
 from foundation.web.pages import download
 from valuation.api import serializers
 from valuation.api.portfolios import JobRoutes
@@ -21,6 +22,8 @@ from valuation.models import Report, Run
 from valuation.reports import asking, comparison
 from valuation.runs import accepted, managing, requests, results, starting
 from valuation.tools import explorer, live_workbook, model_office, trace
+from valuation.tools.projection import Projection
+from valuation.tools.trace import Trace
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 _ONE_POLICY = [
@@ -74,7 +77,11 @@ class Valuations(JobRoutes):
     @action(["get"], detail=False)
     def compare(self, request: Request) -> Response:
         return Response(
-            comparison.compare(comparison.runs_named(request.query_params.getlist("runs")))
+            {
+                "runs": comparison.compare(
+                    comparison.runs_named(request.query_params.getlist("runs"))
+                )
+            }
         )
 
     @extend_schema(request=None)
@@ -127,12 +134,12 @@ class Valuations(JobRoutes):
         asked = self.request.query_params
         return trace.trace(self.get_object(), asked.get("policy_id", "")), asked.get("method")
 
-    @extend_schema(responses=serializers.TraceSerializer, parameters=_ONE_POLICY)
+    @extend_schema(responses=described(Trace), parameters=_ONE_POLICY)
     @action(["get"], detail=True)
     def trace(self, request: Request, pk: str) -> Response:
         """One policy, year by year."""
         traced, method = self._traced()
-        return Response(traced.as_dict(method))
+        return Response(traced.explained(method))
 
     @extend_schema(responses=FILE, parameters=_ONE_POLICY)
     @action(["get"], detail=True, url_path="trace/workbook")
@@ -140,9 +147,7 @@ class Valuations(JobRoutes):
         """The same, as a workbook with live formulas."""
         return download(live_workbook.workbook(*self._traced()), "policy", "xlsx")
 
-    @extend_schema(
-        request=explorer.ExploreSerializer, responses=serializers.ProjectionSerializer(many=True)
-    )
+    @extend_schema(request=explorer.ExploreSerializer, responses=described(Projection)(many=True))
     @action(["post"], detail=False, **_UNPAGED)
     def explore(self, request: Request) -> Response:
         """One policy's reserves and valuation premiums under several methods."""

@@ -68,29 +68,3 @@ class ReportSerializer(JobSerializer):
     parameters = s.DictField()
     figures = s.DictField(allow_null=True)
     sha256 = s.CharField(source="file.sha256", allow_null=True, help_text="Null if it has no file.")
-
-
-class ProjectedYearSerializer(s.Serializer):
-    year = s.IntegerField()
-    age = s.IntegerField()
-    q = s.FloatField()
-    death_benefit = s.FloatField()
-    debt = s.FloatField()
-    valuation_premium = s.FloatField(help_text="At the start of the year.")
-    survival_benefit = s.FloatField(help_text="At its end.")
-    reserve = s.FloatField(help_text="At its end, with no floor.")
-
-
-class ProjectionSerializer(s.Serializer):
-    method = s.CharField()
-    name = s.CharField()
-    rule = s.CharField(help_text="The branch of the method that applied.")
-    net_premium = s.FloatField()
-    reserve_at_issue = s.FloatField()
-    years = ProjectedYearSerializer(many=True)
-
-
-class TraceSerializer(s.Serializer):
-    policy = s.DictField()
-    result = s.DictField()
-    projection = ProjectionSerializer(allow_null=True)

@@ -1,1 +1,1 @@
-"""Values the parts of a portfolio. The command and the workers both run this, with no Django."""
+"""Values the chunks of a portfolio. The command and the workers both run this, with no Django."""

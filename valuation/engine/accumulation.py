@@ -27,16 +27,16 @@ def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
     def marks(prepared: Prepared, older: int) -> Hashes:
         return fingerprints(prepared.rows) + (prepared.times.duration + older).astype(np.uint64)
 
-    def prepared_parts(side: Finished, on: Settings) -> Iterator[tuple[Prepared, Floats]]:
+    def prepared_chunks(side: Finished, on: Settings) -> Iterator[tuple[Prepared, Floats]]:
         for rows, results in side.in_force():
             yield prepare(rows, on), results["raw_reserve"].to_numpy()
 
     were = HashSet(
-        [marks(each, 1)[each.status == VALUED] for each, _ in prepared_parts(opening, last_year)]
+        [marks(each, 1)[each.status == VALUED] for each, _ in prepared_chunks(opening, last_year)]
     )
     are: list[Hashes] = []
     frames: list[pl.DataFrame] = []
-    for prepared, raw in prepared_parts(closing, settings):
+    for prepared, raw in prepared_chunks(closing, settings):
         are.append(marks(prepared, 0))
         for each in filter(lambda each: len(each.block), prepared.on_tables):
             found = exact.fackler_this_year(
@@ -44,7 +44,7 @@ def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
             )
             frames = [checks.added("fackler", [*frames, *checks.framed(prepared, each, [found])])]
     stayed = HashSet(are)
-    for prepared, raw in prepared_parts(opening, last_year):
+    for prepared, raw in prepared_chunks(opening, last_year):
         for each in filter(lambda each: len(each.block), prepared.on_tables):
             found = exact.fackler_last_year(
                 checks.business_of(prepared, each, raw),

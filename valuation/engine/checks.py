@@ -1,12 +1,11 @@
-"""Office and approximate methods, as checks on a run.
+"""Ward's exact and approximate methods, as checks on a run.
 
-Each part gives a schedule. Schedules are added up by their keys, and then concluded.
+Each chunk gives a schedule. Schedules are added up by their keys, and then concluded.
 """
 
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -17,6 +16,7 @@ from actuarial.office import approximate, exact, summation
 from actuarial.office.cards import RATING, Business
 from actuarial.policies import PLANS
 from bases.assumptions import describe
+from foundation.records import record
 from valuation.engine.prepare import OnTable, Prepared
 from valuation.engine.settings import CHECKS, EXACT_CHECKS, Settings
 
@@ -42,11 +42,24 @@ _SOURCES: dict[str, Callable[[Business], list[Columns]]] = {
 }
 
 
+@record
+class Check:
+    """A method's total beside the seriatim one, before any floor."""
+
+    check: str
+    name: str
+    total: float
+    difference: float
+    relative_error: float
+    policies_covered: float
+    policies_apart: float
+    reserve_covered: float
+    agrees: bool | None
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """``figures`` compares the method's total with the seriatim one, before any floor."""
-
-    figures: dict[str, Any]
+    figures: Check
     schedule: pl.DataFrame
 
 
@@ -119,17 +132,17 @@ def conclude(
     difference = estimate - theirs
     # Rounding, at the worst loss of digits that a covered policy is allowed.
     tolerance = 0.005 + 1e-12 * totals["sum_assured"]
-    figures = {
-        "check": check,
-        "name": CHECKS[check],
-        "total": totals["raw_reserve"] + difference,
-        "difference": difference,
-        "relative_error": difference / theirs if theirs else 0.0,
-        "policies_covered": covered,
-        "policies_apart": totals["policies"] - covered,
-        "reserve_covered": theirs,
-        "agrees": abs(difference) <= tolerance if check in EXACT_CHECKS else None,
-    }
+    figures = Check(
+        check=check,
+        name=CHECKS[check],
+        total=totals["raw_reserve"] + difference,
+        difference=difference,
+        relative_error=difference / theirs if theirs else 0.0,
+        policies_covered=covered,
+        policies_apart=totals["policies"] - covered,
+        reserve_covered=theirs,
+        agrees=abs(difference) <= tolerance if check in EXACT_CHECKS else None,
+    )
     return Outcome(figures, _presentable(schedule, settings))
 
 

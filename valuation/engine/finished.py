@@ -11,13 +11,13 @@ from valuation.engine.settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    """A finished valuation. ``parts`` gives each part's rows with their results, in order."""
+    """A finished valuation. ``chunks`` gives each chunk's rows with their results, in order."""
 
     settings: Settings
-    parts: Callable[[], Iterator[tuple[pl.DataFrame, pl.DataFrame]]]
+    chunks: Callable[[], Iterator[tuple[pl.DataFrame, pl.DataFrame]]]
 
     def in_force(self) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-        for rows, results in self.parts():
+        for rows, results in self.chunks():
             if (chosen := results["status"] == "valued").any():
                 yield rows.filter(chosen), results.filter(chosen)
 

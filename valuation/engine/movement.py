@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from actuarial import flows
 from actuarial.arrays import Bools
+from foundation.records import record
 from valuation.engine import totals
 from valuation.engine.finished import Finished, require_in_order
 from valuation.engine.matching import HashSet, fingerprints, numbers
 from valuation.engine.prepare import EXPIRED, VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
-from valuation.engine.valuing import value_part
+from valuation.engine.valuing import value_chunk
 from valuation.policyfile.policies import REFUSED
 
 MOVEMENT = {
@@ -34,6 +34,20 @@ MOVEMENT = {
 }
 
 
+@record
+class Item:
+    item: str
+    label: str
+    amount: float
+    rows: int | None
+
+
+@record
+class Movement:
+    items: list[Item]
+    unaltered_rows: int
+
+
 def _flow_totals(prepared: Prepared) -> dict[str, float]:
     found = [{each.name: 0.0 for each in fields(flows.Flows)}]
     for each in prepared.on_tables:
@@ -47,7 +61,7 @@ def _flow_totals(prepared: Prepared) -> dict[str, float]:
     return totals.add(found)
 
 
-def movement(opening: Finished, closing: Finished) -> dict[str, Any]:
+def movement(opening: Finished, closing: Finished) -> Movement:
     """Every item is worked out in its own right, so ``left_over`` is a real test.
 
     Premiums, interest and cost of cover are for the policies in force, unaltered, at both dates,
@@ -64,7 +78,7 @@ def movement(opening: Finished, closing: Finished) -> dict[str, Any]:
     for rows, results in closing.in_force():
         raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
         old, same = were.has(ids), were_same.has(fingerprints(rows))
-        as_before = value_part(rows.with_columns(pl.Series(REFUSED, ~same)), rolled, {})
+        as_before = value_chunk(rows.with_columns(pl.Series(REFUSED, ~same)), rolled, {})
         same &= as_before.prepared.status == VALUED
         grown = _flow_totals(as_before.prepared)
         items += [
@@ -88,7 +102,7 @@ def movement(opening: Finished, closing: Finished) -> dict[str, Any]:
         unaltered.append(ids[same])
     are, are_same = HashSet(now), HashSet(unaltered)
     ended = HashSet(
-        [numbers(rows.filter(results["status"] == "expired")) for rows, results in closing.parts()]
+        [numbers(rows.filter(results["status"] == "expired")) for rows, results in closing.chunks()]
     )
     for rows, results in opening.in_force():
         raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
@@ -112,13 +126,18 @@ def movement(opening: Finished, closing: Finished) -> dict[str, Any]:
     amounts["left_over"] = amounts["closing"] - sum(
         amounts[name] for name in MOVEMENT if name != "closing"
     )
-    return {
-        "items": [
-            {"item": name, "label": label, "amount": amounts[name] + 0.0, "rows": rows_in.get(name)}
+    return Movement(
+        items=[
+            Item(
+                item=name,
+                label=label,
+                amount=amounts[name] + 0.0,
+                rows=rows_in.get(name),
+            )
             for name, label in MOVEMENT.items()
         ],
-        "unaltered_rows": rows_in.get("unaltered", 0),
-    }
+        unaltered_rows=rows_in.get("unaltered", 0),
+    )
 
 
 def _signed(grown: Mapping[str, float], sign: int) -> dict[str, float]:

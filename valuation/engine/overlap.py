@@ -1,4 +1,4 @@
-"""Lets one part of a file be read while the one before it is valued or written."""
+"""Lets one chunk of a file be read while the one before it is valued or written."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor

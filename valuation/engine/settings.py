@@ -1,14 +1,14 @@
 """What a run is asked to do."""
 
 import datetime
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from actuarial import InputError, Method, Policies, SurrenderScale
 from actuarial.block import TIMINGS
 from actuarial.reserves import METHOD_NAMES, METHODS, SURRENDER_METHODS
 from bases.assumptions import Assumptions, describe
+from valuation.engine.options import RunOptions
 
 FLOORS = {"zero": "Zero", "none": "None", "surrender_value": "The surrender value"}
 TIMING_NAMES = {
@@ -43,7 +43,6 @@ APPROXIMATE_CHECKS = {
     "lidstone": "Lidstone's Z",
 }
 CHECKS = EXACT_CHECKS | APPROXIMATE_CHECKS
-_PLAIN_OPTIONS = ("date", "timing", "floor", "debts", "deficiency", "skip_bad_rows")
 
 
 @dataclass(frozen=True)
@@ -90,33 +89,41 @@ class Settings:
     def from_options(
         cls,
         assumptions: Assumptions,
-        options: Mapping[str, Any],
+        options: RunOptions,
         minimum: Assumptions | None = None,
     ) -> "Settings":
-        """From a run's options, as REST names them."""
-        methods = [options.get("method", "net_level")]
-        methods += [options["minimum"].get("method", "net_level")] if minimum else []
-        if "zillmer" in methods and "zillmer" not in options:
-            raise InputError({"zillmer": "Zillmer's method needs an allowance, such as 3%."})
-        figures = {name: options.get(name, 0.0) for name in ("expense_share", "zillmer")}
-        scale = options.get("surrender")
-        if scale and scale.get("method") in METHODS.keys() - SURRENDER_METHODS:
+        """``assumptions`` and ``minimum`` are what the options' bases stand for."""
+
+        def method(name: str) -> Method:
+            if name == "zillmer" and options.zillmer is None:
+                raise InputError({"zillmer": "Zillmer's method needs an allowance, such as 3%."})
+            return Method(
+                name, expense_share=options.expense_share or 0.0, zillmer=options.zillmer or 0.0
+            )
+
+        scale = options.surrender
+        if scale and scale.method in METHODS.keys() - SURRENDER_METHODS:
             message = "A surrender scale cannot rest on gross_premium or zillmer."
             raise InputError({"surrender.method": message})
         return cls(
             assumptions.varied(
-                interest_change=options.get("interest_change", 0),
-                mortality_share=options.get("mortality_share", 1),
+                interest_change=options.interest_change or 0,
+                mortality_share=options.mortality_share or 1,
             ),
-            Method(methods[0], **figures),
-            surrender=SurrenderScale(
-                **{**scale, "method": Method(scale.get("method", "net_level"))}
-            )
+            method(options.method),
+            date=options.date,
+            timing=options.timing,
+            floor=options.floor,
+            debts=options.debts,
+            surrender=SurrenderScale(**vars(scale) | {"method": Method(scale.method)})
             if scale
             else None,
-            minimum=(minimum, Method(methods[1], **figures)) if minimum else None,
-            checks=tuple(name for name in CHECKS if {name, "all"} & {*options.get("checks", ())}),
-            **{name: options[name] for name in _PLAIN_OPTIONS if name in options},
+            deficiency=options.deficiency,
+            minimum=(minimum, method(options.minimum.method))
+            if minimum and options.minimum
+            else None,
+            checks=tuple(name for name in CHECKS if {name, "all"} & {*options.checks}),
+            skip_bad_rows=options.skip_bad_rows,
         )
 
     @property

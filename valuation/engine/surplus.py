@@ -14,10 +14,22 @@ from actuarial.dates import anniversary, completed_years
 from actuarial.flows import premiums_paid
 from actuarial.reserves import Method
 from actuarial.seriatim import value_block
+from foundation.records import record
 from valuation.engine.finished import Finished, require_in_order
 from valuation.engine.matching import numbers
 from valuation.engine.prepare import Prepared, prepare
 from valuation.engine.settings import Settings
+
+
+@record
+class Surplus:
+    """``first_policies`` are the first rows of the file of shares."""
+
+    surplus: float
+    interest_bonuses: float
+    loading_bonuses: float
+    loadings_paid: float
+    first_policies: list[dict[str, str | float]]
 
 
 def _true(rows: pl.DataFrame, settings: Settings) -> Prepared:
@@ -44,10 +56,10 @@ class Sharing:
     ) -> None:
         require_in_order(opening.settings, closing.settings)
         self._opening, self._closing, self._earned = opening, closing, earned
-        parts = [(np.zeros(1, np.uint64), *np.zeros((3, 1)))]
+        chunks = [(np.zeros(1, np.uint64), *np.zeros((3, 1)))]
         for rows, results in opening.in_force():
             prepared = _true(rows, opening.settings)
-            parts.append(
+            chunks.append(
                 (
                     numbers(rows),
                     results["reserve"].to_numpy(),
@@ -55,13 +67,13 @@ class Sharing:
                     prepared.times.duration + np.nan_to_num(prepared.times.elapsed),
                 )
             )
-        ids, *figures = (np.concatenate(column) for column in zip(*parts, strict=True))
+        ids, *figures = (np.concatenate(column) for column in zip(*chunks, strict=True))
         order = np.argsort(ids)
         self._ids, self._before = ids[order], [column[order] for column in figures]
 
         sums = [
-            (int(part["interest_cents"].sum()), float(part["loadings_paid"].to_numpy().sum()))
-            for part in self._claims()
+            (int(chunk["interest_cents"].sum()), float(chunk["loadings_paid"].to_numpy().sum()))
+            for chunk in self._claims()
         ]
         self.interest_cents = sum(interest for interest, _ in sums)
         self.loadings = math.fsum(loadings for _, loadings in sums)
@@ -118,8 +130,8 @@ class Sharing:
         """The running total is what is rounded, so each bonus is within a cent and all add up."""
         earlier: list[float] = []
         given = 0
-        for part in self._claims():
-            paid = part["loadings_paid"].to_numpy()
+        for chunk in self._claims():
+            paid = chunk["loadings_paid"].to_numpy()
             running = math.fsum(earlier) + np.cumsum(paid)
             earlier.append(float(paid.sum()))
             # The last policy with a loading closes on the exact total, whatever cumsum has lost.
@@ -128,13 +140,13 @@ class Sharing:
                 np.int64
             )
             cents, given = np.diff(due, prepend=given), int(due[-1])
-            interest = part["interest_cents"]
+            interest = chunk["interest_cents"]
             bonuses = {
                 "interest_bonus": interest,
                 "loading_bonus": pl.Series(cents),
                 "bonus": interest + cents,
             }
-            yield part.drop("interest_cents").with_columns(
+            yield chunk.drop("interest_cents").with_columns(
                 (each.cast(pl.Decimal(38, 2)) / 100).cast(pl.Decimal(38, 2)).alias(name)
                 for name, each in bonuses.items()
             )

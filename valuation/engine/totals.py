@@ -1,4 +1,4 @@
-"""Totals of a part, which add up across parts to the same figures in whatever order they came."""
+"""Totals of a chunk, which add up across chunks to the same figures in whatever order they came."""
 
 import math
 from collections import defaultdict
@@ -10,6 +10,7 @@ import numpy as np
 from actuarial.arrays import Floats, Ints, compact
 from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
+from foundation.records import as_json, record
 from valuation.engine.prepare import STATUSES, VALUED, Prepared
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import Valued
@@ -64,6 +65,19 @@ _NOTES = {
 }
 
 
+@record
+class Summary:
+    """``totals`` are by the names of ``MEASURES``, and ``breakdowns`` by dimension and code."""
+
+    counts: dict[str, int]
+    totals: Totals
+    breakdowns: dict[str, dict[str, Totals]] | None = None
+
+    @classmethod
+    def of_all(cls, summaries: Iterable["Summary"]) -> "Summary":
+        return cls(**add([as_json(each) for each in summaries]))
+
+
 def _measures(valued: Valued) -> dict[str, Floats]:
     prepared, amounts = valued.prepared, valued.amounts
     count, raw = np.where(prepared.status == VALUED, prepared.count, 0), amounts["raw_reserve"]
@@ -91,7 +105,7 @@ def _measures(valued: Valued) -> dict[str, Floats]:
     return {name: found[name] for name in MEASURES if name in found}
 
 
-def summarise(valued: Valued, *, breakdowns: bool) -> dict[str, Any]:
+def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
     prepared, measures = valued.prepared, _measures(valued)
     in_force = prepared.status == VALUED
     counts = dict(
@@ -110,16 +124,12 @@ def summarise(valued: Valued, *, breakdowns: bool) -> dict[str, Any]:
     }
     if prepared.settings.date and "issue_date" in prepared.rows.columns:
         counts["duration_differs"] = prepared.times.contradicted
-    summary: dict[str, Any] = {
-        "counts": counts,
-        "totals": {name: float(figures.sum()) for name, figures in measures.items()},
+    grouped = {
+        name: _grouped(np.where(in_force, codes + 1, 0), measures)
+        for name, codes in (_dimensions(prepared) if breakdowns else ())
     }
-    if breakdowns:
-        summary["breakdowns"] = {
-            name: _grouped(np.where(in_force, codes + 1, 0), measures)
-            for name, codes in _dimensions(prepared)
-        }
-    return summary
+    totals = {name: float(figures.sum()) for name, figures in measures.items()}
+    return Summary(counts=counts, totals=totals, breakdowns=grouped or None)
 
 
 def _grouped(codes: Ints, measures: Mapping[str, Floats]) -> dict[str, Totals]:

@@ -1,4 +1,4 @@
-"""Values one part of a portfolio."""
+"""Values one chunk of a portfolio."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -43,14 +43,14 @@ class Valued:
         )
 
 
-def value_part(
+def value_chunk(
     rows: pl.DataFrame, settings: Settings, headings: Mapping[str, str] | None = None
 ) -> Valued:
     """Raises :class:`InputError` if the run cannot be done. Bad rows come back as ``problems``."""
     reuse_freed_memory()
     problems, least = [], None
     if standard := settings.as_minimum:
-        least = value_part(rows, standard, headings)
+        least = value_chunk(rows, standard, headings)
         problems.append(
             least.problems.with_columns(cause="On the minimum standard: " + pl.col("cause"))
         )

@@ -1,4 +1,4 @@
-"""Values a file from end to end in one process, a part at a time."""
+"""Values a file from end to end in one process, a chunk at a time."""
 
 import shutil
 import tempfile
@@ -10,6 +10,7 @@ from typing import IO, Any
 
 import polars as pl
 
+from foundation.records import as_json
 from tabular.convert import no_problems
 from tabular.files import open_file
 from tabular.reader import Reader
@@ -18,8 +19,8 @@ from tabular.write import write_csv, write_parquet
 from valuation.engine import checks, totals
 from valuation.engine.overlap import one_ahead
 from valuation.engine.settings import Settings
-from valuation.engine.valuing import PLACES, value_part
-from valuation.policyfile.reading import Part, PolicyFile
+from valuation.engine.valuing import PLACES, value_chunk
+from valuation.policyfile.reading import Chunk, PolicyFile
 from valuation.policyfile.schema import POLICIES
 
 _LISTED = 100
@@ -30,7 +31,7 @@ class Outcome:
     """``stopped`` is true if there were bad rows that were not to be skipped."""
 
     stopped: bool = False
-    summary: dict[str, Any] = field(default_factory=dict)
+    summary: totals.Summary = field(default_factory=lambda: totals.Summary(counts={}, totals={}))
     controls: dict[str, float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     checks: "list[checks.Outcome]" = field(default_factory=list)
@@ -38,13 +39,18 @@ class Outcome:
     problem_count: int = 0
 
     def as_dict(self) -> dict[str, Any]:
-        figures = [each.figures for each in self.checks]
-        return {**self.summary, "controls": self.controls, "checks": figures, "notes": self.notes}
+        figures = [as_json(each.figures) for each in self.checks]
+        return {
+            **as_json(self.summary),
+            "controls": self.controls,
+            "checks": figures,
+            "notes": self.notes,
+        }
 
     def write_schedules(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for each in self.checks:
-            with (folder / f"{each.figures['check']}.csv").open("wb") as stream:
+            with (folder / f"{each.figures.check}.csv").open("wb") as stream:
                 write_csv([each.schedule], stream, places=PLACES)
 
 
@@ -58,12 +64,12 @@ def value_file(
 ) -> Outcome:
     """The results file appears whole, or not at all."""
     outcome, schedules = Outcome(), dict[str, pl.DataFrame]()
-    summaries: list[dict[str, Any]] = []
+    summaries: list[totals.Summary] = []
 
-    def valued_parts(parts: Iterable[Part]) -> Iterator[pl.DataFrame]:
-        for part in parts:
-            valued = value_part(part.rows, settings, file.headings)
-            found = pl.concat([part.problems, valued.problems]).sort("row", maintain_order=True)
+    def valued_chunks(chunks: Iterable[Chunk]) -> Iterator[pl.DataFrame]:
+        for chunk in chunks:
+            valued = value_chunk(chunk.rows, settings, file.headings)
+            found = pl.concat([chunk.problems, valued.problems]).sort("row", maintain_order=True)
             outcome.first_problems += found.head(_LISTED - len(outcome.first_problems)).rows()
             outcome.problem_count += found.height
             outcome.stopped = bool(outcome.problem_count) and not settings.skip_bad_rows
@@ -83,15 +89,15 @@ def value_file(
         open_file(path, encoding=mapping.options.encoding) as opened,
         _listing(problems) as bad_rows,
     ):
-        file = PolicyFile(Reader(opened, POLICIES, mapping), check_terms=False)
-        with one_ahead(file.parts()) as parts:
-            _write(valued_parts(parts), results, outcome)
-    outcome.summary, outcome.controls = totals.add(summaries), file.controls
-    outcome.notes = [*file.notes, *totals.notes(settings, outcome.summary["counts"])]
+        file = PolicyFile(Reader(opened, POLICIES, mapping), by_core_rules=False)
+        with one_ahead(file.chunks()) as chunks:
+            _write(valued_chunks(chunks), results, outcome)
+    outcome.summary, outcome.controls = totals.Summary.of_all(summaries), file.controls
+    outcome.notes = [*file.notes, *totals.notes(settings, outcome.summary.counts)]
     if not outcome.stopped:
         outcome.checks = [
             checks.conclude(
-                name, schedules[checks.source_of(name)], settings, outcome.summary["totals"]
+                name, schedules[checks.source_of(name)], settings, outcome.summary.totals
             )
             for name in settings.checks
         ]

@@ -1,4 +1,4 @@
-"""Reads a policy file in parts, and accounts for every row and every sum assured."""
+"""Reads a policy file in chunks, and accounts for every row and every sum assured."""
 
 import math
 from collections import Counter, defaultdict
@@ -13,7 +13,8 @@ from actuarial.checks import faults
 from tabular.convert import no_problems
 from tabular.errors import ReadError
 from tabular.headings import key
-from tabular.reader import Batch, Reader
+from tabular.reader import Chunk as Cells
+from tabular.reader import Reader
 from valuation.policyfile.policies import REFUSED, among, field_in, policies_in, problems_of
 from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
 
@@ -22,7 +23,7 @@ _HEAVY_MULTIPLE = 10
 
 
 @dataclass(frozen=True)
-class Part:
+class Chunk:
     """``rows`` has every data row in order, with the bad ones marked ``refused``."""
 
     rows: pl.DataFrame
@@ -30,10 +31,10 @@ class Part:
 
 
 class PolicyFile:
-    """``check_terms=False`` leaves the core's rules to a valuation that follows at once."""
+    """``by_core_rules=False`` leaves the core's rules to a valuation that follows at once."""
 
-    def __init__(self, reader: Reader, *, check_terms: bool = True) -> None:
-        self._reader, self._check_terms = reader, check_terms
+    def __init__(self, reader: Reader, *, by_core_rules: bool = True) -> None:
+        self._reader, self._by_core_rules = reader, by_core_rules
         self._duplicates = _Duplicates()
         self._counts: Counter[str] = Counter()
         self._sums: dict[str, list[float]] = defaultdict(list)
@@ -44,42 +45,42 @@ class PolicyFile:
     def headings(self) -> dict[str, str]:
         return {name: heading for name, heading in self._reader.mapping.columns.items() if heading}
 
-    def parts(self) -> Iterator[Part]:
-        for batch in self._reader.batches():
-            if (totals := batch.totals.select("row", "sum_assured").drop_nulls()).height:
+    def chunks(self) -> Iterator[Chunk]:
+        for chunk in self._reader.chunks():
+            if (totals := chunk.totals.select("row", "sum_assured").drop_nulls()).height:
                 self._last_total = totals.row(-1)
-            if batch.rows.height:
-                part = self._checked(batch)
-                self._tally(part.rows)
-                yield part
+            if chunk.rows.height:
+                sifted = self._sifted(chunk)
+                self._tally(sifted.rows)
+                yield sifted
         if not self._counts["rows_in_file"]:
             raise ReadError("The file has no policies below its column names.")
 
-    def _checked(self, batch: Batch) -> Part:
+    def _sifted(self, chunk: Cells) -> Chunk:
         reader = self._reader
         in_months = reader.schema.unit_of("duration", reader.mapping) == "months"
-        tidied = Tidied(batch.rows, duration_in_months=in_months)
-        problems = pl.concat([batch.problems, self._broken(batch, tidied.rows, tidied.rules)])
+        tidied = Tidied(chunk.rows, duration_in_months=in_months)
+        problems = pl.concat([chunk.problems, self._broken(chunk, tidied.rows, tidied.rules)])
         # A cell that could not be read is also empty. Only the first of those causes is any use.
         problems = problems.unique(["row", "column"], keep="first", maintain_order=True)
         problems = pl.concat(
             [problems, self._duplicates.find(tidied.rows, self.headings.get("policy_id", ""))]
         )
         rows = _marked(tidied.rows, problems)
-        if self._check_terms:
+        if self._by_core_rules:
             ages = rows["issue_age"].fill_null(0).to_numpy() if "issue_age" in rows.columns else 0
             found = among(faults(policies_in(rows, ages)), ~rows[REFUSED].to_numpy())
             problems = pl.concat([problems, problems_of(rows, found, self.headings)])
             rows = _marked(rows, problems)
-        return Part(rows, problems.sort("row", maintain_order=True))
+        return Chunk(rows, problems.sort("row", maintain_order=True))
 
-    def _broken(self, batch: Batch, rows: pl.DataFrame, rules: list[Rule]) -> pl.DataFrame:
+    def _broken(self, chunk: Cells, rows: pl.DataFrame, rules: list[Rule]) -> pl.DataFrame:
         broken = rows.select(**{str(n): breaks for n, (_, breaks, _) in enumerate(rules)})
         found = [no_problems()]
         for (name, _, cause), breaks in zip(rules, broken, strict=True):
             if breaks.any():
                 field = field_in(name, self.headings)
-                value = batch.text(field) if field in self.headings else pl.lit(None, pl.String)
+                value = chunk.text(field) if field in self.headings else pl.lit(None, pl.String)
                 column = pl.lit(self.headings.get(field, field))
                 found.append(
                     rows.select("row", column=column, value=value, cause=pl.lit(cause)).filter(
@@ -109,7 +110,7 @@ class PolicyFile:
         self._sums["policies"].append(float(counts.sum()))
         if "multiple" in rows.columns:
             self._counts["heavy"] += int((taken["multiple"] > _HEAVY_MULTIPLE).sum())
-        if self._check_terms:
+        if self._by_core_rules:
             self._find_gaps(taken)
 
     def _find_gaps(self, rows: pl.DataFrame) -> None:

@@ -1,4 +1,4 @@
-"""Tidies a batch of typed rows, and finds the rows that make no sense on any basis."""
+"""Tidies a chunk of typed rows, and finds the rows that make no sense on any basis."""
 
 from collections.abc import Iterator
 

@@ -1,6 +1,7 @@
 """What a worker does for a portfolio: it reads the file into chunks."""
 
 import hashlib
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
@@ -8,13 +9,14 @@ from django.conf import settings
 
 from actuarial import InputError
 from foundation.jobs.models import Status
+from foundation.records import as_json
 from foundation.storage import files
 from tabular.headings import key
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping
 from valuation.engine.overlap import one_ahead
-from valuation.models import Portfolio
-from valuation.policyfile.reading import Part, PolicyFile
+from valuation.models import Portfolio, StoredChunk
+from valuation.policyfile.reading import Chunk, PolicyFile
 from valuation.policyfile.schema import POLICIES
 
 # How a file is laid out changes from one quarter to the next, and is found afresh.
@@ -22,17 +24,17 @@ _NOT_REMEMBERED = ("sheet", "header_row", "encoding")
 
 
 def read(portfolio: Portfolio) -> dict[str, Any]:
-    parts: list[dict[str, Any]] = []
+    chunks: list[StoredChunk] = []
     with portfolio.reading(POLICIES) as reader:
         signature = hashlib.sha256(" ".join(sorted(map(key, reader.headings))).encode()).hexdigest()
         notes = _remember(portfolio, reader, signature)
         file = PolicyFile(reader)
-        with one_ahead(file.parts()) as coming:
-            for part in coming:
-                parts += _stored(portfolio, part)
+        with one_ahead(file.chunks()) as coming:
+            for chunk in coming:
+                chunks += _stored(portfolio, chunk)
                 portfolio.report(progress=reader.sheet.progress * 0.99)
     read = {
-        "parts": parts,
+        "parts": as_json(chunks),
         "controls": file.controls,
         "lacking": file.lacking,
         "notes": notes + file.notes,
@@ -69,15 +71,13 @@ def _remember(portfolio: Portfolio, reader: Reader, signature: str) -> list[str]
     return [f"The columns were read as they were for “{last.name}”{where}."]
 
 
-def _stored(portfolio: Portfolio, part: Part) -> list[dict[str, Any]]:
-    folder, found = f"portfolios/{portfolio.pk}", []
-    for rows in part.rows.iter_slices(settings.CHUNK_ROWS):
-        entry: dict[str, Any] = {"file": files.store_frame(folder, rows), "rows": rows.height}
-        problems = part.problems.filter(pl.col("row").is_between(rows["row"][0], rows["row"][-1]))
-        if problems.height:
-            entry |= {
-                "problems": files.store_frame(folder, problems),
-                "problem_count": problems.height,
-            }
-        found.append(entry)
-    return found
+def _stored(portfolio: Portfolio, read: Chunk) -> Iterator[StoredChunk]:
+    folder = f"portfolios/{portfolio.pk}"
+    for rows in read.rows.iter_slices(settings.CHUNK_ROWS):
+        problems = read.problems.filter(pl.col("row").is_between(rows["row"][0], rows["row"][-1]))
+        yield StoredChunk(
+            file=files.store_frame(folder, rows),
+            rows=rows.height,
+            problems=files.store_frame(folder, problems) if problems.height else None,
+            problem_count=problems.height or None,
+        )

@@ -1,14 +1,28 @@
 """Runs side by side."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from actuarial import InputError
+from foundation.records import record
 from valuation.engine.totals import MEASURES
 from valuation.models import Run
 from valuation.reports import content
 
 MOST_RUNS = 25
+
+
+@record
+class Compared:
+    """``settings`` are those in which the runs differ, in words."""
+
+    id: int
+    name: str
+    status: str
+    settings: dict[str, str]
+    totals: dict[str, float]
+    by_plan: dict[str, float]
+    difference: float | None
+    relative_difference: float | None
 
 
 def runs_named(numbers: Sequence[str]) -> list[Run]:
@@ -24,7 +38,7 @@ def runs_named(numbers: Sequence[str]) -> list[Run]:
     return [found[int(each)] for each in wanted]
 
 
-def compare(runs: Sequence[Run]) -> dict[str, Any]:
+def compare(runs: Sequence[Run]) -> list[Compared]:
     """Differences are from the first run. One that is not finished has no totals."""
     settings = [
         {"Portfolio": run.portfolio.name, **dict(content.provenance(run)[4:-1])} for run in runs
@@ -36,21 +50,21 @@ def compare(runs: Sequence[Run]) -> dict[str, Any]:
     for run, own in zip(runs, settings, strict=True):
         difference = None if first is None or not run.is_done else run.totals["reserve"] - first
         rows.append(
-            {
-                "id": run.pk,
-                "name": run.name,
-                "status": run.state,
-                "settings": {label: own.get(label, "") for label in differing},
-                "totals": {name: run.totals[name] for name in MEASURES if name in run.totals},
-                "by_plan": {
+            Compared(
+                id=run.pk,
+                name=run.name,
+                status=run.state,
+                settings={label: own.get(label, "") for label in differing},
+                totals={name: run.totals[name] for name in MEASURES if name in run.totals},
+                by_plan={
                     row["group"]: row["reserve"] for row in content.breakdown_rows(run, "plan")
                 }
                 if run.is_done
                 else {},
-                "difference": difference,
-                "relative_difference": difference / abs(first)
+                difference=difference,
+                relative_difference=difference / abs(first)
                 if first and difference is not None
                 else None,
-            }
+            )
         )
-    return {"runs": rows}
+    return rows

@@ -8,7 +8,9 @@ from django.utils import timezone
 
 from foundation import words
 from valuation.engine import totals
+from valuation.engine.checks import Check
 from valuation.engine.settings import TREATMENT_NAMES
+from valuation.engine.substandard import Substandard
 from valuation.models import Run
 
 _BREAKDOWN = (
@@ -80,15 +82,12 @@ def provenance(run: Run) -> list[tuple[str, str]]:
         signed = f"Final, signed by {run.final_by} on {words.day(timezone.localdate(run.final_at))}"
     basis = [("Basis", f"{run.basis.name}, version {run.basis.version}")] if run.basis else []
     if not run.basis:
-        basis = [("Basis", f"Not a saved one: table {run.options['table']}")]
-    varied = [
-        (label, words.percent(run.options[name], 4))
-        for name, label in (
-            ("interest_change", "Interest changed by"),
-            ("mortality_share", "Mortality taken at"),
-        )
-        if name in run.options
-    ]
+        basis = [("Basis", f"Not a saved one: table {run.asked.table}")]
+    shifts = {
+        "Interest changed by": run.asked.interest_change,
+        "Mortality taken at": run.asked.mortality_share,
+    }
+    varied = [(label, words.percent(by, 4)) for label, by in shifts.items() if by is not None]
     return [
         ("Valuation", f"{run.name} (number {run.pk})"),
         ("Status", signed),
@@ -143,7 +142,7 @@ def breakdown(run: Run, dimension: str, *, every_measure: bool = False) -> Table
     )
 
 
-def substandard(figures: dict[str, Any]) -> Table:
+def substandard(figures: Substandard) -> Table:
     columns = {
         "group": ("Lives", "text"),
         "policies": ("Policies", "count"),
@@ -154,14 +153,14 @@ def substandard(figures: dict[str, Any]) -> Table:
             name: (TREATMENT_NAMES[name], "money"),
             f"{name}_error": ("Misstates by", "money"),
         }
-    *rows, total = ([group[name] for name in columns] for group in figures["groups"])
+    *rows, total = ([getattr(group, name) for name in columns] for group in figures.groups)
     return Table("Substandard lives", list(columns.values()), rows, total)
 
 
-def verdict(check: dict[str, Any]) -> str:
-    if not check["policies_covered"]:
+def verdict(check: Check) -> str:
+    if not check.policies_covered:
         return "Covers no policy"
-    return {True: "Agrees", False: "DOES NOT AGREE", None: "Estimate"}[check["agrees"]]
+    return {True: "Agrees", False: "DOES NOT AGREE", None: "Estimate"}[check.agrees]
 
 
 def checks(run: Run) -> Table:
@@ -173,7 +172,8 @@ def checks(run: Run) -> Table:
         "policies_apart": ("Valued seriatim", "count"),
     }
     rows = [
-        [check["name"], verdict(check), *(check[name] for name in columns)] for check in run.checks
+        [check.name, verdict(check), *(getattr(check, name) for name in columns)]
+        for check in run.stored_checks
     ]
     return Table("Checks", [("Method", "text"), ("Result", "text"), *columns.values()], rows)
 

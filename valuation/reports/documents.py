@@ -7,6 +7,7 @@ from foundation import pdf, words
 from foundation.accounts.models import Office
 from foundation.storage import files
 from tabular.excel import EXCEL_ROWS, Book, Column, Page
+from valuation.engine.substandard import Substandard
 from valuation.engine.totals import DIMENSIONS
 from valuation.models import Run
 from valuation.portfolios.bad_rows import BadRows
@@ -40,7 +41,7 @@ def _basis_sheet(book: Book, run: Run) -> None:
             page.note(note)
 
 
-def workbook(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
+def workbook(run: Run, substandard: Substandard, stream: IO[bytes]) -> None:
     with Book(stream, title=run.name) as book:
         _basis_sheet(book, run)
         page = book.sheet("Summary")
@@ -57,15 +58,17 @@ def workbook(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
         _put(page, content.checks(run), 26)
         if not run.checks:
             page.note("No checks were asked for.")
-        for check in filter(lambda each: each["schedule"], run.checks):
-            schedule, page = files.read_frame(check["schedule"]), book.sheet(check["name"])
+        for check in run.stored_checks:
+            if not check.schedule:
+                continue
+            schedule, page = files.read_frame(check.schedule), book.sheet(check.name)
             if schedule.height > _ROWS_IN_A_SHEET:
                 page.note(
                     f"This schedule has {schedule.height:,} rows. "
                     "Download it as CSV from the run's page."
                 )
             else:
-                _put(page, content.of_frame(check["name"], schedule), 20)
+                _put(page, content.of_frame(check.name, schedule), 20)
         _exceptions(book.sheet("Exceptions"), run)
 
 
@@ -106,7 +109,7 @@ def policies_workbook(
         _basis_sheet(book, run)
 
 
-def report(run: Run, substandard: dict[str, Any], stream: IO[bytes]) -> None:
+def report(run: Run, substandard: Substandard, stream: IO[bytes]) -> None:
     office = Office.get().name
     document = pdf.Document(
         title=run.name,

@@ -12,18 +12,22 @@ import polars as pl
 from bases.basis.serializers import Interest
 from foundation import fields
 from foundation.jobs.models import Status
+from foundation.records import as_json, from_json
 from foundation.storage import files
 from tabular.write import write_csv, write_parquet
 from valuation.engine import movement, run_off, substandard
 from valuation.engine.finished import Finished
-from valuation.engine.surplus import Sharing
+from valuation.engine.movement import Movement
+from valuation.engine.run_off import RunOff
+from valuation.engine.substandard import Substandard
+from valuation.engine.surplus import Sharing, Surplus
 from valuation.engine.valuing import PLACES
 from valuation.models import Report
 from valuation.reports import content, documents
 from valuation.runs.results import as_finished, by_chunk
 
 _SHOWN = 50
-Figures = dict[str, Any] | None
+Figures = Substandard | RunOff | Movement | Surplus | None
 
 
 class NoParameters(fields.Strict):
@@ -40,23 +44,23 @@ class SurplusSerializer(MovementSerializer):
 
 
 def _side(report: Report, passes: int = 1) -> Finished:
-    """The run, reporting progress as its parts are read."""
-    side, steps, done = as_finished(report.run), passes * len(report.run.portfolio.parts), 0
+    """The run, reporting progress as its chunks are read."""
+    side, steps, done = as_finished(report.run), passes * len(report.run.portfolio.chunks), 0
 
-    def parts() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+    def chunks() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
         nonlocal done
-        for part in side.parts():
-            yield part
+        for chunk in side.chunks():
+            yield chunk
             done += 1
             report.report(progress=min(done / steps, 0.99))
 
-    return replace(side, parts=parts)
+    return replace(side, chunks=chunks)
 
 
 def _results(report: Report) -> Iterator[pl.DataFrame]:
     for done, results in enumerate(by_chunk(report.run), 1):
         yield results
-        report.report(progress=0.99 * done / len(report.run.portfolio.parts))
+        report.report(progress=0.99 * done / len(report.run.portfolio.chunks))
 
 
 def _csv(report: Report, stream: IO[bytes]) -> None:
@@ -73,15 +77,19 @@ def _policies(report: Report, stream: IO[bytes]) -> None:
     documents.policies_workbook(report.run, rows, next(by_chunk(report.run)).columns, stream)
 
 
-def _substandard_figures(report: Report) -> dict[str, Any]:
+def _substandard_figures(report: Report) -> Substandard:
     built = report.run.reports.filter(kind="substandard", status=Status.DONE).first()
-    return built.figures if built and built.figures else substandard.substandard(_side(report))
+    return (
+        from_json(Substandard, built.figures)
+        if built and built.figures
+        else substandard.substandard(_side(report))
+    )
 
 
 def _run_off(report: Report, stream: IO[bytes]) -> Figures:
     figures = run_off.run_off(_side(report))
     write_csv(
-        [pl.DataFrame(figures["years"], schema=None if figures["years"] else ["year"])],
+        [pl.DataFrame(as_json(figures.years), schema=None if figures.years else ["year"])],
         stream,
         places=2,
     )
@@ -91,7 +99,7 @@ def _run_off(report: Report, stream: IO[bytes]) -> Figures:
 def _movement(report: Report, stream: IO[bytes]) -> Figures:
     assert report.previous
     figures = movement.movement(as_finished(report.previous), _side(report, passes=3))
-    write_csv([pl.DataFrame(figures["items"], infer_schema_length=None)], stream, places=2)
+    write_csv([pl.DataFrame(as_json(figures.items), infer_schema_length=None)], stream, places=2)
     return figures
 
 
@@ -104,20 +112,20 @@ def _surplus(report: Report, stream: IO[bytes]) -> Figures:
     first: list[dict[str, Any]] = []
 
     def shares() -> Iterator[pl.DataFrame]:
-        for part in sharing.shares():
+        for chunk in sharing.shares():
             first.extend(
-                part.head(_SHOWN - len(first)).cast({pl.Decimal(38, 2): pl.Float64}).to_dicts()
+                chunk.head(_SHOWN - len(first)).cast({pl.Decimal(38, 2): pl.Float64}).to_dicts()
             )
-            yield part
+            yield chunk
 
     write_csv(shares(), stream, places=PLACES)
-    return {
-        "surplus": float(surplus),
-        "interest_bonuses": sharing.interest_cents / 100,
-        "loading_bonuses": sharing.loading_cents / 100,
-        "loadings_paid": sharing.loadings,
-        "first_policies": first,
-    }
+    return Surplus(
+        surplus=float(surplus),
+        interest_bonuses=sharing.interest_cents / 100,
+        loading_bonuses=sharing.loading_cents / 100,
+        loadings_paid=sharing.loadings,
+        first_policies=first,
+    )
 
 
 class Kind(NamedTuple):
@@ -153,4 +161,4 @@ def build(report: Report) -> dict[str, Any]:
     with tempfile.TemporaryFile() as stream:
         figures = kind.build(report, stream)
         stored = files.store(f"runs/{report.run_id}", stream) if kind.extension else None
-    return {"figures": figures, "file": stored}
+    return {"figures": as_json(figures), "file": stored}

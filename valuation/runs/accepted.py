@@ -1,7 +1,6 @@
 """Accepted cases, as portfolios that are valued on the bases they were priced on."""
 
 from collections import defaultdict
-from decimal import Decimal
 from typing import Any
 
 import polars as pl
@@ -13,6 +12,7 @@ from actuarial.terms import RATING
 from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from underwriting.cases.offers import quote_of
 from underwriting.models import Case
 from valuation.models import Run
 from valuation.portfolios import uploading
@@ -28,10 +28,14 @@ def accepted_cases() -> Any:
     return Case.objects.filter(status=Case.Status.ACCEPTED)
 
 
+def _listed(figures: list[float]) -> str:
+    return ";".join(f"{figure:.14f}".rstrip("0").rstrip(".") for figure in figures)
+
+
 def _row(case: Case) -> dict[str, Any]:
     assert case.accepted_offer
-    quote, debt = case.accepted_offer.answer, case.accepted_offer.answer["debt"] or {}
-    typed = "cover" in debt
+    quote = quote_of(case.accepted_offer)
+    debt = quote.debt
     return {
         "policy_id": case.reference,
         "plan": case.plan,
@@ -40,17 +44,15 @@ def _row(case: Case) -> dict[str, Any]:
         "term": case.term,
         "premium_term": case.premium_term,
         "sum_assured": case.sum_assured,
-        "office_premium": Decimal(quote["premium"]) - Decimal(quote["flat_extra"]),
+        "office_premium": quote.premium - quote.flat_extra,
         "sex": case.sex or None,
         "smoker": {True: "yes", False: "no", None: None}[case.smoker],
         **{name: case.rating.get(name) for name in RATING},
         **{
-            f"debt_{name}": None if typed else debt.get(name)
+            f"debt_{name}": getattr(debt, name) if debt and not debt.cover else None
             for name in ("shape", "fraction", "term")
         },
-        "debt_cover": ";".join(f"{share:.14f}".rstrip("0").rstrip(".") for share in debt["cover"])
-        if typed
-        else None,
+        "debt_cover": _listed(debt.cover) if debt and debt.cover else None,
         "accident_rate": case.accepted_offer.product.accident_rate if debt else None,
     }
 

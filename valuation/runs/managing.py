@@ -25,7 +25,7 @@ def retry(run: Run) -> Run:
     """Chunks that were finished are kept, unless a stored file turns out to be damaged."""
     portfolio = run.portfolio
     queue.retry(run)
-    if not portfolio.is_done or not files.are_sound(part["file"] for part in portfolio.parts):
+    if not portfolio.is_done or not files.are_sound(chunk.file for chunk in portfolio.chunks):
         if portfolio.runs.exclude(final_at=None).exists():
             message = "A final run rests on this portfolio. Restore its files from a backup."
             raise ConflictError({"portfolio": message})

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator
-from typing import Any
 
 import polars as pl
 from django.http import FileResponse, Http404
@@ -15,7 +14,7 @@ from foundation.web.pages import download
 from tabular.write import write_csv
 from valuation.engine.finished import Finished
 from valuation.engine.valuing import PLACES
-from valuation.models import Run
+from valuation.models import Run, StoredCheck
 from valuation.portfolios.bad_rows import BadRows
 
 
@@ -38,17 +37,17 @@ def by_chunk(run: Run) -> Iterator[pl.DataFrame]:
 
 def as_finished(run: Run) -> Finished:
     def chunks() -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-        for chunk, results in zip(run.portfolio.parts, by_chunk(run), strict=True):
-            yield files.read_frame(chunk["file"]), results
+        for chunk, results in zip(run.portfolio.chunks, by_chunk(run), strict=True):
+            yield files.read_frame(chunk.file), results
 
     return Finished(run.settings, chunks)
 
 
-def schedule_of(run: Run, name: str) -> tuple[dict[str, Any], pl.DataFrame]:
-    check = next((each for each in run.checks if each["check"] == name and each["schedule"]), None)
-    if not check:
-        raise Http404("The valuation has no such schedule.")
-    return check, files.read_frame(check["schedule"])
+def schedule_of(run: Run, name: str) -> tuple[StoredCheck, pl.DataFrame]:
+    for check in run.stored_checks:
+        if check.check == name and check.schedule:
+            return check, files.read_frame(check.schedule)
+    raise Http404("The valuation has no such schedule.")
 
 
 def schedule_file(run: Run, name: str) -> FileResponse:

@@ -14,7 +14,9 @@ from foundation import __version__, fields, words
 from foundation.accounts.models import User
 from foundation.errors import GENERAL
 from foundation.jobs import queue
+from foundation.records import as_json, from_json
 from valuation.engine.finished import require_in_order
+from valuation.engine.options import RunOptions
 from valuation.models import Portfolio, Run
 from valuation.runs.fitness import require_fit
 from valuation.runs.requests import NewRunSerializer, VariationsSerializer
@@ -55,7 +57,7 @@ def start_run(*, user: User | None, data: Any) -> Run:
         previous=finished_run(options.pop("previous"), "previous")
         if "previous" in options
         else None,
-        options=options,
+        options=as_json(from_json(RunOptions, options)),
         software_version=__version__,
         created_by=user,
     )
@@ -65,7 +67,8 @@ def start_run(*, user: User | None, data: Any) -> Run:
     if portfolio.is_finished:
         require_fit(portfolio, settings)
     run.name = (
-        run.name or f"{portfolio.name[:170]}{f' at {words.day(run.date)}' if run.date else ''}"
+        run.name
+        or f"{portfolio.name[:170]}{f' at {words.day(run.asked.date)}' if run.asked.date else ''}"
     )
     run.save()
     queue.send(run)

@@ -8,10 +8,11 @@ from django.db import transaction
 from actuarial import InputError
 from foundation.jobs import queue
 from foundation.jobs.models import Status
+from foundation.records import as_json, from_json
 from foundation.storage import files
 from valuation.engine import accumulation, checks, totals
-from valuation.engine.valuing import value_part
-from valuation.models import Chunk, Run
+from valuation.engine.valuing import value_chunk
+from valuation.models import Chunk, Run, StoredCheck
 from valuation.portfolios.bad_rows import BadRows
 from valuation.runs.fitness import bad_rows_error, require_fit
 from valuation.runs.results import as_finished
@@ -31,25 +32,25 @@ def advance(run: Run) -> dict[str, Any]:
             run.report()  # Locks the row, so a cancellation sees the chunks or comes before them.
             queue.send(
                 *Chunk.objects.bulk_create(
-                    Chunk(run=run, index=n) for n in range(len(run.portfolio.parts))
+                    Chunk(run=run, index=n) for n in range(len(run.portfolio.chunks))
                 )
             )
         return _WAIT
     if stopped := [chunk for chunk in chunks if chunk.is_finished and not chunk.is_done]:
         queue.cancel(run.chunks.all())
-        raise InputError(stopped[0].errors or {"status": "A part of the run was cancelled."})
+        raise InputError(stopped[0].errors or {"status": "A chunk of the run was cancelled."})
     return _conclude(run, chunks) if all(chunk.is_done for chunk in chunks) else _WAIT
 
 
-def value_chunk(chunk: Chunk) -> dict[str, Any]:
+def do_chunk(chunk: Chunk) -> dict[str, Any]:
     run, folder = chunk.run, f"runs/{chunk.run_id}"
-    rows = files.read_frame(run.portfolio.parts[chunk.index]["file"])
-    valued = value_part(rows, run.settings, run.portfolio.headings)
+    rows = files.read_frame(run.portfolio.chunks[chunk.index].file)
+    valued = value_chunk(rows, run.settings, run.portfolio.headings)
     chunk.report(progress=0.5)
     schedules = checks.schedules(valued.prepared, valued.amounts["raw_reserve"])
     outcome = {
         "results": files.store_frame(folder, valued.results()),
-        "summary": totals.summarise(valued, breakdowns=True),
+        "summary": as_json(totals.summarise(valued, breakdowns=True)),
         "schedules": {
             name: files.store_frame(folder, frame)
             for name, frame in schedules.items()
@@ -60,31 +61,32 @@ def value_chunk(chunk: Chunk) -> dict[str, Any]:
     }
     done = run.chunks.filter(status=Status.DONE).count() + 1
     run.row().filter(finished_at=None).update(
-        progress=0.99 * min(1, done / len(run.portfolio.parts))
+        progress=0.99 * min(1, done / len(run.portfolio.chunks))
     )
     return outcome
 
 
 def _conclude(run: Run, chunks: list[Chunk]) -> dict[str, Any]:
-    summary, settings = totals.add([chunk.summary for chunk in chunks]), run.settings
-    if summary["counts"]["rows"] != run.portfolio.controls["rows_in_file"]:
+    summary = totals.Summary.of_all(from_json(totals.Summary, chunk.summary) for chunk in chunks)
+    settings = run.settings
+    if summary.counts["rows"] != run.portfolio.controls["rows_in_file"]:
         raise RuntimeError("The chunks do not add up to the portfolio.")
-    if summary["counts"]["skipped"] and not settings.skip_bad_rows:
-        raise bad_rows_error(summary["counts"]["skipped"], BadRows(run.problem_files))
+    if summary.counts["skipped"] and not settings.skip_bad_rows:
+        raise bad_rows_error(summary.counts["skipped"], BadRows(run.problem_files))
     outcomes = []
     for name in settings.checks:
-        outcome = checks.conclude(name, _schedule(run, chunks, name), settings, summary["totals"])
+        outcome = checks.conclude(name, _schedule(run, chunks, name), settings, summary.totals)
         stored = (
             files.store_frame(f"runs/{run.pk}", outcome.schedule)
             if outcome.schedule.height
             else None
         )
-        outcomes.append(outcome.figures | {"schedule": stored})
+        outcomes.append(StoredCheck(**vars(outcome.figures), schedule=stored))
         run.report()
     return {
-        "summary": summary,
-        "checks": outcomes,
-        "notes": list(totals.notes(settings, summary["counts"])),
+        "summary": as_json(summary),
+        "checks": as_json(outcomes),
+        "notes": list(totals.notes(settings, summary.counts)),
     }
 
 

@@ -14,17 +14,19 @@ from bases.basis.choosing import chosen_basis
 from bases.basis.serializers import ChosenBasisSerializer
 from foundation import fields
 from foundation.errors import from_file
+from foundation.records import from_json
 from tabular.errors import ReadError
 from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.records import Options
 from tabular.schema import ColumnMapping
+from valuation.engine.options import RunOptions
 from valuation.engine.prepare import prepare
 from valuation.engine.settings import Settings
 from valuation.policyfile.reading import PolicyFile
 from valuation.policyfile.schema import POLICIES
 from valuation.runs.requests import MethodFiguresSerializer
-from valuation.tools.projection import by_year
+from valuation.tools.projection import Projection, by_year
 from valuation.tools.trace import TIMES
 
 
@@ -41,7 +43,7 @@ class ExploreSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     )
 
 
-def explore(data: Any) -> list[dict[str, Any]]:
+def explore(data: Any) -> list[Projection]:
     """The policy is read as a one-row file, so it can have all that a portfolio's can."""
     values = fields.validated(ExploreSerializer, data)
     assumptions = chosen_basis(values)[1]
@@ -56,7 +58,12 @@ def explore(data: Any) -> list[dict[str, Any]]:
     found = []
     for name in dict.fromkeys(values["methods"]):
         try:
-            prepared = prepare(row, Settings.from_options(assumptions, values | {"method": name}))
+            prepared = prepare(
+                row,
+                Settings.from_options(
+                    assumptions, from_json(RunOptions, values | {"method": name})
+                ),
+            )
         except InputError as refusal:
             raise refusal.renamed({"method": "methods"}) from None
         _require_none(prepared.problems)
@@ -73,11 +80,11 @@ def _read(cells: dict[str, str]) -> pl.DataFrame:
             csv.writer(stream, quoting=csv.QUOTE_ALL).writerows([cells, cells.values()])
         try:
             with open_file(path) as file:
-                (part,) = PolicyFile(Reader(file, POLICIES, mapping)).parts()
+                (chunk,) = PolicyFile(Reader(file, POLICIES, mapping)).chunks()
         except ReadError as error:
             raise from_file(error, "policy") from None
-    _require_none(part.problems)
-    return part.rows
+    _require_none(chunk.problems)
+    return chunk.rows
 
 
 def _require_none(problems: pl.DataFrame) -> None:

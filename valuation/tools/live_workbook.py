@@ -47,7 +47,7 @@ def workbook(traced: Traced, method_name: str | None) -> io.BytesIO:
     if not traced.block:
         raise InputError({"policy_id": "This row was skipped, so it has no reserve to trace."})
     method = traced.method(method_name)
-    traced.as_dict(method_name)  # It refuses a method that does not suit.
+    traced.explained(method_name)  # It refuses a method that does not suit.
     stream = io.BytesIO()
     with Book(stream, title=f"Policy {traced.terms['policy_id']}") as book:
         _Writer(book, traced, replace(traced.block, method=method), method).write()

@@ -1,14 +1,37 @@
 """One policy, year by year."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Annotated
 
 from actuarial import Contracts, Method
 from actuarial.block import Block
 from actuarial.reserves import METHOD_NAMES, RULES
+from foundation.records import record
 
 
-def by_year(block: Block, method: Method, amount: float) -> dict[str, Any]:
+@record
+class ProjectedYear:
+    year: int
+    age: int
+    q: float
+    death_benefit: float
+    debt: float
+    valuation_premium: Annotated[float, "At the start of the year."]
+    survival_benefit: Annotated[float, "At its end."]
+    reserve: Annotated[float, "At its end, with no floor."]
+
+
+@record
+class Projection:
+    method: str
+    name: str
+    rule: Annotated[str, "The branch of the method that applied."]
+    net_premium: float
+    reserve_at_issue: float
+    years: list[ProjectedYear]
+
+
+def by_year(block: Block, method: Method, amount: float) -> Projection:
     """For a block of one. Amounts are in money, and reserves are at each year's end, unfloored."""
     method.check(block.basis)
     if method.needs_office_premium:
@@ -23,15 +46,22 @@ def by_year(block: Block, method: Method, amount: float) -> dict[str, Any]:
         "survival_benefit": contracts.survival_benefit[1:],
         "reserve": reserves.terminal[1:],
     }
-    return {
-        "method": method.name,
-        "name": METHOD_NAMES[method.name],
-        "rule": RULES[reserves.rule_name(0)],
-        "net_premium": amount * float(contracts.net_premium[0]),
-        "reserve_at_issue": amount * float(reserves.terminal[0, 0]),
-        "years": [
-            {"year": t + 1, "age": age + t, "q": float(contracts.q[t, 0])}
-            | {name: round(amount * float(array[t, 0]), 8) + 0.0 for name, array in columns.items()}
+    return Projection(
+        method=method.name,
+        name=METHOD_NAMES[method.name],
+        rule=RULES[reserves.rule_name(0)],
+        net_premium=amount * float(contracts.net_premium[0]),
+        reserve_at_issue=amount * float(reserves.terminal[0, 0]),
+        years=[
+            ProjectedYear(
+                year=t + 1,
+                age=age + t,
+                q=float(contracts.q[t, 0]),
+                **{
+                    name: round(amount * float(array[t, 0]), 8) + 0.0
+                    for name, array in columns.items()
+                },
+            )
             for t in range(contracts.years)
         ],
-    }
+    )

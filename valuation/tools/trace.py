@@ -7,14 +7,22 @@ import polars as pl
 
 from actuarial import InputError, Method
 from actuarial.block import Block
+from foundation.records import record
 from foundation.storage import files
 from valuation.engine.prepare import Prepared, prepare
 from valuation.models import Run
 from valuation.policyfile.policies import REFUSED
 from valuation.runs.results import require_done
-from valuation.tools.projection import by_year
+from valuation.tools.projection import Projection, by_year
 
 TIMES = ("issue_date", "duration", "elapsed")
+
+
+@record
+class Trace:
+    policy: dict[str, Any]
+    result: dict[str, Any]
+    projection: Projection | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +36,25 @@ class Traced:
     amount: float
 
     def method(self, name: str | None) -> Method:
-        if name == "zillmer" and "zillmer" not in self.run.options:
+        if name == "zillmer" and self.run.asked.zillmer is None:
             message = "Zillmer's method needs an allowance, and this valuation was given none."
             raise InputError({"method": message})
         return replace(self.run.settings.method, name=name) if name else self.run.settings.method
 
-    def as_dict(self, method: str | None = None) -> dict[str, Any]:
+    def explained(self, method: str | None = None) -> Trace:
         explained = by_year(self.block, self.method(method), self.amount) if self.block else None
-        return {"policy": self.terms, "result": self.result, "projection": explained}
+        return Trace(
+            policy=self.terms,
+            result=self.result,
+            projection=explained,
+        )
 
 
 def trace(run: Run, policy_id: str) -> Traced:
     require_done(run)
     wanted = policy_id.strip()
-    for index, part in enumerate(run.portfolio.parts):
-        content = files.read_bytes(part["file"])
+    for index, chunk in enumerate(run.portfolio.chunks):
+        content = files.read_bytes(chunk.file)
         at = pl.read_parquet(content, columns=["policy_id"]).to_series().index_of(wanted)
         if at is not None:
             row = pl.scan_parquet(content).slice(at, 1).collect()

@@ -84,8 +84,8 @@ class RunForm(BasisChoiceForm, SurrenderForm):
     deficiency = forms.tick("Work out a deficiency reserve, shown apart")
     minimum_basis = forms.choice("Minimum standard", ())
     minimum_method = forms.choice("Its method", _BASIS_METHOD)
-    checks = forms.several("Office methods, which must agree", EXACT_CHECKS)
-    estimates = forms.several("Approximate methods", APPROXIMATE_CHECKS)
+    checks = forms.several("Exact checks, which must agree", EXACT_CHECKS)
+    estimates = forms.several("Approximate checks", APPROXIMATE_CHECKS)
     previous = forms.choice("Fackler's check starts from", ())
     skip_bad_rows = forms.tick("Skip bad rows, and list them")
     error_fields = {"minimum": "minimum_basis", "surrender": "surrender_share"}

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from foundation import json
 from foundation.accounts.roles import ACTUARIES, only, user_of
 from foundation.uploads.form import MappingForm
-from foundation.uploads.serializers import checked_mapping
+from foundation.uploads.serializers import validated_mapping
 from foundation.web import forms
 from foundation.web.pages import download, page_of, posted
 from valuation.models import Portfolio
@@ -80,7 +80,7 @@ def mapping(request: HttpRequest, pk: int) -> HttpResponse:
     form = MappingForm(posted(request), upload=portfolio, schema=POLICIES)
     if read := form.attempt(
         lambda data: uploading.remap(
-            user=user_of(request), portfolio=portfolio, mapping=checked_mapping(data)
+            user=user_of(request), portfolio=portfolio, mapping=validated_mapping(data)
         )
     ):
         return redirect("portfolio", read.pk)

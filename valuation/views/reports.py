@@ -5,8 +5,11 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
 from foundation.accounts.roles import ACTUARIES, only
+from foundation.records import from_json
 from foundation.web import charts
 from foundation.web.pages import posted
+from valuation.engine.movement import Movement
+from valuation.engine.run_off import RunOff
 from valuation.models import Report, Run
 from valuation.reports import asking, work
 from valuation.views.forms import PreviousForm, SurplusForm
@@ -55,9 +58,9 @@ def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
 def _chart(kind: str, figures: dict[str, Any]) -> charts.Chart | list[charts.Chart] | None:
     if kind == "movement":
         items = [
-            (_SHORT_LABELS.get(each["item"], each["label"]), each["amount"])
-            for each in figures["items"]
-            if each["item"] in ("opening", "closing") or abs(each["amount"]) >= 0.005
+            (_SHORT_LABELS.get(each.item, each.label), each.amount)
+            for each in from_json(Movement, figures).items
+            if each.item in ("opening", "closing") or abs(each.amount) >= 0.005
         ]
         return charts.waterfall("From opening to closing reserve", items, width=620)
     if kind == "run_off":
@@ -68,7 +71,7 @@ def _chart(kind: str, figures: dict[str, Any]) -> charts.Chart | list[charts.Cha
             "maturities": "Maturities",
         }
         series = {
-            label: [(row["year"], row[name]) for row in figures["years"]]
+            label: [(row.year, getattr(row, name)) for row in from_json(RunOff, figures).years]
             for name, label in names.items()
         }
         held = {"Reserve": series.pop("Reserve")}

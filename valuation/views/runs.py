@@ -11,12 +11,15 @@ from django.views.decorators.http import require_POST
 
 from bases.views.forms import table_names
 from foundation.accounts.roles import ACTUARIES, only, user_of
+from foundation.records import from_json
 from foundation.web import charts
 from foundation.web.pages import page_of, posted
+from valuation.engine.substandard import Substandard
 from valuation.engine.totals import DIMENSIONS, MEASURES
 from valuation.models import Portfolio, Run
 from valuation.portfolios.bad_rows import BadRows
 from valuation.reports import asking, comparison, content, documents
+from valuation.reports.comparison import Compared
 from valuation.runs import accepted, managing, results, starting
 from valuation.views.forms import OWN_BASIS, RunForm, VariationsForm
 
@@ -106,7 +109,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
                 {MEASURES[name]: [row[name] for row in rows] for name in ("positive", "negative")},
                 width=1100,
             ),
-            "checks": [(check, content.verdict(check)) for check in run.checks],
+            "checks": [(check, content.verdict(check)) for check in run.stored_checks],
             "fits_excel": documents.fits_excel(run),
         }
     return render(request, "valuation/run.html", context)
@@ -117,7 +120,11 @@ def substandard(request: HttpRequest, pk: int) -> HttpResponse:
     """A part of the run's page, which is fetched once the rest is shown."""
     run = get_object_or_404(Run, pk=pk)
     report = asking.obtain(run, "substandard", {}, is_poll="again" not in request.GET)
-    table = content.substandard(report.figures).shown if report.is_done and report.figures else None
+    table = (
+        content.substandard(from_json(Substandard, report.figures)).shown
+        if report.is_done
+        else None
+    )
     return render(request, "valuation/substandard.html", {"job": report, "table": table})
 
 
@@ -126,7 +133,7 @@ def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     check, frame = results.schedule_of(run, name)
     page = page_of(request, range(frame.height), _SCHEDULE_ROWS)
-    table = content.of_frame(check["name"], frame[page.start_index() - 1 : page.end_index()])
+    table = content.of_frame(check.name, frame[page.start_index() - 1 : page.end_index()])
     context = {
         "run": run,
         "check": check,
@@ -156,43 +163,36 @@ def vary(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "valuation/vary.html", {"run": run, "form": form})
 
 
-def _what_differs(row: dict[str, Any], first: dict[str, Any]) -> str:
+def _what_differs(row: Compared, first: Compared) -> str:
     """A short label for a run's bar, such as "4: interest 3.5%"."""
     for label, form in _BAR_LABELS.items():
-        if (value := row["settings"].get(label)) and value != first["settings"][label]:
-            return f"{row['id']}: {form.format(value.partition(',')[0])}"
-    return f"Valuation {row['id']}"
+        if (value := row.settings.get(label)) and value != first.settings[label]:
+            return f"{row.id}: {form.format(value.partition(',')[0])}"
+    return f"Valuation {row.id}"
 
 
 @only(ACTUARIES)
 def compare(request: HttpRequest) -> HttpResponse:
     chosen = comparison.runs_named(request.GET.getlist("runs"))
-    rows = comparison.compare(chosen)["runs"]
-    done = [row for row in rows if row["totals"]]
+    rows = comparison.compare(chosen)
+    done = [row for row in rows if row.totals]
     measures = [
-        name
-        for name in MEASURES
-        if name != "reserve" and any(name in row["totals"] for row in rows)
+        name for name in MEASURES if name != "reserve" and any(name in row.totals for row in rows)
     ]
-    plans = dict.fromkeys(plan for row in rows for plan in row["by_plan"])
+    plans = dict.fromkeys(plan for row in rows for plan in row.by_plan)
     context = {
         "rows": rows,
         "waiting": not all(run.is_finished for run in chosen),
         "held_up": next(filter(None, (run.held_up for run in chosen)), ""),
-        "settings": [
-            (label, [row["settings"][label] for row in rows]) for label in rows[0]["settings"]
-        ],
-        "lines": [(MEASURES[name], [row["totals"].get(name) for row in rows]) for name in measures]
-        + [
-            (f"Reserve: {plan.lower()}", [row["by_plan"].get(plan) for row in rows])
-            for plan in plans
-        ],
+        "settings": [(label, [row.settings[label] for row in rows]) for label in rows[0].settings],
+        "lines": [(MEASURES[name], [row.totals.get(name) for row in rows]) for name in measures]
+        + [(f"Reserve: {plan.lower()}", [row.by_plan.get(plan) for row in rows]) for plan in plans],
         "chart": done[1:]
-        and rows[0]["totals"]
+        and rows[0].totals
         and charts.bars(
-            f"Reserve less that of valuation {rows[0]['id']}",
+            f"Reserve less that of valuation {rows[0].id}",
             [_what_differs(row, rows[0]) for row in done[1:]],
-            {"Difference": [row["difference"] for row in done[1:]]},
+            {"Difference": [row.difference or 0 for row in done[1:]]},
             width=1000,
         ),
     }

@@ -16,6 +16,7 @@ from underwriting.terms.names import SHAPE_NAMES
 from valuation.models import Run
 from valuation.policyfile.schema import POLICIES
 from valuation.tools import explorer, live_workbook, model_office, trace
+from valuation.tools.projection import Projection
 from valuation.views.forms import ExploreForm, ModelOfficeForm
 
 
@@ -24,11 +25,11 @@ class TraceForm(forms.Form):
     method = forms.choice("Method", {"": "The run's own"} | METHOD_NAMES)
 
 
-def _reserve_chart(projections: list[dict[str, Any]], width: int) -> charts.Chart:
+def _reserve_chart(projections: list[Projection], width: int) -> charts.Chart:
     series = {
-        each["name"]: [
-            (0, each["reserve_at_issue"]),
-            *((row["year"], row["reserve"]) for row in each["years"]),
+        each.name: [
+            (0, each.reserve_at_issue),
+            *((row.year, row.reserve) for row in each.years),
         ]
         for each in projections
     }
@@ -50,16 +51,16 @@ def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
                 f"policy {data['policy_id']}",
                 "xlsx",
             )
-        found = traced.as_dict(data.get("method"))
+        found = traced.explained(data.get("method"))
         labels = {"row": "Row in the file"} | {each.name: each.label for each in POLICIES.fields}
         context.update(
-            found,
+            vars(found),
             terms=[
                 (labels.get(name, words.label(name)), _written(name, value))
-                for name, value in found["policy"].items()
+                for name, value in found.policy.items()
             ],
         )
-        context["chart"] = found["projection"] and _reserve_chart([found["projection"]], 640)
+        context["chart"] = found.projection and _reserve_chart([found.projection], 640)
         return None
 
     return form.attempt(shown) or render(request, "valuation/trace.html", context)
@@ -85,19 +86,19 @@ def explorer_page(request: HttpRequest) -> HttpResponse:
     if found := form.attempt(explorer.explore):
         first, *others = found
         gaps = {
-            each["name"]: [
-                (row["year"], row["reserve"] - base["reserve"])
-                for row, base in zip(each["years"], first["years"], strict=True)
+            each.name: [
+                (row.year, row.reserve - base.reserve)
+                for row, base in zip(each.years, first.years, strict=True)
             ]
             for each in found
         }
         context |= {
             "projections": found,
-            "years": list(zip(*(each["years"] for each in found), strict=True)),
+            "years": list(zip(*(each.years for each in found), strict=True)),
             "chart": _reserve_chart(found, 520),
             "gap_chart": others
             and charts.lines(
-                f"Difference from {first['name'].lower()}", gaps, x_title="Years from issue"
+                f"Difference from {first.name.lower()}", gaps, x_title="Years from issue"
             ),
         }
     return render(request, "valuation/explorer.html", context)

@@ -12,7 +12,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.office.keep_format import STORED
 from tests.servers import Site, query
 from tests.support import environment, lienbook, program
@@ -73,7 +73,7 @@ def column(home, statement):
 
 @pytest.mark.parametrize("folder", ["home", "released"])
 def test_no_command_makes_a_database_beside_files_that_are_in_use(folder, request, tmp_path):
-    """As under cron, where an office's DATABASE_URL is not set."""
+    """As under cron, where the site's DATABASE_URL is not set."""
     home = request.getfixturevalue(folder)
     (home / "lienbook.sqlite3").unlink()
     before = stored_files(home)
@@ -218,10 +218,10 @@ def test_an_upgrade_removes_the_keys_of_cases_that_were_erased_before_it(release
 
 
 @pytest.mark.parametrize("table", ["event", "personaldetails", "case"])
-def test_postgresql_refuses_to_truncate_the_history(office, table):
-    office.actuary.post("cases/", book.CASE)
+def test_postgresql_refuses_to_truncate_the_history(stack, table):
+    stack.actuary.post("cases/", book.CASE)
     with pytest.raises(Exception, match="history of a case cannot be changed"):
-        query(office.settings["DATABASE_URL"], f"TRUNCATE underwriting_{table} CASCADE")
+        query(stack.settings["DATABASE_URL"], f"TRUNCATE underwriting_{table} CASCADE")
 
 
 def test_sqlite_refuses_to_replace_the_history(released):

@@ -3,29 +3,29 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import requests
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import NO_METADATA, Client, Site, query, until
 
 
-def test_totals_do_not_depend_on_the_number_of_workers(office):
-    alive = [office.home / f"alive{n}" for n in range(2)]
+def test_totals_do_not_depend_on_the_number_of_workers(stack):
+    alive = [stack.home / f"alive{n}" for n in range(2)]
     totals = []
     for file in alive:
-        office.service("worker", LIENBOOK_WORKER_ALIVE_FILE=str(file))
+        stack.service("worker", LIENBOOK_WORKER_ALIVE_FILE=str(file))
         until(file.exists)
-        totals.append(book.assert_right(office.actuary, book.start(office.actuary)))
+        totals.append(book.assert_right(stack.actuary, book.start(stack.actuary)))
     assert totals[0] == totals[1]
-    assert requests.get(f"{office.url}/static/lienbook/site.css").ok
+    assert requests.get(f"{stack.url}/static/lienbook/site.css").ok
 
 
-def test_postgresql_itself_refuses_to_change_history(office):
-    office.actuary.post("cases/", book.CASE)
+def test_postgresql_itself_refuses_to_change_history(stack):
+    stack.actuary.post("cases/", book.CASE)
     for statement in (
         "UPDATE underwriting_event SET action = ''",
         "DELETE FROM underwriting_event",
     ):
         with pytest.raises(Exception, match=r"(?i)history"):
-            query(office.settings["DATABASE_URL"], statement)
+            query(stack.settings["DATABASE_URL"], statement)
 
 
 def test_files_can_live_in_a_bucket(tmp_path, bucket):
@@ -66,9 +66,9 @@ def _fifty_underwriters_during_a_run(site, client):
     book.assert_right(client, run)
 
 
-def test_fifty_underwriters_lose_no_write_on_postgresql(office):
-    office.spawn([*book.FAULTY, "worker"])
-    _fifty_underwriters_during_a_run(office, office.actuary)
+def test_fifty_underwriters_lose_no_write_on_postgresql(stack):
+    stack.spawn([*book.FAULTY, "worker"])
+    _fifty_underwriters_during_a_run(stack, stack.actuary)
 
 
 def test_fifty_underwriters_lose_no_write_on_sqlite(laptop):

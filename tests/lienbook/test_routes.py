@@ -14,7 +14,7 @@ from django.urls import get_resolver, resolve
 
 from foundation.accounts.services import sign_in_path
 from tests.published import carment_csv
-from tests.site.conftest import BATCH, CASE
+from tests.stock import BATCH, CASE
 from tests.support import MARX, Api, body
 from valuation.portfolios import demo
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 import requests
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import PYTHON, query, until
 from tests.support import ROOT
 
@@ -24,39 +24,39 @@ def until_failing(site, *parts):
     until(lambda: failing(site) == list(parts), pause=0.2)
 
 
-def test_readiness_covers_the_worker_the_broker_and_the_database(office, broker, postgres):
-    until_failing(office, "worker")
-    assert requests.get(f"{office.url}/healthz").json() == {"status": "ok"}
-    worker = office.service("worker")
-    until_failing(office)
+def test_readiness_covers_the_worker_the_broker_and_the_database(stack, broker, postgres):
+    until_failing(stack, "worker")
+    assert requests.get(f"{stack.url}/healthz").json() == {"status": "ok"}
+    worker = stack.service("worker")
+    until_failing(stack)
     broker.kill()
     try:
-        until_failing(office, "broker", "worker")
-        office.actuary.upload(book.FILE)
-        assert "Connection refused" in office.web_process.log
+        until_failing(stack, "broker", "worker")
+        stack.actuary.upload(book.FILE)
+        assert "Connection refused" in stack.web_process.log
         assert "Connection refused" in worker.log
     finally:
         broker.start()
-    until_failing(office)
+    until_failing(stack)
     postgres.kill()
     try:
-        assert failing(office) == ["database"]
+        assert failing(stack) == ["database"]
     finally:
         postgres.start()
-    until_failing(office)
+    until_failing(stack)
     worker.kill()
-    until_failing(office, "worker")
+    until_failing(stack, "worker")
 
 
-def test_a_storage_outage_is_a_503_and_the_job_waits_for_it(office):
-    client, files = office.actuary, office.home / "files"
+def test_a_storage_outage_is_a_503_and_the_job_waits_for_it(stack):
+    client, files = stack.actuary, stack.home / "files"
     portfolio = client.upload(book.FILE)
     run = client.start_run(portfolio, **book.BASIS)
-    files.rename(office.home / "unmounted")
+    files.rename(stack.home / "unmounted")
     try:
-        worker = office.service("worker")
+        worker = stack.service("worker")
         until(lambda: "storage is not available" in client.get(run)["held_up"])
-        assert failing(office) == ["storage"]
+        assert failing(stack) == ["storage"]
         assert client.request("GET", f"portfolios/{portfolio}/original/").status_code == 503
         sent = client.request("POST", "portfolios/", files={"file": book.FILE})
         assert (sent.status_code, sent.headers["Retry-After"]) == (503, "10")
@@ -64,11 +64,11 @@ def test_a_storage_outage_is_a_503_and_the_job_waits_for_it(office):
         assert str(files) not in sent.text
         assert not files.exists()
     finally:
-        (office.home / "unmounted").rename(files)
+        (stack.home / "unmounted").rename(files)
     book.assert_right(client, run)
     cuts = f"SELECT interruptions FROM valuation_portfolio WHERE id = {portfolio}"
-    assert query(office.settings["DATABASE_URL"], cuts) == [(0,)]
-    until_failing(office)
+    assert query(stack.settings["DATABASE_URL"], cuts) == [(0,)]
+    until_failing(stack)
 
 
 def test_a_bucket_that_does_not_answer_is_an_outage(laptop, bucket):
@@ -102,21 +102,21 @@ def test_django_s_own_commands_give_a_working_site(laptop):
 
 
 @pytest.mark.parametrize("pool", [[], ["--pool", "prefork", "--concurrency", "2"]])
-def test_celery_s_own_command_is_a_worker(office, pool):
-    worker = office.spawn([*PYTHON, "celery", "-A", "lienbook", "worker", "-l", "info", *pool])
-    book.assert_right(office.actuary, book.start(office.actuary))
-    assert failing(office) == []
+def test_celery_s_own_command_is_a_worker(stack, pool):
+    worker = stack.spawn([*PYTHON, "celery", "-A", "lienbook", "worker", "-l", "info", *pool])
+    book.assert_right(stack.actuary, book.start(stack.actuary))
+    assert failing(stack) == []
     worker.process.terminate()
     assert worker.process.wait() == 0, worker.log
     assert "Traceback" not in worker.log
     ours = f"SELECT name FROM jobs_worker WHERE name LIKE '%:{worker.process.pid}'"
-    assert query(office.settings["DATABASE_URL"], ours) == []
+    assert query(stack.settings["DATABASE_URL"], ours) == []
 
 
-def test_a_library_that_is_missing_is_named_in_the_log(office, tmp_path):
+def test_a_library_that_is_missing_is_named_in_the_log(stack, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import sys; sys.modules['kombu.transport.redis'] = None"
     )
-    worker = office.service("worker", PYTHONPATH=f"{tmp_path}{os.pathsep}{ROOT}")
+    worker = stack.service("worker", PYTHONPATH=f"{tmp_path}{os.pathsep}{ROOT}")
     assert worker.process.wait(60) == 1
     assert "kombu.transport.redis" in worker.log

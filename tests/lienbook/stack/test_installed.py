@@ -12,8 +12,17 @@ import requests
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tests.office import book, shipped
-from tests.office.shipped import PROJECT, UV, WHEEL, Compose, Installed, alone_in, assert_works, run
+from tests.lienbook.stack import book, shipped
+from tests.lienbook.stack.shipped import (
+    PROJECT,
+    UV,
+    WHEEL,
+    Compose,
+    Installed,
+    alone_in,
+    assert_works,
+    run,
+)
 from tests.servers import Redis
 from tests.support import ROOT, pdf_text, workbook
 from tests.tabular import dialects

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.office.keep_format import STORED
 
 

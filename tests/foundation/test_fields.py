@@ -1,16 +1,13 @@
 """A refusal is short, and costs little, however much is wrong."""
 
 import json
-import os
 
 import pytest
-from django.core.files.base import ContentFile
 from drf_spectacular.generators import SchemaGenerator
 from rest_framework import serializers
 
-from foundation import fields, logs
-from foundation.storage import files
-from tests.site.conftest import CASE
+from foundation import fields
+from tests.stock import CASE
 from tests.support import MARX
 
 
@@ -89,38 +86,6 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
                 )
                 assert found == (True, True, True), (path, place, answer.content[:200])
             seen.add(place)
-
-
-def test_a_stored_file_is_on_disk_before_its_record_is_returned(db, settings, monkeypatch):
-    flushed = []
-    monkeypatch.setattr(os, "fsync", lambda descriptor: flushed.append(os.fstat(descriptor).st_ino))
-    path = settings.MEDIA_ROOT / files.store("runs/7", ContentFile(b"figures"))["name"]
-    assert {each.stat().st_ino for each in (path, *path.parents[:3])} <= set(flushed)
-
-
-@pytest.mark.parametrize(
-    ("error", "logged"),
-    [
-        (ModuleNotFoundError("No module named 'x'"), "ModuleNotFoundError: No module named 'x'"),
-        (ConnectionRefusedError(111, "No"), "ConnectionRefusedError: [Errno 111] No"),
-        (ValueError("Synthetic Applicant"), "ValueError"),
-    ],
-)
-def test_a_cause_is_logged_unless_it_may_quote_data(error, logged):
-    assert logs.cause(error) == logged
-
-
-def test_a_job_s_page_says_when_no_worker_is_taking_it(actuary, stock, client_for):
-    from foundation.jobs import presence
-
-    ids, browser = stock(actuary), client_for(actuary.user)
-    pages = [
-        f"/valuations/{ids['queued']}/",
-        f"/valuations/compare/?runs={ids['run']},{ids['queued']}",
-    ]
-    assert all(b"No worker is taking jobs" in browser.get(page).content for page in pages)
-    presence.announce()
-    assert not any(b"No worker" in browser.get(page).content for page in pages)
 
 
 def test_a_name_or_a_mapping_of_any_length_is_refused(actuary, upload):

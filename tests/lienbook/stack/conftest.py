@@ -1,4 +1,4 @@
-"""The office stack, started by hand with the very commands of docker-compose.yml."""
+"""The server stack, started by hand with the very commands of docker-compose.yml."""
 
 import subprocess
 import sys
@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.office import book, shipped
+from tests.lienbook.stack import book, shipped
 from tests.servers import Bucket, Postgres, Redis, Site
 from tests.support import ROOT, lacking
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
 
-class Office(Site):
+class Stack(Site):
     def service(self, name, **more):
         program, *arguments = SERVICES[name]["command"]
         return self.spawn([sys.executable, "-m", program, *arguments], **more)
@@ -39,11 +39,11 @@ def broker(tmp_path_factory):
 
 
 @pytest.fixture(scope="package")
-def _stack(tmp_path_factory, postgres, broker):
+def _running(tmp_path_factory, postgres, broker):
     if not Path(sys.executable).with_name("gunicorn").exists():
         lacking("gunicorn")
     servers = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": broker.url}
-    with Office(tmp_path_factory.mktemp("office"), **servers, **book.SETTINGS) as site:
+    with Stack(tmp_path_factory.mktemp("office"), **servers, **book.SETTINGS) as site:
         migration = site.service("migrate")
         assert migration.process.wait() == 0, migration.log
         site.web()
@@ -52,12 +52,12 @@ def _stack(tmp_path_factory, postgres, broker):
 
 
 @pytest.fixture
-def office(_stack):
+def stack(_running):
     """It has no worker until the test starts one."""
-    yield _stack
-    book.release(_stack)
-    for process in _stack.processes:
-        if process is not _stack.web_process:
+    yield _running
+    book.release(_running)
+    for process in _running.processes:
+        if process is not _running.web_process:
             process.kill()
 
 

@@ -8,10 +8,10 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
-from tests.office import book, shipped
+from tests.lienbook.stack import book, shipped
+from tests.lienbook.stack.shipped import COMPOSE, REQUIRED, WHEEL, Compose, from_checkout, passed_on
+from tests.lienbook.stack.test_stored_formats import within
 from tests.office.keep_format import STORED
-from tests.office.shipped import COMPOSE, REQUIRED, WHEEL, Compose, from_checkout, passed_on
-from tests.office.test_stored_formats import within
 from tests.servers import Client, query
 from tests.support import ROOT
 
@@ -68,7 +68,7 @@ def test_the_image_is_given_the_source_and_nothing_else(tmp_path):
     files = [path for folder in folders for path in (tmp_path / folder).rglob("*")]
     wanted = {path.relative_to(tmp_path).as_posix() for path in files if path.is_file()}
     wanted |= {"pyproject.toml", "README.md", "requirements-office.txt"}
-    beside = ["office.env", "book.zip", "secret-key", "notes.py", "data/files/runs/1/0a1b"]
+    beside = ["stack.env", "book.zip", "secret-key", "notes.py", "data/files/runs/1/0a1b"]
     inside = [f"{folder}/{name}" for folder in folders for name in (".env", "__pycache__/a.pyc")]
     for name in (".env", *beside, *inside):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

@@ -7,18 +7,18 @@ import pytest
 import requests
 from celery import Celery
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import query, until
 
 
 @pytest.fixture
-def worker(office):
-    return office.spawn([*book.FAULTY, "worker"])
+def worker(stack):
+    return stack.spawn([*book.FAULTY, "worker"])
 
 
-def chunks(office, run, columns):
+def chunks(stack, run, columns):
     statement = f"SELECT {columns} FROM valuation_chunk WHERE run_id = {run.split('/')[1]}"
-    return query(office.settings["DATABASE_URL"], statement)
+    return query(stack.settings["DATABASE_URL"], statement)
 
 
 def test_a_run_on_a_laptop_finishes_after_kill_9(laptop):
@@ -31,97 +31,97 @@ def test_a_run_on_a_laptop_finishes_after_kill_9(laptop):
     book.assert_right(client, run)
 
 
-def test_a_worker_is_killed_in_the_middle_of_a_chunk(office, worker):
-    run = book.stalled_run(office, office.actuary)
-    assert 0 < office.actuary.get(run)["progress"] < 1
+def test_a_worker_is_killed_in_the_middle_of_a_chunk(stack, worker):
+    run = book.stalled_run(stack, stack.actuary)
+    assert 0 < stack.actuary.get(run)["progress"] < 1
     worker.kill()
-    office.service("worker")
-    book.assert_right(office.actuary, run)
-    assert chunks(office, run, "sum(interruptions)") == [(1,)]
+    stack.service("worker")
+    book.assert_right(stack.actuary, run)
+    assert chunks(stack, run, "sum(interruptions)") == [(1,)]
 
 
-def test_a_worker_that_was_taken_for_dead_cannot_write_when_it_wakes(office, worker):
-    run = book.stalled_run(office, office.actuary)
+def test_a_worker_that_was_taken_for_dead_cannot_write_when_it_wakes(stack, worker):
+    run = book.stalled_run(stack, stack.actuary)
     worker.signal(signal.SIGSTOP)
-    office.service("worker")
-    totals = book.assert_right(office.actuary, run)
-    before = sorted(chunks(office, run, "id, results::text"))
-    book.release(office)
+    stack.service("worker")
+    totals = book.assert_right(stack.actuary, run)
+    before = sorted(chunks(stack, run, "id, results::text"))
+    book.release(stack)
     worker.signal(signal.SIGCONT)
-    assert book.assert_right(office.actuary, book.start(office.actuary)) == totals
-    assert sorted(chunks(office, run, "id, results::text")) == before
+    assert book.assert_right(stack.actuary, book.start(stack.actuary)) == totals
+    assert sorted(chunks(stack, run, "id, results::text")) == before
 
 
-def test_the_web_process_is_killed_in_the_middle_of_an_upload(office, worker):
-    client = office.actuary
+def test_the_web_process_is_killed_in_the_middle_of_an_upload(stack, worker):
+    client = stack.actuary
     count = client.get("portfolios/")["count"]
-    upload = requests.Request("POST", f"{office.url}/api/v1/portfolios/", files={"file": book.FILE})
+    upload = requests.Request("POST", f"{stack.url}/api/v1/portfolios/", files={"file": book.FILE})
     upload = client.session.prepare_request(upload)
     headers = "".join(f"{name}: {value}\r\n" for name, value in upload.headers.items())
     head = f"POST {upload.path_url} HTTP/1.1\r\nHost: 127.0.0.1\r\n{headers}\r\n".encode()
     half = upload.body[: upload.body.index(b"\n", len(upload.body) // 2) + 1]
     # First the sender goes away, and then the server does.
-    with socket.create_connection(("127.0.0.1", office.port)) as connection:
+    with socket.create_connection(("127.0.0.1", stack.port)) as connection:
         connection.sendall(head + half)
         connection.shutdown(socket.SHUT_WR)
         assert b" 400 " in connection.recv(100)
-    with socket.create_connection(("127.0.0.1", office.port)) as connection:
+    with socket.create_connection(("127.0.0.1", stack.port)) as connection:
         connection.sendall(head + half)
-        office.web_process.kill()
-    office.web()
+        stack.web_process.kill()
+    stack.web()
     assert until(lambda: client.get("portfolios/"))["count"] == count
     book.assert_right(client, book.start(client))
 
 
-def test_redis_restarts_empty(office, worker, broker):
-    run = book.stalled_run(office, office.actuary)
+def test_redis_restarts_empty(stack, worker, broker):
+    run = book.stalled_run(stack, stack.actuary)
     broker.kill()
     try:
-        during = book.start(office.actuary)
-        book.release(office)
+        during = book.start(stack.actuary)
+        book.release(stack)
         until(lambda: "broker" in worker.log)
     finally:
         broker.start()
-    book.assert_right(office.actuary, run)
-    book.assert_right(office.actuary, during)
+    book.assert_right(stack.actuary, run)
+    book.assert_right(stack.actuary, during)
 
 
-def test_postgresql_restarts(office, worker, postgres):
-    run = book.stalled_run(office, office.actuary)
+def test_postgresql_restarts(stack, worker, postgres):
+    run = book.stalled_run(stack, stack.actuary)
     postgres.kill()
     try:
-        book.release(office)
+        book.release(stack)
         until(lambda: "The database went away" in worker.log)
-        assert office.actuary.request("GET", run).status_code == 503
-        assert requests.get(f"{office.url}/healthz").status_code == 503
+        assert stack.actuary.request("GET", run).status_code == 503
+        assert requests.get(f"{stack.url}/healthz").status_code == 503
     finally:
         postgres.start()
-    book.assert_right(office.actuary, run)
+    book.assert_right(stack.actuary, run)
 
 
-def test_a_message_is_delivered_twice(office, worker, broker):
-    run = book.stalled_run(office, office.actuary)
-    messages = [("valuation.Chunk", pk) for (pk,) in chunks(office, run, "id")]
+def test_a_message_is_delivered_twice(stack, worker, broker):
+    run = book.stalled_run(stack, stack.actuary)
+    messages = [("valuation.Chunk", pk) for (pk,) in chunks(stack, run, "id")]
     messages.append(("valuation.Run", int(run.split("/")[1])))
     with Celery(broker=broker.url, set_as_current=False) as sender:
         for message in messages * 2:
             sender.send_task("lienbook.perform", message, queue="lienbook")
-    office.service("worker")
-    until(lambda: chunks(office, run, "status").count(("done",)) == 7)
-    book.release(office)
-    book.assert_right(office.actuary, run)
-    assert chunks(office, run, "claim - interruptions") == [(1,)] * 8
+    stack.service("worker")
+    until(lambda: chunks(stack, run, "status").count(("done",)) == 7)
+    book.release(stack)
+    book.assert_right(stack.actuary, run)
+    assert chunks(stack, run, "claim - interruptions") == [(1,)] * 8
 
 
 @pytest.mark.parametrize("folder", ["portfolios/", "runs/"])
-def test_the_disk_fills(office, worker, folder):
-    client = office.actuary
-    (office.home / "full").write_text(folder)
+def test_the_disk_fills(stack, worker, folder):
+    client = stack.actuary
+    (stack.home / "full").write_text(folder)
     run = book.start(client)
     assert "run out of disk space" in str(client.finished(run)["failure"])
     book.assert_has_no_results(client, run)
-    assert not [file for file in office.home.glob("files/*/*/*") if file.stat().st_size == 10]
-    book.release(office)
+    assert not [file for file in stack.home.glob("files/*/*/*") if file.stat().st_size == 10]
+    book.release(stack)
     client.post(f"{run}retry/")
     book.assert_right(client, run)
 
@@ -133,31 +133,31 @@ def damage(folder):
     file.write_bytes(content)
 
 
-def test_a_stored_file_is_damaged(office, worker):
-    client = office.actuary
+def test_a_stored_file_is_damaged(stack, worker):
+    client = stack.actuary
     portfolio = client.upload(book.FILE)
     client.finished(f"portfolios/{portfolio}/")
-    damage(office.home / f"files/portfolios/{portfolio}")
+    damage(stack.home / f"files/portfolios/{portfolio}")
     run = client.start_run(portfolio, **book.BASIS)
     assert "checksum" in str(client.finished(run)["failure"])
     book.assert_has_no_results(client, run)
     client.post(f"{run}retry/")
     assert client.finished(run)["status"] == "done"
 
-    damage(office.home / f"files/runs/{run.split('/')[1]}")
+    damage(stack.home / f"files/runs/{run.split('/')[1]}")
     with pytest.raises(AssertionError, match="checksum"):
         client.results(run)
     book.assert_right(client, f"valuations/{client.post(f'{run}variations/')[0]['id']}/")
 
 
-def test_a_run_is_cancelled_and_taken_up_again(office, worker):
-    client = office.actuary
-    run = book.stalled_run(office, client)
+def test_a_run_is_cancelled_and_taken_up_again(stack, worker):
+    client = stack.actuary
+    run = book.stalled_run(stack, client)
     assert client.post(f"{run}cancel/")["status"] == "cancelled"
-    book.release(office)
+    book.release(stack)
     book.assert_right(client, book.start(client))
     assert client.get(run)["status"] == "cancelled"
-    assert chunks(office, run, "status").count(("done",)) == 2
+    assert chunks(stack, run, "status").count(("done",)) == 2
     book.assert_has_no_results(client, run)
     client.post(f"{run}retry/")
     book.assert_right(client, run)

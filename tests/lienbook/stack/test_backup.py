@@ -2,7 +2,7 @@ import zipfile
 
 import pytest
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import Client, Site
 from tests.support import lienbook
 
@@ -39,9 +39,9 @@ def restored(site, archive, original):
 
 
 def test_a_laptop_moves_to_postgresql_and_back(original, postgres, tmp_path, laptop):
-    with Site(tmp_path / "office", DATABASE_URL=postgres.new_database()) as office:
-        client = restored(office, original[0], original)
-        office.command("backup", tmp_path / "again.zip")
+    with Site(tmp_path / "office", DATABASE_URL=postgres.new_database()) as stack:
+        client = restored(stack, original[0], original)
+        stack.command("backup", tmp_path / "again.zip")
         assert client.post("cases/", book.CASE)["id"] == 2
         book.assert_right(client, book.start(client))
     restored(laptop, tmp_path / "again.zip", original)

@@ -1,33 +1,19 @@
 import json
-import logging
-import os
-import re
-import subprocess
-import sys
 from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
 from axes.models import AccessAttempt
-from django.contrib.staticfiles import finders
-from django.core.management import call_command
 from django.db.models import F
 from django.test import Client
 from knox.models import AuthToken
 
 from foundation.accounts import services, throttle, tokens
 from foundation.accounts.models import User
-from lienbook import home
-from tests.site.conftest import CASE
-from tests.support import ROOT, Api, environment
+from tests.foundation.signing_in import PASSWORD, sign_in
+from tests.support import Api
 
-PASSWORD = "a long synthetic phrase"
 CHOSEN = {"new_password1": PASSWORD, "new_password2": PASSWORD}
-
-
-@pytest.fixture
-def ann(db):
-    return services.save_user(data={"username": "ann", "role": "actuary"}, password=PASSWORD)
 
 
 @pytest.fixture
@@ -36,10 +22,6 @@ def clock(monkeypatch):
     clock = SimpleNamespace(now=615, time=lambda: clock.now)
     monkeypatch.setattr(throttle, "time", clock)
     return clock
-
-
-def sign_in(password=PASSWORD, name="ann", **options):
-    return Client().post("/sign-in/", {"username": name, "password": password}, **options)
 
 
 def test_five_failures_lock_a_user_out_for_a_quarter_of_an_hour(ann):
@@ -124,24 +106,6 @@ def test_only_the_proxy_can_say_where_a_request_is_from(settings, rf, behind_pro
     assert throttle.client_address(request) == address
 
 
-def test_the_content_security_policy_allows_only_the_site_itself(db):
-    response = Client().get("/sign-in/")
-    rules = [rule.split() for rule in response["Content-Security-Policy"].split(";")]
-    policy = {name: set(sources) for name, *sources in rules}
-    assert policy["default-src"] == policy["frame-ancestors"] == policy["base-uri"] == {"'none'"}
-    assert policy["script-src"] == policy["style-src"] == policy["form-action"] == {"'self'"}
-    assert set().union(*policy.values()) <= {"'none'", "'self'", "data:"}
-    assert response["X-Content-Type-Options"] == "nosniff"
-
-
-def test_the_api_docs_use_only_local_files(underwriter, client_for):
-    page = client_for(underwriter.user).get("/api/docs/").content.decode()
-    assets = re.findall(r'<(?:script|link|img)\b[^>]*(?:src|href)="([^"]+)"', page)
-    assert any("swagger-ui-bundle" in each for each in assets)
-    assert [each for each in assets if not finders.find(each.removeprefix("/static/"))] == []
-    assert not re.search(r"https?://|<script(?![^>]*\bsrc=)", page)
-
-
 def test_a_token_is_stored_hashed_and_is_shown_once(admin, ann):
     made = admin.post(f"users/{ann.pk}/tokens/", status=201)
     secret = made["token"].removeprefix(made["key"])
@@ -175,64 +139,3 @@ def test_the_last_admin_cannot_be_removed(admin):
 def test_there_is_no_default_user_or_password(db):
     assert not User.objects.exists()
     assert not services.first_admin().has_usable_password()
-
-
-def test_each_installation_makes_a_private_key_of_its_own(tmp_path_factory):
-    here, there = tmp_path_factory.mktemp("here"), tmp_path_factory.mktemp("there")
-    key = home.secret_key(here)
-    assert len(key) >= 50
-    assert key == home.secret_key(here) != home.secret_key(there)
-    if os.name == "posix":
-        assert (here / "secret-key").stat().st_mode & 0o077 == 0
-
-
-def test_djangos_deployment_check_is_clean_behind_https(tmp_path):
-    done = subprocess.run(
-        [sys.executable, ROOT / "manage.py", "check", "--deploy", "--fail-level", "WARNING"],
-        env=environment(tmp_path, LIENBOOK_URL="https://lienbook.invalid"),
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    assert "no issues (0 silenced)" in done.stdout
-
-
-def test_migrations_match_the_models(db, capsys):
-    call_command("makemigrations", check=True, dry_run=True)
-    assert "No changes" in capsys.readouterr().out
-
-
-@pytest.fixture
-def log(caplog):
-    """What the site's own handler would write."""
-    (handler,) = [each for each in logging.getLogger().handlers if each.name == "stderr"]
-    return lambda: "\n".join(map(handler.format, caplog.records))
-
-
-def test_a_crash_is_logged_without_the_applicant(underwriter, monkeypatch, log):
-    def crash(*, data, **_):
-        try:
-            raise KeyError(data["birth_date"])
-        except KeyError as error:
-            raise RuntimeError(data["applicant"]) from error
-
-    monkeypatch.setattr("underwriting.cases.editing.create_case", crash)
-    underwriter.client.raise_request_exception = False
-    answer = underwriter.post("cases/?search=Surname", CASE, 500)
-    assert all(each in log() for each in ("/api/v1/cases/", "RuntimeError", "KeyError"))
-    for private in (CASE["applicant"], CASE["birth_date"], "Surname"):
-        assert private not in log() + json.dumps(answer)
-
-
-def test_what_is_typed_at_sign_in_is_not_logged(ann, log):
-    statuses = [sign_in("wrong", name=PASSWORD).status_code for _ in range(5)]
-    assert statuses[-1] == 429
-    assert PASSWORD not in log()
-
-
-def test_a_sign_in_link_is_not_logged(ann, monkeypatch, log):
-    link = services.sign_in_path(ann)
-    monkeypatch.setattr("django.contrib.auth.views.PasswordResetConfirmView.get_user", None)
-    assert Client(raise_request_exception=False).get(link).status_code == 500
-    assert "/sign-in/" in log()
-    assert link.split("/")[-2] not in log()

@@ -26,9 +26,9 @@ def read(tmp_path):
     def read_policies(content, **mapping):
         with open_file(dialects.saved(tmp_path, content)) as opened:
             file = PolicyFile(Reader(opened, POLICIES, ColumnMapping.from_dict(mapping)))
-            parts = list(file.parts())
-        problems = [row for part in parts for row in part.problems.rows()]
-        found = dialects.Read(pl.concat(p.rows for p in parts), problems, " ".join(file.notes))
+            chunks = list(file.chunks())
+        problems = [row for chunk in chunks for row in chunk.problems.rows()]
+        found = dialects.Read(pl.concat(p.rows for p in chunks), problems, " ".join(file.notes))
         found.controls = file.controls
         return found
 
@@ -194,9 +194,9 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize("batch_rows", [2, 1000])
-def test_every_bad_row_is_listed_and_the_totals_reconcile(read, monkeypatch, batch_rows):
-    monkeypatch.setattr(delimited_format, "BATCH_ROWS", batch_rows)
+@pytest.mark.parametrize("chunk_rows", [2, 1000])
+def test_every_bad_row_is_listed_and_the_totals_reconcile(read, monkeypatch, chunk_rows):
+    monkeypatch.setattr(delimited_format, "CHUNK_ROWS", chunk_rows)
     found = read(BAD)
     assert [problem[:3] for problem in found.problems] == FAULTS
     assert "duplicate" in found.problems[3][3]

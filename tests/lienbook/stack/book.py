@@ -14,7 +14,7 @@ from tests.servers import PYTHON, QUICK_SWEEP, until
 ROWS = 2000
 SETTINGS = QUICK_SWEEP | {"LIENBOOK_CHUNK_ROWS": "250", "LIENBOOK_REQUESTS_A_MINUTE": "100000"}
 BASIS = {"table": "soa:257", "interest": 0.025}
-FAULTY = [*PYTHON, "tests.office.faulty"]
+FAULTY = [*PYTHON, "tests.lienbook.stack.faulty"]
 CASE = {
     "applicant": "Synthetic Zoë",
     "product": "A1949-52 net premiums",

@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 import requests
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import Site
 from tests.support import MARX, pdf_text
 
@@ -26,7 +26,7 @@ def _waitress(tmp_path_factory):
         yield site
 
 
-@pytest.fixture(params=["office", "_waitress"], ids=["gunicorn", "waitress"])
+@pytest.fixture(params=["stack", "_waitress"], ids=["gunicorn", "waitress"])
 def site(request):
     return request.getfixturevalue(request.param)
 

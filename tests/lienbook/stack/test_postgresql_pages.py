@@ -5,7 +5,7 @@ import re
 import pytest
 import requests
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import Site
 
 PASSWORD = "a long synthetic phrase"
@@ -61,10 +61,10 @@ def test_pages_read_the_same_on_both_databases(laptop, postgres, tmp_path):
     laptop.command("user", "ann", "--role", "admin", "--password-stdin", stdin=PASSWORD)
     fill(laptop.client())
     laptop.command("backup", tmp_path / "out.zip")
-    with Site(tmp_path / "office", DATABASE_URL=postgres.new_database()) as office:
-        office.command("restore", tmp_path / "out.zip")
-        office.serve()
-        on_sqlite, on_postgresql = pages(laptop), pages(office)
+    with Site(tmp_path / "office", DATABASE_URL=postgres.new_database()) as stack:
+        stack.command("restore", tmp_path / "out.zip")
+        stack.serve()
+        on_sqlite, on_postgresql = pages(laptop), pages(stack)
     for path, words in on_sqlite.items():
         assert on_postgresql[path] == words, path
 

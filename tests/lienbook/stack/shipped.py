@@ -18,7 +18,7 @@ import requests
 import yaml
 from docker.utils.build import exclude_paths
 
-from tests.office import book
+from tests.lienbook.stack import book
 from tests.servers import NO_METADATA, Postgres, Process, Redis, Site, query, until
 from tests.support import ROOT, environment, lacking, program
 
