@@ -5,13 +5,13 @@ import logging
 from django.contrib.auth.decorators import login_not_required
 from django.core.files.storage import default_storage
 from django.db import Error as DatabaseError
-from django.db import connection
+from django.db import OperationalError, connection
 from django.http import HttpRequest, JsonResponse
 
 from foundation import logs
 from foundation.jobs.celery import require_broker
 from foundation.jobs.models import Worker
-from foundation.storage import tie
+from foundation.storage import migrated, tie
 from foundation.storage.errors import OutageError, place
 
 logger = logging.getLogger(__name__)
@@ -20,6 +20,11 @@ logger = logging.getLogger(__name__)
 def _database() -> None:
     with connection.cursor() as cursor:
         cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
+
+
+def _migrated_database() -> None:
+    if not migrated.is_current() or tie.is_restoring():
+        raise OperationalError("It needs `lienbook migrate`, or a restore into it was cut off.")
 
 
 def _storage() -> None:
@@ -35,7 +40,12 @@ def _worker() -> None:
         raise TimeoutError("No worker has given a sign of life.")
 
 
-_PARTS = {"database": _database, "broker": require_broker, "storage": _storage, "worker": _worker}
+_PARTS = {
+    "database": _migrated_database,
+    "broker": require_broker,
+    "storage": _storage,
+    "worker": _worker,
+}
 
 
 @login_not_required

@@ -31,9 +31,12 @@ def secret_key(folder: Path) -> str:
         if not path.exists():
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             _make_key(path)
-        return path.read_text().strip()
+        key = path.read_text().strip()
     except OSError as error:
         raise unusable(folder, error.strerror) from None
+    if not key:
+        raise ImproperlyConfigured(f"{path} is empty. Delete it, and a new key will be made.")
+    return key
 
 
 def _make_key(path: Path) -> None:

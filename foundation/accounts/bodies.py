@@ -18,6 +18,7 @@ STRANGER_BYTES = 64 * 1024
 # Most clients read no answer until they have sent everything. So once a body is refused, this much
 # of it is thrown away as it comes. The connection of a larger one is closed.
 DISCARDED_BYTES = 64 * 1024**2
+_UPLOAD = "multipart/form-data"
 
 
 def allowance(request: HttpRequest) -> int:
@@ -28,7 +29,7 @@ def allowance(request: HttpRequest) -> int:
 
 
 def _is_upload(request: HttpRequest) -> bool:
-    return request.content_type == "multipart/form-data"
+    return request.content_type == _UPLOAD
 
 
 def _is_signed_in(request: Any) -> bool:
@@ -60,6 +61,10 @@ class BodyLimits:
         if (coding and not _is_decoded(meta)) or (stated and not _is_length(stated)):
             message = "Send the request with its length, in a Content-Length header."
             return problem(request, "Length required", message, 411)
+        if meta.get("HTTP_CONTENT_ENCODING", "").strip().lower() not in ("", "identity"):
+            return problem(request, "Not understood", "Send the body uncompressed.", 415)
+        if _is_upload(request):  # Django takes this type only in lower case.
+            meta["CONTENT_TYPE"] = f"{_UPLOAD};{meta['CONTENT_TYPE'].partition(';')[2]}"
         # Django reads no body that has no stated length, so such a body is measured here.
         with tempfile.SpooledTemporaryFile(LARGEST_BYTES) as spool:
             body, size = meta["wsgi.input"], int(stated or 0)
@@ -124,5 +129,5 @@ def _too_large(request: HttpRequest, most: int) -> HttpResponse:
         return problem(request, "Not signed in", "Sign in, and then send this again.", 413)
     if _is_upload(request):
         return problem(request, "Too large", f"A file may have at most {most >> 20:,} MB.", 413)
-    message = f"A request with no file may have at most {most:,} bytes."
+    message = f"A request may have at most {most:,} bytes, unless it is a file sent as {_UPLOAD}."
     return problem(request, "Too large", message, 400)

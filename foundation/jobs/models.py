@@ -93,7 +93,10 @@ class Job(models.Model):
         if self.is_finished or (self.status == Status.RUNNING and self.heartbeat > stale_before()):
             return ""
         if not Worker.alive().exists():
-            return "No worker is taking jobs. This one will go on by itself when a worker is back."
+            return (
+                "No worker is taking jobs: none is running, or the broker is down. "
+                "This job will go on by itself once that is put right."
+            )
         if Worker.lack_storage():
             return f"{OUTAGE} This job will go on by itself when it is back."
         return ""

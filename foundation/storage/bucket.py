@@ -13,7 +13,7 @@ class Bucket(S3Storage):
 
     def __init__(self, **options: Any) -> None:
         # The client's own patience is minutes, for which a request would hang.
-        patience = Config(connect_timeout=3, read_timeout=20, retries={"total_max_attempts": 2})
+        patience = Config(connect_timeout=3, read_timeout=8, retries={"total_max_attempts": 2})
         super().__init__(client_config=patience, **options)
 
     @property

@@ -1,5 +1,7 @@
 """How far the database has been migrated. Nothing here makes a database, or changes one."""
 
+from functools import cache
+
 from django.apps.registry import Apps
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
@@ -17,6 +19,7 @@ def applied() -> set[Migration]:
     return set(MigrationRecorder(connection).applied_migrations())
 
 
+@cache
 def _known() -> set[Migration]:
     return set(MigrationLoader(None).graph.nodes)
 

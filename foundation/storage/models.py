@@ -23,6 +23,8 @@ class Identity(models.Model):
     """One row, which tells this database from any other. Its storage holds the same key."""
 
     key = models.UUIDField(default=uuid.uuid4)
+    # A restore has begun and not finished. With no rows yet, every file would look unused.
+    is_restoring = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return str(self.key)

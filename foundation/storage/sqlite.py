@@ -44,7 +44,9 @@ def sealed() -> Iterator[None]:
     """For a process that leaves with its threads running: a checkpoint, and no write after it."""
     with ExitStack() as held:
         if (path := database_file()) and not _seal(path, held):
-            logger.warning("The database is in use elsewhere. Some changes are in %s-wal.", path)
+            logger.warning(
+                "%s is in use, or has moved. Its latest changes are in its -wal file.", path
+            )
         yield
 
 

@@ -52,6 +52,7 @@ class Manifest:
     missing: list[Missing] = field(default_factory=list)
     format: int = FORMAT
     software_version: str = __version__
+    doubt: str = ""  # about whether the database was the storage's own
 
     def __str__(self) -> str:
         return f"{sum(self.rows.values()):,} rows and {len(self.files):,} files"

@@ -19,6 +19,7 @@ from django.db.migrations.loader import MigrationLoader
 from actuarial import InputError
 from foundation.storage import migrated, tie
 from foundation.storage.errors import outages
+from foundation.storage.models import Identity
 from lienbook.backups.contents import APPS, FORMAT, MANIFEST, Manifest, is_unused, models_in
 
 
@@ -28,8 +29,9 @@ def restore(path: Path, *, take_over: bool = False) -> Manifest:
             manifest = Manifest.from_json(archive.read(MANIFEST))
             _verify(archive, manifest)
             _require_room(take_over)
-            registry = _migrate_to(manifest)
             tie.take_over()
+            Identity.objects.update(is_restoring=True)
+            registry = _migrate_to(manifest)
             for stored in manifest.files:
                 with outages(), archive.open(f"files/{stored['name']}") as source:
                     default_storage.delete(stored["name"])
@@ -54,10 +56,14 @@ def _verify(archive: zipfile.ZipFile, manifest: Manifest) -> None:
 
 def _require_room(take_over: bool) -> None:
     exists = bool(migrated.applied())
+    if exists and tie.is_restoring():
+        if not take_over:
+            tie.evidence(migrated.registry())
+        return
     if exists and (migrated.is_later() or not is_unused(migrated.registry())):
         message = "A restore needs an empty database. Use a new LIENBOOK_HOME or DATABASE_URL."
         raise InputError({"database": message})
-    if not take_over and not (exists and tie.is_certain(migrated.registry())):
+    if not take_over and not (exists and tie.evidence(migrated.registry()) is tie.Evidence.TIED):
         tie.require_vacant()
 
 
@@ -65,7 +71,7 @@ def _migrate_to(manifest: Manifest) -> Any:
     """By way of nothing, which clears the ready data, and tables newer than the backup's."""
     MigrationExecutor(connection).migrate([(app, None) for app in APPS])
     executor = MigrationExecutor(connection)
-    executor.migrate([*manifest.migrations, *executor.loader.graph.leaf_nodes("storage")])
+    executor.migrate(manifest.migrations)
     return executor.loader.project_state(manifest.migrations).apps
 
 
@@ -83,3 +89,4 @@ def _load(archive: zipfile.ZipFile, manifest: Manifest, registry: Any) -> None:
     with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), models_in(registry)):
             cursor.execute(statement)
+    Identity.objects.update(is_restoring=False)

@@ -31,28 +31,29 @@ def write(path: Path) -> Manifest:
     if not path.parent.is_dir():
         raise InputError({"file": f"There is no folder {path.parent}."})
     registry = migrated.registry()
-    outage = _outage(registry)
+    outage, doubt = _state_of_storage(registry)
     with tempfile.TemporaryDirectory(prefix=".lienbook-", dir=path.parent) as folder:
         draft = Path(folder) / "backup"
         draft.touch(mode=0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             manifest = _fill(archive, registry, outage)
+            manifest.doubt = doubt
+            archive.writestr(MANIFEST, manifest.as_json())
         disk.flush(draft)
         draft.replace(path)
     disk.flush(path, path.parent)
     return manifest
 
 
-def _outage(registry: Apps) -> str:
-    """Why no file can be read, if so. Refuses a database that looks like the wrong one."""
+def _state_of_storage(registry: Apps) -> tuple[str, str]:
+    """Why no file can be read, and why this may be the wrong database. Another's is refused."""
     try:
-        tie.is_certain(registry)
+        return "", tie.doubt() * (tie.evidence(registry) is tie.Evidence.DOUBTFUL)
     except MismatchError:
         raise
     except OutageError as outage:
         logger.warning("%s", outage)
-        return OUTAGE
-    return ""
+        return OUTAGE, ""
 
 
 def _fill(archive: zipfile.ZipFile, registry: Apps, outage: str) -> Manifest:
@@ -73,7 +74,6 @@ def _fill(archive: zipfile.ZipFile, registry: Apps, outage: str) -> Manifest:
         manifest.missing = [
             _missing(name, owners[name], fault, name in used) for name, fault in faults.items()
         ]
-    archive.writestr(MANIFEST, manifest.as_json())
     return manifest
 
 

@@ -1,5 +1,7 @@
 """Commands that look after the stored data."""
 
+import signal
+import sys
 from pathlib import Path
 
 import click
@@ -15,6 +17,7 @@ def backup(file: Path) -> None:
 
     It lists any file that is missing, and exits with 1 if such a file cannot be rebuilt.
     """
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped. No backup was written."))
     with using_data():
         from lienbook.backups import writing
         from lienbook.cli import database
@@ -24,6 +27,10 @@ def backup(file: Path) -> None:
     click.echo(f"Wrote {written} to {file}.")
     for each in written.missing:
         say(f"Missing: {each}")
+    if written.doubt and not written.files:
+        raise click.ClickException(f"This may be the wrong database. {written.doubt}")
+    if written.doubt:
+        say(f"Note: {written.doubt}")
     if lost := sum(each.is_loss for each in written.missing):
         raise click.ClickException(
             f"The backup lacks {words.counted(lost, 'file')} that cannot be rebuilt, and holds "
@@ -62,6 +69,6 @@ def tidy(dry_run: bool) -> None:
         if dry_run:
             click.echo("\n".join([*names, f"Would delete {words.counted(len(names), 'file')}."]))
             return
-        orphans.delete(names)
         call_command("clearsessions")
+        orphans.delete(names)
     click.echo(f"Deleted {words.counted(len(names), 'file')}.")

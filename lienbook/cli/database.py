@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from django.apps import apps
 from django.conf import settings
 from django.core.files import locks
 from django.core.management import call_command
@@ -61,20 +62,29 @@ def _despite_an_outage() -> Iterator[None]:
 
 def prepare(*, with_files: bool = False, take_over: bool = False) -> None:
     with alone():
-        is_new = not migrated.applied()
-        with _despite_an_outage():
-            if is_new and not take_over:
+        if is_new := not migrated.applied():
+            if not take_over:
                 tie.require_vacant()
+        else:
+            _require_whole()
+        if take_over:
+            tie.take_over()
         if not migrated.is_current():
             call_command("migrate", verbosity=0, interactive=False)
             if not is_new:
                 sqlite.scrub()  # A migration may have removed personal data.
         ready.install_ready()
-        if take_over:
-            tie.take_over()
-        with _despite_an_outage():
-            if with_files:
+        if with_files:
+            with _despite_an_outage():
                 tie.require()
+                if tie.evidence(apps) is tie.Evidence.DOUBTFUL:
+                    logger.warning("%s", tie.doubt())
+
+
+def _require_whole() -> None:
+    if tie.is_restoring():
+        message = "A restore into it was cut off. Run `lienbook restore` again."
+        raise InputError({"database": message})
 
 
 def require_existing() -> None:
@@ -89,3 +99,4 @@ def require_existing() -> None:
         )
     if migrated.is_later():
         raise InputError({"database": "A later release has migrated it. Use that release."})
+    _require_whole()

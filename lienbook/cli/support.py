@@ -81,12 +81,13 @@ def using_data() -> Iterator[None]:
     from django.db import Error
 
     from foundation.storage.errors import OutageError
+    from foundation.storage.tie import database_name
 
     try:
         with refusals():
             yield
     except Error as error:
-        raise click.ClickException(f"The database cannot be used: {error}") from None
+        raise click.ClickException(f"Cannot use {database_name()}: {error}") from None
     except (ImproperlyConfigured, OutageError) as error:
         raise click.ClickException(str(error)) from None
 

@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("key", models.UUIDField(default=uuid.uuid4)),
+                ("is_restoring", models.BooleanField(default=False)),
             ],
         ),
         migrations.RunPython(make_key, migrations.RunPython.noop),

@@ -15,7 +15,7 @@ import pytest
 from tests.lienbook.stack import book
 from tests.office.keep_format import STORED
 from tests.servers import Site, query
-from tests.support import environment, lienbook, program
+from tests.support import ROOT, environment, lienbook, program
 
 
 def stored_files(home):
@@ -91,9 +91,9 @@ def test_files_are_safe_from_another_database(folder, request, tmp_path):
     other.command("migrate")
     wrong = {"DATABASE_URL": f"sqlite:///{other.home}/lienbook.sqlite3"}
     before = stored_files(home)
-    assert "belong to" in refusal("tidy", home=home, **wrong)
+    assert "DATABASE_URL" in refusal("tidy", home=home, **wrong)
+    assert "DATABASE_URL" in refusal("backup", tmp_path / "out.zip", home=home, **wrong)
     if folder == "home":  # Format 1's files might be a database's own leftovers, so it may start.
-        assert "belong to" in refusal("backup", tmp_path / "out.zip", home=home, **wrong)
         assert "belong to" in refusal("serve", "--port", "0", home=home, **wrong)
     assert stored_files(home) == before
     assert lienbook("migrate", "--take-over-files", home=home, **wrong).returncode == 0
@@ -110,6 +110,7 @@ def test_an_empty_postgresql_database_is_left_empty(postgres, home, tmp_path):
 @pytest.mark.parametrize("folder", ["home", "released"])
 def test_tidy_deletes_only_old_files_that_nothing_refers_to(folder, request):
     site = Site(request.getfixturevalue(folder))
+    site.command("migrate")
     (site.home / "files/runs/1/old").write_text("left by a job that was cut off")
     grow_old(site.home)
     (site.home / "files/runs/1/young").write_text("about to be claimed")
@@ -262,3 +263,38 @@ def test_a_read_only_data_folder_is_named(home, tmp_path, is_new):
 def test_a_bad_setting_is_named(tmp_path, name, value):
     said = refusal("migrate", home=tmp_path, **{name: value})
     assert (name in said, "secret" in said) == (True, False)
+
+
+def test_an_old_copy_of_the_database_neither_tidies_nor_takes_the_storage(released):
+    """As when a laptop's file was left behind by a move to PostgreSQL, before the upgrade."""
+    newer = released / "files/runs/2/the-real-databases"
+    newer.parent.mkdir()
+    newer.write_text("a signed-off result")
+    os.utime(newer, (1000, 1000))
+    assert "unknown to" in refusal("tidy", home=released)
+    assert "unknown to" in lienbook("migrate", home=released).stderr
+    assert "unknown to" in refusal("tidy", home=released)
+    assert (newer.exists(), (released / "files/database-key").exists()) == (True, False)
+
+
+def test_nothing_but_a_restore_works_on_one_that_was_cut_off(tmp_path):
+    site, archive = Site(tmp_path / "site"), STORED / "1" / "backup.zip"
+    (site.home / "full").write_text("runs/")
+    assert site.spawn([*book.FAULTY, "restore", archive]).process.wait() == 1
+    grow_old(site.home)
+    for command in (["tidy"], ["migrate"], ["backup", tmp_path / "out.zip"]):
+        assert "was cut off" in refusal(*command, home=site.home)
+    site.command("restore", archive)
+    assert site.command("tidy") == "Deleted 0 files.\n"
+
+
+def test_taking_over_the_wrong_folder_does_not_lock_out_the_right_one(home, tmp_path):
+    database = {"DATABASE_URL": f"sqlite:///{home}/lienbook.sqlite3"}
+    Site(tmp_path / "mistyped", **database).command("migrate", "--take-over-files")
+    assert Site(home).command("tidy") == "Deleted 0 files.\n"
+
+
+def test_djangos_own_migrate_makes_no_second_database(home):
+    (home / "lienbook.sqlite3").unlink()
+    process = Site(home).spawn([sys.executable, ROOT / "manage.py", "migrate"])
+    assert (process.process.wait(), "another database" in process.log) == (1, True)

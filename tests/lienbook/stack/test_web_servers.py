@@ -137,3 +137,14 @@ def test_a_body_that_cannot_be_read_whole_is_never_taken_for_less(site):
         None,
     )
     assert site.actuary.get("portfolios/")["count"] == count
+
+
+def test_a_content_type_may_have_any_case_but_a_body_may_not_be_compressed(site):
+    body = b'--X\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\na\r\n--X--\r\n'
+    headers = signed(
+        site, Content_Type='Multipart/Form-Data; boundary="X"', Content_Length=len(body)
+    )
+    assert answer_to(site, "/api/v1/portfolios/", headers, body) == 202
+    assert (
+        answer_to(site, "/api/v1/portfolios/", headers | {"Content-Encoding": "gzip"}, body) == 415
+    )
