@@ -50,8 +50,8 @@ def test_grays_example_is_the_default(actuary):
 def test_a_trace_by_zillmers_method_needs_the_runs_allowance(run_on):
     def traced(**options):
         run = run_on(f"{HEAD}\none,endowment,40,3,10,1000\n", **options)
-        return trace(Run.objects.get(pk=run["id"]), "one").as_dict("zillmer")["projection"]
+        return trace(Run.objects.get(pk=run["id"]), "one").explained("zillmer").projection
 
     with pytest.raises(InputError, match="allowance"):
         traced()
-    assert traced(zillmer=0.03)["years"][2]["reserve"] < 1000 * slow().reserve(3) - 20
+    assert traced(zillmer=0.03).years[2].reserve < 1000 * slow().reserve(3) - 20

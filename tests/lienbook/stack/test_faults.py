@@ -126,8 +126,7 @@ def test_the_disk_fills(stack, worker, folder):
     book.assert_right(client, run)
 
 
-def damage(folder):
-    file = min(folder.iterdir())
+def damage(file):
     content = bytearray(file.read_bytes())
     content[len(content) // 2] ^= 1
     file.write_bytes(content)
@@ -137,14 +136,15 @@ def test_a_stored_file_is_damaged(stack, worker):
     client = stack.actuary
     portfolio = client.upload(book.FILE)
     client.finished(f"portfolios/{portfolio}/")
-    damage(stack.home / f"files/portfolios/{portfolio}")
+    damage(min((stack.home / f"files/portfolios/{portfolio}").iterdir()))
     run = client.start_run(portfolio, **book.BASIS)
     assert "checksum" in str(client.finished(run)["failure"])
     book.assert_has_no_results(client, run)
     client.post(f"{run}retry/")
     assert client.finished(run)["status"] == "done"
 
-    damage(stack.home / f"files/runs/{run.split('/')[1]}")
+    # The folder also holds what the first attempt left.
+    damage(stack.home / "files" / chunks(stack, run, "results->>'name'")[0][0])
     with pytest.raises(AssertionError, match="checksum"):
         client.results(run)
     book.assert_right(client, f"valuations/{client.post(f'{run}variations/')[0]['id']}/")
