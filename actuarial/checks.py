@@ -9,6 +9,7 @@ from actuarial.arrays import Bools, compact
 from actuarial.basis import Basis
 from actuarial.errors import InputError
 from actuarial.policies import Policies
+from actuarial.terms import HIGHEST_MULTIPLE as HIGHEST_MULTIPLE
 from actuarial.terms import TERMS
 
 

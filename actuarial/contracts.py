@@ -67,7 +67,7 @@ class Contracts:
 
     @cached_property
     def years(self) -> int:
-        """The longest term in the batch."""
+        """The longest term among them."""
         return int(self.term.max(initial=0))
 
     @cached_property

@@ -8,7 +8,7 @@ from actuarial.arrays import Floats, Ints
 from actuarial.block import Block, Projection
 from actuarial.mortality import OLDEST_AGE
 from actuarial.reserves import Method
-from actuarial.seriatim import a_few_at_a_time, interpolated
+from actuarial.seriatim import in_slices, interpolated
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ def run_off(block: Block, *, count: Floats, sum_assured: Floats) -> dict[str, Fl
         # A policy at or past the end of its term is paid at once.
         end = contracts.survival_benefit[contracts.term, contracts.each]
         totals["maturities"][0] += sum_assured[rows[~running]] @ end[cell[~running]]
-        for some, their in a_few_at_a_time(projection, np.flatnonzero(running)):
+        for some, their in in_slices(projection, np.flatnonzero(running)):
             for name, expected in _expected(block, projection, some, their).items():
                 weights = count if name == "policies" else sum_assured
                 totals[name][: len(expected)] += expected @ weights[some]

@@ -1,4 +1,4 @@
-"""A batch of policies, as columns. One policy is a batch of one."""
+"""Policies, as columns. One policy is just a single row."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class Policies(Terms):
         schedules: Sequence[Schedule] = (),
         **columns: Any,
     ) -> "Policies":
-        """A batch from numbers, names or arrays of them. A single value applies to every policy.
+        """Policies from numbers, names or arrays of them. A single value applies to every policy.
 
         ``plan`` and ``debt_shape`` take names, or positions in ``PLANS`` and in ``SHAPES`` followed
         by ``schedules``. ``debt_shape`` may also be one :class:`Schedule`.
@@ -112,7 +112,7 @@ class Policies(Terms):
         return bool((compact(getattr(self, name)) != DEFAULTS[name]).any())
 
     def changed(self, **columns: Any) -> "Policies":
-        """A copy with some columns replaced. A batch of one spreads to the length of an array."""
+        """A copy with some columns replaced. A single policy spreads to the length of an array."""
         return Policies.of(
             **dict(self.columns()) | columns,
             schedules=[shape for shape in self.shapes if isinstance(shape, Schedule)],

@@ -106,7 +106,7 @@ def deficiency(block: Block) -> Floats:
         highest = (reserves.premiums / np.where(pattern > 0, pattern, np.inf)).max(axis=0)
         short = (office[rows] < highest[cell]) & contracts.policies.pays_premiums[cell]
         short &= block.duration[rows] < contracts.term[cell]
-        for some, their in a_few_at_a_time(projection, np.flatnonzero(short)):
+        for some, their in in_slices(projection, np.flatnonzero(short)):
             excess = reserves.premiums[:, their] - office[some] * pattern[:, their]
             excess = np.maximum(excess, 0) * (pattern[:, their] > 0)
             worth = present_values(excess, contracts.survival_discount[:, their])
@@ -118,7 +118,7 @@ def deficiency(block: Block) -> Floats:
     return found
 
 
-def a_few_at_a_time(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:
+def in_slices(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:
     """Rows and their contracts, few enough at a time to give each policy arrays of its own."""
     few = np.array_split(chosen, range(_POLICIES_AT_ONCE, len(chosen), _POLICIES_AT_ONCE))
     return [(projection.rows[each], projection.cell[each]) for each in few if len(each)]

@@ -1,10 +1,10 @@
 from django.urls import path
 
-from bases.views import bases, tables
+from bases.views import bases, tables, upload
 
 urlpatterns = [
     path("tables/", tables.tables, name="tables"),
-    path("tables/upload/", tables.upload_table, name="upload-table"),
+    path("tables/upload/", upload.upload_table, name="upload-table"),
     path("tables/derive/", tables.derive_table, name="derive-table"),
     path("tables/catalogue/", tables.search_catalogue, name="catalogue"),
     path("tables/catalogue/save/", tables.save_from_catalogue, name="save-from-catalogue"),

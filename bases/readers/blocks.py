@@ -18,7 +18,7 @@ _ULTIMATE_BY_ISSUE_AGE = {3601, 3602, 3603, 3604}
 
 
 @dataclass
-class Block:
+class Section:
     """One grid. ``rates`` is keyed by (row, column), with column None where there is only one."""
 
     description: str
@@ -50,7 +50,7 @@ class Published:
     kind: str
     source: str
     identity: int | None
-    blocks: list[Block]
+    blocks: list[Section]
 
     def table(self, *, part: int | None = None, rows: str | None = None) -> MortalityTable:
         """Raises :class:`InputError`, naming the table, unless it is mortality by single age."""
@@ -93,7 +93,7 @@ class Published:
         if any(block.is_column and not block.by_single_age for block in self.blocks):
             raise self._refusal("is abridged: it has rates for groups of ages, not for each age")
 
-    def _chosen(self, part: int | None) -> tuple[list[Block], str]:
+    def _chosen(self, part: int | None) -> tuple[list[Section], str]:
         """Some entries hold several tables, such as employees and pensioners. Take just one."""
         first = self.blocks[0]
         is_select = len(first.axes) == 2 or "select" in first.description.lower()
@@ -110,7 +110,7 @@ class Published:
         return [self.blocks[part - 1]], self.blocks[part - 1].description
 
     def _select(
-        self, block: Block, rows: str | None, notes: list[str]
+        self, block: Section, rows: str | None, notes: list[str]
     ) -> dict[tuple[int, int], float]:
         first_column = min(column or 0 for _, column in block.rates)
         rates = {(age, (col or 0) - first_column): q for (age, col), q in block.rates.items()}

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from bases.readers.blocks import Block, Published
+from bases.readers.blocks import Published, Section
 from tabular import numbers
 from tabular.errors import ReadError
 from tabular.headings import key
@@ -16,7 +16,7 @@ def recognises(rows: list[list[str]]) -> bool:
 
 def read(rows: list[list[str]], *, decimal: str | None) -> Published:
     facts: dict[str, list[str]] = {}
-    blocks: list[Block] = []
+    blocks: list[Section] = []
     for number, (first, *rest) in enumerate(rows, 1):
         if key(first) != _GRID:
             facts[key(first)] = [cell for cell in rest if cell] or [""]
@@ -24,7 +24,7 @@ def read(rows: list[list[str]], *, decimal: str | None) -> Published:
         if facts.get("scalingfactor", ["0"])[0] not in ("", "0"):
             raise ReadError("The table has a scaling factor. Only a factor of 0 can be read.")
         axes = facts.get("rowcolumnifapplicableaxisname") or facts.get("rowcolumnifapplicableid")
-        block = Block(facts.get("tabledescription", [""])[0], axes or ["Age"])
+        block = Section(facts.get("tabledescription", [""])[0], axes or ["Age"])
         _fill(block, rest, rows, number, decimal)
         blocks.append(block)
     identity = facts.get("tableidentity", [""])[0]
@@ -38,7 +38,7 @@ def read(rows: list[list[str]], *, decimal: str | None) -> Published:
 
 
 def _fill(
-    block: Block, columns: list[str], rows: list[list[str]], after: int, decimal: str | None
+    block: Section, columns: list[str], rows: list[list[str]], after: int, decimal: str | None
 ) -> None:
     places, cells = [], []
     for number, (age, *rates) in enumerate(rows[after:], after + 1):

@@ -3,7 +3,7 @@
 from typing import IO
 from xml.etree.ElementTree import Element
 
-from bases.readers.blocks import Block, Published
+from bases.readers.blocks import Published, Section
 from tabular import xml
 from tabular.errors import ReadError
 
@@ -26,13 +26,13 @@ def text(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 
 
-def _block(table: Element) -> Block:
+def _block(table: Element) -> Section:
     if (scaling := text(table, "MetaData/ScalingFactor")) not in ("", "0"):
         raise ReadError(f"The table has a scaling factor of {scaling}. Only 0 can be read.")
     axes = [
         text(axis, "AxisName") or axis.get("id", "") for axis in table.iterfind("MetaData/AxisDef")
     ]
-    block = Block(text(table, "MetaData/TableDescription"), axes)
+    block = Section(text(table, "MetaData/TableDescription"), axes)
     for axis in table.iterfind("Values/Axis"):
         row = axis.get("t")
         for cell in axis.iter("Y"):

@@ -12,7 +12,8 @@ from actuarial import InputError, MortalityTable
 from actuarial.derived import derive
 from bases.models import Table
 from bases.readers import catalogue
-from bases.readers.files import TableOptions, read_table
+from bases.readers.files import read_table
+from bases.readers.options import TableOptions
 from bases.tables.serializers import NewTableSerializer
 from foundation import words
 from foundation.accounts.models import User
@@ -83,10 +84,13 @@ def _made(values: dict[str, Any]) -> MortalityTable:
         raise refusal.renamed({"table": way, "tables": "derive.tables"}) from None
 
 
+def options_in(values: Mapping[str, Any]) -> TableOptions:
+    names = (each.name for each in dataclass_fields(TableOptions))
+    return TableOptions(**{name: values[name] for name in names if values.get(name, "") != ""})
+
+
 def _from_upload(upload: UploadedFile, values: Mapping[str, Any]) -> MortalityTable:
-    options = TableOptions(
-        **{f.name: values.get(f.name) or None for f in dataclass_fields(TableOptions)}
-    )
+    options = options_in(values)
     with files.copied(upload) as path:
         return read_table(path, options, name=upload.name or "table")
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from rest_framework import serializers
 
+from bases.readers.options import UNITS
 from bases.readers.review import warnings
-from bases.readers.series import UNITS
 from foundation import fields
 from foundation.versions.serializers import VersionSerializer
 from tabular.numbers import MARKS
@@ -48,7 +48,19 @@ class DerivationSerializer(fields.Strict):
 
 class FileOptionsSerializer(fields.Strict):
     sheet = serializers.CharField(required=False, allow_blank=True)
-    column = serializers.CharField(required=False, allow_blank=True)
+    column = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        max_length=2000,
+        help_text="The rates: a name, or a letter.",
+    )
+    age_column = serializers.CharField(
+        required=False, allow_blank=True, max_length=200, help_text="Likewise."
+    )
+    header_row = fields.Whole(required=False, max_value=10_000, help_text="0 if there is none.")
+    ultimate = serializers.CharField(
+        required=False, allow_blank=True, max_length=200, help_text="Which duration is ultimate."
+    )
     rows = fields.Choice(["issue", "attained"], required=False)
     units = fields.Choice(list(UNITS), required=False)
     decimal = fields.Choice(list(MARKS), required=False)

@@ -3,24 +3,19 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core import signing
-from django.core.files import File
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from actuarial import InputError, MortalityTable
+from actuarial import MortalityTable
 from bases.models import Table
 from bases.readers import catalogue, review
 from bases.tables import downloads, saving
-from bases.tables.serializers import FileOptionsSerializer
-from bases.views.forms import DeriveForm, SaveForm, UploadForm, table_names
+from bases.views.forms import DeriveForm, SaveForm, table_names
 from foundation import words
 from foundation.accounts.roles import ACTUARIES, only, user_of
-from foundation.errors import QuestionError
-from foundation.storage import files
-from foundation.web import charts, forms
+from foundation.web import charts
 from foundation.web.pages import page_of, posted
 
 
@@ -96,41 +91,14 @@ def _to_saved(request: HttpRequest, saved: Table) -> HttpResponse:
 
 
 @only(ACTUARIES)
-def upload_table(request: HttpRequest) -> HttpResponse:
-    """The file is stored at once, and its record is carried, signed, through any questions."""
-    form = UploadForm(request.POST, request.FILES) if "upload" in request.POST else UploadForm()
-    if form.is_valid():
-        file = form.cleaned_data["file"]
-        ticket = signing.dumps([files.store("drafts", file), file.name])
-    elif not (ticket := request.POST.get("ticket", "")):
-        return render(request, "bases/upload.html", {"form": form})
-    try:
-        stored, name = signing.loads(ticket)
-    except signing.BadSignature:
-        raise Http404 from None
-    options = forms.given(request.POST.dict(), FileOptionsSerializer().fields)
-    context: dict[str, Any] = {"ticket": ticket, "options": options, "file_name": name}
-    with files.opened(stored) as stream:
-        try:
-            return _preview(
-                request, "bases/upload.html", {"file": File(stream, name), **options}, context
-            )
-        except QuestionError as question:
-            options.pop(question.doubt.option, None)
-            return render(request, "bases/upload.html", context | {"doubt": question.doubt})
-        except InputError as refusal:
-            return render(request, "bases/upload.html", {"form": UploadForm(), "refusal": refusal})
-
-
-@only(ACTUARIES)
 def derive_table(request: HttpRequest) -> HttpResponse:
     form = DeriveForm(posted(request), initial={"table": request.GET.get("table")})
     context = {"form": form, "table_names": table_names()}
-    page = form.attempt(lambda data: _preview(request, "bases/derive.html", data, context))
+    page = form.attempt(lambda data: preview(request, "bases/derive.html", data, context))
     return page or render(request, "bases/derive.html", context)
 
 
-def _preview(
+def preview(
     request: HttpRequest, template: str, data: dict[str, Any], context: dict[str, Any]
 ) -> HttpResponse:
     mortality = saving.read(data=data)

@@ -1,8 +1,10 @@
 """What the subcommands share."""
 
 import os
+import re
+import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ import click
 
 from actuarial import InputError, MortalityTable
 from bases.readers import catalogue
+from bases.readers.review import implausibility
 from tabular.errors import AmbiguityError, ReadError
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -46,6 +49,8 @@ def refusals(*, table_flags: str = "") -> Iterator[None]:
             for value, meaning in doubt.choices.items()
         ]
         choices += [f"  --set {name}=VALUE   for one value in every row"] * (kind == "columns")
+        if kind == "column":
+            choices.append(f"  Or --{table_flags}column LETTER, for any other column.")
         choices += ["  --map FIELD=HEADING   for reading it"] * (kind == "ignore")
         raise click.ClickException("\n".join([str(doubt), *choices])) from None
     except ReadError as error:
@@ -59,7 +64,9 @@ def refusals(*, table_flags: str = "") -> Iterator[None]:
 
 
 def _quoted(value: str) -> str:
-    return value if value.replace("_", "").replace("-", "").isalnum() else f'"{value}"'
+    if re.fullmatch(r"[\w:-]+", value):
+        return value
+    return shlex.quote(value) if re.search(r'["$`\\!]', value) else f'"{value}"'
 
 
 def start_django() -> None:
@@ -100,15 +107,22 @@ def open_database(*, with_files: bool = False, take_over: bool = False) -> None:
         prepare(with_files=with_files, take_over=take_over)
 
 
-def load_table(reference: str, **options: Any) -> MortalityTable:
+def load_table(
+    reference: str, options: Mapping[str, Any] | None = None, *, warn: bool = True
+) -> MortalityTable:
     """``soa:N``, a file, or a saved table."""
+    options = options or {}
     if catalogue.is_reference(reference):
         part = f"/{options['column']}" if options.get("column") else ""
         return catalogue.load(reference + part, options.get("rows"))
     if os.path.isfile(reference):  # noqa: PTH113 (a name too long for a path is not an error here)
-        from bases.readers.files import TableOptions, read_table
+        from bases.readers.files import read_table
+        from bases.readers.options import TableOptions
 
-        return read_table(Path(reference), TableOptions(**options))
+        table = read_table(Path(reference), TableOptions(**options))
+        if warn and (doubt := implausibility(table.ultimate)):
+            say(f"Warning: {doubt}")
+        return table
     open_database()
     from bases.tables.saving import find_table
 

@@ -11,6 +11,7 @@ from actuarial import InputError
 from actuarial.dates import AGE_RULES
 from actuarial.reserves import METHODS, SURRENDER_METHODS
 from bases.assumptions import Assumptions, require_plausible
+from bases.readers.options import UNITS
 from foundation.records import from_json
 from lienbook.cli.support import FILE, load_table, open_database, refusals, say
 from tabular import typed
@@ -21,7 +22,17 @@ from valuation.engine.options import RunOptions
 from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS, Settings
 from valuation.engine.totals import MEASURES
 
-_TABLE_FLAGS = ("sheet", "column", "rows", "units", "decimal")
+_TABLE_FLAGS = (
+    "sheet",
+    "column",
+    "rows",
+    "units",
+    "decimal",
+    "encoding",
+    "age_column",
+    "header_row",
+    "ultimate",
+)
 
 
 class _Typed(click.ParamType):
@@ -127,11 +138,15 @@ def _choice(choices: Any) -> click.Choice:
 @click.option("--encoding")
 @click.option("--decimal", type=_choice(["point", "comma"]))
 @click.option("--date-order", type=_choice(["day_first", "month_first", "year_first"]))
-@click.option("--table-sheet", help="This and the next four are as for `lienbook table`.")
+@click.option("--table-sheet", help="This and those below are as for `lienbook table`.")
 @click.option("--table-column", "--column", "table_column")
 @click.option("--table-rows", "--rows", "table_rows", type=_choice(["issue", "attained"]))
-@click.option("--table-units", type=_choice(["q", "percent", "per_mille", "survivors"]))
+@click.option("--table-units", type=_choice(UNITS))
 @click.option("--table-decimal", type=_choice(["point", "comma"]))
+@click.option("--table-encoding")
+@click.option("--table-age-column")
+@click.option("--table-header-row", type=click.IntRange(0, 10_000))
+@click.option("--table-ultimate")
 def value(file: Path, **flags: Any) -> None:
     """Value the policy FILE, and print the totals."""
     given = {
@@ -178,9 +193,7 @@ def _assumptions(given: dict[str, Any], prefix: str = "") -> tuple[Assumptions, 
         return assumptions, basis.method
     if "table" not in given or "interest" not in own:
         raise click.UsageError(f"Give --{prefix}table and --{prefix}interest, or --{prefix}basis.")
-    table = load_table(
-        given["table"], **{name: given.get(f"table_{name}") for name in _TABLE_FLAGS}
-    )
+    table = load_table(given["table"], {name: given.get(f"table_{name}") for name in _TABLE_FLAGS})
     return Assumptions.on(table, **own), "net_level"
 
 

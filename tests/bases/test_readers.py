@@ -4,7 +4,8 @@ import pytest
 from pytest import approx
 
 from actuarial import MortalityTable
-from bases.readers.files import TableOptions, read_table
+from bases.readers.files import read_table
+from bases.readers.options import TableOptions
 from bases.readers.review import warnings
 from bases.tables import export
 from tabular.errors import AmbiguityError, ReadError

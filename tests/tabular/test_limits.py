@@ -7,7 +7,8 @@ from contextlib import suppress
 import polars as pl
 import pytest
 
-from bases.readers.files import TableOptions, read_table
+from bases.readers.files import read_table
+from bases.readers.options import TableOptions
 from tabular import limits, reader, xml
 from tabular.errors import ReadError
 from tabular.files import open_file

@@ -1,4 +1,4 @@
-"""Every change to a case goes through here, which locks it, checks its revision and records it."""
+"""Every change to a case goes through here, which locks it, tests its revision and records it."""
 
 import json
 import unicodedata

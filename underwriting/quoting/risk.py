@@ -5,6 +5,7 @@ import numpy as np
 from actuarial import Contracts
 from actuarial.arrays import Floats
 from actuarial.reserves import net_level
+from actuarial.terms import TERMS
 from foundation import words
 from underwriting.quoting.answers import Year
 from underwriting.quoting.proposal import Proposal
@@ -39,7 +40,7 @@ def equivalent_years(proposal: Proposal) -> float | None:
     policy, basis = proposal.policy, proposal.basis
     if not policy.is_rated[0]:
         return 0.0
-    if not policy.has("multiple") and not policy.has("additive_per_mille"):
+    if proposal.rating.parts.keys() & TERMS.keys() == {"added_years"}:
         return float(policy.added_years[0])
     whole_life = policy.has_plan("whole_life")[0]
     needed = max(int(policy.premium_term[0]), 1 if whole_life else int(policy.term[0]))

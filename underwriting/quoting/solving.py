@@ -101,7 +101,7 @@ def _require_target(question: Mapping[str, Any]) -> None:
 
 
 def _shape(proposal: Proposal, stated: dict[str, Any], solving: str) -> Shape:
-    """Checks what the debt states, and fills in the fraction and term of a typed schedule."""
+    """Validates what the debt states, and fills in the fraction and term of a typed schedule."""
     needed, solved = _GIVEN[solving]
     name = stated.get("shape") or (
         SCHEDULE if "cover" in stated else proposal.conditions.usual_shape or "linear"

@@ -1,4 +1,4 @@
-"""What a run is asked to do."""
+"""How the engine values: a run's options, with its bases loaded and its methods made."""
 
 import datetime
 from collections.abc import Callable, Collection, Iterator

@@ -1,4 +1,4 @@
-"""From tidied rows to the core's batch of policies, and from the core's faults back to rows."""
+"""From tidied rows to the core's policies, and from the core's faults back to rows."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

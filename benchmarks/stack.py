@@ -1,4 +1,4 @@
-"""Workers on PostgreSQL and Redis: ``python -m benchmarks.office [A|B]``."""
+"""Workers on PostgreSQL and Redis: ``python -m benchmarks.stack [A|B]``."""
 
 import sys
 import tempfile

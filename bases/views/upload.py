@@ -1,0 +1,98 @@
+"""The page that reads a table from a file, on which the user can point at its columns."""
+
+from typing import Any
+
+from django.core import signing
+from django.core.files import File
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from actuarial import InputError
+from bases.readers.files import glimpse
+from bases.readers.grid import BY_LETTER
+from bases.readers.options import ROW_NAMES, UNIT_NAMES
+from bases.tables.saving import options_in
+from bases.tables.serializers import FileOptionsSerializer
+from bases.views.forms import UploadForm
+from bases.views.tables import preview
+from foundation.accounts.roles import ACTUARIES, only
+from foundation.errors import QuestionError
+from foundation.fields import validated
+from foundation.storage import files
+from foundation.storage.models import Stored
+from foundation.web import forms
+
+_PAGE = "bases/upload.html"
+_POINTERS = {"age_column": "Ages", "column": "Rates"}
+
+
+def _or_found(names: dict[str, str]) -> dict[str, str]:
+    return {"": "Work it out"} | {name: text[0].upper() + text[1:] for name, text in names.items()}
+
+
+class ReadingForm(forms.Form):
+    """It is only shown. What it sends is validated as a request is."""
+
+    sheet = forms.choice("Sheet", ())
+    units = forms.choice("The figures are", _or_found(UNIT_NAMES))
+    rows = forms.choice("A select table's rows are", _or_found(ROW_NAMES))
+    ultimate = forms.text("Its ultimate duration")
+    decimal = forms.choice("Numbers", _or_found({"point": "1,234.5", "comma": "1.234,5"}))
+    encoding = forms.text("Text encoding", help_text="Only if letters look wrong, as in cp1251.")
+
+
+@only(ACTUARIES)
+def upload_table(request: HttpRequest) -> HttpResponse:
+    """The file is stored at once, and its record is carried, signed, through any questions."""
+    form = UploadForm(request.POST, request.FILES) if "upload" in request.POST else UploadForm()
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        ticket = signing.dumps([files.store("drafts", file), file.name])
+    elif not (ticket := request.POST.get("ticket", "")):
+        return render(request, _PAGE, {"form": form})
+    try:
+        stored, name = signing.loads(ticket)
+    except signing.BadSignature:
+        raise Http404 from None
+    sent = request.POST.dict()
+    if sent.get("answer"):
+        sent[sent.get("asked", "")] = sent["answer"]
+    options = forms.given(sent, FileOptionsSerializer().fields)
+    context = {"ticket": ticket, "file_name": name, "options": options, **_sheet(stored, options)}
+    with files.opened(stored) as stream:
+        try:
+            return preview(request, _PAGE, {"file": File(stream, name), **options}, context)
+        except QuestionError as question:
+            return render(request, _PAGE, context | {"doubt": question.doubt})
+        except InputError as refusal:
+            return render(request, _PAGE, context | {"refusal": refusal})
+
+
+def _sheet(stored: Stored, options: dict[str, Any]) -> dict[str, Any]:
+    """For the template ``bases/sheet.html``."""
+    try:
+        stated = validated(FileOptionsSerializer, options)
+    except InputError:
+        stated = {}  # The reading that follows will say what is wrong.
+    with files.on_disk(stored) as path:
+        seen = glimpse(path, options_in(stated))
+    reading = ReadingForm(initial=options)
+    forms.set_choices(reading, "sheet", {"": "Work it out"} | {each: each for each in seen.sheets})
+    values = [BY_LETTER + each for each in seen.letters]
+    pointers = [
+        {
+            "name": name,
+            "label": label,
+            "columns": list(zip(seen.letters, values, strict=True)),
+            "chosen": (chosen := options.get(name, "")),
+            # A column that was chosen by its name stays chosen, until another is pointed at.
+            "by_name": "" if chosen in values else chosen,
+        }
+        for name, label in _POINTERS.items()
+    ]
+    return {
+        "seen": seen,
+        "reading": reading,
+        "pointers": pointers,
+        "header_row": stated.get("header_row"),
+    }
