@@ -16,6 +16,7 @@ from foundation.errors import GENERAL
 from foundation.money import CENT, cents
 from tabular import typed
 from tabular.errors import ReadError
+from tabular.keywords import spelt
 
 LARGEST_AMOUNT = 10**12
 # A refusal is quick and short however much is wrong: checking stops at this many faults in one
@@ -66,6 +67,12 @@ def _leaves(errors: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...
         yield path, str(errors)
 
 
+def _trimmed(field: serializers.Field, value: Any) -> Any:
+    """Yes and no are keywords too."""
+    is_word = isinstance(field, serializers.BooleanField) and isinstance(value, str)
+    return value.strip().lower() if is_word else value
+
+
 class Strict(serializers.Serializer):
     """Refuses a field that it does not know. Null for an optional field means "not given"."""
 
@@ -77,7 +84,7 @@ class Strict(serializers.Serializer):
         if len(unknown) > MOST_FAULTS_IN_ONE:
             raise serializers.ValidationError(errors | {api_settings.NON_FIELD_ERRORS_KEY: [_MORE]})
         given = {
-            name: value
+            name: _trimmed(self.fields[name], value)
             for name, value in data.items()
             if name not in errors and (value is not None or self.fields[name].allow_null)
         }
@@ -221,6 +228,8 @@ class Day(serializers.DateField):
 
 
 class Choice(serializers.ChoiceField):
+    """A keyword, in any case and with any spacing."""
+
     def fail(self, key: str, **details: Any) -> Any:
         if key != "invalid_choice":
             return super().fail(key, **details)
@@ -228,4 +237,6 @@ class Choice(serializers.ChoiceField):
         raise serializers.ValidationError(f"“{str(details['input'])[:60]}” is not one of {listed}.")
 
     def run_validation(self, data: Any = empty) -> Any:
-        return super().run_validation(data if data is empty or data is None else str(data))
+        if data is not empty and data is not None:
+            data = spelt(str(data).strip(), self.choices)
+        return super().run_validation(data)

@@ -12,6 +12,7 @@ from tabular.schema import SCALES, ColumnMapping, Field
 
 PROBLEM_COLUMNS = {"row": pl.Int64, "column": pl.String, "value": pl.String, "cause": pl.String}
 _DASHES = ["", "-", "–", "—"]
+_MOST_CODES = 200
 _LARGEST_WHOLE = 1_000_000
 
 # A column's values, and the cause for each cell at fault. The second is None if none is.
@@ -20,6 +21,23 @@ Converted = tuple[pl.Series, pl.Series | None]
 
 def no_problems() -> pl.DataFrame:
     return pl.DataFrame(schema=PROBLEM_COLUMNS)
+
+
+class UnknownCodesError(AmbiguityError):
+    """Codes in a column that name none of its field's choices."""
+
+    def __init__(self, field: Field, heading: str, codes: list[str]) -> None:
+        listed = ", ".join(f"“{code[:60]}”" for code in codes[:10]) + ", …" * (len(codes) > 10)
+        some, they = ("codes that are", "each") if len(codes) > 1 else ("a code that is", "it")
+        super().__init__(
+            f"The column “{heading}” has {some} not known here: {listed}. What does {they} mean?",
+            option=f"values.{field.name}",
+            choices={name: name.replace("_", " ") for name in field.choices},
+        )
+        self.field, self.heading, self.codes = field.name, heading, codes
+
+    def as_dict(self) -> dict[str, object]:
+        return super().as_dict() | {"codes": self.codes}
 
 
 class Converter:
@@ -33,12 +51,20 @@ class Converter:
         self._replacements = mapping.values.get(field.name, {})
         self._unit_is_settled = field.name in mapping.units or not self.heading
 
-    def convert(self, text: pl.Series) -> Converted:
-        if self._replacements:
-            stated = {code.strip().casefold(): value for code, value in self._replacements.items()}
-            text = _by_distinct(
-                text, lambda cell: stated.get(cell.strip().casefold(), cell) or None
+    def replaced(self, text: pl.Series) -> pl.Series:
+        if not self._replacements:
+            return text
+        stated = {code.strip().casefold(): value for code, value in self._replacements.items()}
+        return _by_distinct(text, lambda cell: stated.get(cell.strip().casefold(), cell) or None)
+
+    def note_unknown(self, codes: pl.Series) -> None:
+        if len(self.unknown) < _MOST_CODES:
+            self.unknown.update(
+                codes.str.strip_chars().unique(maintain_order=True).head(_MOST_CODES)
             )
+
+    def convert(self, text: pl.Series) -> Converted:
+        text = self.replaced(text)
         if self.field.kind == "text":
             return text.str.strip_chars().replace("", None), None
         if self.field.kind == "choice":
@@ -63,13 +89,11 @@ class Converter:
         values = text.cast(kinds, strict=False)
         if values.null_count() == text.null_count():
             return values, None
-        values = _by_distinct(text, lambda cell: self.field.choice_for.get(key(cell)), kinds)
+        values = _by_distinct(text, self.field.choice_named, kinds)
         listed = ", ".join(self.field.choices)
         causes = self._causes(text, values, f"This is not one of {listed}. Correct it, or map it.")
-        if causes is not None and len(self.unknown) < 200:
-            self.unknown.update(
-                text.filter(causes.is_not_null()).str.strip_chars().unique().head(200)
-            )
+        if causes is not None and not self.field.asks:
+            self.note_unknown(text.filter(causes.is_not_null()))
         return values, causes
 
     def _numbers(self, text: pl.Series) -> Converted:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from tabular import furniture
-from tabular.convert import Converter, no_problems
+from tabular import furniture, rivals
+from tabular.convert import Converter, UnknownCodesError, no_problems
 from tabular.errors import AmbiguityError, ReadError
 from tabular.files import File
 from tabular.headings import find_header, split_unit
@@ -24,6 +25,15 @@ _SCALED_AMOUNTS = re.compile(
     r"|(?<!\d)['’]000|(?<![\d,.'’])000'?s\b",
     re.IGNORECASE,
 )
+
+
+def column_letter(index: int) -> str:
+    """
+    >>> column_letter(0), column_letter(26)
+    ('A', 'AA')
+    """
+    before, last = divmod(index, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
 
 
 @dataclass
@@ -51,7 +61,7 @@ class Reader:
         )
         self._is_prophet = self.header.names[0] == _PROPHET_HEADER
         self.headings = self.header.names[self._is_prophet :]
-        self.mapping = schema.guess(self.headings, mapping)
+        self.remap(mapping)
         self._converters: dict[str, Converter] = {}
         self._notes: list[str] = []
         self._left_out: list[str] = []
@@ -59,7 +69,30 @@ class Reader:
 
     def remap(self, mapping: ColumnMapping) -> None:
         """Changes the choice of columns and values. The sheet and its header stay."""
-        self.mapping = self.schema.guess(self.headings, mapping)
+        self._stated = self.schema.respelt(mapping)
+        self.mapping = self.schema.guess(self.headings, self._stated)
+        self._doubts: dict[str, list[str]] = {}
+
+    @cached_property
+    def _sample(self) -> list[list[str]]:
+        return self.preview(50)
+
+    def _first_values(self, heading: str) -> list[str]:
+        at = self.headings.index(heading)
+        return [row[at] for row in self._sample if row[at]]
+
+    def _letter(self, heading: str) -> str:
+        return column_letter(self.header.names.index(heading))
+
+    def _describe(self, heading: str) -> str:
+        values = " · ".join(cell[:30] for cell in self._first_values(heading)[:4])
+        return f"the column “{heading}” ({self._letter(heading)}): {values or 'empty at first'}"
+
+    def _pairs(self, one: str, other: str) -> Iterator[tuple[str, str]]:
+        left, right = (pl.col(column_name(self.header.names.index(each))) for each in (one, other))
+        for chunk in self.sheet.chunks(skip=self.header.rows, width=len(self.header.names)):
+            unlike = self._without_prophet_rows(chunk).select(left, right).filter(left != right)
+            yield from unlike.unique().iter_rows()
 
     def _knows(self, heading: str) -> bool:
         return self.schema.recognise(heading) is not None
@@ -86,18 +119,26 @@ class Reader:
 
     def layout(self) -> dict[str, Any]:
         """All that a page needs to let the user change the mapping."""
-        columns = {name: heading for name, heading in self.mapping.columns.items() if heading}
+        columns = {
+            name: heading
+            for name, heading in self.mapping.columns.items()
+            if heading and name not in self._doubts
+        }
         known = self.schema.by_name
+        doubtful = [heading for each in self._doubts.values() for heading in each]
         return {
             "sheet": self.sheet.name,
             "sheets": self._file.sheet_names,
             "headings": self.headings,
+            "letters": [self._letter(heading) for heading in self.headings],
             "preview": self.preview(),
             "columns": columns,
             "units": {
                 name: self.schema.unit_of(name, self.mapping) for name in columns if name in known
             },
-            "suspects": self.schema.suspects(self.headings, self.mapping),
+            "suspects": list(
+                dict.fromkeys(self.schema.suspects(self.headings, self.mapping) + doubtful)
+            ),
             "unknown_codes": self.unknown_codes,
         }
 
@@ -122,14 +163,46 @@ class Reader:
             following = next(source, None)
             for converted in self._in_pieces(records, chunk, is_last=following is None):
                 count += converted.rows.height
-                yield converted
+                self._gather_codes(converted.problems)
+                yield self._checked(converted)
             chunk = following
         self._notes += records.notes
         self._require_stated_count(count)
+        for each in self._converters.values():
+            if each.field.asks and each.unknown:
+                raise UnknownCodesError(each.field, each.heading, sorted(each.unknown))
+
+    def _gather_codes(self, problems: pl.DataFrame) -> None:
+        """Only from rows of data whose cells are in their places."""
+        for each in self._converters.values():
+            if each.field.asks and each.heading and problems.height:
+                own = problems.filter(column=each.heading)
+                each.note_unknown(own.join(problems.filter(column=""), on=ROW, how="anti")["value"])
+
+    def _checked(self, chunk: Chunk) -> Chunk:
+        for name, each in self._converters.items():
+            if not each.field.check:
+                continue
+            # A code may imply something, and so may the name that the user has given it.
+            text = chunk.text(name)
+            for wording in (text, each.replaced(text))[: 1 + (name in self.mapping.values)]:
+                if (causes := each.field.check(wording, chunk.rows)) is not None:
+                    found = chunk.rows.select(
+                        ROW, column=pl.lit(each.heading or name), value=text, cause=causes
+                    ).drop_nulls("cause")
+                    found = found.join(chunk.problems, on=[ROW, "column"], how="anti")
+                    chunk = replace(chunk, problems=pl.concat([chunk.problems, found]))
+        return chunk
 
     def _prepare(self) -> Records:
         mapping, fields = self.mapping, self.schema.by_name
-        unused = self.schema.require_fit(self.headings, mapping)
+        sample = rivals.Sample(self.headings, self._first_values, self._pairs)
+        self._doubts = self.schema.candidates(self.headings, mapping) | rivals.in_doubt(
+            self.schema, sample, stated=self._stated, guessed=mapping
+        )
+        unused = self.schema.require_fit(
+            self.headings, mapping, doubts=self._doubts, describe=self._describe
+        )
         if named := [each for each in unused if not re.fullmatch(r"column \d+", each)]:
             self._notes.append(f"These columns were not used: {', '.join(named)}.")
         columns = {name: heading for name, heading in mapping.columns.items() if heading}

@@ -7,9 +7,12 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import polars as pl
+
 from tabular.dates import ORDERS
 from tabular.errors import AmbiguityError, ReadError
 from tabular.headings import key, split_unit
+from tabular.keywords import spelt
 from tabular.numbers import MARKS
 from tabular.records import Options
 
@@ -19,8 +22,15 @@ SCALES: dict[str, dict[str, float]] = {
     "years": {"plain": 1, "months": 1 / 12},
     "money": {"plain": 1, "thousands": 1e3, "lakhs": 1e5, "millions": 1e6},
     "number": {"plain": 1, "thousands": 1e3},
-    "ratio": {"plain": 1, "percent": 1e-2, "per_mille": 1e-3},
+    "ratio": {
+        "plain": 1,
+        "percent": 1e-2,
+        "per_mille": 1e-3,
+        "per_10000": 1e-4,
+        "per_100000": 1e-5,
+    },
 }
+_UNITS = {unit for units in SCALES.values() for unit in units}
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,11 @@ class Field:
     ``kind`` is text, choice, date, or one of ``NUMERIC``. ``years`` are whole unless
     ``fractional``. A ``ratio`` is held in ``unit``, which is also that of a bare number unless the
     heading says otherwise. ``words`` reads what is not a number, or raises :class:`ReadError`.
+
+    ``hints`` are headings that might mean the field. They are asked about where they rival its
+    column, or, if it is ``never_missed``, where it has none. If it ``asks``, a code that names no
+    choice is a question and not a bad cell. ``choice_words`` reads names too many to list, and
+    ``check`` gives a cause for each row that its cell's wording does not fit.
     """
 
     name: str
@@ -45,6 +60,19 @@ class Field:
     words_only: bool = False
     # In a column of percentages, figures that are all this small may really be fractions.
     doubtful_percent: float = 1
+    hints: str = ""
+    never_missed: bool = False
+    asks: bool = False
+    choice_words: Callable[[str], str | None] | None = None
+    check: Callable[[pl.Series, pl.DataFrame], pl.Series | None] | None = None
+
+    def choice_named(self, cell: str) -> str | None:
+        listed = self.choice_for.get(key(cell))
+        return self.choice_words(cell) if self.choice_words and not listed else listed
+
+    @cached_property
+    def hint_keys(self) -> set[str]:
+        return {*_keys(self.hints)}
 
     @cached_property
     def keys(self) -> set[str]:
@@ -90,6 +118,11 @@ class ColumnMapping:
         if not isinstance(given, dict):
             raise ReadError("A mapping is a JSON object.")
         given = {name: value for name, value in given.items() if value not in (None, "")}
+        for name, keywords in (("decimal", MARKS), ("date_order", ORDERS)):
+            if name in given:
+                given[name] = spelt(given[name], keywords)
+        if isinstance(units := given.get("units"), dict):
+            given["units"] = {name: spelt(unit, _UNITS) for name, unit in units.items()}
         for name, value in given.items():
             if name not in _SHAPES:
                 raise ReadError(f"A mapping has no key “{name}”. It may have {', '.join(_SHAPES)}.")
@@ -168,10 +201,18 @@ class Schema:
                 return candidate, candidate.unit if is_usual else unit
         return None
 
+    def respelt(self, chosen: ColumnMapping) -> ColumnMapping:
+        """With each field's name as the schema spells it."""
+        parts: dict[str, Any] = {
+            part: {spelt(name, self.by_name): each for name, each in getattr(chosen, part).items()}
+            for part in ("columns", "constants", "units", "values")
+        }
+        return replace(chosen, **parts)
+
     def guess(self, headings: list[str], chosen: ColumnMapping) -> ColumnMapping:
         """The user's choices, with every other heading that names just one field."""
         columns = {name: _found(heading, headings) for name, heading in chosen.columns.items()}
-        for name, rivals in self._candidates(headings, replace(chosen, columns=columns)).items():
+        for name, rivals in self.candidates(headings, replace(chosen, columns=columns)).items():
             exact = [heading for heading in rivals if key(heading) == key(name)]
             if len(rivals) == 1 or (len(exact) == 1 and not self._needs_asking(rivals, exact[0])):
                 columns[name] = (exact or rivals)[0]
@@ -181,7 +222,8 @@ class Schema:
     def _needs_asking(self, rivals: list[str], winner: str) -> bool:
         return any(re.fullmatch(rf"{re.escape(winner)} #\d+", other, re.I) for other in rivals)
 
-    def _candidates(self, headings: list[str], chosen: ColumnMapping) -> dict[str, list[str]]:
+    def candidates(self, headings: list[str], chosen: ColumnMapping) -> dict[str, list[str]]:
+        """For each field that is not yet settled, the spare headings that name it."""
         taken = {*chosen.columns.values(), *(_found(each, headings) for each in chosen.ignore)}
         found: dict[str, list[str]] = {}
         for heading in headings:
@@ -200,15 +242,28 @@ class Schema:
             stated if stated in own.units and stated != "plain" else own.unit
         )
 
-    def require_fit(self, headings: list[str], mapping: ColumnMapping) -> list[str]:
+    def require_fit(
+        self,
+        headings: list[str],
+        mapping: ColumnMapping,
+        *,
+        doubts: Mapping[str, list[str]],
+        describe: Callable[[str], str],
+    ) -> list[str]:
         """Raises unless the mapping is whole. Returns the headings that are left out."""
-        self._require_names(headings, mapping)
-        for name, rivals in self._candidates(headings, mapping).items():
+        self._require_names(headings, mapping, describe)
+        for name, rivals in doubts.items():
+            label = self.by_name[name].label.lower()
+            if len(rivals) == 1:
+                raise AmbiguityError(
+                    f"The column “{rivals[0]}” could be the {label}. Is it?",
+                    option=f"columns.{name}",
+                    choices={rivals[0]: describe(rivals[0]), "": "no such column"},
+                )
             raise AmbiguityError(
-                f"More than one column could be the {self.by_name[name].label.lower()}. "
-                "Which is it?",
+                f"More than one column could be the {label}. Which is it?",
                 option=f"columns.{name}",
-                choices={heading: f"the column “{heading}”" for heading in rivals},
+                choices={heading: describe(heading) for heading in rivals},
             )
         unused = [each for each in headings if each not in mapping.columns.values()]
         given = {name for name, heading in mapping.columns.items() if heading} | {
@@ -220,7 +275,7 @@ class Schema:
                     f"No column was found for {' or '.join(names)}. Choose its column, or give "
                     "one value for every row.",
                     option=f"columns.{names[0]}",
-                    choices={heading: f"the column “{heading}”" for heading in unused},
+                    choices={heading: describe(heading) for heading in unused},
                 )
         for heading in self.suspects(headings, mapping):
             raise AmbiguityError(
@@ -239,7 +294,9 @@ class Schema:
             each for each in headings if each not in accounted and self._is_suspect(each, given)
         ]
 
-    def _require_names(self, headings: list[str], mapping: ColumnMapping) -> None:
+    def _require_names(
+        self, headings: list[str], mapping: ColumnMapping, describe: Callable[[str], str]
+    ) -> None:
         for name in {*mapping.columns, *mapping.constants, *mapping.units, *mapping.values}:
             if name not in self.by_name:
                 raise ReadError(f"The mapping names “{name}”, which is not a field.")
@@ -248,7 +305,7 @@ class Schema:
                 raise AmbiguityError(
                     f"The file has no column “{heading}”. Which column is {name}?",
                     option=f"columns.{name}",
-                    choices={each: f"the column “{each}”" for each in headings},
+                    choices={each: describe(each) for each in headings},
                 )
             if heading and name in mapping.constants:
                 raise ReadError(f"The mapping gives {name} both a column and a constant.")

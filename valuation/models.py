@@ -109,7 +109,9 @@ class Run(Job):
 
     @property
     def counts(self) -> dict[str, int]:
-        return self.summary.get("counts", {})
+        counts = self.summary.get("counts", {})
+        # A run made before statuses were read has no such count.
+        return counts and counts | {"terminated": counts.get("terminated", 0)}
 
     @property
     def problem_files(self) -> list[tuple[Stored, int]]:

@@ -10,6 +10,8 @@ from foundation import words
 from foundation.errors import GENERAL
 from foundation.uploads.models import Upload
 from foundation.web import forms
+from tabular.headings import key
+from tabular.reader import column_letter
 from tabular.schema import Schema
 
 _UNUSED = "-"
@@ -18,6 +20,8 @@ _UNIT_NAMES = {
     "plain": "Plain figures",
     "percent": "Per cent",
     "per_mille": "Per 1,000",
+    "per_10000": "Per 10,000",
+    "per_100000": "Per 100,000",
     "thousands": "Thousands",
     "lakhs": "Lakhs",
     "millions": "Millions",
@@ -74,7 +78,7 @@ class MappingForm(forms.Form):
     def _add_constants(self) -> None:
         for each in self._schema.fields if self._headings else ():
             given = self._upload.mapping.get("constants", {}).get(each.name)
-            value = each.choice_for.get("".join(filter(str.isalnum, str(given).lower())), given)
+            value = each.choice_for.get(key(str(given)), given)
             choices = {"": ""} | {name: words.label(name) for name in each.choices}
             self.fields[f"constant_{each.name}"] = (
                 forms.choice(each.label, choices, initial=value)
@@ -96,16 +100,23 @@ class MappingForm(forms.Form):
         for n, (name, code) in enumerate(self._codes):
             each = self._schema.by_name[name]
             choices = {"": "Choose…"} | {value: words.label(value) for value in each.choices}
-            initial = mapped.get(name, {}).get(code)
+            initial = each.choice_named(mapped.get(name, {}).get(code, ""))
             self.fields[f"code_{n}"] = forms.choice(
                 f"{each.label} “{code}”", choices, initial=initial
             )
 
     @property
-    def columns(self) -> Iterator[tuple[str, list[str], BoundField, BoundField]]:
+    def columns(self) -> Iterator[tuple[str, str, list[str], BoundField, BoundField]]:
         for n, heading in enumerate(self._headings):
             sample = [row[n] for row in self._upload.layout["preview"] if row[n]][:4]
-            yield heading, sample, self[f"column_{n}"], self[f"unit_{n}"]
+            letters = self._upload.layout.get("letters")
+            yield (
+                letters[n] if letters else column_letter(n),
+                heading,
+                sample,
+                self[f"column_{n}"],
+                self[f"unit_{n}"],
+            )
 
     def _constants(self, *, pressing: bool) -> list[BoundField]:
         """Pressing ones are those in use, and those for something required that has no column."""

@@ -1,7 +1,9 @@
 """``lienbook value``: a policy file in, results out, with no server and, if it can, no Django."""
 
 import json
-from collections.abc import Callable
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,9 @@ from bases.assumptions import Assumptions, require_plausible
 from foundation.records import from_json
 from lienbook.cli.support import FILE, load_table, open_database, refusals, say
 from tabular import typed
+from tabular.convert import UnknownCodesError
 from tabular.errors import ReadError
+from tabular.keywords import spelt
 from tabular.schema import ColumnMapping
 from valuation.engine import whole_file
 from valuation.engine.options import RunOptions
@@ -63,8 +67,27 @@ RATIO, INTEREST, DAY, PAIR = (
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
 
 
+class _Keyword(click.Choice):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(spelt(value, self.choices), param, ctx)
+
+
 def _choice(choices: Any) -> click.Choice:
-    return click.Choice(list(choices))
+    return _Keyword(list(choices))
+
+
+@contextmanager
+def _asking_about_codes() -> Iterator[None]:
+    try:
+        yield
+    except UnknownCodesError as doubt:
+        flags = [f"--code {shlex.quote(f'{doubt.field}:{code}=MEANING')}" for code in doubt.codes]
+        lines = [
+            *flags[:10],
+            f"where MEANING is one of {', '.join(doubt.choices)}",
+            f"--ignore {shlex.quote(doubt.heading)}   for leaving the column out",
+        ]
+        raise click.ClickException("\n  ".join([str(doubt), *lines])) from None
 
 
 @click.command()
@@ -141,7 +164,7 @@ def value(file: Path, **flags: Any) -> None:
     }
     with refusals(table_flags="table-"):
         settings = _settings(given)
-    with refusals():
+    with refusals(), _asking_about_codes():
         for name in ("out", "problems"):
             if name in given and given[name].exists() and given[name].samefile(file):
                 raise InputError({name: "This is the policy file itself."})
@@ -239,9 +262,11 @@ def _as_text(outcome: whole_file.Outcome) -> str:
     lines = [("Rows in the file", str(counts["rows"]))]
     lines += [
         (f"  {name}", str(counts[name]))
-        for name in ("valued", "not_yet_issued", "expired", "skipped")
+        for name in ("valued", "not_yet_issued", "expired", "terminated", "skipped")
     ]
     lines += [("Sums assured in the file", f"{outcome.controls['sum_assured_in_file']:.2f}")]
+    if marked := outcome.controls["sum_assured_terminated"]:
+        lines += [("  of rows marked as terminated", f"{marked:.2f}")]
     for name, figure in totals.items():
         text = f"{round(figure, 2) + 0.0:.2f}"
         lines.append((MEASURES[name], text.removesuffix(".00") if name == "policies" else text))

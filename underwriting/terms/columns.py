@@ -11,7 +11,7 @@ from actuarial.fields import NOT_APPLICABLE, Kind
 from tabular import typed
 from tabular.errors import ReadError
 from tabular.schema import Field
-from underwriting.terms import ratings
+from underwriting.terms import plan_names, ratings
 from underwriting.terms.fields import FIELDS, in_groups
 
 
@@ -36,6 +36,15 @@ _BY_KIND: dict[Kind, dict[str, Any]] = {
     "yes_no": {"kind": "choice", "blanks": "null"},
 }
 _YES_OR_NO = {"no": "n, false, 0", "yes": "y, true, 1"}
+# Headings that might mean a field, and are asked about when they disagree with its column.
+_HINTS = {
+    "plan": "product, product name, product description, plan description, type, cover, coverage, "
+    "benefit, benefit type, coverage type, insurance type, plan id, product id, class",
+    "sum_assured": "cover, coverage, current sum assured, initial sum assured, original sum "
+    "assured, total sum assured, current face amount, original face amount, current cover",
+    "age": "age at start, start age, starting age, original age, inception age, age at purchase",
+    "term": "original term, cover term, contract term, term of cover, policy period",
+}
 
 
 def column(name: str) -> Field:
@@ -46,11 +55,14 @@ def column(name: str) -> Field:
     options |= _BY_KIND.get(field.kind, {}) | ({"blanks": stated.blanks} if stated.blanks else {})
     if field.kind == "yes_no":
         options["choices"] = {k: f"{v}, {field.choices.get(k, '')}" for k, v in _YES_OR_NO.items()}
+    if name == "plan":
+        options |= {"choice_words": plan_names.plan_of, "check": plan_names.unmet}
     return Field(
         stated.name or name,
         field.label,
         aliases=stated.headings,
         help=stated.help,
+        hints=_HINTS.get(name, ""),
         doubtful_percent=stated.doubtful_percent,
         **options,
     )

@@ -10,6 +10,7 @@ from actuarial.fields import Kind
 from actuarial.terms import TERMS
 from foundation import fields
 from tabular.errors import ReadError
+from tabular.keywords import spelt
 from underwriting.terms import ratings
 from underwriting.terms.fields import FIELDS, in_groups
 
@@ -28,7 +29,8 @@ class Multiple(fields.Number):
 @extend_schema_field({"oneOf": [{"type": "integer", "minimum": 1}, {"enum": list(PRESET_TERMS)}]})
 class DebtTerm(serializers.Field):
     def to_internal_value(self, data: Any) -> int | str:
-        if isinstance(data, str) and data.isalpha() and data not in PRESET_TERMS:
+        data = spelt(data, PRESET_TERMS)
+        if isinstance(data, str) and data.strip().isalpha() and data not in PRESET_TERMS:
             raise serializers.ValidationError(
                 "Give a number of years, probationary or expectation."
             )

@@ -6,10 +6,19 @@ from numpy.typing import NDArray
 
 from actuarial.arrays import Bools
 from actuarial.terms import DEFAULTS
+from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
 
 Hashes = NDArray[np.uint64]
-_NOT_TERMS = ("row", REFUSED, "policy_id", "duration", "elapsed", "surrender_value")
+_NOT_TERMS = (
+    "row",
+    REFUSED,
+    "policy_id",
+    "duration",
+    "elapsed",
+    "surrender_value",
+    *states.COLUMNS,
+)
 _USUAL = DEFAULTS | {"count": 1}
 
 

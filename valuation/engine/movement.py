@@ -15,6 +15,7 @@ from valuation.engine.matching import HashSet, fingerprints, numbers
 from valuation.engine.prepare import EXPIRED, VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import value_chunk
+from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
 
 MOVEMENT = {
@@ -101,13 +102,12 @@ def movement(opening: Finished, closing: Finished) -> Movement:
         now.append(ids)
         unaltered.append(ids[same])
     are, are_same = HashSet(now), HashSet(unaltered)
-    ended = HashSet(
-        [numbers(rows.filter(results["status"] == "expired")) for rows, results in closing.chunks()]
-    )
+    ended, left_early = _exits(closing)
     for rows, results in opening.in_force():
         raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
         stays, same = are.has(ids), are_same.has(ids)
-        matured = ~stays & (ended.has(ids) | _has_run_out(rows, opening.settings, closing.settings))
+        ran_out = _has_run_out(rows, opening.settings, closing.settings) & ~left_early.has(ids)
+        matured = ~stays & (ended.has(ids) | ran_out)
         start = prepare(rows.with_columns(pl.Series(REFUSED, ~same)), opening.settings.plain)
         items += [
             _signed(_flow_totals(start), -1),
@@ -140,6 +140,18 @@ def movement(opening: Finished, closing: Finished) -> Movement:
     )
 
 
+def _exits(closing: Finished) -> tuple[HashSet, HashSet]:
+    """The policies that the later file shows to have run their term, and to have left before."""
+    ended, early = [], []
+    for rows, results in closing.chunks():
+        status, ids = results["status"].cast(pl.String), numbers(rows)
+        gone = status == "terminated"
+        ran_out = (status == "expired") | (gone & states.status_in(rows, states.RAN_OUT))
+        ended.append(ids[ran_out.to_numpy()])
+        early.append(ids[(gone & states.status_in(rows, states.LEFT_EARLY)).to_numpy()])
+    return HashSet(ended), HashSet(early)
+
+
 def _signed(grown: Mapping[str, float], sign: int) -> dict[str, float]:
     return {
         name: sign * amount * (1 if name in ("premiums", "interest") else -1)
@@ -151,4 +163,7 @@ def _has_run_out(rows: pl.DataFrame, opening: Settings, closing: Settings) -> Bo
     """Whether the term had ended by the closing date, for a policy that the later file omits."""
     if not (opening.date and closing.date):
         return np.zeros(rows.height, dtype=bool)
-    return prepare(rows, replace(opening.plain, date=closing.date)).status == EXPIRED
+    later = prepare(
+        rows.drop(states.COLUMNS, strict=False), replace(opening.plain, date=closing.date)
+    )
+    return (later.status == EXPIRED) & ~states.status_in(rows, states.LEFT_EARLY).to_numpy()

@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 from actuarial import Policies
 from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.block import TIMINGS, Block
-from actuarial.checks import first_faults
+from actuarial.checks import Fault, first_faults, rule
 from actuarial.seriatim import cover_ends
 from bases.assumptions import Lives
 from valuation.engine import sifting
 from valuation.engine.settings import TREATMENTS, Settings
 from valuation.engine.times import Times, ages_of, times_of
+from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED, array, policies_in
 
-STATUSES = ("valued", "not_yet_issued", "expired", "skipped")
-VALUED, NOT_YET_ISSUED, EXPIRED, SKIPPED = range(4)
+STATUSES = ("valued", "not_yet_issued", "expired", "skipped", "terminated")
+VALUED, NOT_YET_ISSUED, EXPIRED, SKIPPED, TERMINATED = range(5)
 Statuses = NDArray[np.uint8]
 
 
@@ -63,7 +64,9 @@ class Prepared:
 def prepare(
     rows: pl.DataFrame, settings: Settings, headings: Mapping[str, str] | None = None
 ) -> Prepared:
-    sifted = sifting.Sifted(rows, headings or {}, kept=~rows[REFUSED].to_numpy())
+    gone = states.terminated(rows, settings.date, among=~rows[REFUSED]).to_numpy()
+    sifted = sifting.Sifted(rows, headings or {}, kept=~(rows[REFUSED].to_numpy() | gone))
+    sifted = sifted.without(_flaws(rows))
     times = times_of(rows, settings.date, sifted.kept)
     ages, contradicted = ages_of(rows, settings.assumptions.age_rule)
     policies = policies_in(rows, ages)
@@ -83,10 +86,23 @@ def prepare(
     status = _statuses(sifted.kept, policies, times, term)
     if policies.has("extended_from"):
         status = _after_extensions(status, in_force(status), times)
+    if (late := states.contradicted(rows, settings.date).to_numpy() & (status == VALUED)).any():
+        cause = "The status is in force, but this is not after the valuation date."
+        sifted = sifted.without([rule("exit_date", late, cause)])
+        status[late] = SKIPPED
+    status[gone] = TERMINATED
     past_end = sifted.kept & policies.has_plan("whole_life") & (times.duration >= term)
     return Prepared(
         rows, settings, policies, times, status, past_end, in_force(status), sifted.problems
     )
+
+
+def _flaws(rows: pl.DataFrame) -> list[Fault]:
+    """What was excused in a terminated row counts at a date when it was still in force."""
+    if states.FLAW not in rows.columns:
+        return []
+    flaws, said = rows[states.FLAW], "It is in force until then, and cannot be valued."
+    return [Fault("exit_date", flaws.is_not_null().to_numpy(), lambda n: f"{said} {flaws[n]}")]
 
 
 def _years_of_cover(policies: Policies, tables: Mapping[Lives, Bools], settings: Settings) -> Ints:

@@ -30,7 +30,8 @@ def times_of(rows: pl.DataFrame, date: datetime.date | None, live: Bools) -> Tim
     """A date of issue is used if there is a valuation date, and else the stated duration."""
     stated, elapsed = array(rows, "duration", -1), array(rows, "elapsed", np.nan)
     if "issue_date" not in rows.columns or not date:
-        if (live & (stated < 0)).any():
+        undated = rows["duration"].is_null().to_numpy() if "duration" in rows.columns else True
+        if (live & undated).any():
             raise InputError({"date": DATE_NEEDED})
         return Times(stated, elapsed)
     issued, dated = _dates(rows["issue_date"])

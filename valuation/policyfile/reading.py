@@ -15,11 +15,20 @@ from tabular.errors import ReadError
 from tabular.headings import key
 from tabular.reader import Chunk as Cells
 from tabular.reader import Reader
+from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED, among, field_in, policies_in, problems_of
 from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
 
 EXAMPLES = 10
 _HEAVY_MULTIPLE = 10
+_SCIENTIFIC = r"^\d(?:[.,]\d+)?[eE]\+\d+$"
+_STATE_NOTES = {
+    "no_status": "Rows with an empty status, which were taken to be in force: {}.",
+    "paid_up": "Rows with the status paid up: {}. They pay no more premiums, and their sums "
+    "assured were taken to be the reduced ones.",
+    "flawed": "Terminated rows whose other cells could not be valued: {}. They are bad rows only "
+    "at a date before their exit.",
+}
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,7 @@ class PolicyFile:
         self._counts: Counter[str] = Counter()
         self._sums: dict[str, list[float]] = defaultdict(list)
         self._last_total: tuple[int, float] | None = None
+        self._first_rounded: tuple[int, str] | None = None
         self._lacking: dict[str, dict[str, Any]] = defaultdict(lambda: {"count": 0, "rows": []})
 
     @property
@@ -72,7 +82,27 @@ class PolicyFile:
             found = among(faults(policies_in(rows, ages)), ~rows[REFUSED].to_numpy())
             problems = pl.concat([problems, problems_of(rows, found, self.headings)])
             rows = _marked(rows, problems)
-        return Chunk(rows, problems.sort("row", maintain_order=True))
+        problems = problems.sort("row", maintain_order=True)
+        return (
+            self._excusing_terminated(rows, problems) if problems.height else Chunk(rows, problems)
+        )
+
+    def _excusing_terminated(self, rows: pl.DataFrame, problems: pl.DataFrame) -> Chunk:
+        """A policy that has left needs no terms. Its first fault is kept, for an earlier date."""
+        essential = [self.headings.get(name, name) for name in ("policy_id", "status", "exit_date")]
+        grave = problems.filter(pl.col("column").is_in(["", *essential]))
+        left = rows.filter(states.marked(rows)).select("row").join(grave, on="row", how="anti")
+        excused = problems.join(left, on="row", how="semi", maintain_order="left")
+        if excused.is_empty():
+            return Chunk(rows, problems)
+        flaws = excused.unique("row", keep="first").select(
+            "row", pl.format("{}: {}", "column", "cause").alias(states.FLAW)
+        )
+        problems = problems.join(left, on="row", how="anti", maintain_order="left")
+        rows = rows.join(flaws, on="row", how="left", maintain_order="left")
+        if "debt_cover" in rows.columns:  # It is parsed for every row that is not refused.
+            rows = rows.with_columns(pl.when(pl.col(states.FLAW).is_null()).then("debt_cover"))
+        return Chunk(_marked(rows, problems), problems)
 
     def _broken(self, chunk: Cells, rows: pl.DataFrame, rules: list[Rule]) -> pl.DataFrame:
         broken = rows.select(**{str(n): breaks for n, (_, breaks, _) in enumerate(rules)})
@@ -98,7 +128,9 @@ class PolicyFile:
         self._sums["sum_assured_in_file"].append(float(sums.sum()))
         self._sums["sum_assured_refused"].append(float(sums[refused].sum()))
         taken = rows.filter(~rows[REFUSED]) if refused.any() else rows
-        sums = taken["sum_assured"].to_numpy()
+        sums, left = sums[~refused], states.marked(taken).to_numpy()
+        self._counts["rows_terminated"] += int(left.sum())
+        self._sums["sum_assured_terminated"].append(float(sums[left].sum()))
         counts = (
             taken["count"].fill_null(1).to_numpy()
             if "count" in rows.columns
@@ -110,8 +142,23 @@ class PolicyFile:
         self._sums["policies"].append(float(counts.sum()))
         if "multiple" in rows.columns:
             self._counts["heavy"] += int((taken["multiple"] > _HEAVY_MULTIPLE).sum())
+        if "status" in rows.columns:
+            self._counts["no_status"] += int((taken["status"].is_null().to_numpy() & ~left).sum())
+            self._counts["paid_up"] += int(states.status_in(taken, ("paid_up",)).sum())
+        if states.FLAW in rows.columns:
+            self._counts["flawed"] += taken[states.FLAW].count()
+        self._find_rounded(rows)
         if self._by_core_rules:
-            self._find_gaps(taken)
+            self._find_gaps(taken.filter(~left) if left.any() else taken)
+
+    def _find_rounded(self, rows: pl.DataFrame) -> None:
+        if rows["policy_id"].str.contains("+", literal=True).any():
+            found = rows.select("row", "policy_id").filter(
+                pl.col("policy_id").str.contains(_SCIENTIFIC)
+            )
+            self._counts["rounded"] += found.height
+            if found.height and not self._first_rounded:
+                self._first_rounded = found.row(0)
 
     def _find_gaps(self, rows: pl.DataFrame) -> None:
         """What some runs need, so that they can be refused before they start."""
@@ -133,7 +180,13 @@ class PolicyFile:
         """Rows in the file = rows taken + rows refused, and likewise the sums assured."""
         counts = {
             name: self._counts[name]
-            for name in ("rows_in_file", "rows_taken", "rows_refused", "rows_with_count_0")
+            for name in (
+                "rows_in_file",
+                "rows_taken",
+                "rows_refused",
+                "rows_terminated",
+                "rows_with_count_0",
+            )
         }
         return counts | {name: math.fsum(amounts) for name, amounts in self._sums.items()}
 
@@ -160,6 +213,17 @@ class PolicyFile:
                 f"{heavy:,} rows are rated at more than {_HEAVY_MULTIPLE} times standard "
                 "mortality. Check that those multiples are not percentages."
             )
+        if first := self._first_rounded:
+            notes.append(
+                f"Policy numbers that a spreadsheet has rounded, such as “{first[1]}” in row "
+                f"{first[0]}: {self._counts['rounded']:,}. Their last digits are lost, so they may "
+                "pass for duplicates, or match no other file. Export the column as text."
+            )
+        notes += [
+            text.format(f"{self._counts[name]:,}")
+            for name, text in _STATE_NOTES.items()
+            if self._counts[name]
+        ]
         return notes
 
 

@@ -9,10 +9,11 @@ from actuarial.terms import DEBITS, DEFAULTS
 from tabular.dates import EARLIEST, LATEST
 from tabular.errors import ReadError
 from underwriting.terms.columns import MULTIPLES, cover_shares, merged_multiple
+from valuation.policyfile import states
 
 LARGEST_SUM = 1e12
 _DATE_PARTS = ("issue_year", "issue_month", "issue_day")
-_NOT_NEGATIVE = ("count", "office_premium", "surrender_value", "maturity_amount", "duration")
+_NOT_NEGATIVE = ("count", "office_premium", "surrender_value", "maturity_amount")
 
 # The field at fault, which rows, and why.
 Rule = tuple[str, pl.Series | pl.Expr, str]
@@ -32,6 +33,7 @@ class Tidied:
         self._join_date_parts()
         self._split_duration(duration_in_months)
         self._debt_from_amount()
+        self._read_state()
         self.rules += [*self._required(), *self._amounts(), *self._ratings(), *self._debts()]
 
     def _col(self, name: str) -> pl.Expr:
@@ -69,8 +71,11 @@ class Tidied:
         part = duration - whole
         self.rules.append(("duration", duration > 150, "This is too long for a duration in years."))
         if in_months:
-            self.rows = self.rows.with_columns(elapsed=pl.when(part > 0).then(part))
+            self.rows = self.rows.with_columns(
+                elapsed=pl.when((part > 0) & (duration > 0)).then(part)
+            )
         else:
+            self.rules.append(("duration", duration < 0, "This cannot be negative."))
             self.rules.append(
                 (
                     "duration",
@@ -89,6 +94,19 @@ class Tidied:
             self.rules.append(("debt_amount", differ, "This does not match the debt fraction."))
             share = self.rows["debt_fraction"].fill_null(share)
         self.rows = self.rows.with_columns(debt_fraction=share).drop("debt_amount")
+
+    def _read_state(self) -> None:
+        if (paid_up := states.status_in(self.rows, ("paid_up",))).any():
+            stated = self._col("paid_up").cast(pl.String)
+            denied = self.rows.select(pl.lit(paid_up) & (stated == "no")).to_series()
+            self.rules.append(("paid_up", denied, "The status says that the policy is paid up."))
+            merged = pl.when(paid_up).then(pl.lit("yes")).otherwise(stated)
+            self.rows = self.rows.with_columns(paid_up=merged.cast(pl.Enum(["no", "yes"])))
+        if self._has("exit_date", "issue_date"):
+            # Only a cancellation can come before the cover starts.
+            early = self.rows["exit_date"] < self.rows["issue_date"]
+            early &= ~states.status_in(self.rows, ("cancelled",))
+            self.rules.append(("exit_date", early, "This is before the date of issue."))
 
     def _required(self) -> Iterator[Rule]:
         for names in (

@@ -4,6 +4,7 @@ from actuarial.terms import TERMS
 from tabular.schema import Field, Schema
 from underwriting.terms import columns
 from underwriting.terms.fields import FIELDS
+from valuation.policyfile import states
 
 
 def _money(name: str, label: str, aliases: str, help: str) -> Field:
@@ -37,6 +38,8 @@ CORE = (
         blanks="null",
         fractional=True,
     ),
+    states.STATUS,
+    states.EXIT_DATE,
     *columns.columns("cover", less=["plan"]),
     Field(
         "count",
@@ -92,8 +95,8 @@ POLICIES = Schema(
     ),
     suspect=rf"{columns.RATING_OR_DEBT}|\b(bonus\w*|coupons?|paid ?up|lapsed?)\b"
     r"|^(policy )?status$|\b(loadings|extras|xm|(percent|pct) (of )?standard)\b",
-    # A flat extra is outside the reserve.
-    harmless=r"\bflat extra\b",
+    # A flat extra is outside the reserve, and an edit date is no misspelt exit_date.
+    harmless=r"\bflat extra\b|^edit ?date$",
 )
 
 TEMPLATE = """\

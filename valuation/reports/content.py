@@ -26,6 +26,7 @@ STATUS_NAMES = {
     "valued": "Rows valued",
     "not_yet_issued": "Rows not yet issued",
     "expired": "Rows expired",
+    "terminated": "Rows terminated",
     "skipped": "Bad rows skipped",
     "rows": "Rows in the file",
 }

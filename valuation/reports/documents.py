@@ -75,7 +75,7 @@ def workbook(run: Run, substandard: Substandard, stream: IO[bytes]) -> None:
 def _exceptions(page: Page, run: Run) -> None:
     problems = BadRows(run.problem_files)
     page.heading("Exceptions")
-    for name in ("skipped", "not_yet_issued", "expired"):
+    for name in ("skipped", "not_yet_issued", "expired", "terminated"):
         page.note(f"{content.STATUS_NAMES[name]}: {run.counts[name]:,}")
     page.note(
         f"Rows past the table's end, held at their full benefit: {run.counts['past_table_end']:,}"

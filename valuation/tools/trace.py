@@ -11,6 +11,7 @@ from foundation.records import record
 from foundation.storage import files
 from valuation.engine.prepare import Prepared, prepare
 from valuation.models import Run
+from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
 from valuation.runs.results import require_done
 from valuation.tools.projection import Projection, by_year
@@ -27,7 +28,7 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Traced:
-    """``block`` is None for a row that the run skipped."""
+    """``block`` is None for a row whose terms cannot be valued."""
 
     run: Run
     terms: dict[str, Any]
@@ -71,12 +72,15 @@ def _traced(run: Run, row: pl.DataFrame, result: dict[str, Any]) -> Traced:
         for name, value in row.drop(REFUSED).row(0, named=True).items()
         if value is not None
     }
-    if result["status"] == "skipped":
+    if result["status"] == "skipped" or states.FLAW in terms:
         return Traced(run, terms, result, None, 0)
     prepared = prepare(row, run.settings.plain)
     if result["status"] != "valued":
-        prepared = prepare(_at_start(row, prepared), run.settings.plain)
-    block = next(each.block for each in prepared.on_tables if len(each.block))
+        try:
+            prepared = prepare(_at_start(row, prepared), run.settings.plain)
+        except InputError:  # A terminated row need not have what the basis asks for.
+            return Traced(run, terms, result, None, 0)
+    block = next((each.block for each in prepared.on_tables if len(each.block)), None)
     return Traced(run, terms, result, block, float(prepared.amount[0]))
 
 
@@ -84,6 +88,6 @@ def _at_start(row: pl.DataFrame, prepared: Prepared) -> pl.DataFrame:
     """A policy that is not in force still has a projection."""
     policies = prepared.policies
     start = {"duration": int(policies.extended_from[0]), "issue_age": int(policies.age[0])}
-    return row.drop(*TIMES, "birth_date", strict=False).with_columns(
+    return row.drop(*TIMES, *states.COLUMNS, "birth_date", strict=False).with_columns(
         pl.lit(value, pl.Int64).alias(name) for name, value in start.items()
     )

@@ -1,0 +1,88 @@
+"""Finds the columns that could be a field, besides any that its heading would give it."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from tabular.headings import key, split_unit
+from tabular.schema import NUMERIC, ColumnMapping, Field, Schema
+
+
+@dataclass(frozen=True)
+class Sample:
+    """``first`` gives a column's first values. ``pairs`` gives two columns' distinct pairs."""
+
+    headings: Sequence[str]
+    first: Callable[[str], list[str]]
+    pairs: Callable[[str, str], Iterator[tuple[str, str]]]
+
+
+def in_doubt(
+    schema: Schema, sample: Sample, *, stated: ColumnMapping, guessed: ColumnMapping
+) -> dict[str, list[str]]:
+    """For each field that the user has not settled, and the file does not, its possible columns."""
+    taken = {*guessed.columns.values(), *guessed.ignore}
+    spare = [each for each in sample.headings if each not in taken]
+    found = {}
+    for field in schema.fields:
+        if field.name in stated.columns or field.name in stated.constants:
+            continue
+        named = [each for each in spare if (schema.recognise(each) or [None])[0] is field]
+        hinted = [each for each in spare if split_unit(each)[0] in field.hint_keys]
+        if own := guessed.columns.get(field.name):
+            if field.choices:
+                others = _rival_choices(field, own, named + hinted, spare, sample)
+            else:
+                others = _rival_figures(field, own, named, hinted, sample)
+            if others:
+                found[field.name] = [each for each in sample.headings if each in (own, *others)]
+        elif field.never_missed and (others := [h for h in hinted if _may_hold(field, h, sample)]):
+            found[field.name] = named + others
+    return found
+
+
+def _may_hold(field: Field, heading: str, sample: Sample) -> bool:
+    return not field.choices or any(map(field.choice_named, sample.first(heading)))
+
+
+def _rival_choices(
+    field: Field, own: str, likely: list[str], spare: list[str], sample: Sample
+) -> list[str]:
+    def reads(heading: str) -> bool:
+        values = sample.first(heading)
+        return 2 * sum(field.choice_named(each) is not None for each in values) > len(values)
+
+    if not field.hints:
+        return []
+    if sample.first(own) and not reads(own):
+        if field.never_missed:  # Its codes are asked about anyway.
+            return [each for each in likely if reads(each)]
+        return [each for each in spare if reads(each) or (each in likely and not _is(field, own))]
+    if _is(field, own):
+        return []
+    return [
+        each for each in likely if reads(each) and _differ(own, each, field.choice_named, sample)
+    ]
+
+
+def _rival_figures(
+    field: Field, own: str, named: list[str], hinted: list[str], sample: Sample
+) -> list[str]:
+    """A field's own name settles it, unless that is one everyday word, as "term" is."""
+    if field.kind not in (*NUMERIC, "date") or (_is(field, own) and "_" in field.name):
+        return []
+    return [each for each in named + hinted if _differ(own, each, _figure, sample)]
+
+
+def _is(field: Field, heading: str) -> bool:
+    return key(heading) == key(field.name)
+
+
+def _figure(cell: str) -> str | None:
+    return re.sub(r"[.,]0{1,2}$|[\s,]", "", cell.strip()) if re.search(r"\d", cell) else None
+
+
+def _differ(one: str, other: str, read: Callable[[str], str | None], sample: Sample) -> bool:
+    """Anywhere in the file, since one sorted by plan may agree for many rows."""
+    readings = ((read(left), read(right)) for left, right in sample.pairs(one, other))
+    return any(left and right and left != right for left, right in readings)

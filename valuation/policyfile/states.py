@@ -1,0 +1,87 @@
+"""Whether a policy is still on the books: its ``status`` and its ``exit_date``."""
+
+import datetime
+
+import polars as pl
+
+from actuarial import InputError
+from tabular.schema import Field
+
+# Why a terminated row could not be valued. It matters only at a date before the exit.
+FLAW = "flaw"
+COLUMNS = ("status", "exit_date", FLAW)
+IN_FORCE = ("in_force", "paid_up")
+RAN_OUT = ("matured", "expired")
+LEFT_EARLY = ("lapsed", "surrendered", "died", "cancelled")
+
+STATUS = Field(
+    "status",
+    "Status",
+    "choice",
+    "policy status, pol status, contract status, status code, policy status code, policy state, "
+    "in force status",
+    "in force, paid up, lapsed, surrendered, died, matured or cancelled. Empty is in force.",
+    choices={
+        "in_force": "active, if, live, premium paying, in force premium paying, reinstated",
+        "paid_up": "pup, reduced paid up, rpu, fully paid, fully paid up, in force paid up",
+        "lapsed": "lapse, forfeited",
+        "surrendered": "surrender, surr, full surrender, cash surrender",
+        "died": "death, dead, deceased, death claim",
+        "matured": "maturity, maturity claim",
+        "expired": "expiry",
+        "cancelled": "canceled, cancellation, void, voided, not taken up, not taken, ntu",
+        "claimed": "claim, claim paid",
+        "terminated": "termination, exited, out of force, not in force",
+    },
+    blanks="null",
+    asks=True,
+    hints="state, stat, sts, current status, record status, cover status, coverage status, "
+    "plan status, premium status, status description, status desc, contract state, exit reason, "
+    "exit type, termination reason, decrement",
+    never_missed=True,
+)
+EXIT_DATE = Field(
+    "exit_date",
+    "Date of exit",
+    "date",
+    "termination date, date of termination, date terminated, date exited",
+    "When it left the books. Until then it is in force.",
+    blanks="none, null, nil, n/a",
+    hints="term date, lapse date, date of lapse, surrender date, date of surrender, death date, "
+    "date of death, cancellation date, cancel date, off date",
+    never_missed=True,
+)
+
+
+def status_in(rows: pl.DataFrame, names: tuple[str, ...]) -> pl.Series:
+    if "status" not in rows.columns:
+        return pl.repeat(False, rows.height, eager=True)
+    return rows["status"].is_in(names).fill_null(False)
+
+
+def marked(rows: pl.DataFrame) -> pl.Series:
+    """The rows that the file says have left, at whatever date."""
+    left = status_in(rows, tuple(name for name in STATUS.choices if name not in IN_FORCE))
+    if "exit_date" in rows.columns:
+        left |= rows["exit_date"].is_not_null() & ~status_in(rows, IN_FORCE)
+    return left
+
+
+def terminated(rows: pl.DataFrame, date: datetime.date | None, among: pl.Series) -> pl.Series:
+    """Those that have left by the close of ``date``. With no date, the status decides."""
+    left = marked(rows) & among
+    if "exit_date" not in rows.columns:
+        return left
+    if date:
+        return left & (rows["exit_date"] <= date).fill_null(True)
+    if (left & ~status_in(rows, tuple(STATUS.choices))).any():
+        message = "The file has dates of exit with no status, so a valuation date is needed."
+        raise InputError({"date": message})
+    return left
+
+
+def contradicted(rows: pl.DataFrame, date: datetime.date | None) -> pl.Series:
+    """The rows said to be in force, though their date of exit has passed."""
+    if not date or "exit_date" not in rows.columns:
+        return pl.repeat(False, rows.height, eager=True)
+    return status_in(rows, IN_FORCE) & (rows["exit_date"] <= date).fill_null(False)
