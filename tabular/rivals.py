@@ -1,7 +1,7 @@
 """Finds the columns that could be a field, besides any that its heading would give it."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tabular.headings import key, split_unit
@@ -31,7 +31,8 @@ def in_doubt(
         hinted = [each for each in spare if split_unit(each)[0] in field.hint_keys]
         if own := guessed.columns.get(field.name):
             if field.choices:
-                others = _rival_choices(field, own, named + hinted, spare, sample)
+                codes = stated.values.get(field.name, {})
+                others = _rival_choices(field, own, named + hinted, spare, sample, codes=codes)
             else:
                 others = _rival_figures(field, own, named, hinted, sample)
             if others:
@@ -46,23 +47,36 @@ def _may_hold(field: Field, heading: str, sample: Sample) -> bool:
 
 
 def _rival_choices(
-    field: Field, own: str, likely: list[str], spare: list[str], sample: Sample
+    field: Field,
+    own: str,
+    likely: list[str],
+    spare: list[str],
+    sample: Sample,
+    *,
+    codes: Mapping[str, str],
 ) -> list[str]:
+    meanings = {code.strip().casefold(): meaning for code, meaning in codes.items()}
+
+    def read(cell: str) -> str | None:
+        return field.choice_named(meanings.get(cell.strip().casefold(), cell))
+
+    def is_worded(heading: str) -> bool:
+        return any(map(str.isalpha, "".join(sample.first(heading))))
+
     def reads(heading: str) -> bool:
         values = sample.first(heading)
-        return 2 * sum(field.choice_named(each) is not None for each in values) > len(values)
+        return 2 * sum(read(each) is not None for each in values) > len(values)
 
     if not field.hints:
         return []
     if sample.first(own) and not reads(own):
         if field.never_missed:  # Its codes are asked about anyway.
             return [each for each in likely if reads(each)]
-        return [each for each in spare if reads(each) or (each in likely and not _is(field, own))]
+        coded = [each for each in likely if is_worded(each) or not is_worded(own)]
+        return [each for each in spare if reads(each) or (each in coded and not _is(field, own))]
     if _is(field, own):
         return []
-    return [
-        each for each in likely if reads(each) and _differ(own, each, field.choice_named, sample)
-    ]
+    return [each for each in likely if reads(each) and _differ(own, each, read, sample)]
 
 
 def _rival_figures(

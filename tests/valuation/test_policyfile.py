@@ -205,6 +205,8 @@ def test_every_bad_row_is_listed_and_the_totals_reconcile(read, monkeypatch, chu
         "rows_taken": 2,
         "rows_refused": 5,
         "rows_with_count_0": 1,
+        "rows_terminated": 0,
+        "sum_assured_terminated": 0,
         "sum_assured_in_file": 651_234,
         "sum_assured_taken": 601_000,
         "sum_assured_refused": 50_234,

@@ -6,6 +6,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from bases.basis.choosing import chosen_basis
 from foundation.accounts.roles import ACTUARIES, user_of
 from foundation.fields import merged, validated
 from foundation.versions.api import Versions
@@ -46,4 +47,7 @@ class Products(Versions):
     def read_rate_book(self, request: Request) -> Response:
         """Reads a file into the rows that `rate_book` takes. Nothing is saved."""
         values = validated(serializers.RateBookFileSerializer, request.data)
-        return Response(rate_books.read_rate_book(values["file"], values.get("mapping", {})))
+        has_basis = values.keys() & {"basis", "table", "interest"}
+        assumptions = chosen_basis(values)[1] if has_basis else None
+        mapping = values.get("mapping", {})
+        return Response(rate_books.read_rate_book(values["file"], mapping, assumptions))

@@ -15,6 +15,7 @@ from actuarial.policies import PLANS
 from foundation import words
 from foundation.web.pages import download
 from tabular.excel import EXCEL_ROWS, Book, Column, TooManyRowsError
+from tabular.keywords import spelt
 from tabular.write import write_csv
 from underwriting.cases.history import searchable
 from underwriting.models import Case
@@ -37,12 +38,19 @@ _COLUMNS = {
 }
 
 
+class _KeywordField(django_filters.fields.ChoiceField):
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(spelt(value, [name for name, _ in self.choices]))
+
+
+class _KeywordFilter(django_filters.ChoiceFilter):
+    field_class = _KeywordField
+
+
 class CaseFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(method="matching", label="Name or reference", max_length=200)
-    status = django_filters.ChoiceFilter(choices=Case.Status.choices, empty_label="Any")
-    plan = django_filters.ChoiceFilter(
-        choices=[(p, words.label(p)) for p in PLANS], empty_label="Any"
-    )
+    status = _KeywordFilter(choices=Case.Status.choices, empty_label="Any")
+    plan = _KeywordFilter(choices=[(p, words.label(p)) for p in PLANS], empty_label="Any")
     product = django_filters.CharFilter("product__name", label="Product")
     owner = django_filters.CharFilter("owner__username", label="Underwriter")
 

@@ -1,12 +1,15 @@
 """Rate books: reading one from a file, and finding a policy's rates in it."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
-import polars as pl
 from django.core.files import File
 
 from actuarial import InputError, RateBook
+from bases.assumptions import Assumptions
 from foundation import fields
 from foundation.errors import from_file
 from foundation.storage import files
@@ -15,12 +18,14 @@ from tabular.errors import ReadError
 from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping, Field, Schema
+from underwriting.products import rate_units
 from underwriting.products.serializers import MOST_RATES, BookRateSerializer
 from underwriting.terms import columns
 
 RATE_BOOK = Schema(
     (
-        *map(columns.column, ("plan", "term", "premium_term", "sex", "smoker", "age")),
+        *(replace(columns.column(name), asks=True) for name in ("plan", "sex", "smoker")),
+        *map(columns.column, ("term", "premium_term", "age")),
         Field(
             "rate",
             "Rate",
@@ -34,36 +39,81 @@ RATE_BOOK = Schema(
 )
 
 
-def read_rate_book(file: File, mapping: dict[str, Any]) -> list[dict[str, Any]]:
+# What sets a rate apart from the others, and may be left empty to mean "any".
+_OPTIONAL = ("premium_term", "sex", "smoker")
+_MERGED = ("plan", "age")
+
+
+def read_rate_book(
+    file: File, mapping: dict[str, Any], assumptions: Assumptions | None = None
+) -> list[dict[str, Any]]:
     """One rate a row. The first few bad cells are named, by row and column."""
-    found: list[dict[str, Any]] = []
+    rows: list[dict[str, Any]] = []
     problems: list[str] = []
-    chosen = ColumnMapping.from_dict(mapping)
+    chosen = RATE_BOOK.respelt(ColumnMapping.from_dict(mapping))
     try:
         with (
             files.copied(file) as path,
             open_file(path, encoding=chosen.options.encoding) as opened,
         ):
-            for chunk in Reader(opened, RATE_BOOK, chosen).chunks():
-                limits.require_at_most(
-                    len(found) + chunk.rows.height, MOST_RATES, "rates in a rate book"
-                )
+            reader, count = Reader(opened, RATE_BOOK, chosen), 0
+            for chunk in reader.chunks():
+                count += chunk.rows.height
+                limits.require_at_most(count, MOST_RATES, "rates in a rate book")
                 problems += [
                     f"Row {row}, column “{column}”: {cause}"
                     for row, column, _, cause in chunk.problems.rows()
                 ]
-                found += _rates(chunk.rows.join(chunk.problems, on="row", how="anti"), problems)
+                good = chunk.rows.join(chunk.problems, on="row", how="anti", maintain_order="left")
+                rows += good.rename({"issue_age": "age"}).to_dicts()
+        problems = problems or _unmerge(rows)
+        if not problems and "rate" not in chosen.units:
+            heading = reader.mapping.columns.get("rate", "rate")
+            unit = RATE_BOOK.unit_of("rate", reader.mapping)
+            rate_units.require_plausible(rows, assumptions, heading=heading, unit=unit)
     except ReadError as error:
         raise from_file(error) from None
+    found = _rates(rows, problems)
     if problems or not found:
         raise InputError({"file": problems[:10] or "The file has no rates."})
     return found
 
 
-def _rates(rows: pl.DataFrame, problems: list[str]) -> list[dict[str, Any]]:
+def _unmerge(rows: list[dict[str, Any]]) -> list[str]:
+    """Fills in each age and plan that a merged cell gives only once. Returns what forbids that."""
+    problems, filled = [], []
+    for above, row in pairwise(rows):
+        if not (
+            empty := [name for name in _MERGED if row[name] is None and above[name] is not None]
+        ):
+            continue
+        row.update({name: above[name] for name in empty})
+        filled.append((row, empty[0]))
+        problems += [
+            f"Row {row['row']}, {name}: This could be merged with the cell above, as the "
+            f"{empty[0]} is, or be meant to be empty. Fill in the row."
+            for name in _OPTIONAL
+            if row.get(name) is None
+            and above.get(name) is not None
+            and above["plan"] == row["plan"]
+        ]
+
+    def place(row: dict[str, Any]) -> tuple[Any, ...]:
+        return tuple(map(row.get, (*_MERGED, "term", *_OPTIONAL)))
+
+    # A cell that is simply missing would give one place two rates.
+    seen = Counter(map(place, rows))
+    return problems + [
+        f"Row {row['row']}, {name}: This is empty." for row, name in filled if seen[place(row)] > 1
+    ]
+
+
+def _rates(rows: list[dict[str, Any]], problems: list[str]) -> list[dict[str, Any]]:
     found = []
-    for row in rows.rename({"issue_age": "age"}).iter_rows(named=True):
+    for row in rows:
         number = row.pop("row")
+        # A change of unit leaves noise in the last binary place.
+        row["rate"] = row["rate"] and float(f"{row['rate']:.15g}")
         try:
             found.append(fields.validated(BookRateSerializer, row))
         except InputError as refusal:

@@ -6,6 +6,7 @@ from rest_framework import serializers
 
 from actuarial.policies import PLANS
 from bases.assumptions import SEXES
+from bases.basis.serializers import ChosenBasisSerializer
 from foundation import fields
 from foundation.money import CENT
 from foundation.uploads.serializers import MappingField
@@ -68,7 +69,9 @@ class BookRateSerializer(fields.Strict):
         return row
 
 
-class RateBookFileSerializer(fields.Strict):
+class RateBookFileSerializer(ChosenBasisSerializer):
+    """The basis is optional. Its net premiums show whether the rates are in the unit read."""
+
     file = serializers.FileField()
     mapping = MappingField(required=False)
 

@@ -1,5 +1,6 @@
 """The actuary's pages for products."""
 
+from dataclasses import asdict, replace
 from typing import Any
 
 from django import forms as django_forms
@@ -9,11 +10,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from actuarial import InputError
 from actuarial.reserves import METHOD_NAMES
+from bases.models import Basis
 from bases.views.forms import basis_choices
 from foundation import json, words
 from foundation.accounts.roles import ACTUARIES, only, user_of
+from foundation.errors import QuestionError
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
+from tabular.errors import AmbiguityError
 from underwriting.models import Product
 from underwriting.products.pricing import SurrenderSerializer
 from underwriting.products.rate_books import read_rate_book
@@ -21,6 +25,8 @@ from underwriting.products.saving import save_product
 from underwriting.products.serializers import ProductSerializer
 from underwriting.terms.conditions import Conditions
 from underwriting.terms.names import PLAN_NAMES, SHAPE_NAMES
+from underwriting.views import book_questions
+from underwriting.views.book_questions import Pending
 
 _NESTED = ("limits", "loading", "premium_factors", "surrender")
 _PLAIN = (
@@ -82,6 +88,12 @@ class ProductForm(SurrenderForm):
         "Optional: premium_term, sex, smoker.",
     )
     rate_book = forms.hidden()
+    book_digest = forms.hidden()
+    book_name = forms.hidden()
+    book_content = forms.hidden()
+    book_mapping = forms.hidden()
+    book_answer = django_forms.CharField(required=False, widget=django_forms.RadioSelect)
+    question = ""
     premium_factors_half_yearly = forms.Percent("Half-yearly", "% of yearly", hint="none")
     premium_factors_quarterly = forms.Percent("Quarterly", "% of yearly", hint="none")
     premium_factors_monthly = forms.Percent("Monthly", "% of yearly", hint="none")
@@ -104,14 +116,43 @@ class ProductForm(SurrenderForm):
     def rates(self) -> list[dict[str, Any]]:
         return json.loads(self["rate_book"].value() or "[]")
 
-    def clean_file(self) -> None:
-        """Rates that were read stay in the form, so that another error does not lose them."""
-        if file := self.cleaned_data["file"]:
-            try:
-                self.data = self.data.copy()  # type: ignore[attr-defined]
-                self.data["rate_book"] = json.dumps(read_rate_book(file, {}))  # type: ignore[index]
-            except InputError as refusal:
-                raise django_forms.ValidationError(refusal.messages) from None
+    def clean(self) -> None:
+        """The file stays in the form until it is read, and its rates from then on."""
+        values = self.cleaned_data
+        if values.get("pricing") != "book":
+            return
+        pending = Pending(**{name: values.get(f"book_{name}", "") for name in asdict(Pending())})
+        pending = pending.answered(values.get("book_answer", ""))
+        if file := values.get("file"):
+            pending = Pending.of(file, pending)
+        elif not (file := pending.file):
+            return
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        rates = []
+        try:
+            basis = Basis.find(values["basis"], "basis") if "basis" in values else None
+            rates = read_rate_book(file, pending.choices_made, basis.assumptions if basis else None)
+        except QuestionError as asked:
+            self._ask(asked.doubt, pending)
+        except InputError as refusal:
+            # An answer may have been the wrong one, so the questions start again.
+            pending = replace(pending, mapping="")
+            self.add_error("file", refusal.messages)
+        kept = {
+            f"book_{name}": text for name, text in asdict(Pending() if rates else pending).items()
+        }
+        for name, text in (kept | {"rate_book": json.dumps(rates), "book_answer": ""}).items():
+            self.data[name] = text  # type: ignore[index]
+
+    def _ask(self, doubt: AmbiguityError, pending: Pending) -> None:
+        self.question = book_questions.question(doubt)
+        self.fields["book_answer"].widget.choices = [
+            (json.dumps(mapping), said)
+            for mapping, said in book_questions.answers(doubt, pending.choices_made)
+        ]
+        self.add_error(
+            None, "The product is not saved yet. Answer the question about its rate book."
+        )
 
     def as_request(self) -> dict[str, Any]:
         values, by_book = self.cleaned_data, self.cleaned_data["pricing"] == "book"

@@ -14,12 +14,14 @@ from foundation.accounts.roles import ACTUARIES, user_of
 from foundation.web.api import FILE, one_of
 from foundation.web.described import described
 from foundation.web.pages import download
+from tabular.keywords import spelt
 from valuation.api import serializers
 from valuation.api.portfolios import JobRoutes
 from valuation.api.serializers import ReportSerializer, RunDetailSerializer, RunSerializer
 from valuation.engine.settings import CHECKS
 from valuation.models import Report, Run
 from valuation.reports import asking, comparison
+from valuation.reports.work import KINDS
 from valuation.runs import accepted, managing, requests, results, starting
 from valuation.tools import explorer, live_workbook, model_office, trace
 from valuation.tools.projection import Projection
@@ -117,7 +119,8 @@ class Valuations(JobRoutes):
     def reports(self, request: Request, pk: str) -> Response:
         """Asks for a report. After a 202, poll `reports/{id}/`. Fetch `reports/{id}/file/`."""
         data = dict(request.data) if isinstance(request.data, Mapping) else {}
-        return _report_response(asking.obtain(self.get_object(), str(data.pop("kind", "")), data))
+        kind = spelt(str(data.pop("kind", "")), KINDS)
+        return _report_response(asking.obtain(self.get_object(), kind, data))
 
     @extend_schema(responses=FILE, parameters=[one_of("check", CHECKS)])
     @action(["get"], detail=True, url_path=r"checks/(?P<check>\w+)")
@@ -132,7 +135,8 @@ class Valuations(JobRoutes):
 
     def _traced(self) -> tuple[trace.Traced, str | None]:
         asked = self.request.query_params
-        return trace.trace(self.get_object(), asked.get("policy_id", "")), asked.get("method")
+        method = spelt(asked.get("method"), METHODS)
+        return trace.trace(self.get_object(), asked.get("policy_id", "")), method
 
     @extend_schema(responses=described(Trace), parameters=_ONE_POLICY)
     @action(["get"], detail=True)

@@ -1,0 +1,84 @@
+"""A question about a rate book, asked on the product's page. The form carries the file."""
+
+import base64
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from django.core.files import File
+from django.core.files.base import ContentFile
+
+from foundation import words
+from foundation.uploads.serializers import validated_mapping
+from tabular.convert import UnknownCodesError
+from tabular.errors import AmbiguityError
+from underwriting.products.rate_books import RATE_BOOK
+
+# What a form can carry, as text, within Django's limit on a request's fields.
+_LARGEST_KEPT = 1_500_000
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A file and the answers so far. ``content`` is empty if it is too large to carry."""
+
+    digest: str = ""
+    name: str = ""
+    content: str = ""
+    mapping: str = ""
+
+    @classmethod
+    def of(cls, file: File, earlier: Self) -> Self:
+        """The earlier answers stand only if it is the same file."""
+        digest = hashlib.sha256()
+        for block in file.chunks():
+            digest.update(block)
+        file.seek(0)
+        content = base64.b64encode(file.read()).decode() if file.size <= _LARGEST_KEPT else ""
+        file.seek(0)
+        same = digest.hexdigest() == earlier.digest
+        return cls(digest.hexdigest(), file.name or "file", content, earlier.mapping * same)
+
+    def answered(self, mapping: str) -> Self:
+        return replace(self, mapping=mapping or self.mapping)
+
+    @property
+    def choices_made(self) -> dict[str, Any]:
+        return validated_mapping({"mapping": self.mapping})
+
+    @property
+    def file(self) -> File | None:
+        try:
+            content = base64.b64decode(self.content, validate=True)
+        except ValueError:
+            return None
+        return ContentFile(content, self.name) if content else None
+
+
+def question(doubt: AmbiguityError) -> str:
+    if isinstance(doubt, UnknownCodesError):
+        return f"What does “{doubt.codes[0][:60]}” mean in the column “{doubt.heading}”?"
+    return str(doubt)
+
+
+def answers(doubt: AmbiguityError, so_far: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each answer, as the whole mapping that it leads to, and its wording."""
+
+    def adding(part: str, name: str, value: Any) -> dict[str, Any]:
+        return so_far | {part: so_far.get(part, {}) | {name: value}}
+
+    part, _, name = doubt.option.partition(".")
+    for value, meaning in doubt.choices.items():
+        said = meaning[:1].upper() + meaning[1:]
+        if isinstance(doubt, UnknownCodesError):
+            codes = so_far.get(part, {}).get(name, {})
+            yield adding(part, name, codes | {doubt.codes[0]: value}), said
+        elif part == "ignore":
+            yield so_far | {part: [*so_far.get(part, ()), value]}, "Leave it out"
+            for field in RATE_BOOK.fields:
+                yield adding("columns", field.name, value), f"It is the {field.label.lower()}"
+        else:
+            yield adding(part, name, value) if name else so_far | {part: value}, said
+    for value in RATE_BOOK.by_name[name].choices if part == "columns" else ():
+        yield adding("constants", name, value), f"{words.label(value)}, in every row"
