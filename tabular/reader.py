@@ -84,7 +84,7 @@ class Reader:
     def _letter(self, heading: str) -> str:
         return column_letter(self.header.names.index(heading))
 
-    def _describe(self, heading: str) -> str:
+    def describe(self, heading: str) -> str:
         values = " · ".join(cell[:30] for cell in self._first_values(heading)[:4])
         return f"the column “{heading}” ({self._letter(heading)}): {values or 'empty at first'}"
 
@@ -201,7 +201,7 @@ class Reader:
             self.schema, sample, stated=self._stated, guessed=mapping
         )
         unused = self.schema.require_fit(
-            self.headings, mapping, doubts=self._doubts, describe=self._describe
+            self.headings, mapping, doubts=self._doubts, describe=self.describe
         )
         if named := [each for each in unused if not re.fullmatch(r"column \d+", each)]:
             self._notes.append(f"These columns were not used: {', '.join(named)}.")

@@ -74,7 +74,7 @@ def _rival_choices(
             return [each for each in likely if reads(each)]
         coded = [each for each in likely if is_worded(each) or not is_worded(own)]
         return [each for each in spare if reads(each) or (each in coded and not _is(field, own))]
-    if _is(field, own):
+    if _is(field, own) and not field.never_missed:
         return []
     return [each for each in likely if reads(each) and _differ(own, each, read, sample)]
 

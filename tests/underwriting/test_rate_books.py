@@ -27,6 +27,11 @@ def test_implausible_rates_are_asked_their_unit(actuary, basis):
     assert read(actuary, "age,term,rate\n30,10,0.91\n", **basis)[0]["rate"] == 0.91
 
 
+def test_a_column_of_terms_under_another_name_is_asked_for(actuary):
+    asked = read(actuary, "age,Laufzeit,rate\n30,10,0.91\n", 400)["question"]
+    assert (asked["option"], asked["choices"][0]["value"]) == ("columns.term", "Laufzeit")
+
+
 def test_ages_in_merged_cells(actuary):
     rates = read(actuary, "age,term,rate\n30,10,0.91\n,15,1.03\n,20,1.2\n31,10,0.94\n,15,1.1\n")
     assert [row["age"] for row in rates] == [30, 30, 30, 31, 31]

@@ -172,6 +172,12 @@ def test_a_plans_name_must_agree_with_its_premium_term(command, name, stated, ye
         assert done.figures["totals"]["reserve"] == approx(expected)
 
 
+def test_a_term_stands_for_the_premium_term_only_where_cover_ends(command):
+    content = "policy_id,plan,issue_age,duration,sum_assured,term\n"
+    content += "A,20 pay life,40,5,1,20\nB,20 pay endowment,40,5,1,20\nC,10 year term,40,5,1,20\n"
+    assert command(content, "--skip-bad-rows").statuses == ["skipped", "valued", "skipped"]
+
+
 @pytest.mark.parametrize(
     ("headings", "cells", "said"),
     [
@@ -182,6 +188,7 @@ def test_a_plans_name_must_agree_with_its_premium_term(command, name, stated, ye
         ("plan,Policy term", "ENDW,25", "could be the term"),
         ("plan,Policy term", "ENDW,20", None),
         ("plan,State", "ENDW,Lapsed", "could be the status"),
+        ("plan,Status,Premium status", "ENDW,Active,Paid up", "could be the status"),
         ("plan,State", "ENDW,IN", None),
         ("plan,Smoker status,Marital status,Edit date", "ENDW,no,single,2020-01-31", None),
     ],

@@ -14,7 +14,7 @@ from foundation import fields
 from foundation.errors import from_file
 from foundation.storage import files
 from tabular import limits
-from tabular.errors import ReadError
+from tabular.errors import AmbiguityError, ReadError
 from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping, Field, Schema
@@ -66,7 +66,8 @@ def read_rate_book(
                 ]
                 good = chunk.rows.join(chunk.problems, on="row", how="anti", maintain_order="left")
                 rows += good.rename({"issue_age": "age"}).to_dicts()
-        problems = problems or _unmerge(rows)
+            problems = problems or _unmerge(rows)
+            _require_terms(reader, rows)
         if not problems and "rate" not in chosen.units:
             heading = reader.mapping.columns.get("rate", "rate")
             unit = RATE_BOOK.unit_of("rate", reader.mapping)
@@ -77,6 +78,18 @@ def read_rate_book(
     if problems or not found:
         raise InputError({"file": problems[:10] or "The file has no rates."})
     return found
+
+
+def _require_terms(reader: Reader, rows: list[dict[str, Any]]) -> None:
+    """Asks for the column of terms, if the plans need one and some column is spare."""
+    mapping = reader.mapping
+    spare = [each for each in reader.headings if each not in mapping.columns.values()]
+    if spare and any("term" not in row and row["plan"] != "whole_life" for row in rows):
+        raise AmbiguityError(
+            "No column was found for term, which every plan but whole life has. Which is it?",
+            option="columns.term",
+            choices={heading: reader.describe(heading) for heading in spare},
+        )
 
 
 def _unmerge(rows: list[dict[str, Any]]) -> list[str]:

@@ -83,7 +83,7 @@ def unmet(names: pl.Series, rows: pl.DataFrame) -> pl.Series | None:
     years = pl.when(stated > 0).then(stated).otherwise(term)
     # A year either way may only be another age rule.
     to_age = (said("premiums_to_age") - given("issue_age") - years).abs() > 1
-    whole_term = (said("premium_term") == term).fill_null(False)
+    whole_term = ((said("premium_term") == term) & (given("plan") != "whole_life")).fill_null(False)
     cause = (
         pl.when(paying & said("limited").is_not_null() & (stated == 0) & ~whole_term)
         .then(pl.lit("This plan's premiums stop early, so it needs a premium term (premium_term)."))
