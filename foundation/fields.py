@@ -238,5 +238,5 @@ class Choice(serializers.ChoiceField):
 
     def run_validation(self, data: Any = empty) -> Any:
         if data is not empty and data is not None:
-            data = spelt(str(data).strip(), self.choices)
+            data = spelt(data.strip(), self.choices) if isinstance(data, str) else str(data)
         return super().run_validation(data)

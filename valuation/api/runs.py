@@ -119,7 +119,7 @@ class Valuations(JobRoutes):
     def reports(self, request: Request, pk: str) -> Response:
         """Asks for a report. After a 202, poll `reports/{id}/`. Fetch `reports/{id}/file/`."""
         data = dict(request.data) if isinstance(request.data, Mapping) else {}
-        kind = spelt(str(data.pop("kind", "")), KINDS)
+        kind = str(spelt(data.pop("kind", ""), KINDS))
         return _report_response(asking.obtain(self.get_object(), kind, data))
 
     @extend_schema(responses=FILE, parameters=[one_of("check", CHECKS)])
