@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from actuarial.basis import Basis
 from actuarial.contracts import Contracts
+from actuarial.expectancy import expectation
 from actuarial.interest import accumulations
 from actuarial.policies import Policies
 
@@ -31,6 +32,5 @@ def probationary_term(
 
 def expectation_term(basis: Basis, age: int) -> int:
     """The complete expectation of life of a standard life, to the nearest year."""
-    q = Contracts.of(Policies.of(age=age, plan="whole_life"), basis).q[:, 0]
-    complete = np.cumprod(1 - q).sum() + 0.5
-    return math.floor(complete + 0.5)
+    life = Contracts.of(Policies.of(age=age, plan="whole_life"), basis).policies
+    return math.floor(expectation(life, basis) + 0.5)

@@ -5,12 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actuarial.arrays import Bools, compact
+from actuarial import covers, specials
+from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.basis import Basis
 from actuarial.errors import InputError
+from actuarial.mortality import OLDEST_AGE
 from actuarial.policies import Policies
+from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS, TERMS
 from actuarial.terms import HIGHEST_MULTIPLE as HIGHEST_MULTIPLE
-from actuarial.terms import TERMS
+
+ONLY_DECREASING = "Only decreasing term has a loan's rate."
+LOAN_NEEDED = "Decreasing term needs the loan's rate. Give 0 for cover that falls evenly."
+REFUND_TOO_LARGE = (
+    "Before the wait ends, the refund would be more than the sum assured. "
+    "Make the refund smaller or the wait shorter."
+)
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,8 @@ def _rules(policies: Policies, basis: Basis | None) -> Iterator[Fault]:
     yield from _declared_limits(policies)
     yield from _term_rules(policies)
     yield from _declared_needs(policies)
+    yield from _list_rules(policies)
+    yield from _cover_rules(policies)
     yield from _special_rules(policies)
     if basis:
         yield from _age_rules(policies, basis)
@@ -64,12 +75,15 @@ def _rules(policies: Policies, basis: Basis | None) -> Iterator[Fault]:
 
 def _declared_limits(policies: Policies) -> Iterator[Fault]:
     for name, field in TERMS.items():
-        if limits := field.limits:
-            column = compact(getattr(policies, name))
-            within = column > limits.least if limits.above else column >= limits.least
-            if limits.most < np.inf:
-                within &= column <= limits.most
-            yield rule(name, ~within, limits.refusal)
+        if not (limits := field.limits) or (name in BY_YEAR and not policies.has(name)):
+            continue
+        lowest = highest = compact(getattr(policies, name))
+        if name in BY_YEAR:
+            lowest, highest = policies.by_year(name).lowest, policies.by_year(name).highest
+        within = lowest > limits.least if limits.above else lowest >= limits.least
+        if limits.most < np.inf:
+            within &= highest <= limits.most
+        yield rule(name, ~within, limits.refusal)
 
 
 def _declared_needs(policies: Policies) -> Iterator[Fault]:
@@ -78,6 +92,56 @@ def _declared_needs(policies: Policies) -> Iterator[Fault]:
             needed, refusal = field.needs
             given = getattr(policies, name) != field.default
             yield rule(needed, given & (getattr(policies, needed) == 0), refusal)
+
+
+def _list_rules(policies: Policies) -> Iterator[Fault]:
+    for name, single in BY_YEAR.items():
+        if policies.has(name):
+            beside = getattr(policies, single) != DEFAULTS[single]
+            beside |= getattr(policies, DEBITS[single]) > 0
+            yield rule(name, beside & (getattr(policies, name) > 0), beside_a_list(single))
+
+
+def beside_a_list(single: str) -> str:
+    return f"This list replaces {single} and its years. Give one or the other."
+
+
+def _cover_rules(policies: Policies) -> Iterator[Fault]:
+    if policies.has("loan_interest"):
+        stray = (policies.loan_interest != 0) & ~policies.has_plan("decreasing_term")
+        yield rule("loan_interest", stray, ONLY_DECREASING)
+    if not policies.has("waiting_months"):
+        return
+    months, fixed_term = policies.waiting_months, ~policies.has_plan("whole_life")
+    too_long = months > 12 * np.where(fixed_term, policies.term, OLDEST_AGE)
+    yield rule("waiting_months", too_long, "The wait cannot be longer than the policy's term.")
+    both = (months > 0) & (policies.debt_fraction > 0)
+    yield rule("waiting_months", both, "A policy has a waiting period or a debt, but not both.")
+    if policies.has("refund"):
+        refunds = (policies.refund > 0) & policies.pays_premiums & ~too_long & (months > 0)
+        unknown = refunds & (policies.returned_premium == 0)
+        yield rule("returned_premium", unknown, "A refund of premiums needs the office premium.")
+        excess = np.zeros(len(policies), dtype=bool)
+        excess[refunds] = _last_refund_over_cover(policies.take(np.flatnonzero(refunds))) > 1e-9
+        yield rule("refund", excess, REFUND_TOO_LARGE)
+
+
+def _last_refund_over_cover(policies: Policies) -> Floats:
+    """In the wait's last year, when the refund is greatest and the cover least."""
+    last = covers.years_waiting(policies.waiting_months)
+    t = np.arange(last.max(initial=0))[:, None]
+    paying = np.where(policies.premium_term > 0, np.minimum(policies.premium_term, last), last)
+    paid = ((t < paying) * specials.steps(policies, t)).sum(axis=0)
+    refund = policies.refund * policies.returned_premium * paid * policies.on_death
+    return refund - _cover_at(policies, last - 1)
+
+
+def _cover_at(policies: Policies, duration: Ints) -> Floats:
+    """``(1 − v^(n−t))/(1 − v^n)`` for decreasing term. A tiny rate stands in for 0."""
+    force = np.log1p(np.maximum(policies.loan_interest, 1e-30))
+    term = np.maximum(policies.term, duration + 1)
+    owed = np.expm1(-force * (term - duration)) / np.expm1(-force * term)
+    return np.where(policies.has_plan("decreasing_term"), owed, 1)
 
 
 def _term_rules(policies: Policies) -> Iterator[Fault]:
@@ -171,6 +235,9 @@ def _table_end_rules(policies: Policies, last_age: int) -> Iterator[Fault]:
     if policies.has("debt_term"):
         too_long = whole_life & (policies.debt_term >= years_left)
         yield Fault("debt_term", too_long, at_most("a whole-life debt", spare=1))
+    if policies.has("waiting_months"):
+        too_long = whole_life & (covers.years_waiting(policies.waiting_months) >= years_left)
+        yield Fault("waiting_months", too_long, at_most("a whole-life wait", spare=1))
     for name, spare in (("survival_bonus_term", 0), ("extended_from", 1)):
         if policies.has(name):
             late = getattr(policies, name) > policies.years_of_cover(last_age) - spare

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actuarial import grids, specials
+from actuarial import covers, grids, specials
 from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.basis import Basis
 from actuarial.checks import require_valid
@@ -17,9 +17,13 @@ from actuarial.policies import Policies
 
 
 def rates_of_death(policies: Policies, basis: Basis, years: int) -> Floats:
-    """``q_t = min(1, multiple · base(age + added_years, t) + additive_per_mille/1000)``"""
+    """``q_t = min(1, multiple_t · base(age + added_years, t) + additive_t/1000)``"""
     rates = basis.grid[:years].take(policies.rated_age, axis=1, mode="clip")
     rates *= _for_a_time(policies.multiple, policies.multiple_years, years, then=1)
+    if policies.has("multiple_by_year"):
+        policies.by_year("multiple_by_year").apply(np.multiply, rates)
+    if policies.has("additive_by_year"):
+        policies.by_year("additive_by_year").apply(np.add, rates, per=1000)
     if policies.has("additive_per_mille"):
         rates += _for_a_time(policies.additive_per_mille / 1000, policies.additive_years, years)
     return np.minimum(rates, 1, out=rates)
@@ -85,17 +89,42 @@ class Contracts:
         return rates_of_death(self.policies, self.basis, self.years)
 
     @cached_property
+    def face(self) -> Floats:
+        """The cover in each year, before any debt."""
+        level = self._while(self.term, self.policies.on_death)
+        if not self._decreases:
+            return level
+        return covers.decreasing(level, covers.loan_discount(self.policies))
+
+    @cached_property
+    def _decreases(self) -> bool:
+        return bool(self.policies.has_plan("decreasing_term").any())
+
+    @cached_property
     def debt(self) -> Floats:
-        """``h·w_t``: what is deducted from a claim in each year, unless it is waived."""
+        """What is deducted from a claim in each year, unless it is waived: ``h·w_t`` of the cover.
+
+        Under a waiting period it is the cover less the refund, for the share of the year within it.
+        """
         policies, interest = self.policies, self.basis.interest
-        fraction = policies.debt_fraction * policies.on_death
         weights = grids.debt_weights(policies, interest=interest, years=self._years_of_debt)
-        return grids.product_then_nil(weights, fraction, years=self.years)
+        if self._decreases:
+            weights *= self.face[: len(weights)]
+        fraction = policies.debt_fraction * policies.on_death
+        debt = grids.product_then_nil(weights, fraction, years=self.years)
+        if years := self._years_waiting:
+            withheld = self.face[:years] - covers.refunded(policies, self.premium_pattern[:years])
+            debt[:years] += covers.within_wait(policies.waiting_months, years) * withheld
+        return debt
 
     @cached_property
     def _years_of_debt(self) -> int:
         policies = self.policies
         return int((policies.debt_term * (policies.debt_fraction > 0)).max(initial=0))
+
+    @cached_property
+    def _years_waiting(self) -> int:
+        return int(covers.years_waiting(compact(self.policies.waiting_months)).max(initial=0))
 
     def _while(self, years: Ints, amount: Floats | float) -> Floats:
         return grids.in_first(years, amount, years=self.years)
@@ -107,8 +136,9 @@ class Contracts:
     @cached_property
     def cover(self) -> Floats:
         """The sum assured less the debt: what a death in each year pays, special benefits aside."""
-        cover = self._while(self.term, self.policies.on_death)
-        if owing := self._years_of_debt:
+        on_death = self.policies.on_death
+        cover = self.face.copy() if self._decreases else self._while(self.term, on_death)
+        if owing := max(self._years_of_debt, self._years_waiting):
             cover[:owing] -= self.debt[:owing]
         return cover
 
@@ -151,7 +181,7 @@ class Contracts:
     def maturity(self) -> Floats:
         """What is paid at the end of the term, for each policy."""
         policies = self.policies
-        paid = policies.at_maturity + policies.bonus * ~policies.has_plan("term")
+        paid = policies.at_maturity + policies.bonus * ~policies.is_term_cover
         if self.extension:
             paid = np.where(policies.extended_from > 0, self.extension.pure_endowment, paid)
             last_claim = self.death_benefit[self.term - 1, self.each]

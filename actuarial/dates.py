@@ -10,13 +10,23 @@ import numpy as np
 from actuarial.arrays import Dates, Floats, Ints
 
 
-def anniversary(start: Dates, years: Ints) -> Dates:
-    """The date ``years`` years after ``start``."""
+def months_on(start: Dates, months: Ints) -> Dates:
+    """The same day of a later month, or that month's last day if it is shorter."""
     first_month = start.astype("datetime64[M]")
-    month = first_month + (12 * years).astype("timedelta64[M]")
+    month = first_month + months.astype("timedelta64[M]")
     same_day = month.astype("datetime64[D]") + (start - first_month.astype("datetime64[D]"))
     month_end = (month + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
     return np.minimum(same_day, month_end)
+
+
+def anniversary(start: Dates, years: Ints) -> Dates:
+    """The date ``years`` years after ``start``."""
+    return months_on(start, 12 * years)
+
+
+def completed_months(start: Dates, on: Dates) -> Ints:
+    months = (on.astype("datetime64[M]") - start.astype("datetime64[M]")).astype(np.int64)
+    return months - (months_on(start, months) > on)
 
 
 def completed_years(start: Dates, on: Dates) -> Ints:

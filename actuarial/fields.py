@@ -11,9 +11,10 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 # `money` is per unit of sum assured in the core. `shares` is a list, with one for each year.
+# `by_year` is a list of whatever the field that it `replaces` holds. `extra` is in per cent.
 Kind = Literal[
-    "years", "debt_term", "money", "ratio", "share", "shares", "per_mille", "multiple",
-    "choice", "yes_no", "date",
+    "years", "months", "debt_term", "money", "number", "ratio", "share", "shares", "per_mille",
+    "multiple", "extra", "by_year", "choice", "yes_no", "date",
 ]  # fmt: skip
 NOT_APPLICABLE = "none, null, nil, n/a"
 FOR_LIFE = f"{NOT_APPLICABLE}, life, whole life, wl, for life, lifetime"
@@ -48,14 +49,17 @@ class Request:
     help: str = ""
     least: int = 1
     required: bool = False
+    name: str = ""  # if it is not the field's own
 
 
 @dataclass(frozen=True)
 class Box:
-    """On a form."""
+    """On a form. ``shown`` is when it applies, as the pages' ``data-show`` writes it."""
 
     label: str
     hint: str = ""
+    shown: str = ""
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,7 @@ class Field:
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # with their other names
     needs: tuple[str, str] | None = None  # another field, and what to say if that is not given
     debit: Debit | None = None
+    replaces: str = ""  # for a list: the single figure
     column: Column | None = None
     request: Request | None = None
     box: Box | None = None
@@ -108,6 +113,20 @@ def lasting(label: str, box: str, headings: str = "") -> Field:
         column=Column(headings, "Empty for life.", blanks=FOR_LIFE),
         request=Request("For life, unless given."),
         box=Box(box, hint="for life"),
+    )
+
+
+def by_year(replaces: str, label: str, help: str, box: Box, limits: Limits) -> Field:
+    """A part of a rating, as a list."""
+    return Field(
+        "by_year",
+        label,
+        "rating",
+        replaces=replaces,
+        limits=limits,
+        column=Column(help=f"In place of {replaces}, with semicolons: {help}."),
+        request=Request(f"In place of `{replaces}`, from year 1. The last entry goes on."),
+        box=box,
     )
 
 

@@ -7,6 +7,7 @@ from actuarial.basis import Basis
 from actuarial.contracts import Contracts
 from actuarial.errors import InputError
 from actuarial.policies import Policies
+from actuarial.waiting import Wait, WaitPricer
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,17 @@ class Formula:
     per_mille: float = 0.0
     fee: float = 0.0
 
-    def tariff(self, policy: Policies, basis: Basis, sum_assured: float) -> Tariff:
+    def tariff(
+        self, policy: Policies, basis: Basis, sum_assured: float, *, wait: Wait | None = None
+    ) -> Tariff:
+        """``wait`` is one that a standard life has too."""
         scale = (1 + self.share) * sum_assured
         fixed = self.per_mille / 1000 * sum_assured + self.fee
-        return Tariff(scale, fixed, scale * _standard_net(policy, basis) + fixed)
+        standard = Contracts.of(policy.standard(), basis)
+        if wait:
+            pricer = WaitPricer(standard, wait.refund, 1 + self.share, fixed / sum_assured)
+            standard = pricer.contract(wait.months)
+        return Tariff(scale, fixed, scale * float(standard.net_premium[0]) + fixed)
 
 
 @dataclass(frozen=True)
@@ -48,12 +56,18 @@ class RateBook:
 
     rates: Mapping[int, float]
 
-    def tariff(self, policy: Policies, basis: Basis, sum_assured: float) -> Tariff:
+    def tariff(
+        self, policy: Policies, basis: Basis, sum_assured: float, *, wait: Wait | None = None
+    ) -> Tariff:
+        """``wait`` is one that the book's rates allow for."""
         age, rated_age = int(policy.age[0]), int(policy.rated_age[0])
         if missing := sorted({age, rated_age} - self.rates.keys()):
             ages = " or ".join(map(str, missing))
             raise InputError({"office_rates": f"The rate book has no rate for age {ages}."})
-        net_premium = _standard_net(policy.changed(age=rated_age), basis)
+        standard = Contracts.of(policy.standard().changed(age=rated_age), basis)
+        if wait:
+            standard = wait.on(standard, self.rates[rated_age] / 1000)
+        net_premium = float(standard.net_premium[0])
         if net_premium <= 0:
             message = "The net premium is nil on this table, so the book's loading is unknown."
             raise InputError({"office_rates": message})
@@ -62,7 +76,3 @@ class RateBook:
 
 
 Loading = Formula | RateBook
-
-
-def _standard_net(policy: Policies, basis: Basis) -> float:
-    return float(Contracts.of(policy.standard(), basis).net_premium[0])

@@ -50,7 +50,7 @@ class _Tables:
                 (nothing, nothing),
                 {"terminal": found.terminal, "premiums": found.premiums},
             )
-        if contracts.policies.has("debt_fraction"):
+        if any(map(contracts.policies.has, ("debt_fraction", "waiting_months"))):
             yearly["debt"] = contracts.debt
         if contracts.pays_survivors_early:
             yearly["paid_out"] = contracts.survival_benefit

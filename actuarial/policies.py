@@ -1,7 +1,7 @@
 """Policies, as columns. One policy is just a single row."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actuarial.arrays import Bools, Floats, Ints, compact, is_uniform
+from actuarial.by_year import ByYear, Lists
 from actuarial.debts import SHAPES, Schedule, Shape
 from actuarial.errors import InputError
-from actuarial.terms import DEBITS, DEFAULTS, RATING, Terms
+from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS, RATING, Terms
 
 
 class Plan(NamedTuple):
@@ -26,6 +27,7 @@ PLANS = {
     "endowment": Plan(on_death=1, at_maturity=1),
     "term": Plan(on_death=1, at_maturity=0),
     "pure_endowment": Plan(on_death=0, at_maturity=1),
+    "decreasing_term": Plan(on_death=1, at_maturity=0),
 }
 _ON_DEATH, _AT_MATURITY = np.array(list(PLANS.values()), dtype=np.float64).T
 
@@ -39,6 +41,7 @@ class Policies(Terms):
     """
 
     shapes: tuple[Shape, ...] = tuple(SHAPES)
+    lists: Mapping[str, Lists] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -53,7 +56,8 @@ class Policies(Terms):
         """Policies from numbers, names or arrays of them. A single value applies to every policy.
 
         ``plan`` and ``debt_shape`` take names, or positions in ``PLANS`` and in ``SHAPES`` followed
-        by ``schedules``. ``debt_shape`` may also be one :class:`Schedule`.
+        by ``schedules``. ``debt_shape`` may also be one :class:`Schedule`. A rating by year takes
+        one list for all the policies, or a list or None for each.
 
         >>> len(Policies.of(age=[30, 40], plan="endowment", term=25, multiple=2))
         2
@@ -64,6 +68,10 @@ class Policies(Terms):
             columns.setdefault("debt_term", len(debt_shape.weights))
             schedules, debt_shape = [debt_shape], len(SHAPES)
         shapes: tuple[Shape, ...] = (*SHAPES, *schedules)
+        lists = {}
+        for name in columns.keys() & BY_YEAR.keys():
+            found = ByYear.of(name, columns[name], neutral=DEFAULTS[BY_YEAR[name]])
+            lists[name], columns[name] = found.lists, found.which
         arrays = {
             "age": _column("age", age, 0),
             "plan": _positions("plan", plan, tuple(PLANS)),
@@ -78,7 +86,7 @@ class Policies(Terms):
             name: column if column.shape == size else np.broadcast_to(column, size)
             for name, column in arrays.items()
         }
-        return cls(**spread, shapes=shapes)
+        return cls(**spread, shapes=shapes, lists=lists)
 
     def __len__(self) -> int:
         return len(self.age)
@@ -105,21 +113,27 @@ class Policies(Terms):
             for name, column in self.columns()
             if name != "age"
         }
-        return Policies(age=age, shapes=self.shapes, **taken)
+        return Policies(age=age, shapes=self.shapes, lists=self.lists, **taken)
 
     def has(self, name: str) -> bool:
         """Whether any policy departs from the default in this column."""
         return bool((compact(getattr(self, name)) != DEFAULTS[name]).any())
 
+    def by_year(self, name: str) -> ByYear:
+        """For a rating that :meth:`has` finds."""
+        return ByYear(self.lists[name], getattr(self, name))
+
     def changed(self, **columns: Any) -> "Policies":
         """A copy with some columns replaced. A single policy spreads to the length of an array."""
+        present: dict[str, Any] = {n: each for n, each in self.columns() if n not in BY_YEAR}
+        present |= {name: self.by_year(name) for name in BY_YEAR if self.has(name)}
         return Policies.of(
-            **dict(self.columns()) | columns,
+            **present | columns,
             schedules=[shape for shape in self.shapes if isinstance(shape, Schedule)],
         )
 
     def without_debt(self) -> "Policies":
-        return self.changed(debt_fraction=0, debt_term=0)
+        return self.changed(debt_fraction=0, debt_term=0, waiting_months=0, refund=0)
 
     def standard(self) -> "Policies":
         """The same cover in full, on unrated lives."""
@@ -130,7 +144,24 @@ class Policies(Terms):
 
     @property
     def is_rated(self) -> Bools:
-        return np.any([getattr(self, name) != DEFAULTS[name] for name in DEBITS], axis=0)
+        singly = [getattr(self, name) != DEFAULTS[name] for name in DEBITS]
+        listed = [self.by_year(name).changes_anything for name in BY_YEAR if self.has(name)]
+        return np.any([*singly, *listed], axis=0)
+
+    @property
+    def highest_multiple(self) -> Floats:
+        if not self.has("multiple_by_year"):
+            return self.multiple
+        return self.multiple * self.by_year("multiple_by_year").highest
+
+    @property
+    def has_debt(self) -> Bools:
+        """A waiting period is one."""
+        return (self.debt_fraction > 0) | (self.waiting_months > 0)
+
+    @property
+    def is_term_cover(self) -> Bools:
+        return _AT_MATURITY[self.plan] == 0
 
     @property
     def pays_premiums(self) -> Bools:

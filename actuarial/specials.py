@@ -7,7 +7,7 @@ The columns of :class:`Policies` that they use:
   ``second_step_after`` and ``second_step_ratio`` step it once more.
 - ``coupon``, ``coupon_increase``: paid with the second premium, and rising with each later one.
 - ``returned_premium``, ``return_years``: the first office premium. The premiums paid are returned
-  on death within that many years.
+  on death within that many years. A waiting period's refund rests on the same premium.
 - ``bonus``: paid-up assurance, payable with the sum assured and free of the debt.
 - ``survival_bonus``, ``survival_bonus_term``: paid only on surviving that long, or else the term.
 - ``paid_up``: 1 if no more premiums are due.

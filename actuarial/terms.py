@@ -16,6 +16,7 @@ from actuarial.fields import (
     Field,
     Limits,
     Request,
+    by_year,
     declared,
     declared_in,
     lasting,
@@ -24,6 +25,14 @@ from actuarial.fields import (
 
 # Anything higher is far more likely to be a percentage (200 for 200%) than a rating.
 HIGHEST_MULTIPLE = 50
+_MULTIPLES = Limits(
+    0,
+    HIGHEST_MULTIPLE,
+    f"Mortality must be above 0 and at most {HIGHEST_MULTIPLE} times standard. "
+    "A multiple of 2 is 200%, or +100% extra mortality.",
+    above=True,
+)
+_EXTRA_DEATHS = Limits(0, 1000, "Extra deaths must be from 0 to 1,000 per 1,000.")
 
 
 def _years_added(years: float) -> str:
@@ -63,11 +72,13 @@ class Terms:
             "term": "ta, lta, trm, level term, term life, term assurance, term insurance, "
             "temporary",
             "pure_endowment": "pe, pure endw, pure endow",
+            "decreasing_term": "dta, decreasing term assurance, decreasing term insurance, "
+            "reducing term, mortgage protection",
         },
         column=Column(
             "plan code, plan type, plan name, product type, product code, policy type, "
             "type of cover, cover type, contract type",
-            "whole_life, endowment, term or pure_endowment.",
+            "whole_life, endowment, term, decreasing_term or pure_endowment.",
         ),
         request=Request(required=True),
         box=Box("Plan"),
@@ -79,7 +90,7 @@ class Terms:
             "Years. Empty for whole life.", blanks=FOR_LIFE,
         ),
         request=Request("Years. Leave it out for whole life.", least=0),
-        box=Box("Term"),
+        box=Box("Term", shown="plan!=whole_life"),
     ))
     premium_term: Ints = declared(Field(
         "years", "Premium term", "cover", limits=Limits(),
@@ -92,14 +103,20 @@ class Terms:
         request=Request("The whole term, unless given. 1 is a single premium."),
         box=Box("Premiums for", hint="all"),
     ))
+    loan_interest: Floats = declared(Field(
+        "share", "Loan interest", "cover",
+        limits=Limits(0, 0.5, "The loan's rate must be from 0 to 50% a year: 6% is 0.06."),
+        column=Column(
+            "mortgage rate, mortgage interest, mortgage interest rate",
+            "For decreasing_term: the yearly rate at which the loan runs, as 0.06 or 6%.",
+        ),
+        request=Request("For `decreasing_term`: the yearly rate at which the loan runs."),
+        box=Box("Loan's interest", shown="plan=decreasing_term"),
+    ))
 
     multiple: Floats = declared(Field(
         "multiple", "Multiple of mortality", "rating", default=1,
-        limits=Limits(
-            0, HIGHEST_MULTIPLE,
-            f"Mortality must be above 0 and at most {HIGHEST_MULTIPLE} times standard. "
-            "A multiple of 2 is 200%, or +100% extra mortality.", above=True,
-        ),
+        limits=_MULTIPLES,
         debit=Debit(
             "extra_mortality", "% extra mortality",
             lambda times: f"{(times - 1) * 100:+.6g}% mortality", lasts="multiple_years",
@@ -126,7 +143,7 @@ class Terms:
     ))
     additive_per_mille: Floats = declared(Field(
         "per_mille", "Extra deaths per 1,000", "rating",
-        limits=Limits(0, 1000, "Extra deaths must be from 0 to 1,000 per 1,000."),
+        limits=_EXTRA_DEATHS,
         debit=Debit(
             "per_mille", "extra deaths per 1,000", "{:g} extra deaths per 1,000".format,
             lasts="additive_years",
@@ -136,8 +153,17 @@ class Terms:
         box=Box("Extra deaths"),
     ))
     additive_years: Ints = declared(lasting("Years of the extra deaths", "Extra deaths last"))
+    # Each is the number of a list in `Policies.lists`, or 0.
+    multiple_by_year: Ints = declared(by_year(
+        "multiple", "Multiple by year", "2.5;2.5;1.5",
+        Box("Extra mortality by year", hint="+150; +150; +50", unit="%"), _MULTIPLES,
+    ))
+    additive_by_year: Ints = declared(by_year(
+        "additive_per_mille", "Extra deaths by year", "10;5;0",
+        Box("Extra deaths by year", hint="10; 5; 0", unit="per 1,000"), _EXTRA_DEATHS,
+    ))
 
-    # A position in `Policies.shapes`.
+    # A position in `Policies.shapes`. To the core, a waiting period is just `waiting_months`.
     debt_shape: Ints = declared(Field(
         "choice", "Debt shape", "debt", default=None,
         choices={
@@ -146,10 +172,11 @@ class Terms:
             "linear_early": "",
             "sinking_fund": "",
             "schedule": "typed",
+            "waiting": "waiting period, wait, moratorium, qualifying period",
         },
         column=Column(
             "lien shape, lien type, debt type",
-            "level, linear, linear_early or sinking_fund. Empty is linear.",
+            "level, linear, linear_early, sinking_fund or waiting. Empty is linear.",
             blanks=f"{NOT_APPLICABLE}, no debt",
         ),
         request=Request("`linear`, unless given."),
@@ -173,6 +200,32 @@ class Terms:
         column=Column("lien term, debt years, lien years, debt period, lien period"),
         request=Request("Years, or one of Carment's two terms."),
         box=Box("Debt runs for"),
+    ))
+    waiting_months: Ints = declared(Field(
+        "months", "Waiting months", "debt", limits=Limits(),
+        column=Column(
+            "waiting period months, wait months, moratorium months",
+            "A waiting period, in place of the other debt columns.",
+        ),
+        request=Request("For a waiting period.", name="months"),
+        box=Box("Waiting period", hint="shortest"),
+    ))
+    refund: Floats = declared(Field(
+        "ratio", "Refund", "debt",
+        limits=Limits(
+            0, 3, "A refund is from 0 to 300% of the premiums paid. As a multiple, 110% is 1.1."
+        ),
+        needs=("waiting_months", "A refund needs a waiting period."),
+        column=Column(
+            "refund multiple, refund ratio, refund factor",
+            "Times the office premiums paid, on a natural death in the wait: 1.1 or 110%. "
+            "Empty is none.",
+            doubtful_percent=3,
+        ),
+        request=Request(
+            "Times the premiums paid, on a natural death in the wait. The product's, or else 0."
+        ),
+        box=Box("Refund", hint="usual", unit="% of premiums"),
     ))
     accident_rate: Floats = declared(Field(
         "share", "Accident rate", limits=Limits(0, 1, "The accident rate must be from 0 to 1."),
@@ -249,3 +302,5 @@ DEFAULTS: dict[str, Any] = {
 RATING = tuple(name for name, field in TERMS.items() if field.group == "rating")
 # Each part of a rating, and the field for how long it lasts, if it has one.
 DEBITS = {name: field.debit.lasts for name, field in TERMS.items() if field.debit}
+# Each list, and the single figure that it replaces.
+BY_YEAR = {name: field.replaces for name, field in TERMS.items() if field.replaces}

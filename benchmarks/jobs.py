@@ -10,7 +10,12 @@ _AT_ONCE = 1_000_000
 
 
 def policies(job: str, size: int, start: int = 0) -> pl.DataFrame:
-    """Job A has five multiples. In job B each policy has its own multiple and its own debt."""
+    """Job A has five multiples. In job B each policy has its own multiple and its own debt.
+
+    Job C is job B with ratings by year, mortgages and waiting periods.
+    """
+    if job == "C":
+        return _as_sold_today(policies("B", size, start), np.random.default_rng([start, ord(job)]))
     rng = np.random.default_rng([start, ord(job)])
     plan = rng.choice(["whole_life", "endowment", "term"], size)
     years = np.where(plan == "whole_life", 40, rng.integers(10, 31, size))
@@ -32,6 +37,28 @@ def policies(job: str, size: int, start: int = 0) -> pl.DataFrame:
         debt_shape=pl.lit("linear"),
         debt_fraction=rng.uniform(0.1, 0.9, size).round(6),
         debt_term=rng.integers(5, np.minimum(years, 30) + 1),
+    )
+
+
+def _as_sold_today(frame: pl.DataFrame, rng: np.random.Generator) -> pl.DataFrame:
+    """Half have a list of their own, and half a temporary extra. A third wait, with a refund."""
+    listed, waits = (pl.Series(rng.random(frame.height) < share) for share in (1 / 2, 1 / 3))
+    mortgage, multiple = pl.col("plan") == "term", pl.col("multiple")
+    figures = [(multiple + extra).round(6) for extra in (1, 1, 0.5, 0)]
+    return frame.with_columns(
+        *(pl.when(~waits).then(name) for name in ("debt_fraction", "debt_term")),
+        plan=pl.when(mortgage).then(pl.lit("decreasing_term")).otherwise("plan"),
+        loan_interest=pl.when(mortgage).then(
+            pl.Series(rng.uniform(0.02, 0.08, frame.height).round(4))
+        ),
+        multiple=pl.when(~listed).then(multiple),
+        multiple_by_year=pl.when(listed).then(pl.concat_str(figures, separator=";")),
+        temporary_extra_mortality=pl.when(~listed).then(100),
+        temporary_years=pl.when(~listed).then(pl.Series(rng.integers(1, 6, frame.height))),
+        debt_shape=pl.when(waits).then(pl.lit("waiting")).otherwise("debt_shape"),
+        waiting_months=pl.when(waits).then(pl.Series(rng.integers(6, 37, frame.height))),
+        refund=pl.when(waits).then(1.1),
+        office_premium=pl.col("sum_assured") * 0.04 + 30,
     )
 
 

@@ -197,13 +197,16 @@ class Id(Whole):
 
 
 class Amount(serializers.FloatField):
-    """Money as it was given, with any number of decimals. It is shown to the cent."""
+    """Money as it was given, with any number of decimals or as "100k". It is shown to the cent."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"min_value": 0, "max_value": LARGEST_AMOUNT} | options)
 
     def to_internal_value(self, data: Any) -> Decimal:  # type: ignore[override]
-        return _decimal(data)
+        try:
+            return _decimal(typed.amount(data) if isinstance(data, str) else data)
+        except ReadError as error:
+            raise serializers.ValidationError(str(error)) from None
 
     def to_representation(self, value: Any) -> Decimal:  # type: ignore[override]
         return cents(value)

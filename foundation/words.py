@@ -29,6 +29,10 @@ def years(number: int) -> str:
     return counted(number, "year")
 
 
+def months(number: int) -> str:
+    return counted(number, "month")
+
+
 def day(on: date) -> str:
     return f"{on.day} {on:%B %Y}"
 

@@ -34,6 +34,23 @@ def number(text: str) -> tuple[Decimal, int | None]:
     return Decimal(repr(value).removesuffix(".0")), per
 
 
+def amount(text: str) -> Decimal:
+    """Money, which may be in thousands or millions.
+
+    >>> [int(amount(each)) for each in ("100k", "£1.5m", "2,500")]
+    [100000, 1500000, 2500]
+    """
+    short = re.fullmatch(r"(.*\d) ?([km])", _short(text, "number"), re.IGNORECASE)
+    if short and re.search(r"\d,\d", short[1]):
+        raise ReadError(f"“{text[:60]}” could be read in two ways. Write it in full, or as 1.5m.")
+    figure, per = number(short[1] if short else text)
+    if per:
+        raise ReadError("This is not a percentage. Give a plain number.")
+    if not short:
+        return figure
+    return Decimal(f"{figure.scaleb(3 if short[2] in 'kK' else 6):f}")
+
+
 def day(text: str) -> date:
     """A date that can be read in only one way.
 

@@ -8,7 +8,7 @@ from actuarial.policies import DEFAULTS
 from bases.readers import catalogue
 
 SHAPES = ("level", "linear", "linear_early", "sinking_fund")
-PLANS = ("whole_life", "endowment", "term", "pure_endowment")
+PLANS = ("whole_life", "endowment", "term", "pure_endowment", "decreasing_term")
 
 
 def soa(number, interest, *, select=False):
@@ -25,7 +25,7 @@ def random_policy(rng, *, plans=PLANS, debts=True):
     plan = rng.choice(plans)
     years = rng.randint(2, 25)
     debt = debts and rng.random() < 0.6
-    return {
+    terms = {
         "age": rng.randint(22, 60),
         "plan": plan,
         "term": 0 if plan == "whole_life" else years,
@@ -39,7 +39,23 @@ def random_policy(rng, *, plans=PLANS, debts=True):
         "debt_fraction": round(rng.uniform(0.05, 1), 4) if debt else 0,
         "debt_term": rng.randint(1, years) if debt else 0,
         "accident_rate": rng.choice([0, 0, 0.0005, 0.01]),
+        "loan_interest": rng.choice([0, 0.06, 0.15]) if plan == "decreasing_term" else 0,
+        "multiple_by_year": None,
+        "additive_by_year": None,
+        "waiting_months": 0,
+        "refund": 0,
+        "returned_premium": 0,
     }
+    if rng.random() < 0.25:
+        listed = [rng.choice([0.8, 1, 1.5, 2.5, 6]) for _ in range(rng.randint(1, 9))]
+        terms |= {"multiple": 1, "multiple_years": 0, "multiple_by_year": listed}
+    if rng.random() < 0.15:
+        listed = [rng.choice([0, 2.5, 20]) for _ in range(rng.randint(1, 30))]
+        terms |= {"additive_per_mille": 0, "additive_years": 0, "additive_by_year": listed}
+    if debts and not debt and rng.random() < 0.5:
+        terms["waiting_months"] = rng.randint(1, min(40, 12 * years))
+        terms |= {"refund": rng.choice([0, 1, 1.1]), "returned_premium": rng.uniform(0.01, 0.03)}
+    return terms
 
 
 def seeded(count):
@@ -88,3 +104,23 @@ def random_block(rng, method, size=150):
         method=method_named(method),
         office_premium=[rng.uniform(0.005, 0.08) for _ in terms],
     )
+
+
+def as_row(terms, sum_assured):
+    """A ``random_policy`` as the cells of a policy file."""
+    row = {name: value or None for name, value in terms.items()}
+    row |= {"sum_assured": sum_assured, "issue_age": row.pop("age")}
+    row["office_premium"] = (row.pop("returned_premium") or 0) * sum_assured
+    row["loan_interest"] = terms["loan_interest"]
+    return row | ({"debt_shape": "waiting"} if terms["waiting_months"] else {})
+
+
+def file_of(rows):
+    names = ["policy_id", *dict.fromkeys(name for row in rows for name in row)]
+
+    def cell(value):
+        text = ";".join(map(str, value)) if isinstance(value, list) else value
+        return "" if value is None else f'"{text}"'
+
+    lines = [[n, *map(row.get, names[1:])] for n, row in enumerate(rows)]
+    return "\n".join([",".join(names), *(",".join(map(cell, line)) for line in lines)])

@@ -16,6 +16,8 @@ def rates(
     added_years=0,
     additive_per_mille=0,
     additive_years=0,
+    multiple_by_year=None,
+    additive_by_year=None,
 ):
     start, last = age + added_years, max(table.ultimate)
     found = []
@@ -24,6 +26,10 @@ def rates(
         q = table.ultimate[start + t] if base is None else base
         if not multiple_years or t < multiple_years:
             q *= multiple
+        if multiple_by_year:
+            q *= multiple_by_year[min(t, len(multiple_by_year) - 1)]
+        if additive_by_year:
+            q += additive_by_year[min(t, len(additive_by_year) - 1)] / 1000
         if not additive_years or t < additive_years:
             q += additive_per_mille / 1000
         found.append(min(1, q))
@@ -43,6 +49,15 @@ def weight(shape, t, m, interest):
         "linear_early": 1 - t / m,
         "sinking_fund": 1 - saved(t) / saved(m),
     }[shape]
+
+
+def loan_left(years, rate):
+    """The balance of a loan of 1 as each year opens, by running its account forwards."""
+    repayment = 1 / sum((1 + rate) ** -year for year in range(1, years + 1))
+    owed = [1]
+    while len(owed) < years:
+        owed.append(owed[-1] * (1 + rate) - repayment)
+    return owed
 
 
 @dataclass
@@ -108,20 +123,25 @@ def policy(
     debt_fraction=0,
     debt_term=0,
     accident_rate=0,
+    loan_interest=0,
+    waiting_months=0,
+    refund=0,
+    returned_premium=0,
     **rating,
 ):
     q = rates(table, age, **rating)
     n = len(q) if plan == "whole_life" else term
-    death = [
-        1
-        - debt_fraction
-        * weight(debt_shape, t, debt_term, interest)
-        * max(0, 1 - accident_rate / q[t - 1])
-        for t in range(1, n + 1)
-    ]
+    death = []
+    for t in range(1, n + 1):
+        cover = loan_left(n, loan_interest)[t - 1] if plan == "decreasing_term" else 1
+        natural = max(0, 1 - accident_rate / q[t - 1])
+        waiting = natural * sum(12 * (t - 1) + month < waiting_months for month in range(12)) / 12
+        benefit = cover * (1 - debt_fraction * weight(debt_shape, t, debt_term, interest) * natural)
+        refunded = refund * min(t, premium_term or n) * returned_premium
+        death.append(benefit * (1 - waiting) + waiting * refunded)
     if plan == "pure_endowment":
         death = [0] * n
-    return Policy(q, interest, death, 0 if plan == "term" else 1, premium_term or n)
+    return Policy(q, interest, death, 0 if plan.endswith("term") else 1, premium_term or n)
 
 
 def above(amount, yardstick):

@@ -41,6 +41,7 @@ class Product(Versioned):
     premium_step = models.DecimalField(max_digits=9, decimal_places=2)
     accident_rate = models.FloatField()
     surrender = _json(null=True)
+    waiting = _json(null=True)
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -81,6 +82,7 @@ class Case(models.Model):
     plan = models.CharField(max_length=20)
     term = models.PositiveSmallIntegerField(null=True)
     premium_term = models.PositiveSmallIntegerField(null=True)
+    loan_interest = models.FloatField(null=True)
     sum_assured = models.DecimalField(max_digits=15, decimal_places=2)
     frequency = models.CharField(max_length=12, default="yearly")
     impairments = _json(default=list)
@@ -124,6 +126,10 @@ class Case(models.Model):
         return str(Rating(self.rating))
 
     @property
+    def rating_understood(self) -> str:
+        return Rating(self.rating).understood
+
+    @property
     def current_offers(self) -> list["Offer"]:
         return list(self.offers.filter(withdrawn_at=None).select_related("product"))
 
@@ -155,7 +161,7 @@ class Event(models.Model):
     # What is recorded of the case, in the order shown. The second group identifies the applicant.
     FIGURES = (
         *("reference", "status", "age", "start_date", "sex", "smoker", "plan", "term"),
-        *("premium_term", "sum_assured", "frequency", "product", "rating"),
+        *("premium_term", "loan_interest", "sum_assured", "frequency", "product", "rating"),
     )
     PERSONAL = ("applicant", "address", "birth_date", "notes", "impairments")
 

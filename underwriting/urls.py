@@ -11,6 +11,7 @@ urlpatterns = [
     path("cases/<int:pk>/", cases.case_page, name="case"),
     path("cases/<int:pk>/change/", case_form.edit_case, name="change-case"),
     path("cases/<int:pk>/offers/usual/", cases.add_usual_offers, name="usual-offers"),
+    path("cases/<int:pk>/offers/suggested/", cases.add_suggested_offer, name="suggested-offer"),
     path("cases/<int:pk>/offers/<int:number>/round/", cases.round_offer, name="round-offer"),
     path(
         "cases/<int:pk>/offers/<int:number>/withdraw/", cases.withdraw_offer, name="withdraw-offer"

@@ -12,13 +12,13 @@ from actuarial.block import Block, Projection
 from actuarial.commutation import RADIX, Commutation, sum_upwards
 from actuarial.contracts import rates_of_death
 from actuarial.grouping import Columns, Groups
-from actuarial.terms import DEBITS, DEFAULTS
+from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS
 
 # Where D has fallen below this share of its value at issue, dividing by it loses the cents.
 _FEWEST_SURVIVORS = 1e-4
-# The parts of a rating that change the rates at an age, and the fields for how long they last.
-RATING = tuple(name for name, lasts in DEBITS.items() if lasts)
-RATING_YEARS = tuple(DEBITS[name] for name in RATING)
+# The parts of a rating that `ultimate_rates` takes, and the fields that make them change by year.
+RATING = ("multiple", "additive_per_mille")
+RATING_YEARS = (*(DEBITS[name] for name in RATING), *BY_YEAR)
 # Rates depend on these too until a life has passed its select period and any temporary rating.
 _UNSETTLED = ("entry_age", *RATING_YEARS)
 
@@ -62,17 +62,32 @@ class Desk:
     @cached_property
     def _settles(self) -> Ints:
         basis = self.contracts.basis
-        temporary = np.max([getattr(self.policies, name) for name in RATING_YEARS], axis=0)
-        return np.maximum(temporary, basis.table.select_period * basis.select)
+        policies = self.policies
+        ends = [getattr(policies, DEBITS[name]) for name in RATING]
+        ends += [policies.by_year(name).lengths - 1 for name in BY_YEAR if policies.has(name)]
+        return np.maximum(np.max(ends, axis=0), basis.table.select_period * basis.select)
 
     @property
     def is_settled(self) -> Bools:
         return self.t >= self._settles[self.cell]
 
     @cached_property
+    def rating(self) -> Columns:
+        """A list is shown by its last entry."""
+        policies = self.policies
+        found = {name: getattr(policies, name) for name in RATING}
+        for name, single in BY_YEAR.items():
+            if policies.has(name):
+                listed = policies.by_year(name)
+                found[single] = np.where(listed.which > 0, listed.last, found[single])
+        return found
+
+    @cached_property
     def _lasting_rating(self) -> list[Floats]:
-        terms = vars(self.policies)
-        return [np.where(terms[DEBITS[name]] > 0, DEFAULTS[name], terms[name]) for name in RATING]
+        return [
+            np.where(getattr(self.policies, DEBITS[name]) > 0, DEFAULTS[name], self.rating[name])
+            for name in RATING
+        ]
 
     @cached_property
     def columns(self) -> Commutation:
@@ -124,7 +139,7 @@ class Desk:
         """Keys that lives share only if their rates from now on are the same."""
         settled, cell, policies = self.is_settled, self.cell, self.policies
         keys = {
-            name: np.where(settled, lasting[cell], getattr(policies, name)[cell])
+            name: np.where(settled, lasting[cell], self.rating[name][cell])
             for name, lasting in zip(RATING, self._lasting_rating, strict=True)
         }
         own = (policies.rated_age, *(getattr(policies, name) for name in RATING_YEARS))

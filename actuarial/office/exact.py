@@ -23,8 +23,8 @@ def _weights(desk: Desk) -> Columns:
 
 
 def _issue_keys(desk: Desk) -> Columns:
-    names = (*RATING, *RATING_YEARS)
-    keys = {name: getattr(desk.policies, name)[desk.cell] for name in names}
+    terms = desk.rating | {name: getattr(desk.policies, name) for name in RATING_YEARS}
+    keys = {name: column[desk.cell] for name, column in terms.items()}
     return keys | {"issue_age": desk.policies.rated_age[desk.cell], "duration": desk.t}
 
 

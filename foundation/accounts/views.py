@@ -20,7 +20,7 @@ class UserForm(forms.Form):
     username = forms.text("User name", required=True)
     full_name = forms.text("Full name")
     role = forms.choice("Role", Role.values)
-    sum_limit = forms.Number("Largest sum assured", hint="no limit")
+    sum_limit = forms.Money("Largest sum assured", hint="no limit")
     extra_mortality_limit = forms.Number("Heaviest rating", "% extra mortality", hint="no limit")
     is_active = forms.tick("Can sign in and use tokens")
 

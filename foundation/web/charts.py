@@ -62,7 +62,7 @@ def lines(
     chart.config.x_value_formatter = lambda x: f"{x:.0f}"
     for name, each in series.items():
         chart.add(name, list(each))
-    return _finished(chart, title, list(series))
+    return _finished(chart, title, [name if each else "" for name, each in series.items()])
 
 
 def steps(values: Sequence[float]) -> list[Point]:

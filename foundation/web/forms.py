@@ -98,6 +98,13 @@ class Number(Typed):
         return value
 
 
+class Money(Number):
+    inputmode = "text"
+
+    def read(self, text: str) -> Any:
+        return typed.amount(text)
+
+
 class Percent(Number):
     """Typed as 2.5 or 2.5%, and cleaned to 0.025. Below ``doubtful`` the sign must be typed."""
 

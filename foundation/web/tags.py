@@ -23,7 +23,7 @@ def _filter(write: Callable[..., str]) -> Callable[..., str]:
     return show
 
 
-for _each in (words.money, words.trimmed, words.percent, words.years, words.label):
+for _each in (words.money, words.trimmed, words.percent, words.years, words.months, words.label):
     _filter(_each)
 
 

@@ -64,6 +64,7 @@ def test_the_reserve_at_and_past_the_end_is_the_maturity_benefit():
 def test_prospective_equals_retrospective():
     for rng in seeded(60):
         basis, terms = random_basis(rng), random_policy(rng) | {"multiple": rng.choice([1, 2])}
+        terms["multiple_by_year"] = None
         policy = Policies.of(**terms)
         contract = Contracts.of(policy, basis)
         life = Commutation.of(basis, age=terms["age"], **{name: terms[name] for name in RATING})

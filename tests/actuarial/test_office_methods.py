@@ -117,9 +117,9 @@ def test_elderton_is_exact_when_all_mature_at_55():
 @pytest.mark.parametrize("method", METHODS)
 def test_the_amounts_that_are_banded_are_worth_exactly_the_seriatim_reserves(method):
     block = random_block(random.Random(method), method, 400)
-    block = replace(
-        block, policies=block.policies.changed(multiple=2, multiple_years=0, additive_per_mille=0)
-    )
+    one_rating = {"multiple": 1, "multiple_years": 0, "multiple_by_year": [4, 3, 2]}
+    one_rating |= {"additive_per_mille": 0, "additive_by_year": None}
+    block = replace(block, policies=block.policies.changed(**one_rating))
     for amounts, bands in (
         (
             approximate.whole_life_amounts,

@@ -331,13 +331,6 @@ def test_a_script_that_the_font_lacks_is_reported(underwriter, office):
     assert "山田" in underwriter.get(f"{path}letter/", 409)["errors"]["applicant"][0]
 
 
-def test_debits_of_unequal_length_are_not_added_in_silence(underwriter):
-    impairments = [{"amount": 50}, {"amount": 50, "years": 5}]
-    assert list(underwriter.refused("cases/", CASE | {"impairments": impairments})) == [
-        "impairments"
-    ]
-
-
 def test_the_worklist_searches_filters_and_exports(underwriter):
     opened(underwriter)
     step(underwriter, opened(underwriter, applicant='=HYPERLINK("x")', reference="@R-1"), "decline")

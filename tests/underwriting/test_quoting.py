@@ -85,7 +85,8 @@ def test_carments_debts_from_a_rate_book(quote, debt, term, printed):
 def test_random_requests_agree_with_plain_arithmetic_and_solve_back(quote):
     loading = {"share": 0.1, "per_mille": 2, "fee": 30}
     for rng in seeded(30):
-        terms = random_policy(rng, plans=("whole_life", "endowment", "term")) | {"accident_rate": 0}
+        terms = random_policy(rng, plans=("whole_life", "endowment", "term"))
+        terms |= {"accident_rate": 0, "waiting_months": 0}
         expected = plain.policy(catalogue.load("soa:2360"), 0.03, select=True, **terms)
         names = (
             "multiple",
@@ -93,12 +94,14 @@ def test_random_requests_agree_with_plain_arithmetic_and_solve_back(quote):
             "added_years",
             "additive_per_mille",
             "additive_years",
+            "multiple_by_year",
+            "additive_by_year",
         )
         debt = {name: terms[f"debt_{name}"] for name in ("shape", "fraction", "term")}
         request = {
             **{"table": "soa:2360", "select": True, "interest": 0.03, "sum_assured": 250000},
             **{name: terms[name] or None for name in ("age", "plan", "term", "premium_term")},
-            "rating": {name: terms[name] for name in names if terms[name]},
+            "rating": {name: terms[name] for name in names if terms[name] not in (None, 0, 1)},
             "loading": loading,
         }
         answer = quote(request | {"debt": debt if debt["term"] else None})

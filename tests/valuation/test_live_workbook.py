@@ -9,7 +9,7 @@ from pytest import approx
 from actuarial.reserves import METHODS
 from tests.support import program, workbook
 
-COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan"  # noqa: E501
+COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund"  # noqa: E501
 POLICIES = [
     {
         "plan": "whole_life",
@@ -51,6 +51,22 @@ POLICIES = [
         "debt_shape": "level",
         "debt_fraction": 0.2,
         "debt_term": 9,
+    },
+    {
+        "plan": "whole_life",
+        "multiple_by_year": "4;3;3;2;1.5",
+        "additive_by_year": "10;5;0",
+        "waiting_months": 42,
+        "refund": 1.1,
+        "accident_rate": 0.001,
+    },
+    {
+        "plan": "decreasing_term",
+        "term": 25,
+        "premium_term": 18,
+        "loan_interest": 0.06,
+        "debt_fraction": 0.4,
+        "debt_term": 10,
     },
 ]
 FILE = "\n".join(
@@ -111,7 +127,7 @@ def test_every_method_recalculates_to_the_products_figure(
     for count, method in enumerate(METHODS):
         run = run_on(portfolio, date="2025-12-31", method=method, zillmer=0.03, expense_share=0.1)
         # The first four tell the methods apart, and the rest take turns.
-        for number in (0, 1, 2, 3, 4 + count % 3):
+        for number in (0, 1, 2, 3, 4 + count % 3, 7 + count % 2):
             books.append(
                 workbook(actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=number))
             )

@@ -9,7 +9,7 @@ from bases.basis import ready
 from bases.readers import catalogue
 from foundation.records import from_json
 from tests import plain
-from tests.cases import random_policy, seeded
+from tests.cases import as_row, file_of, random_policy, seeded
 from tests.published import CARMENT, CARMENT_RESERVES, WARD, carment_csv, ward_csv
 from valuation.engine import checks
 from valuation.engine.options import RunOptions
@@ -104,27 +104,16 @@ def test_a_stated_duration_is_that_anniversary_whatever_the_timing(run_on, resul
 
 def test_a_random_file_in_chunks_agrees_with_plain_arithmetic(run_on, results_of, settings):
     settings.CHUNK_ROWS = 17
-    lines, expected = [], []
-    for number, rng in enumerate(seeded(100)):
+    rows, expected = [], []
+    for rng in seeded(100):
         terms, sex = random_policy(rng), rng.choice(["male", "female"])
         policy = plain.policy(
             catalogue.load("soa:2360" if sex == "male" else "soa:2361"), 0.04, select=True, **terms
         )
         duration = rng.randrange(policy.n)
         expected.append(5000 * policy.reserve(duration))
-        row = {
-            "policy_id": f"P{number}",
-            "sex": sex,
-            "duration": duration,
-            "sum_assured": 5000,
-            **terms,
-        }
-        lines.append(
-            ",".join(
-                str(cell or "") if name != "duration" else str(cell) for name, cell in row.items()
-            )
-        )
-    run = run_on("\n".join([",".join(row), *lines]), basis=ready.BRITISH, floor="none")
+        rows.append(as_row(terms, 5000) | {"sex": sex, "duration": duration})
+    run = run_on(file_of(rows), basis=ready.BRITISH, floor="none")
     assert Run.objects.get(pk=run["id"]).chunks.count() == 6
     assert results_of(run)["reserve"].to_list() == approx(expected, abs=1e-5)
     for rows in run["breakdowns"].values():

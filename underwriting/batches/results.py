@@ -30,6 +30,13 @@ COLUMNS = {
     "equivalent_years": Column("Years added", "any", 8),
     "cause": Column("Cause of refusal", width=60),
     "notes": Column("Notes and warnings", width=60),
+    "rating": Column("Rating as read", width=34),
+    "frequency": Column("Paid", width=11),
+    "instalment": Column("Instalment", "money", 13),
+    "later_premiums": Column("Later premiums", width=34),
+    "waiting_months": Column("Waiting months", "whole", 9),
+    "refund": Column("Refund", "percent", 9),
+    "life_expectancy": Column("Life expectancy", "any", 11),
 }
 
 
@@ -47,5 +54,7 @@ def export(batch: Batch, extension: str) -> FileResponse:
         write_csv([frame], stream, for_excel=True)
     else:
         with Book(stream, title=batch.name) as book:
-            book.sheet("Offers").table(list(COLUMNS.values()), frame.iter_rows(), freeze=True)
+            book.sheet("Offers").table(
+                [COLUMNS[name] for name in frame.columns], frame.iter_rows(), freeze=True
+            )
     return download(stream, f"offers {batch.pk}", extension)

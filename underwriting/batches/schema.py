@@ -23,6 +23,10 @@ CASES = Schema(
             choices=dict.fromkeys(SOLVES, ""),
         ),
         Field("premium", "Target premium", "money", "budget", "What the client can pay in a year."),
+        columns.FREQUENCY,
+        Field(
+            "instalment", "Target instalment", "money", help="What the client can pay each time."
+        ),
         Field("extra_premium", "Target extra premium", "money"),
     ),
     required=(("issue_age", "birth_date"), ("plan",), ("sum_assured",)),

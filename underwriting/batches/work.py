@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from actuarial import InputError
-from foundation import fields
+from foundation import fields, words
 from foundation.storage import files
 from tabular import limits, reader
 from tabular.errors import ReadError
@@ -19,8 +19,11 @@ from underwriting.quoting.options import Comparison
 from underwriting.quoting.proposal import proposal_from
 from underwriting.quoting.quotes import answer
 from underwriting.quoting.request import QuoteRequestSerializer
+from underwriting.quoting.solving import TARGETS
 from underwriting.terms import columns
-from underwriting.terms.requests import RatingSerializer
+from underwriting.terms.fields import FIELDS
+from underwriting.terms.ratings import LISTS
+from underwriting.terms.requests import REQUEST_NAMES
 
 _TYPES = {"text": pl.String, "whole": pl.Int64, "money": pl.Decimal(38, 2)}
 
@@ -42,8 +45,6 @@ def quote_file(batch: Batch) -> dict[str, Any]:
         try:
             if not causes:
                 results += [known | offer for offer in _offers(row, batch.product, products)]
-        except ReadError as error:
-            causes = [f"{headings['debt_cover']}: {error}"]
         except InputError as refusal:
             causes = [
                 f"{_heading(name, headings)}: {said[0]}" for name, said in refusal.errors.items()
@@ -71,7 +72,8 @@ def _cases(chunk: reader.Chunk) -> Iterator[tuple[dict[str, Any], list[str]]]:
 
 
 def _heading(field: str, headings: dict[str, str]) -> str:
-    name = field.removeprefix("rating.").replace(".", "_")
+    nested = {dotted: name for name, dotted in REQUEST_NAMES.items()}
+    name = nested.get(".".join(field.split(".")[:2]), field)
     names = {"age": ["issue_age"], "multiple": [each.name for each in columns.MULTIPLES]}.get(
         name, [name]
     )
@@ -86,22 +88,24 @@ def _offers(
         product = known[name] = known.get(name) or Product.find(name, "product")
     if not product:
         raise InputError({"product": "Name a product in the row, or choose one on upload."})
-    row = {
-        name: value
-        for name, value in row.items()
-        if value != 0 or not name.endswith(("term", "_years"))
-    }
-    debt = {name[5:]: row.pop(name) for name in list(row) if name.startswith("debt_")}
-    if "cover" in debt:
-        debt["cover"] = columns.cover_shares(debt["cover"])
-    rating = {name: row.pop(name) for name in RatingSerializer().get_fields() if name in row}
+    row = {name: value for name, value in row.items() if not _means_none(name, value, row)}
+    for name in row.keys() & {"debt_cover", *LISTS}:
+        row[name] = _listed(name, row[name])
+    nested: dict[str, dict[str, Any]] = {"rating": {}, "debt": {}}
+    for name in row.keys() & REQUEST_NAMES.keys():
+        group, _, inner = REQUEST_NAMES[name].partition(".")
+        if (value := row.pop(name)) is not None:
+            nested[group][inner] = value
+    rating, debt = nested.values()
+    if "temporary_extra_mortality" in rating:
+        rating["temporary_extra_mortality"] = f"{rating['temporary_extra_mortality']:+f}%"
     row["age"] = row.pop("issue_age", None)
     values = fields.validated(QuoteRequestSerializer, row | {"rating": rating, "debt": debt})
     proposal = proposal_from(values, product=product)
-    has_target = "premium" in values or "extra_premium" in values
+    has_target = bool(values.keys() & TARGETS)
     if "solve" not in row and has_target and debt.get("fraction"):
         values["solve"] = "term"
-    if "solve" in row or debt.get("fraction") or "cover" in debt:
+    if "solve" in row or debt.get("fraction") or debt.keys() & {"cover", "months"}:
         yield _result("As asked", answer(proposal, values))
         return
     for offer in Comparison(proposal, values).offers():
@@ -109,7 +113,42 @@ def _offers(
         yield _result(offer.title, offer.quote) if offer.quote else reason
 
 
+def _means_none(name: str, value: Any, row: dict[str, Any]) -> bool:
+    """Files fill the columns that a row does not use with 0, or with a standard multiple."""
+    if name == "loan_interest":
+        return value == 0 and row.get("plan") != "decreasing_term"
+    if name == "refund":
+        return value == 0 and not row.get("waiting_months") and row.get("debt_shape") != "waiting"
+    if name == "debt_fraction":
+        return value == 0 and bool(row.get("waiting_months"))
+    if name in LISTS.values() and row.keys() & {*LISTS, "life_expectancy"}:
+        return bool(value == FIELDS[name].default)
+    optional = ("term", "_years", "_months", "life_expectancy", "_per_mille")
+    return value == 0 and name.endswith(optional)
+
+
+def _listed(name: str, text: str) -> list[float] | None:
+    try:
+        return columns.figures_by_year(name, text) if name in LISTS else columns.cover_shares(text)
+    except ReadError as error:
+        raise InputError({name: str(error)}) from None
+
+
 def _result(title: str, quote: Quote) -> dict[str, Any]:
     debt = {f"debt_{name}": value for name, value in vars(quote.debt).items()} if quote.debt else {}
-    said = {"offer": title, "status": "quoted", "notes": " ".join(quote.warnings + quote.notes)}
+    assert quote.stages
+    assert quote.life_expectancy
+    later = (
+        f"{words.money(stage.instalment)} in years {stage.from_year} to {stage.to_year}"
+        for stage in quote.stages[1:]
+    )
+    said = {
+        "offer": title,
+        "status": "quoted",
+        "notes": " ".join(quote.warnings + quote.notes),
+        "later_premiums": "; ".join(later) or None,
+        "waiting_months": debt.get("debt_months"),
+        "refund": debt.get("debt_refund"),
+        "life_expectancy": quote.life_expectancy.rated,
+    }
     return {name: value for name, value in (vars(quote) | debt | said).items() if name in COLUMNS}

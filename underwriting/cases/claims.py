@@ -18,7 +18,8 @@ from foundation.records import as_json, record
 from underwriting.cases import history
 from underwriting.cases.offers import quote_of
 from underwriting.models import Case, Offer
-from underwriting.quoting.answers import DebtAnswer
+from underwriting.quoting.answers import DebtAnswer, Quote
+from underwriting.terms.names import PAYMENTS_A_YEAR
 
 CAUSES = {"illness": "Illness or natural causes", "accident": "Accident", "other": "Other"}
 
@@ -40,6 +41,7 @@ class Claim:
     debt_waived: Decimal
     amount_payable: Decimal
     working: list[str]
+    refund: Annotated[Decimal | None, "Of premiums, on a natural death in a waiting period."] = None
 
 
 def accepted_offer(case: Case) -> Offer:
@@ -93,7 +95,7 @@ def _payable(case: Case, day: date, *, accident: bool) -> Claim:
         f"Cover started on {words.day(case.start_date)}. The death, on {words.day(day)}, is in "
         f"policy year {year}, which runs from {words.day(began)} to {words.day(ends)}."
     ]
-    face, debt, waived = case.sum_assured, nil, nil
+    face, debt, waived, refund = case.sum_assured, nil, nil, None
     if case.plan == "pure_endowment":
         face = nil
         working.append("A pure endowment pays nothing on death.")
@@ -102,9 +104,18 @@ def _payable(case: Case, day: date, *, accident: bool) -> Claim:
         ended = words.day(anniversary(case, len(quote.schedule)))
         verb = "matured" if case.plan == "endowment" else "expired"
         working.append(f"The policy {verb} on {ended}, so nothing is payable on this death.")
+    elif quote.debt and quote.debt.months:
+        face = _cover(case, quote, year, working)
+        refund = _refund(case, quote, day, working)
+        if refund is not None and accident:
+            working[-1:] = ["An accident in the waiting period is paid in full."]
+            waived, refund = face - min(refund, face), None
+        elif refund is not None:
+            refund = min(refund, face)
+            debt = face - refund
     else:
-        row = quote.schedule[min(year, len(quote.schedule)) - 1]
-        debt = row.debt
+        face = _cover(case, quote, year, working)
+        debt = quote.schedule[min(year, len(quote.schedule)) - 1].debt
         working.append(_debt_in_words(quote.debt, year, debt, face))
         if quote.debt and debt and accident:
             waives = quote.debt.waived_on_accident
@@ -124,7 +135,45 @@ def _payable(case: Case, day: date, *, accident: bool) -> Claim:
         debt_waived=waived,
         amount_payable=face - debt,
         working=working,
+        refund=refund,
     )
+
+
+def _cover(case: Case, quote: Quote, year: int, working: list[str]) -> Decimal:
+    if case.plan != "decreasing_term":
+        return case.sum_assured
+    cover = quote.schedule[year - 1].cover
+    working.append(f"The cover falls with the loan, and in year {year} is {words.money(cover)}.")
+    return cover
+
+
+def _refund(case: Case, quote: Quote, day: date, working: list[str]) -> Decimal | None:
+    """Of the instalments that had fallen due. It is None once the wait is over."""
+    wait = quote.debt
+    assert wait
+    assert wait.months
+    assert wait.refunded_instalment is not None
+    start, died = np.array([[case.start_date], [day]], dtype="datetime64[D]")
+    last_day = dates.months_on(start, np.array([wait.months]))[0].item() - timedelta(days=1)
+    ends = "ends" if day <= last_day else "ended"
+    working.append(
+        f"The waiting period of {words.months(wait.months)} {ends} on {words.day(last_day)}"
+        + (", so the death is within it." if day <= last_day else ", so nothing is deducted.")
+    )
+    if day > last_day:
+        return None
+    a_year = PAYMENTS_A_YEAR[case.frequency]
+    due = int(dates.completed_months(start, died)[0]) * a_year // 12 + 1
+    due = min(due, quote.premium_term * a_year)
+    refund = cents(due * wait.refunded_instalment * Decimal(repr(wait.refund)))
+    working.append(
+        f"It pays {words.percent(wait.refund, 2)} of the {words.counted(due, 'premium')} of "
+        f"{words.money(wait.refunded_instalment)} that had fallen due"
+        f"{', leaving out the flat extra' * bool(quote.flat_extra_years)}: {words.money(refund)}."
+        if wait.refund
+        else "A natural death within it pays nothing."
+    )
+    return refund
 
 
 def _debt_in_words(terms: DebtAnswer | None, year: int, debt: Decimal, face: Decimal) -> str:

@@ -15,17 +15,22 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.money import CENT
 from foundation.storage import sqlite
+from tabular.keywords import spelt
 from underwriting.cases import history
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
 from underwriting.models import Case, PersonalDetails, Product
 from underwriting.quoting import risk
-from underwriting.quoting.proposal import Proposal, proposal_from
+from underwriting.quoting.proposal import proposal_from
+from underwriting.terms.fields import in_groups
 from underwriting.terms.names import FREQUENCY_NAMES
 from underwriting.terms.requests import LifeSerializer
 
 ERASED = "(erased)"
-_COVER = ("age", "sex", "smoker", "plan", "term", "premium_term", "sum_assured", "rating")
-_DETAILS = ("applicant", "address", "notes", "impairments", "frequency", "birth_date", "start_date")
+_COVER = (
+    *("age", "sex", "smoker", "frequency", "rating"),
+    *(field.name for field in in_groups("cover")),
+)
+_DETAILS = ("applicant", "address", "notes", "impairments", "birth_date", "start_date")
 _OPEN = (Case.Status.DRAFT, Case.Status.REFERRED, Case.Status.APPROVED, Case.Status.OFFERED)
 
 
@@ -61,7 +66,8 @@ def quote_request(case: Case) -> dict[str, Any]:
 
 def _apply(case: Case, values: Mapping[str, Any]) -> None:
     product = Product.find(values["product"], "product").latest()
-    values = {**values, "rating": rating_of(values["impairments"])}
+    premium_term = values.get("premium_term") or values.get("term")
+    values = {**values, "rating": rating_of(values["impairments"], premium_term=premium_term)}
     values.setdefault("start_date", timezone.localdate())
     try:
         proposal = proposal_from(values, product=product)
@@ -69,22 +75,11 @@ def _apply(case: Case, values: Mapping[str, Any]) -> None:
         raise refusal.renamed(
             {name: "impairments" for name in refusal.errors if name.startswith("rating")}
         ) from None
-    require_frequency(proposal, values["frequency"])
     for name in (*_COVER, *_DETAILS):
         setattr(case, name, values.get(name))
     case.term = case.term if case.plan != "whole_life" else None
     case.sex, case.age, case.product = case.sex or "", proposal.age, product
     case.extra_mortality = risk.extra_mortality(proposal)
-
-
-def require_frequency(proposal: Proposal, frequency: str) -> None:
-    if frequency == "yearly":
-        return
-    if proposal.premium_term == 1:
-        raise InputError({"frequency": "A single premium is paid all at once."})
-    if frequency not in proposal.conditions.premium_factors:
-        message = f"This product does not offer {FREQUENCY_NAMES[frequency].lower()} premiums."
-        raise InputError({"frequency": message})
 
 
 def _taken(reference: str) -> InputError:
@@ -132,6 +127,8 @@ def update_case(*, user: User, case: Case, data: Any) -> Case:
     present = inputs_of(case)
     if isinstance(data, Mapping) and data.get("birth_date"):
         present["age"] = None
+    if isinstance(data, Mapping) and spelt(data.get("plan", case.plan), [case.plan]) != case.plan:
+        present["loan_interest"] = None
     values = fields.validated(CaseChangeSerializer, fields.merged(present, data))
     try:
         with history.changing(
@@ -162,10 +159,10 @@ def _update(change: history.Change, user: User, values: dict[str, Any]) -> None:
         for name in editable:
             setattr(case, name, values[name])
         return
-    before, product = (quote_request(case), case.frequency, case.product.name), case.product
+    before, product = (quote_request(case), case.product.name), case.product
     case.reference = values.get("reference") or case.reference
     _apply(case, values)
-    if (quote_request(case), case.frequency, case.product.name) == before:
+    if (quote_request(case), case.product.name) == before:
         case.product = product
         return
     case.terms_set_by = user

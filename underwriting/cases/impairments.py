@@ -2,16 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from rest_framework import serializers
 
 from actuarial import InputError
+from actuarial.by_year import remaining
 from foundation import fields, words
-from underwriting.terms.ratings import DEBITS, Rating
+from underwriting.terms import written
+from underwriting.terms.ratings import DEBITS, LISTS, Rating
 
+Row = Mapping[str, Any]
 # Each kind's unit, the rating field that it adds to, and the field for how long it lasts.
 KINDS = {debit.kind: (debit.unit, name, debit.lasts) for name, debit in DEBITS.items()}
+_LIST_FOR = {single: name for name, single in LISTS.items()}
 
 
 class ImpairmentSerializer(fields.Strict):
@@ -21,52 +27,97 @@ class ImpairmentSerializer(fields.Strict):
         min_value=-1000, max_value=5000, help_text="A debit, or if negative a credit. 50 is +50%."
     )
     years = fields.Whole(min_value=1, allow_null=True, default=None, help_text="Null for life.")
+    tapering = serializers.BooleanField(
+        required=False, help_text="It falls by equal steps to nothing, over its years."
+    )
 
     def validate(self, row: dict[str, Any]) -> dict[str, Any]:
         if row["kind"] == "added_years" and (row["years"] or row["amount"] % 1):
             raise serializers.ValidationError(
                 {"amount": "Years added are whole, and last for life."}
             )
+        if row["kind"] == "life_expectancy" and (row["years"] or not 0.5 <= row["amount"] <= 150):
+            raise serializers.ValidationError(
+                {"amount": "Give the years still to live here, and leave the period empty."}
+            )
+        if not row.get("tapering"):
+            row.pop("tapering", None)
+        elif not row["years"]:
+            raise serializers.ValidationError({"years": "Say over how many years it wears off."})
         return row
 
 
-def rating_of(impairments: Sequence[Mapping[str, Any]]) -> dict[str, float]:
-    rating: dict[str, float] = {}
+def rating_of(impairments: Sequence[Row], *, premium_term: int | None = None) -> dict[str, Any]:
+    """Debits that last equally long give one figure, and any others give a list by year."""
+    rating: dict[str, Any] = {}
     for kind, (unit, name, lasts) in KINDS.items():
         rows = [row for row in impairments if row["kind"] == kind and row["amount"]]
+        if kind == "life_expectancy" and len(rows) > 1:
+            raise InputError({"impairments": "A life has one expectation. Give it once."})
         periods = {row["years"] for row in rows}
-        if len(periods) > 1:
-            raise InputError(
-                {
-                    "impairments": f"Debits in {unit} can be added only if they last equally long. "
-                    "Enter the temporary one as extra deaths per 1,000, or as a flat extra."
-                }
-            )
-        total = sum(Decimal(repr(row["amount"])) for row in rows)
-        if not total:
+        is_level = len(periods) < 2 and not any(row.get("tapering") for row in rows)
+        totals = (
+            [sum((Decimal(repr(row["amount"])) for row in rows), Decimal(0))]
+            if is_level
+            else _by_year(rows, premium_term if kind == "flat_extra" else None)
+        )
+        if not any(totals):
             continue
-        if total < 0 and kind in ("per_mille", "flat_extra"):
+        if min(totals) < 0 and kind in ("per_mille", "flat_extra"):
             raise InputError({"impairments": f"The credits in {unit} outweigh the debits."})
-        rating[name] = float(1 + total / 100 if kind == "extra_mortality" else total)
+        if max(totals) > 1000 and kind == "flat_extra":
+            raise InputError({"impairments": "Flat extras come to at most 1,000 per 1,000."})
+        figures = [float(1 + each / 100 if name == "multiple" else each) for each in totals]
+        if not is_level:
+            rating[_LIST_FOR[name]] = figures
+            continue
+        rating[name] = int(figures[0]) if kind == "added_years" else figures[0]
         if years := periods.pop():
             rating[lasts] = years
-    return rating | ({"added_years": int(rating["added_years"])} if "added_years" in rating else {})
+    return rating
 
 
-def from_rating(rating: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """One unnamed impairment for each part of a quote's rating."""
-    return [
-        {
-            "description": "",
-            "kind": debit.kind,
-            "amount": round((amount - 1) * 100, 9) if name == "multiple" else float(amount),
-            "years": years,
-        }
-        for name, (debit, amount, years) in Rating(rating).parts.items()
+def _by_year(rows: Sequence[Row], ends: int | None) -> list[Decimal]:
+    """To a year after the longest period. A debit with no period stops at ``ends``, if sooner."""
+    t = np.arange(max(row["years"] or 0 for row in rows) + 1)
+    totals = sum(
+        row["amount"] * remaining(t, row["years"] or ends or len(t), bool(row.get("tapering")))
+        for row in rows
+    )
+    return [Decimal(f"{total:.9f}") + 0 for total in np.asarray(totals).tolist()]
+
+
+def from_rating(stated: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Unnamed impairments that add up to a quote's rating."""
+    rating = Rating(stated)
+
+    def row(name: str, amount: float, years: int | None, **more: bool) -> dict[str, Any]:
+        debit = {"kind": DEBITS[name].kind, "amount": round(amount, 9), "years": years}
+        return {"description": "", **debit, **more}
+
+    def in_unit(name: str, figure: float) -> float:
+        return (figure - 1) * 100 if name == "multiple" else float(figure)
+
+    rows = [
+        row(name, in_unit(name, part.amount), part.years) for name, part in rating.parts.items()
     ]
+    if rating.temporary:
+        extra, years, tapers = rating.temporary
+        rows.append(row("multiple", extra, years, tapering=tapers))
+    for name, listed in rating.lists.items():
+        figures = [in_unit(name, figure) for figure in listed]
+        rows.append(row(name, figures[-1], None))
+        rows += [row(name, a - b, year) for year, (a, b) in enumerate(pairwise(figures), 1)]
+    return [each for each in rows if each["amount"]]
 
 
-def describe(row: Mapping[str, Any]) -> str:
-    unit = KINDS[row["kind"]][0]
+def describe(row: Row, *, in_full: bool = False) -> str:
+    """``in_full`` adds the other names for a debit in per cent."""
+    unit, name, _ = KINDS[row["kind"]]
     amount = f"{row['amount']:+g}{'' if unit[0] == '%' else ' '}{unit}"
-    return amount + (f" for {words.years(row['years'])}" if row["years"] else "")
+    if name == "life_expectancy":
+        return DEBITS[name].words(row["amount"])
+    if in_full and name == "multiple" and row["amount"] > -100:
+        amount = written.understood(1 + row["amount"] / 100) + "," * bool(row["years"])
+    how = "wearing off over" if row.get("tapering") else "for"
+    return amount + (f" {how} {words.years(row['years'])}" if row["years"] else "")

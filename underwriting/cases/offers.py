@@ -7,17 +7,20 @@ from typing import Any
 from django.utils import timezone
 
 from actuarial import InputError, Schedule
+from actuarial.terms import TERMS
+from actuarial.waiting import Wait
 from foundation import __version__, fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.json import in_order
 from foundation.records import as_json, from_json
 from underwriting.cases import history
-from underwriting.cases.editing import quote_request, require_frequency
+from underwriting.cases.editing import quote_request
 from underwriting.models import Case, Offer
-from underwriting.quoting import risk
+from underwriting.quoting import risk, waiting
 from underwriting.quoting.answers import Quote
 from underwriting.quoting.options import Comparison
+from underwriting.quoting.payments import Payments
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.quotes import answer
 from underwriting.quoting.request import QuestionSerializer
@@ -29,12 +32,21 @@ MOST_OFFERS = 6
 
 def quote_of(offer: Offer) -> Quote:
     quote = from_json(Quote, offer.answer)
+    if quote.stages is None:  # The first release stored none.
+        frequency = "yearly" if offer.withdrawn_at else offer.case.frequency
+        payments = Payments.of(frequency, offer.product)
+        quote = replace(
+            quote,
+            frequency=payments.frequency,
+            instalment=payments.instalment(quote.premium),
+            stages=payments.stages(quote.schedule),
+        )
     return replace(quote, instalments=in_order(quote.instalments, PAYMENTS_A_YEAR))
 
 
 def summary(quote: Quote) -> str:
     debt = quote.debt.description if quote.debt else "full cover"
-    return f"{words.money(quote.premium)} a year, with {debt}"
+    return f"{words.money(quote.instalment or quote.premium)} {quote.each_payment}, with {debt}"
 
 
 def _require_draft(case: Case) -> None:
@@ -49,7 +61,6 @@ def _current_proposal(case: Case) -> Proposal:
     _require_draft(case)
     case.product = case.product.latest()
     proposal = proposal_from(quote_request(case), product=case.product)
-    require_frequency(proposal, case.frequency)
     case.extra_mortality = risk.extra_mortality(proposal)
     return proposal
 
@@ -96,6 +107,29 @@ def add_usual_offers(*, user: User, case: Case) -> list[Offer]:
         return added
 
 
+def add_suggested_offer(*, user: User, case: Case) -> Offer:
+    """The debt that follows the extra deaths."""
+    with history.changing(case, user=user, action="offer_saved") as change:
+        proposal = _current_proposal(change.case)
+        if not (option := Comparison(proposal, {}).suggested()):
+            message = "No debt that the product allows can follow this risk and replace the extra."
+            raise ConflictError({"status": message})
+        return _freeze(change, user, proposal, option.question)
+
+
+def suggestion(case: Case) -> Quote | None:
+    """What :func:`add_suggested_offer` would save, unless the case has it already."""
+    try:
+        proposal = proposal_from(quote_request(case), product=case.product.latest())
+        option = Comparison(proposal, {}).suggested()
+    except InputError:
+        return None
+    present = [summary(quote_of(offer)) for offer in case.current_offers]
+    return (
+        option.quote if option and option.quote and summary(option.quote) not in present else None
+    )
+
+
 def find_offer(case: Case, number: int) -> Offer:
     if offer := case.offers.filter(number=number, withdrawn_at=None).first():
         return offer
@@ -122,5 +156,13 @@ def debt_of(offer: Offer, proposal: Proposal) -> Debt | None:
     """The debt that an offer states, on any proposal."""
     if not (debt := quote_of(offer).debt):
         return None
+    if debt.months:
+        return waiting.as_debt(proposal, Wait(debt.months, debt.refund or 0.0))
     shape = Schedule.from_cover(debt.cover)[0] if debt.cover else debt.shape
     return Debt(proposal, shape, debt.fraction, debt.term)
+
+
+def rating_terms(offer: Offer) -> dict[str, Any]:
+    """The core's terms for the rating that was priced."""
+    stored = offer.answer.get("rating_terms", offer.request.get("rating", {}))
+    return {name: value for name, value in stored.items() if name in TERMS}

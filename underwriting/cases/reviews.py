@@ -4,19 +4,19 @@ The change takes effect at an anniversary. Its net cost is the reserve that the 
 with the same premium, less the reserve that the office holds for it.
 """
 
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
 
-from actuarial import InputError
+from actuarial import Contracts, InputError
+from actuarial.terms import DEFAULTS, RATING
 from foundation import fields, words
 from foundation.errors import ConflictError
 from foundation.money import cents
 from foundation.records import record
 from underwriting.cases.claims import accepted_offer, anniversary, years_in_force
 from underwriting.cases.editing import quote_request
-from underwriting.cases.offers import debt_of
+from underwriting.cases.offers import debt_of, rating_terms
 from underwriting.models import Case
 from underwriting.quoting.proposal import proposal_from
 from underwriting.terms.ratings import Rating
@@ -26,7 +26,9 @@ from underwriting.terms.requests import REQUEST_NAMES, RatingSerializer
 class ReviewInputSerializer(fields.Strict):
     date = fields.Day(help_text="The change takes effect at the first anniversary from this day.")
     rating = RatingSerializer(
-        required=False, help_text="As at issue, unless given. Its years count from issue."
+        required=False,
+        help_text="As at issue, unless given. Its years count from issue, and an expectation of "
+        "life from the review.",
     )
     keep = fields.Share(default=0.0, help_text="The share of the debt that stays. 0 lifts it.")
 
@@ -63,19 +65,20 @@ def review(*, case: Case, data: Any) -> Review:
             else "This policy has no debt."
         )
         raise InputError({"date": cause})
-    now = replace(
-        before.proposal,
-        rating=rating,
-        policy=before.proposal.policy.standard().changed(**rating.on_mortality),
-    )
-    try:
-        kept, lifted = (
-            replace(before, proposal=now, fraction=before.fraction * n).contract for n in (1, 0)
-        )
-    except InputError as refusal:
-        raise refusal.renamed(REQUEST_NAMES | {"debt_term": "rating"}) from None
-
     held, amount, keep = before.contract, float(case.sum_assured), values["keep"]
+    if before.wait and 0 < keep < 1:
+        raise InputError({"keep": "A waiting period is lifted whole, or not at all."})
+    try:
+        terms = rating_terms(offer)
+        if "rating" in values:
+            terms = rating.on_mortality(before.proposal.policy, held.basis, duration=t)
+        now = held.policies.changed(**{name: DEFAULTS[name] for name in RATING} | terms)
+        kept, lifted = (Contracts.of(each, held.basis) for each in (now, now.without_debt()))
+    except InputError as refusal:
+        raise refusal.renamed(
+            REQUEST_NAMES | dict.fromkeys(("debt_term", "waiting_months"), "rating")
+        ) from None
+
     premium, annuity = held.net_premium[0], float(kept.annuity_due[t, 0])
     reserve = amount * float(held.benefits[t, 0] - premium * held.annuity_due[t, 0])
     needed = amount * float(kept.benefits[t, 0] - premium * annuity)
@@ -86,7 +89,7 @@ def review(*, case: Case, data: Any) -> Review:
     return Review(
         effective_date=anniversary(case, t),
         duration=t,
-        rating=str(rating),
+        rating=rating.understood,
         debt_before=cents(debt),
         debt_after=cents(debt * keep),
         cost_of_cover=cents(cost),

@@ -51,6 +51,7 @@ class CaseSerializer(CaseSummarySerializer):
     sex = s.CharField(allow_blank=True)
     smoker = s.BooleanField(allow_null=True)
     premium_term = s.IntegerField(allow_null=True)
+    loan_interest = s.FloatField(allow_null=True)
     frequency = s.CharField()
     impairments = ImpairmentSerializer(many=True)
     extra_mortality = s.FloatField(help_text="The whole rating in per cent, as limits see it.")

@@ -6,8 +6,10 @@ from django.db import transaction
 
 from bases.basis import ready
 from bases.models import Basis
+from underwriting.models import Product
 from underwriting.products.saving import save_product
 
+FUNERAL = "Sample funeral plan"
 _SYNTHETIC = "A synthetic product, to try the site with."
 _OFFICE_TERMS = {
     "description": _SYNTHETIC,
@@ -34,6 +36,22 @@ READY: dict[str, dict[str, Any]] = {
         "currency": "USD",
         "accident_rate": 0.0003,
     },
+    FUNERAL: {
+        "description": "A synthetic funeral plan, on which every life waits two years.",
+        "basis": ready.MARX,
+        "plans": ["whole_life"],
+        "limits": {
+            "min_age": 50,
+            "max_age": 80,
+            "min_sum_assured": 1000,
+            "max_sum_assured": 25000,
+        },
+        "loading": {"share": 0.2, "fee": 36},
+        "premium_factors": {"monthly": 0.085},
+        "debt_shapes": ["waiting"],
+        "accident_rate": 0.001,
+        "waiting": {"months": 24, "refund": 1.1, "required": True},
+    },
 }
 
 
@@ -44,3 +62,7 @@ def install_ready() -> None:
         ready.install()
         for name, product in READY.items():
             save_product(user=None, data={"name": name, **product})
+    # The first release had no funeral plan.
+    is_lacking = not Product.objects.filter(name__iexact=FUNERAL).exists()
+    if is_lacking and Basis.objects.filter(name=ready.MARX).exists():
+        save_product(user=None, data={"name": FUNERAL, **READY[FUNERAL]})

@@ -54,6 +54,21 @@ class FactorsSerializer(fields.Strict):
     monthly = _factor("monthly")
 
 
+class WaitingSerializer(fields.Strict):
+    """The product's usual waiting period, which quotes then offer beside the debts."""
+
+    months = fields.Whole(min_value=1, max_value=600)
+    refund = fields.Ratio(
+        min_value=0,
+        max_value=3,
+        default=0.0,
+        out_of_range="This is a multiple of the premiums paid, from 0 to 300%: 110% is 1.1.",
+    )
+    required = serializers.BooleanField(  # type: ignore[assignment]
+        default=False, help_text="Every life waits at least this long, and has no other debt."
+    )
+
+
 class BookRateSerializer(fields.Strict):
     plan = fields.Choice(list(PLANS))
     term = fields.Whole(required=False)
@@ -112,3 +127,4 @@ class ProductSerializer(fields.Strict, VersionSerializer):
         help_text="Above 0 if an accidental death waives the debt: the yearly rate of such deaths.",
     )
     surrender = SurrenderSerializer(allow_null=True, default=None)
+    waiting = WaitingSerializer(allow_null=True, default=None)

@@ -4,10 +4,11 @@ from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from foundation.records import record
+from underwriting.terms.names import EACH_PAYMENT
 
 # What to solve for, with the debt and the target, as a request states them.
 Question = dict[str, Any]
-OptionKind = Literal["extra_premium", "debt", "mix"]
+OptionKind = Literal["extra_premium", "debt", "mix", "waiting", "suggested"]
 
 
 @record
@@ -21,6 +22,10 @@ class DebtAnswer:
     description: str
     cover: Annotated[list[float] | None, "For a schedule."] = None
     nearest_term: Annotated[int | None, "When the term was solved for."] = None
+    months: Annotated[int | None, "For a waiting period."] = None
+    refund: Annotated[float | None, "Times the premiums paid, on a natural death in it."] = None
+    refunded_instalment: Annotated[Decimal | None, "Each payment, less any flat extra."] = None
+    nearest_months: Annotated[int | None, "When the wait was solved for."] = None
 
 
 @record
@@ -35,6 +40,31 @@ class Year:
     extended_years: int | None = None
     extended_days: int | None = None
     extended_endowment: Decimal | None = None
+    deaths_per_mille: Annotated[float | None, "Of such lives at the year's start."] = None
+    extra_deaths_per_mille: Annotated[float | None, "Above a standard life's."] = None
+
+    @property
+    def cover(self) -> Decimal:
+        """Before the debt."""
+        return self.death_benefit + self.debt
+
+
+@record
+class Stage:
+    """Some years in which the premium stays the same."""
+
+    from_year: int
+    to_year: int
+    premium: Decimal
+    instalment: Decimal
+
+
+@record
+class Expectancy:
+    """Complete expectations of life, in years."""
+
+    standard: float
+    rated: float
 
 
 @record
@@ -54,7 +84,7 @@ class Step:
 @record
 class Quote:
     standard_premium: Decimal
-    rated_premium: Annotated[Decimal, "For full cover, with no debt."]
+    rated_premium: Annotated[Decimal, "With no debt, but for a wait that every life has."]
     premium: Decimal
     extra_premium: Decimal
     extra_per_mille: float
@@ -72,6 +102,17 @@ class Quote:
     rounding: Rounding | None
     working: list[Step]
     schedule: list[Year]
+    # An offer that an earlier release stored lacks these.
+    rating: Annotated[str | None, "What was understood, in words."] = None
+    rating_terms: Annotated[dict[str, Any] | None, "The same, as a policy file takes it."] = None
+    life_expectancy: Expectancy | None = None
+    frequency: str | None = None
+    instalment: Annotated[Decimal | None, "Each payment in the first year."] = None
+    stages: list[Stage] | None = None
+
+    @property
+    def each_payment(self) -> str:
+        return "once" if self.premium_term == 1 else EACH_PAYMENT[self.frequency or "yearly"]
 
 
 @record
@@ -103,3 +144,4 @@ class Options:
     offers: list[Option]
     no_debt_because: str
     trades: list[Trade]
+    suggested: Annotated[Option | None, "The debt that follows the extra deaths."] = None

@@ -5,16 +5,20 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from actuarial import InputError, UnreachableError, carment
+import numpy as np
+
+from actuarial import UnreachableError, carment
+from actuarial.debts import SHAPES
 from foundation import words
 from foundation.fields import validated
 from foundation.money import cents
+from underwriting.quoting import risk
 from underwriting.quoting.answers import Option, OptionKind, Options, Point, Question, Quote, Trade
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.quotes import answer
 from underwriting.quoting.request import OptionsRequestSerializer
-from underwriting.quoting.solving import OutOfReachError, target_of
-from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
+from underwriting.quoting.solving import TARGETS, OutOfReachError, require_one_target, target_of
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
 
 
 def options(request: Any) -> Options:
@@ -41,7 +45,15 @@ class Comparison:
                 SCHEDULE,
                 {"shape": SCHEDULE, "cover": stated.get("cover", [])},
             )
-        self._target = {name: asked[name] for name in ("premium", "extra_premium") if name in asked}
+        self._wait = {name: stated[name] for name in ("months", "refund") if name in stated}
+        if self._shape == WAITING or self._wait:
+            # Anything else that is stated stays, to be refused.
+            self._debt = {"shape": WAITING} | {n: stated[n] for n in stated if n != "months"}
+            self._shape = WAITING
+        self._wait |= asked.get("waiting", {})
+        if self._shape == WAITING and "refund" in self._wait:
+            self._debt["refund"] = self._wait["refund"]
+        self._target = {name: asked[name] for name in TARGETS if name in asked}
 
     @property
     def _no_debt_because(self) -> str:
@@ -61,18 +73,59 @@ class Comparison:
     def offers(self) -> list[Option]:
         full, _ = self._offer("extra_premium", "Extra premium only", {"solve": "premium"})
         if self._no_debt_because:
-            return [full]
-        debt_only, lowest = self._offer(
-            "debt", "Debt only", self._for_fraction({"extra_premium": 0})
-        )
-        proposal = self._proposal
+            return [full, *self._waiting()]
+        proposal, title = self._proposal, "Debt only"
+        if self._shape == WAITING:
+            title = "A longer wait only" if proposal.required_wait else "Waiting period only"
+        debt_only, lowest = self._offer("debt", title, self._for_target({"extra_premium": 0}))
         least = lowest or proposal.standard_premium + proposal.flat_extra
         halfway = {"premium": cents((least + proposal.rated_premium) / 2)}
-        mix, _ = self._offer("mix", "A mix", self._for_fraction(self._target or halfway))
-        return [full, debt_only, mix]
+        mix, _ = self._offer("mix", "A mix", self._for_target(self._target or halfway))
+        return [full, debt_only, mix, *self._waiting()]
 
-    def _for_fraction(self, target: Mapping[str, Any]) -> Question:
-        return {"solve": "fraction", "debt": self._debt, **target}
+    def _for_target(self, target: Mapping[str, Any]) -> Question:
+        solve = "term" if self._shape == WAITING else "fraction"
+        return {"solve": solve, "debt": self._debt, **target}
+
+    def _waiting(self) -> list[Option]:
+        """The wait that was asked for, or else the product's usual one."""
+        proposal, debt = self._proposal, {"shape": WAITING, **self._wait}
+        usual, question = proposal.conditions.usual_wait, {"solve": "premium"}
+        if "months" in debt:
+            pass
+        elif "waiting" in self._asked:
+            if self._shape == WAITING:  # The other offers have solved for it.
+                return []
+            question = {"solve": "term", **self._target}
+        elif usual and not (proposal.required_wait or self._no_debt_because):
+            if usual.months > 12 * proposal.longest_debt:
+                return []
+            debt["months"] = usual.months
+        else:
+            return []
+        return [self._offer("waiting", "Waiting period", question | {"debt": debt})[0]]
+
+    def suggested(self) -> Option | None:
+        """The debt that is largest when the extra share of deaths is, at the standard premium."""
+        proposal = self._proposal
+        shares = risk.extra_share(proposal)[: proposal.longest_debt]
+        if self._no_debt_because or not shares.max(initial=0) > 1e-4:
+            return None
+        weights = np.trim_zeros((shares / shares.max()).round(4), "b")
+        debt: dict[str, Any] = {"shape": SCHEDULE, "cover": (1 - weights).round(4).tolist()}
+        if (weights == 1).all():
+            debt = {"shape": "level", "term": len(weights)}
+        if debt["shape"] not in proposal.conditions.shapes:
+            return None
+        question = {"solve": "fraction", "debt": debt, "extra_premium": 0}
+        try:
+            found = answer(proposal, question)
+        except OutOfReachError:
+            return None
+        option = Option(
+            kind="suggested", title="Following the risk", question=question, quote=found
+        )
+        return option if found.debt else None
 
     def _offer(
         self, kind: OptionKind, title: str, question: Question
@@ -82,6 +135,12 @@ class Comparison:
         try:
             return replace(option, quote=answer(self._proposal, question)), None
         except OutOfReachError as refusal:
+            if question["debt"]["shape"] == WAITING:
+                reason = (
+                    "No waiting period can do it. Even with the longest, the premium is "
+                    f"{words.money(refusal.lowest)} a year."
+                )
+                return replace(option, reason=reason), refusal.lowest
             largest = words.percent(self._proposal.conditions.largest_debt)
             reason = (
                 f"This debt cannot do it. Even at {largest}, "
@@ -92,7 +151,7 @@ class Comparison:
     def _what_can(self, question: Question) -> str:
         """A longer debt, or one of another shape, or else the lowest premium that any gives."""
         lowest: list[tuple[Decimal, str]] = []
-        allowed = [each for each in self._proposal.conditions.debt_shapes if each != SCHEDULE]
+        allowed = [each for each in self._proposal.conditions.shapes if each in SHAPES]
         for shape in sorted(allowed, key=lambda each: (each != self._shape, each != "level")):
             try:
                 found = self._shortest(question, shape)
@@ -145,12 +204,14 @@ class Comparison:
         return trade
 
     def in_full(self) -> Options:
-        if len(self._target) > 1 and self._target["extra_premium"]:
-            raise InputError({"extra_premium": "Give a premium or an extra premium, not both."})
+        require_one_target(self._target)
         offers = self.offers()
-        tradeable = offers[1:] if self._shape != SCHEDULE else []
+        tradeable = [
+            offer for offer in offers if offer.kind in ("debt", "mix") and self._shape in SHAPES
+        ]
         return Options(
             offers=offers,
             no_debt_because=self._no_debt_because,
             trades=[trade for offer in tradeable if (trade := self._trade(offer))],
+            suggested=self.suggested(),
         )

@@ -19,16 +19,18 @@ from actuarial import (
     Policies,
     SurrenderScale,
 )
-from actuarial.checks import require_valid
+from actuarial.checks import LOAN_NEEDED, ONLY_DECREASING, require_valid
 from actuarial.dates import AGE_RULES
 from actuarial.debts import Shape
 from actuarial.loadings import Loading, RateBook, Tariff
 from actuarial.terms import DEFAULTS
+from actuarial.waiting import Wait, WaitPricer
 from bases.basis.choosing import chosen_basis, refuse_beside
 from foundation.money import cents
 from underwriting.models import Product
 from underwriting.products.pricing import scale_of
 from underwriting.products.rate_books import rate_book_for
+from underwriting.quoting.payments import Payments
 from underwriting.terms.conditions import Conditions
 from underwriting.terms.fields import in_groups
 from underwriting.terms.ratings import Rating
@@ -57,6 +59,8 @@ class Proposal:
     conditions: Conditions = field(default_factory=Conditions)
     surrender: SurrenderScale | None = None
     product: Product | None = None
+    payments: Payments = field(default_factory=Payments)
+    rating_terms: Mapping[str, Any] = field(default_factory=dict)  # as `policy` has them
 
     @property
     def age(self) -> int:
@@ -79,18 +83,31 @@ class Proposal:
     def longest_debt(self) -> int:
         return int(self.policy.longest_debt(self.basis.table.last_age)[0] * self.policy.on_death[0])
 
-    @cached_property
-    def tariff(self) -> Tariff:
-        return self.loading.tariff(self.policy, self.basis, float(self.sum_assured))
+    @property
+    def required_wait(self) -> Wait | None:
+        return self.conditions.required_wait if self.policy.on_death[0] else None
 
     @cached_property
+    def tariff(self) -> Tariff:
+        amount = float(self.sum_assured)
+        return self.loading.tariff(self.policy, self.basis, amount, wait=self.required_wait)
+
+    @cached_property
+    def flat_extras(self) -> list[Decimal]:
+        """In money, for each year of the policy."""
+        years, rates = self.rated.years, self.rating.flat_extras(self.premium_term)
+        charged = [cents(Decimal(repr(rate)) * self.sum_assured / 1000) for rate in rates[:years]]
+        return charged + [cents(0)] * (years - len(charged))
+
+    @property
     def flat_extra(self) -> Decimal:
-        return cents(Decimal(repr(self.rating.flat_extra.amount)) * self.sum_assured / 1000)
+        """The first year's."""
+        return self.flat_extras[0]
 
     @property
     def flat_extra_years(self) -> int:
-        years = min(self.rating.flat_extra.years or self.premium_term, self.rated.years)
-        return years if self.flat_extra else 0
+        """Up to the last year that has one."""
+        return max((year for year, each in enumerate(self.flat_extras, 1) if each), default=0)
 
     def quoted(self, net_premium: float) -> Decimal:
         """The first year's premium in money, for a net premium per unit."""
@@ -100,18 +117,28 @@ class Proposal:
     def standard_premium(self) -> Decimal:
         return cents(self.tariff.standard_premium)
 
-    @property
+    @cached_property
     def rated_premium(self) -> Decimal:
-        return self.quoted(float(self.rated.net_premium[0]))
+        wait = self.required_wait
+        contract = self.wait_pricer(wait.refund).contract(wait.months) if wait else self.rated
+        return self.quoted(float(contract.net_premium[0]))
+
+    @property
+    def tolerance(self) -> float:
+        """A premium that rounds to the target reaches it, unless cents are coarse for the sum."""
+        return min(0.005 / self.tariff.scale, 1e-6)
+
+    def wait_pricer(self, refund: float) -> WaitPricer:
+        amount, tariff = float(self.sum_assured), self.tariff
+        return WaitPricer(self.rated, refund, tariff.scale / amount, tariff.fixed / amount)
 
     @cached_property
     def _pricers(self) -> dict[Shape, DebtPricer]:
         return {}
 
     def pricer(self, shape: Shape) -> DebtPricer:
-        """A premium that rounds to the target reaches it, unless cents are coarse for the sum."""
-        tolerance = min(0.005 / self.tariff.scale, 1e-6)
-        made = DebtPricer(self.policy, self.basis, shape, self.conditions.largest_debt, tolerance)
+        largest = self.conditions.largest_debt
+        made = DebtPricer(self.policy, self.basis, shape, largest, self.tolerance)
         return self._pricers.setdefault(shape, made)
 
     @property
@@ -154,6 +181,10 @@ def proposal_from(
     if product is None and "product" in values:
         refuse_beside("product", values, _SET_BY_PRODUCT)
         product = Product.find(values["product"], "product")
+    if values.get("rating", {}).get("temporary_extra_mortality"):
+        names["multiple_by_year"] = REQUEST_NAMES["temporary_extra_mortality"]
+    # At this stage the only wait is the product's own.
+    names |= {"waiting_months": "term", "refund": "sum_assured"}
     if product:
         names["office_rates"] = names.get("age", "age")
     try:
@@ -179,13 +210,17 @@ def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool)
         term=cover["term"],
         sum_assured=None if any_sum else values["sum_assured"],
     )
-    policy = Policies.of(
+    require_loan(values)
+    life = Policies.of(
         age=age,
         **cover,
-        **rating.on_mortality,
         accident_rate=product.accident_rate if product else values.get("accident_rate", 0),
     )
     basis = assumptions.basis_for(sex, smoker)
+    if "life_expectancy" in rating.stated:
+        require_valid(life, basis)
+    terms = rating.on_mortality(life, basis)
+    policy = life.changed(**terms)
     require_valid(policy, basis)
     if "loading" in values and "office_rates" in values:
         raise InputError({"office_rates": "Give a loading or office rates, not both."})
@@ -195,8 +230,27 @@ def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool)
     elif "office_rates" in values:
         loading = RateBook(values["office_rates"])
     scale = scale_of(product.surrender if product else values.get("surrender"))
+    payments = Payments.of(values.get("frequency", "yearly"), product)
     proposal = Proposal(
-        basis, policy, values["sum_assured"], rating, loading, conditions, scale, product
+        basis,
+        policy,
+        values["sum_assured"],
+        rating,
+        loading,
+        conditions,
+        scale,
+        product,
+        payments,
+        terms,
     )
-    proposal.tariff  # noqa: B018 (it is refused here if the rate book lacks the age)
+    if proposal.premium_term == 1 and payments.a_year > 1:
+        raise InputError({"frequency": "A single premium is paid all at once."})
+    proposal.rated_premium  # noqa: B018 (a rate book that lacks the age is refused here)
     return proposal
+
+
+def require_loan(values: Mapping[str, Any]) -> None:
+    if values["plan"] == "decreasing_term" and "loan_interest" not in values:
+        raise InputError({"loan_interest": LOAN_NEEDED})
+    if values["plan"] != "decreasing_term" and "loan_interest" in values:
+        raise InputError({"loan_interest": ONLY_DECREASING})

@@ -11,11 +11,11 @@ from actuarial.surrender import Nonforfeiture
 from foundation import words
 from foundation.fields import validated
 from foundation.money import cents, to_step
-from underwriting.quoting import practical, risk
+from underwriting.quoting import practical, risk, waiting
 from underwriting.quoting.answers import DebtAnswer, Quote, Rounding, Year
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.request import QuoteRequestSerializer
-from underwriting.quoting.solving import Debt, OutOfReachError, solve
+from underwriting.quoting.solving import Debt, OutOfReachError, require_one_target, solve
 from underwriting.quoting.working import working
 from underwriting.terms.requests import REQUEST_NAMES
 
@@ -40,24 +40,29 @@ def answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
 
 def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
     notes = proposal.notes
-    debt = solve(proposal, question, notes)
+    require_one_target(question)
+    solver = waiting.solve if waiting.applies(proposal, question) else solve
+    debt = solver(proposal, question, notes)
     premium, rounding = proposal.quoted(float(_contract(proposal, debt).net_premium[0])), None
     if question.get("practical") is not None:
         debt, premium, rounding = _made_practical(proposal, debt, premium, question["practical"])
-    if proposal.flat_extra:
-        notes.append(
-            f"The premium includes a flat extra of {words.money(proposal.flat_extra)} a year for "
-            f"{words.years(proposal.flat_extra_years)}. No debt replaces it."
-        )
-    waived = bool(debt) and proposal.policy.has("accident_rate")
-    schedule = _schedule(proposal, _contract(proposal, debt), premium)
+    if proposal.flat_extra_years:
+        notes.append(_flat_extra_in_words(proposal))
+    waived = bool(debt and (debt.wait or proposal.policy.has("accident_rate")))
+    schedule, payments = _schedule(proposal, _contract(proposal, debt), premium), proposal.payments
+    instalments = {
+        frequency: cents(premium * Decimal(repr(factor)))
+        for frequency, factor in proposal.conditions.premium_factors.items()
+    }
+    if payments.a_year > 1:
+        instalments[payments.frequency] = payments.instalment(premium)
     return Quote(
         standard_premium=proposal.standard_premium,
         rated_premium=proposal.rated_premium,
         premium=premium,
         extra_premium=premium - proposal.standard_premium,
         extra_per_mille=float((premium - proposal.standard_premium) * 1000 / proposal.sum_assured),
-        debt=_debt(debt, waived) if debt else None,
+        debt=_debt(debt, waived, premium) if debt else None,
         notes=notes,
         warnings=risk.warnings(proposal, debt, schedule[0]),
         age=proposal.age,
@@ -66,15 +71,26 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         premium_term=proposal.premium_term,
         flat_extra=proposal.flat_extra,
         flat_extra_years=proposal.flat_extra_years,
-        instalments={
-            frequency: cents(premium * Decimal(repr(factor)))
-            for frequency, factor in proposal.conditions.premium_factors.items()
-        },
+        instalments=instalments,
         equivalent_years=risk.equivalent_years(proposal),
         rounding=rounding,
         working=working(proposal, debt),
         schedule=schedule,
+        rating=risk.understood(proposal),
+        rating_terms=dict(proposal.rating_terms),
+        life_expectancy=risk.life_expectancy(proposal),
+        frequency=payments.frequency,
+        instalment=payments.instalment(premium),
+        stages=payments.stages(schedule),
     )
+
+
+def _flat_extra_in_words(proposal: Proposal) -> str:
+    years = proposal.flat_extra_years
+    charge = f"of {words.money(proposal.flat_extra)} a year for {words.years(years)}"
+    if len(set(proposal.flat_extras[:years])) > 1:
+        charge = f"that changes by year, from {words.money(proposal.flat_extra)} in the first"
+    return f"The premium includes a flat extra {charge}. No debt replaces it."
 
 
 def _contract(proposal: Proposal, debt: Debt | None) -> Contracts:
@@ -85,15 +101,15 @@ def _made_practical(
     proposal: Proposal, exact: Debt | None, premium: Decimal, asked: Mapping[str, Any]
 ) -> tuple[Debt | None, Decimal, Rounding]:
     """The client pays the exact offer's premium, rounded, for the rounded debt."""
-    if asked and not exact:
+    if asked and (not exact or exact.wait):
         raise InputError({"practical": "This offer has no debt to round."})
-    debt = practical.rounded(exact, asked) if exact else None
+    debt = practical.rounded(exact, asked) if exact and not exact.wait else exact
     step = proposal.conditions.premium_step
     charged = max(step, to_step(premium - proposal.flat_extra, step))
     contract = _contract(proposal, debt)
     gain = float(charged) - proposal.tariff.office(float(contract.net_premium[0]))
     rounding = Rounding(
-        exact_debt=_debt(exact, False) if exact else None,
+        exact_debt=_debt(exact, False, premium) if exact and not exact.wait else None,
         fair_premium=proposal.quoted(float(contract.net_premium[0])),
         yearly_gain=cents(gain),
         present_value=cents(gain * float(contract.annuity_due[0, 0])),
@@ -101,7 +117,8 @@ def _made_practical(
     return debt, cents(charged) + proposal.flat_extra, rounding
 
 
-def _debt(debt: Debt, waived: bool) -> DebtAnswer:
+def _debt(debt: Debt, waived: bool, premium: Decimal) -> DebtAnswer:
+    proposal, wait = debt.proposal, debt.wait
     weights = debt.shape.weights if isinstance(debt.shape, Schedule) else ()
     return DebtAnswer(
         shape=debt.shape_name,
@@ -110,14 +127,22 @@ def _debt(debt: Debt, waived: bool) -> DebtAnswer:
         term=debt.term,
         yearly_fall=practical.yearly_fall(debt),
         waived_on_accident=waived,
-        description=_in_words(debt),
+        description=waiting.in_words(wait) if wait else _in_words(debt),
         cover=[round(1 - debt.fraction * weight, 14) for weight in weights] or None,
         nearest_term=debt.nearest_term or None,
+        months=wait.months if wait else None,
+        refund=wait.refund if wait else None,
+        refunded_instalment=proposal.payments.instalment(premium - proposal.flat_extra)
+        if wait
+        else None,
+        nearest_months=debt.nearest_months or None,
     )
 
 
 def _in_words(debt: Debt) -> str:
     first, years = words.percent(debt.contract.debt[0, 0]), words.years(debt.term)
+    if debt.proposal.policy.has_plan("decreasing_term")[0]:
+        first += " of the year's cover"
     if debt.shape == "level" or debt.term == 1:
         return f"a debt of {first}, level for {years}"
     if fall := practical.yearly_fall(debt):
@@ -129,20 +154,23 @@ def _in_words(debt: Debt) -> str:
 
 def _schedule(proposal: Proposal, contract: Contracts, premium: Decimal) -> list[Year]:
     amount = float(proposal.sum_assured)
-    face = cents(proposal.sum_assured * int(proposal.policy.on_death[0]))
-    level, flat = premium - proposal.flat_extra, proposal.flat_extra
-    paying, charged = proposal.premium_term, proposal.flat_extra_years
+    level, paying = premium - proposal.flat_extra, proposal.premium_term
+    whole = cents(proposal.sum_assured)
+    faces = (whole if each == 1 else cents(each * amount) for each in contract.face[:, 0].tolist())
     debts = map(cents, (contract.debt[:, 0] * amount).tolist())
     reserves = map(cents, (net_level(contract).terminal[1:, 0] * amount).tolist())
+    deaths, extra_deaths = (each.round(6).tolist() for each in risk.deaths_per_mille(proposal))
     rows = [
         Year(
-            year=year,
+            year=t + 1,
             death_benefit=face - debt,
             debt=debt,
             reserve=reserve,
-            premium=level * (year <= paying) + flat * (year <= charged),
+            premium=level * (t < paying) + proposal.flat_extras[t],
+            deaths_per_mille=deaths[t],
+            extra_deaths_per_mille=extra_deaths[t],
         )
-        for year, (debt, reserve) in enumerate(zip(debts, reserves, strict=True), 1)
+        for t, (face, debt, reserve) in enumerate(zip(faces, debts, reserves, strict=True))
     ]
     if proposal.surrender and contract.years > 1:
         values = Nonforfeiture.of(contract, proposal.surrender, float(level) / amount)

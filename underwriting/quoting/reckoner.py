@@ -1,14 +1,17 @@
 """The ready reckoner that Marx proposed: tables to quote from without a computer."""
 
 import io
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import astuple, replace
 from decimal import Decimal
 from typing import Annotated, Any
 
+from django.utils.text import capfirst
 from rest_framework import serializers
 
-from actuarial import InputError, Policies, UnreachableError, marx
+from actuarial import Basis, InputError, Policies, UnreachableError, marx
+from actuarial.checks import require_valid
 from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
 from bases.assumptions import SEXES
@@ -16,12 +19,14 @@ from foundation import __version__, fields, words
 from foundation.records import record
 from tabular.excel import Book, Column
 from underwriting.models import Product
+from underwriting.quoting import waiting
 from underwriting.quoting.options import usual_term
-from underwriting.quoting.proposal import proposal_from
+from underwriting.quoting.proposal import proposal_from, require_loan
 from underwriting.quoting.solving import target_of
-from underwriting.terms.names import SHAPE_NAMES
+from underwriting.terms.fields import TEMPORARY
+from underwriting.terms.names import SHAPE_NAMES, WAITING
 from underwriting.terms.ratings import Rating
-from underwriting.terms.requests import Multiple
+from underwriting.terms.requests import Multiple, request_field
 
 AGES, TERMS, MULTIPLES = list(range(20, 70, 5)), [10, 15, 20, 25, 30], [1.5, 2.0, 2.5, 3.0, 4.0]
 _LONGEST_F = 30
@@ -38,7 +43,12 @@ class ReckonerInputSerializer(fields.Strict):
     plan = fields.Choice([plan for plan in PLANS if plan != "pure_endowment"], default="endowment")
     sex = fields.Choice(SEXES, required=False)
     smoker = serializers.BooleanField(required=False)
-    shape = fields.Choice(list(SHAPES), required=False)
+    shape = fields.Choice([*SHAPES, WAITING], required=False)
+    refund = request_field("refund")
+    loan_interest = request_field("loan_interest")
+    temporary_extra_mortality = request_field("temporary_extra_mortality")
+    temporary_years = request_field("temporary_years")
+    tapering = request_field("tapering")
     ages = fields.List(child=fields.Whole(), default=AGES, min_length=1, max_length=20)
     terms = fields.List(child=fields.Whole(min_value=1), default=TERMS, min_length=1, max_length=8)
     multiples = fields.List(
@@ -51,6 +61,7 @@ class Cell:
     extra_premium: Annotated[float | None, "Per 1,000, with no debt."]
     debt: Annotated[float | None, "Null if no allowed debt will do."]
     debt_term: int | None
+    months: Annotated[int | None, "The wait that replaces the extra, in place of a debt."] = None
 
 
 @record
@@ -78,6 +89,7 @@ class Reckoner:
     notes: list[str]
     terms: Annotated[list[int], "0 is whole life."]
     tables: list[ReckonerTable]
+    shape: str | None = None
 
 
 def reckoner(data: Any) -> Reckoner:
@@ -87,23 +99,31 @@ def reckoner(data: Any) -> Reckoner:
     shape = values.get("shape") or product.conditions.usual_shape
     if values["plan"] not in product.plans:
         raise InputError({"plan": "This product does not offer that plan."})
-    if shape and shape not in product.debt_shapes:
+    if shape and shape not in product.conditions.shapes:
         raise InputError({"shape": "This product does not allow that shape of debt."})
     terms = [0] if values["plan"] == "whole_life" else values["terms"]
+    usual = product.conditions.usual_wait
+    if "refund" in values and shape != WAITING:
+        raise InputError({"refund": "Only a waiting period has a refund."})
+    values.setdefault("refund", usual.refund if usual else 0.0)
+    require_loan(values)
+    temporary = {name: values[name] for name in TEMPORARY if name in values}
+    ratings = {each: Rating({"multiple": each} | temporary) for each in values["multiples"]}
+    _require_terms(values, ratings.values(), basis)
 
     def f_values(age: int, multiple: float) -> list[float | None]:
         found: list[float | None] = []
         if age in basis.issue_ages:
-            forms = marx.ClosedForms.of(
-                Policies.of(age=age, plan="whole_life", multiple=multiple), basis
-            )
+            life = Policies.of(age=age, plan="whole_life")
+            rated = life.changed(**ratings[multiple].on_mortality(life, basis))
+            forms = marx.ClosedForms.of(rated, basis)
             found = [forms.f(m) for m in range(1, min(forms.term, _LONGEST_F) + 1)]
         return found + [None] * (_LONGEST_F - len(found))
 
     tables = [
         ReckonerTable(
             multiple=multiple,
-            rating=str(Rating({"multiple": multiple})),
+            rating=ratings[multiple].understood,
             rows=[
                 ReckonerRow(
                     age=age,
@@ -111,7 +131,7 @@ def reckoner(data: Any) -> Reckoner:
                         _cell(
                             product,
                             shape,
-                            values | {"age": age, "term": term, "rating": {"multiple": multiple}},
+                            values | {"age": age, "term": term, "rating": ratings[multiple].stated},
                         )
                         for term in terms
                     ],
@@ -131,13 +151,41 @@ def reckoner(data: Any) -> Reckoner:
         else "The product allows no debt.",
         "A dash means that the product does not offer the policy, or that no allowed debt will do.",
     ]
+    if shape == WAITING:
+        notes[1:3] = [
+            "Each cell gives the yearly extra premium per 1,000, or in its place the wait.",
+            f"A natural death in the wait pays {words.percent(values['refund'])} of the premiums. "
+            "The wait is for a sum so large that no fee matters.",
+        ]
     title = f"{product}: {words.label(values['plan']).lower()}"
+    if "loan_interest" in values:
+        title += f", with the loan at {words.percent(values['loan_interest'], 4)}"
+        notes.append("A debt is a share of each year's cover, so f(m) does not price it.")
     return Reckoner(
         title=title,
         notes=notes + basis.notes,
         terms=terms,
         tables=tables,
+        shape=shape,
     )
+
+
+def _require_terms(values: dict[str, Any], ratings: Iterable[Rating], basis: Basis) -> None:
+    """What would be wrong in every cell is refused, and not shown as dashes."""
+    life = Policies.of(
+        age=int(basis.issue_ages[0]),
+        plan="decreasing_term",
+        term=1,
+        loan_interest=values.get("loan_interest", 0),
+        waiting_months=1,
+        refund=values["refund"],
+        returned_premium=1e-9,
+    )
+    try:
+        for rating in ratings:
+            require_valid(life.changed(**rating.on_mortality(life, basis)), basis)
+    except InputError as refusal:
+        raise refusal.renamed({"multiple_by_year": TEMPORARY[0]}) from None
 
 
 def _cell(product: Product, shape: str | None, values: dict[str, Any]) -> Cell:
@@ -148,7 +196,12 @@ def _cell(product: Product, shape: str | None, values: dict[str, Any]) -> Cell:
         return cell
     extra = (proposal.rated_premium - proposal.standard_premium) * 1000 / _SUM
     cell = replace(cell, extra_premium=float(extra))
-    if shape and proposal.longest_debt:
+    if shape == WAITING:
+        question = {"solve": "term", "debt": {"shape": shape, "refund": values["refund"]}}
+        with suppress(InputError):
+            found = waiting.solve(proposal, question, [])
+            cell = replace(cell, months=found.wait.months if found and found.wait else 0)
+    elif shape and proposal.longest_debt:
         with suppress(UnreachableError):
             solved = proposal.pricer(shape).solve_fraction(
                 term=usual_term(proposal), target=target_of(proposal, {})
@@ -161,9 +214,15 @@ def workbook(found: Reckoner) -> io.BytesIO:
     stream = io.BytesIO()
     names = [f"{term} years" if term else "For life" for term in found.terms]
     columns = [Column("Age", "whole", 6)]
+    waits = found.shape == WAITING
     for name in names:
-        columns += [Column(f"{name}: extra", "money", 14), Column(f"{name}: debt", "percent", 14)]
-    lifelong = not found.terms[0]
+        other = (f"{name}: months", "whole") if waits else (f"{name}: debt", "percent")
+        columns += [Column(f"{name}: extra", "money", 14), Column(*other, 14)]
+    lifelong = not found.terms[0] and not waits
+
+    def figures(cell: Cell) -> tuple[float | None, ...]:
+        return (cell.extra_premium, cell.months) if waits else astuple(cell)[: 2 + lifelong]
+
     with Book(stream, title=found.title) as book:
         debts, f = book.sheet("Debts and extras"), book.sheet("f(m)")
         for page, notes in ((debts, found.notes), (f, [found.notes[0], F_NOTE])):
@@ -171,7 +230,7 @@ def workbook(found: Reckoner) -> io.BytesIO:
             for note in [*notes, f"Lienbook {__version__}"]:
                 page.note(note)
         for table in found.tables:
-            debts.heading(table.rating.capitalize())
+            debts.heading(capfirst(table.rating))
             debts.table(
                 columns + [Column("Debt term", "whole")] * lifelong,
                 (
@@ -179,12 +238,12 @@ def workbook(found: Reckoner) -> io.BytesIO:
                     + [
                         "–" if figure is None else figure
                         for cell in row.cells
-                        for figure in astuple(cell)[: 2 + lifelong]
+                        for figure in figures(cell)
                     ]
                     for row in table.rows
                 ),
             )
-            f.heading(table.rating.capitalize())
+            f.heading(capfirst(table.rating))
             f.table(
                 [
                     Column("m", "whole", 6),

@@ -8,6 +8,7 @@ from bases.basis.serializers import ChosenBasisSerializer
 from foundation import fields
 from foundation.money import CENT
 from underwriting.products.pricing import LoadingSerializer, SurrenderSerializer
+from underwriting.terms.names import PAYMENTS_A_YEAR
 from underwriting.terms.requests import (
     DebtSerializer,
     LifeSerializer,
@@ -48,6 +49,9 @@ class ProposalSerializer(LifeSerializer, ChosenBasisSerializer):
         required=False, help_text="A saved product's name or id, in place of the basis and loading."
     )
     sum_assured = fields.Amount(min_value=CENT)
+    frequency = fields.Choice(
+        list(PAYMENTS_A_YEAR), required=False, help_text="How often the client pays: yearly."
+    )
     rating = RatingSerializer(required=False)
     loading = LoadingSerializer(required=False)
     office_rates = OfficeRates(required=False, help_text="A rate book: rates per 1,000 by age.")
@@ -58,6 +62,7 @@ class ProposalSerializer(LifeSerializer, ChosenBasisSerializer):
 class TargetSerializer(fields.Strict):
     debt = DebtSerializer(required=False)
     premium = fields.Amount(required=False, help_text="A target: all that is paid in a year.")
+    instalment = fields.Amount(required=False, help_text="A target: each payment, at `frequency`.")
     extra_premium = fields.Amount(
         required=False,
         min_value=-fields.LARGEST_AMOUNT,
@@ -74,5 +79,14 @@ class QuoteRequestSerializer(ProposalSerializer, QuestionSerializer):
     pass
 
 
+class WaitAskedSerializer(fields.Strict):
+    """Adds an offer with a waiting period. With no `months`, its length is solved for."""
+
+    months = request_field("waiting_months")
+    refund = request_field("refund")
+
+
 class OptionsRequestSerializer(ProposalSerializer, TargetSerializer):
     """`debt.fraction` asks how long a debt of that size must run. A target sets the mixed offer."""
+
+    waiting = WaitAskedSerializer(required=False)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from actuarial import Contracts
+from actuarial import Contracts, expectancy
 from actuarial.arrays import Floats
 from actuarial.reserves import net_level
-from actuarial.terms import TERMS
 from foundation import words
-from underwriting.quoting.answers import Year
+from underwriting.quoting.answers import Expectancy, Year
 from underwriting.quoting.proposal import Proposal
 from underwriting.quoting.solving import Debt
+from underwriting.terms import written
 
 _MOST_YEARS_ADDED = 60
 
@@ -29,10 +29,39 @@ def extra_mortality(proposal: Proposal) -> float:
     extra counts as that many more deaths. It is never less than a stated multiple.
     """
     rated, standard, reaching = _rates(proposal)
-    flat = proposal.rating.flat_extra.amount / 1000
-    rated = rated + flat * (np.arange(len(rated)) < proposal.flat_extra_years)
+    flat = proposal.rating.flat_extras(proposal.premium_term)[: len(rated)]
+    rated = rated + np.pad(flat, (0, len(rated) - len(flat))) / 1000
     ratio = (reaching @ rated) / max(float(reaching @ standard), 1e-12)
-    return round(100 * (max(float(ratio), proposal.rating.stated.get("multiple", 0)) - 1), 6) + 0.0
+    highest = float(proposal.policy.highest_multiple[0])
+    return round(100 * (max(float(ratio), highest * (highest > 1)) - 1), 6) + 0.0
+
+
+def deaths_per_mille(proposal: Proposal) -> tuple[Floats, Floats]:
+    """In each year of the policy: the rated life's, and how many of those are extra."""
+    rated, standard, _ = _rates(proposal)
+    extra = np.pad(rated - standard, (0, proposal.rated.years - len(rated)))
+    return 1000 * proposal.rated.q[:, 0], 1000 * extra
+
+
+def life_expectancy(proposal: Proposal) -> Expectancy:
+    standard, rated = (
+        round(expectancy.expectation(each.policies, proposal.basis), 2)
+        for each in (proposal.standard, proposal.rated)
+    )
+    return Expectancy(standard=standard, rated=rated)
+
+
+def understood(proposal: Proposal) -> str:
+    if "life_expectancy" not in proposal.rating.stated:
+        return proposal.rating.understood
+    multiple = round(proposal.rating_terms["multiple"], 2)
+    return f"{proposal.rating.understood}, which is about {written.understood(multiple)}"
+
+
+def extra_share(proposal: Proposal) -> Floats:
+    """Of each year's deaths. A debt of just that share leaves a standard life's cost of claims."""
+    deaths, extra = deaths_per_mille(proposal)
+    return np.divide(extra, deaths, out=np.zeros_like(deaths), where=extra > 0)
 
 
 def equivalent_years(proposal: Proposal) -> float | None:
@@ -40,7 +69,7 @@ def equivalent_years(proposal: Proposal) -> float | None:
     policy, basis = proposal.policy, proposal.basis
     if not policy.is_rated[0]:
         return 0.0
-    if proposal.rating.parts.keys() & TERMS.keys() == {"added_years"}:
+    if policy.has("added_years") and not policy.changed(added_years=0).is_rated[0]:
         return float(policy.added_years[0])
     whole_life = policy.has_plan("whole_life")[0]
     needed = max(int(policy.premium_term[0]), 1 if whole_life else int(policy.term[0]))
@@ -62,20 +91,25 @@ def share_after(proposal: Proposal, years: int) -> float:
     Year t's part is its extra deaths times the standard policy's sum at risk.
     """
     rated, standard, reaching = _rates(proposal)
-    at_risk = 1 - net_level(proposal.standard).terminal[1 : len(rated) + 1, 0]
+    contract, n = proposal.standard, len(rated)
+    at_risk = contract.face[:n, 0] - net_level(contract).terminal[1 : n + 1, 0]
     extra = np.maximum(reaching * (rated - standard) * at_risk, 0)
     return float(extra[years:].sum() / extra.sum()) if extra.sum() > 0 else 0.0
 
 
 def warnings(proposal: Proposal, debt: Debt | None, first_year: Year) -> list[str]:
-    if not debt:
+    if not debt or (debt.wait and debt.wait == proposal.required_wait):
         return []
     found = []
     if (late := share_after(proposal, debt.term)) > 0.5:
         found.append(
-            f"{words.percent(late, 0)} of the extra risk falls after the debt has run off. The "
-            "price allows for that, but the office has no protection if the rating is too light."
+            f"{words.percent(late, 0)} of the extra risk falls after the "
+            f"{'wait has ended' if debt.wait else 'debt has run off'}. The price allows for that, "
+            "but the office has no protection if the rating is too light."
         )
+    if debt.wait:
+        short = "A natural death in the wait pays less than the premiums paid."
+        return found + [short] * (debt.wait.refund < 1)
     paid = first_year.premium
     if first_year.death_benefit < paid:
         found.append(

@@ -9,11 +9,13 @@ from typing import Any
 from actuarial import Contracts, InputError, Schedule, UnreachableError, carment
 from actuarial.debts import Shape
 from actuarial.pricing import Solution
+from actuarial.waiting import Wait
 from foundation import words
 from foundation.money import cents_at_least
 from underwriting.quoting.proposal import Proposal
-from underwriting.terms.names import SCHEDULE
+from underwriting.terms.names import EACH_PAYMENT, SCHEDULE
 
+TARGETS = ("premium", "instalment", "extra_premium")
 # For each question: what the debt must state, and what it must leave to be solved for.
 _GIVEN = {
     "premium": (("fraction", "term"), ()),
@@ -25,11 +27,15 @@ _GIVEN = {
 
 @dataclass(frozen=True, eq=False)
 class Debt:
+    """A waiting period is a debt of the whole sum, for the years that it reaches into."""
+
     proposal: Proposal
     shape: Shape
     fraction: float
     term: int
     nearest_term: int | None = None
+    wait: Wait | None = None
+    nearest_months: int | None = None
 
     @property
     def shape_name(self) -> str:
@@ -37,6 +43,8 @@ class Debt:
 
     @cached_property
     def contract(self) -> Contracts:
+        if self.wait:
+            return self.proposal.wait_pricer(self.wait.refund).contract(self.wait.months)
         return self.proposal.pricer(self.shape).contract(self.fraction, self.term)
 
 
@@ -49,6 +57,8 @@ class OutOfReachError(InputError):
 def target_of(proposal: Proposal, question: Mapping[str, Any]) -> float:
     """The net premium per unit asked for. A flat extra is paid on top, and buys no cover."""
     tariff = proposal.tariff
+    if "instalment" in question:
+        question = {"premium": proposal.payments.premium_for(question["instalment"])}
     if "premium" in question:
         return tariff.net(float(question["premium"] - proposal.flat_extra))
     return tariff.net(tariff.standard_premium + float(question.get("extra_premium", 0)))
@@ -57,14 +67,13 @@ def target_of(proposal: Proposal, question: Mapping[str, Any]) -> float:
 def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> Debt | None:
     """The debt that a request states or solves for. None if there is to be none."""
     solving, stated = question["solve"], dict(question.get("debt", {}))
-    _require_target(question)
     if solving == "premium" and (not stated.keys() - {"shape"} or stated.get("fraction") == 0):
         return None
     target = target_of(proposal, question)
     pays_in_full = proposal.pricer("linear").pays_for_full_cover(target)
     if not proposal.longest_debt:
         if solving != "premium" and not pays_in_full:
-            raise _out_of_reach(proposal, question, float(proposal.rated.net_premium[0]), "")
+            raise out_of_reach(proposal, question, float(proposal.rated.net_premium[0]), "")
         notes.append("This policy has no early death benefit to take a debt from, so it has none.")
         return None
     shape = _shape(proposal, stated, solving)
@@ -79,7 +88,7 @@ def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> 
             stated["fraction"] if solving == "term" else proposal.conditions.largest_debt
         )
         years = words.years(stated.get("term", proposal.longest_debt))
-        raise _out_of_reach(
+        raise out_of_reach(
             proposal, question, error.lowest, f", with a debt of {size} over {years}"
         ) from None
     if solving != "premium" and pays_in_full:
@@ -89,13 +98,13 @@ def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> 
     return Debt(proposal, shape, solution.fraction, solution.term, solution.nearest_term)
 
 
-def _require_target(question: Mapping[str, Any]) -> None:
-    if "premium" in question and question.get("extra_premium"):
-        raise InputError(
-            {"extra_premium": "Give premium or extra_premium as the target, not both."}
-        )
-    for name in ("premium", "extra_premium"):
-        if question["solve"] == "premium" and question.get(name):
+def require_one_target(question: Mapping[str, Any]) -> None:
+    given = [name for name in TARGETS[:2] if name in question]
+    given += ["extra_premium"] * bool(question.get("extra_premium"))
+    if len(given) > 1:
+        raise InputError({given[1]: f"Give {given[0]} or {given[1]} as the target, not both."})
+    for name in TARGETS:
+        if question.get("solve") == "premium" and question.get(name):
             message = "A target needs something to solve for: fraction, term or shortest."
             raise InputError({"solve": message})
 
@@ -181,14 +190,17 @@ def _preset_term(
     return min(years, longest)
 
 
-def _out_of_reach(
+def out_of_reach(
     proposal: Proposal, question: Mapping[str, Any], lowest_net: float, how: str
 ) -> OutOfReachError:
-    slack = 0.99 * proposal.pricer("linear").tolerance
+    slack = 0.99 * proposal.tolerance
     lowest = cents_at_least(proposal.tariff.office(lowest_net - slack)) + proposal.flat_extra
     extra = lowest - proposal.standard_premium
+    payments = proposal.payments
+    each = f", or {payments.instalment(lowest)} {EACH_PAYMENT[payments.frequency]}"
     message = (
         f"That premium cannot be reached. The lowest that can is {lowest} a year "
-        f"(an extra {extra}){how}."
+        f"(an extra {extra}){each * (payments.a_year > 1)}{how}."
     )
-    return OutOfReachError("premium" if "premium" in question else "extra_premium", message, lowest)
+    field = next((name for name in TARGETS if name in question), "extra_premium")
+    return OutOfReachError(field, message, lowest)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from actuarial import Contracts, marx
-from actuarial.terms import DEBITS
+from actuarial.terms import BY_YEAR, DEBITS
 from foundation import words
 from underwriting.quoting.answers import Step
 from underwriting.quoting.proposal import Proposal
@@ -39,7 +39,13 @@ def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
     yield _net_premium("standard life", proposal.standard)
     yield _net_premium("this life, full cover", proposal.rated)
     if debt:
-        yield _net_premium("this life, with the debt", debt.contract)
+        yield _net_premium(f"this life, with the {'wait' if debt.wait else 'debt'}", debt.contract)
+    if debt and debt.wait and debt.wait.refund:
+        office = float(debt.contract.policies.returned_premium[0])
+        yield (
+            "The benefits include the refund, of the very premium that is being found",
+            f"{debt.wait.refund:g} × {_per_mille(office)} per 1,000 for each year paid",
+        )
     net = float((debt.contract if debt else proposal.rated).net_premium[0])
     sum_assured = float(proposal.sum_assured)
     parts = [f"{net * sum_assured:,.4f}"]
@@ -58,8 +64,8 @@ def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
 def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Line]:
     """Exact for a sinking fund debt. For another shape, they price its sinking fund twin."""
     if (
-        debt.shape == "level"
-        or debt.shape_name == "schedule"
+        debt.shape_name in ("level", "schedule", "waiting")
+        or proposal.policy.has_plan("decreasing_term")[0]
         or proposal.policy.has("accident_rate")
     ):
         return
@@ -84,7 +90,7 @@ def _closed_forms(proposal: Proposal, debt: Debt) -> Iterator[Line]:
 
 def _approximations(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
     policy = proposal.policy
-    others = any(map(policy.has, {*DEBITS, DEBITS["multiple"]} - {"multiple"}))
+    others = any(map(policy.has, {*DEBITS, *BY_YEAR, DEBITS["multiple"]} - {"multiple"}))
     whole_term = proposal.premium_term == proposal.rated.years
     if others or not (policy.has_plan("endowment")[0] and whole_term and policy.multiple[0] > 1):
         return
@@ -96,7 +102,7 @@ def _approximations(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
         f"a debt of {words.percent(rough.rule_of_thumb_fraction)} over the whole term, or an "
         f"extra of {_per_mille(rough.rule_of_thumb_extra)} per 1,000",
     )
-    if debt and debt.shape not in ("level",) and debt.shape_name != "schedule":
+    if debt and debt.shape_name not in ("level", "schedule", "waiting"):
         yield (
             "Marx (16): net premium, estimated from the standard table alone",
             _per_mille(rough.premium(debt.fraction, debt.term)),

@@ -1,6 +1,6 @@
 """The box on a form for each field of a policy."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -9,10 +9,11 @@ from django import forms as django_forms
 from actuarial.fields import Kind
 from foundation import words
 from foundation.web import forms
-from underwriting.terms import ratings
+from underwriting.terms import written
 from underwriting.terms.columns import cover_shares
-from underwriting.terms.fields import FIELDS, in_groups
+from underwriting.terms.fields import FIELDS, TEMPORARY, in_groups
 from underwriting.terms.names import PLAN_NAMES, SHAPE_NAMES
+from underwriting.terms.ratings import LISTS
 from underwriting.terms.requests import PRESET_TERMS
 
 LIFE = [field.name for field in in_groups("life", "cover") if field.box]
@@ -20,20 +21,42 @@ RATING = [field.name for field in in_groups("rating") if field.box]
 
 
 class ExtraMortality(forms.Typed):
-    """Cleaned to a multiple. A bare number is per cent extra, unless small enough to doubt."""
+    """Cleaned to a multiple."""
 
     inputmode = ""
 
-    def read(self, text: str) -> float:
-        multiple = ratings.multiple(text, bare="extra")
-        if text[0].isdigit() and text.endswith("%") and multiple > 2:
-            raise django_forms.ValidationError(
-                f"Is {text} the extra or the total? Write +{text} for the extra, or "
-                f"+{(multiple - 2) * 100:g}% if it is the total."
-            )
-        if text[0].isdigit() and text[-1].isdigit() and 1 < multiple < 1.1:
-            raise django_forms.ValidationError(f"Is that Table {text}, or +{text}%? Write it out.")
-        return multiple
+    def read(self, text: str) -> Any:
+        return written.multiple(text, "typed")
+
+    def prepare_value(self, value: Any) -> Any:
+        return as_typed(value) if isinstance(value, int | float) else value
+
+
+class TemporaryExtra(forms.Typed):
+    inputmode = ""
+
+    def read(self, text: str) -> Any:
+        return f"{written.extra(text, 'typed'):+f}%"
+
+
+def as_typed(multiple: float) -> str:
+    return f"{round((multiple - 1) * 100, 9):+.12g}"
+
+
+class ByYearBox(forms.Typed):
+    inputmode = ""
+
+    def __init__(self, label: str, unit: str, **options: Any) -> None:
+        super().__init__(label, unit, **options)
+        self.of_multiples = unit == "%"
+
+    def read(self, text: str) -> list[float]:
+        return written.by_year(text, "typed" if self.of_multiples else None)
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, list):
+            return value
+        return "; ".join(as_typed(each) if self.of_multiples else f"{each:.12g}" for each in value)
 
 
 class DebtTermBox(forms.Number):
@@ -63,15 +86,19 @@ class CoverBox(forms.Typed):
 _BY_KIND: dict[Kind, Callable[..., django_forms.Field]] = {
     "years": partial(forms.Number, unit="years"),
     "debt_term": DebtTermBox,
-    "money": forms.Number,
-    "ratio": forms.Percent,
+    "months": partial(forms.Number, unit="months"),
+    "money": forms.Money,
+    "number": forms.Number,
+    "ratio": partial(forms.Percent, doubtful=3.01),
+    "extra": partial(TemporaryExtra, unit="%"),
+    "by_year": ByYearBox,
     "share": partial(forms.Percent, doubtful=1),
     "shares": CoverBox,
     "per_mille": partial(forms.Number, unit="per 1,000"),
     "multiple": partial(ExtraMortality, unit="% or table"),
     "date": forms.Day,
 }
-_CHOICE_NAMES = {"plan": PLAN_NAMES, "debt_shape": SHAPE_NAMES}
+_CHOICE_NAMES = {"plan": PLAN_NAMES, "debt_shape": SHAPE_NAMES, "tapering": {"yes": "Wears off"}}
 
 
 def box(name: str, *, label: str = "", hint: str = "", **options: Any) -> django_forms.Field:
@@ -79,10 +106,24 @@ def box(name: str, *, label: str = "", hint: str = "", **options: Any) -> django
     field = FIELDS[name]
     assert field.box, f"{name} has no box."
     label, hint = label or field.box.label, hint or field.box.hint
-    if field.kind not in ("choice", "yes_no"):
-        return _BY_KIND[field.kind](label, **options | ({"hint": hint} if hint else {}))
-    names = _CHOICE_NAMES.get(name) or {each: words.label(each) for each in field.choices}
-    return forms.choice(label, ({"": hint} if hint else {}) | names, **options)
+    if field.kind in ("choice", "yes_no"):
+        names = _CHOICE_NAMES.get(name) or {each: words.label(each) for each in field.choices}
+        made: django_forms.Field = forms.choice(
+            label, ({"": hint} if hint else {}) | names, **options
+        )
+    else:
+        made = _BY_KIND[field.kind](
+            label, **options | forms.given({"hint": hint, "unit": field.box.unit})
+        )
+    made.shown = field.box.shown  # type: ignore[attr-defined]
+    return made
+
+
+def without_hidden(values: dict[str, Any]) -> dict[str, Any]:
+    """What is left in a box that the choice of plan has hidden does not count."""
+    hidden = ["term"] * (values.get("plan") == "whole_life")
+    hidden += ["loan_interest"] * (values.get("plan") != "decreasing_term")
+    return values | {name: None for name in hidden if name in values}
 
 
 class LifeForm(forms.Form):
@@ -91,10 +132,14 @@ class LifeForm(forms.Form):
         self.fields |= {name: box(name, required=name == "sum_assured") for name in LIFE}
 
     def life(self) -> dict[str, Any]:
-        values = {name: self.cleaned_data[name] for name in LIFE}
-        if values["plan"] == "whole_life":
-            values["term"] = None  # The box is hidden for this plan.
+        values = without_hidden({name: self.cleaned_data[name] for name in LIFE})
         return {name: None if value == "" else value for name, value in values.items()}
+
+    @property
+    def cover_boxes(self) -> list[django_forms.BoundField]:
+        """Those after the plan and the sum assured."""
+        names = [field.name for field in in_groups("cover") if field.box]
+        return [self[name] for name in names if name not in ("plan", "sum_assured")]
 
 
 class RatingForm(forms.Form):
@@ -107,10 +152,24 @@ class RatingForm(forms.Form):
     def rating(self) -> dict[str, Any]:
         return forms.given(self.cleaned_data, RATING)
 
+    def _boxes(self, names: Iterable[str]) -> list[django_forms.BoundField]:
+        return [self[name] for name in names if name in self.fields]
+
     @property
     def more_rating(self) -> list[django_forms.BoundField]:
-        return [self[name] for name in RATING if name != "multiple"]
+        """Ordered so that each figure stands beside its years."""
+        first, last = (*TEMPORARY[:2], "multiple_years"), ("added_years", "life_expectancy")
+        rest = [n for n in RATING if n not in ("multiple", "tapering", *first, *last, *LISTS)]
+        return self._boxes([*TEMPORARY, "multiple_years", *rest, *last])
+
+    @property
+    def rating_lists(self) -> list[django_forms.BoundField]:
+        return self._boxes(LISTS)
+
+    @property
+    def has_rating_lists(self) -> bool:
+        return any(field.value() for field in self.rating_lists)
 
     @property
     def has_more_rating(self) -> bool:
-        return any(field.value() for field in self.more_rating)
+        return self.has_rating_lists or any(field.value() for field in self.more_rating)

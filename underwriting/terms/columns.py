@@ -11,7 +11,7 @@ from actuarial.fields import NOT_APPLICABLE, Kind
 from tabular import typed
 from tabular.errors import ReadError
 from tabular.schema import Field
-from underwriting.terms import plan_names, ratings
+from underwriting.terms import plan_names, written
 from underwriting.terms.fields import FIELDS, in_groups
 
 
@@ -21,10 +21,6 @@ def _years(text: str) -> int:
     raise ReadError("This must be a whole number of years.")
 
 
-def _multiple(text: str) -> float:
-    return ratings.multiple(text, bare="multiple")
-
-
 _YEARS: dict[str, Any] = {"kind": "years", "words": _years, "blanks": NOT_APPLICABLE}
 _BY_KIND: dict[Kind, dict[str, Any]] = {
     "years": _YEARS,
@@ -32,7 +28,10 @@ _BY_KIND: dict[Kind, dict[str, Any]] = {
     "share": {"kind": "ratio"},
     "shares": {"kind": "text"},
     "per_mille": {"kind": "ratio", "unit": "per_mille"},
-    "multiple": {"kind": "ratio", "words": _multiple},
+    "multiple": {"kind": "ratio", "words": partial(written.multiple, holds="multiple")},
+    "extra": {"kind": "ratio", "unit": "percent", "words": partial(written.extra, holds="extra")},
+    "months": {"kind": "whole", "blanks": NOT_APPLICABLE},
+    "by_year": {"kind": "text"},
     "yes_no": {"kind": "choice", "blanks": "null"},
 }
 _YES_OR_NO = {"no": "n, false, 0", "yes": "y, true, 1"}
@@ -84,7 +83,7 @@ MULTIPLES = (
         "em, extra mort, mortality loading, debits",
         "Per cent, in place of multiple: 100 is twice standard.",
         unit="percent",
-        words=lambda text: (ratings.multiple(text, bare="extra") - 1) * 100,
+        words=partial(written.extra, holds="extra"),
         doubtful_percent=9,
     ),
     Field(
@@ -93,7 +92,7 @@ MULTIPLES = (
         "ratio",
         "substandard table, rating table",
         "A letter or number, at 25% a table, in place of multiple.",
-        words=partial(ratings.multiple, bare="table"),
+        words=partial(written.multiple, holds="table"),
         words_only=True,
     ),
     Field(
@@ -102,13 +101,28 @@ MULTIPLES = (
         "ratio",
         "mortality rating, substandard rating, medical rating",
         "Written out as +100%, 200% or Table D, in place of multiple.",
-        words=ratings.multiple,
+        words=written.multiple,
         words_only=True,
     ),
 )
+FREQUENCY = Field(
+    "frequency",
+    "Premium frequency",
+    "choice",
+    "payment frequency, premium mode, payment mode, prem freq",
+    "yearly, half_yearly, quarterly or monthly. Empty is yearly.",
+    choices={
+        "yearly": "annual, annually, a, y, single",
+        "half_yearly": "semi-annual, semi-annually, half, h, hy, sa",
+        "quarterly": "q, qly",
+        "monthly": "m, mly, mthly",
+    },
+    blanks=NOT_APPLICABLE,
+)
 RATING_OR_DEBT = (
     r"\b(rat(ing|ed)|debts?|liens?|extra|sub ?standard|load(ing|ed)?|mort(ality)?|mult\w*|table"
-    r"|impair\w*|em|debits?|mille|uw|underwriting|risk class|rate ?up|add(ed|itive)|contingent)\b"
+    r"|impair\w*|em|debits?|mille|uw|underwriting|risk class|rate ?up|add(ed|itive)|contingent"
+    r"|wait(ing)?|moratorium|refund|taper\w*)\b"
 )
 
 
@@ -133,3 +147,10 @@ def cover_shares(text: str) -> list[float]:
     cells = re.split(r"[;|/\s]+|(?<=%),|,(?=\s)|,(?=\d*\.)", re.sub(r"\s+%", "%", text))
     figures = [typed.number(cell) for cell in cells if cell]
     return [float(number / (per or 1)) for number, per in figures]
+
+
+def figures_by_year(name: str, text: str) -> list[float] | None:
+    """A cell of a list's column. It is None for a word that means "none"."""
+    if text.strip() in ("-", "–", "—") or text.strip().lower() in NOT_APPLICABLE.split(", "):
+        return None
+    return written.by_year(text, "multiple" if FIELDS[name].replaces == "multiple" else None)

@@ -7,8 +7,9 @@ from typing import Any
 
 from actuarial import InputError
 from actuarial.policies import PLANS
+from actuarial.waiting import Wait
 from foundation import words
-from underwriting.terms.names import ALL_SHAPES, SCHEDULE, SHAPE_NAMES
+from underwriting.terms.names import ALL_SHAPES, SCHEDULE, SHAPE_NAMES, WAITING
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,25 @@ class Conditions:
     debt_step: float = 0.05
     fall_step: float = 0.005
     premium_step: Decimal = Decimal("0.01")
+    waiting: Mapping[str, Any] | None = None
+
+    @property
+    def usual_wait(self) -> Wait | None:
+        return Wait(self.waiting["months"], self.waiting["refund"]) if self.waiting else None
+
+    @property
+    def required_wait(self) -> Wait | None:
+        return self.usual_wait if self.waiting and self.waiting["required"] else None
+
+    @property
+    def shapes(self) -> list[str]:
+        """Those allowed, the usual one first. A policy cannot have both a wait and a debt."""
+        allowed = [WAITING] if self.required_wait else [*self.debt_shapes]
+        return [each for each in SHAPE_NAMES if each in allowed + [WAITING] * bool(self.waiting)]
 
     @property
     def usual_shape(self) -> str | None:
-        return next(
-            (shape for shape in SHAPE_NAMES if shape in self.debt_shapes and shape != SCHEDULE),
-            None,
-        )
+        return next((shape for shape in self.shapes if shape != SCHEDULE), None)
 
     def require_cover(self, *, plan: str, age: int, term: int, sum_assured: Decimal | None) -> None:
         errors = {}
@@ -46,8 +59,8 @@ class Conditions:
             raise InputError(errors)
 
     def require_debt(self, shape: str, fraction: float) -> None:
-        if shape not in self.debt_shapes:
-            allowed = ", ".join(self.debt_shapes) or "none"
+        if shape not in self.shapes:
+            allowed = ", ".join(self.shapes) or "none"
             raise InputError(
                 {"debt_shape": f"The debt shapes that this product allows are: {allowed}."}
             )

@@ -11,6 +11,7 @@ from actuarial.fields import (
     Field,
     Limits,
     Request,
+    by_year,
 )  # fmt: skip
 from actuarial.terms import TERMS
 
@@ -60,6 +61,38 @@ _OUTSIDE_THE_CORE = {
         ),
         box=Box("Sum assured"),
     ),
+    # These three become `multiple_by_year`.
+    "temporary_extra_mortality": Field(
+        "extra", "Temporary extra mortality", "rating", limits=Limits(-100, 4900),
+        column=Column(
+            "temporary em, temp em, temp extra mortality",
+            "Per cent, on top of multiple: 100 adds one times standard.", doubtful_percent=9,
+        ),
+        request=Request("Per cent, on top of `multiple`, for `temporary_years`."),
+        box=Box("Plus, for a time", hint="+100"),
+    ),
+    "temporary_years": Field(
+        "years", "Years of the temporary extra", "rating",
+        column=Column("temp years", "How long temporary_extra_mortality lasts."),
+        request=Request(), box=Box("That lasts"),
+    ),
+    "tapering": Field(
+        "yes_no", "Tapering", "rating",
+        column=Column("tapers", "yes if the temporary extra falls by equal steps to nothing."),
+        request=Request("The temporary extra falls by equal steps to nothing."),
+        box=Box("In that time it", hint="Stays level"),
+    ),
+    # This becomes `multiple`, on the table in hand.
+    "life_expectancy": Field(
+        "number", "Life expectancy", "rating", limits=Limits(0.5, 150),
+        debit=Debit(
+            "life_expectancy", "years of life expected",
+            "a life expectancy of {:g} years".format,
+        ),
+        column=Column("expectation of life", "Years still to live, in place of any other debit."),
+        request=Request("Years still to live, in place of any other rating on mortality."),
+        box=Box("or life expectancy", unit="more years"),
+    ),
     "flat_extra_per_mille": Field(
         "per_mille", "Flat extra per 1,000", "rating", limits=Limits(0, 1000),
         debit=Debit(
@@ -74,6 +107,10 @@ _OUTSIDE_THE_CORE = {
         request=Request("For the premium term, unless given."),
         box=Box("Flat extra lasts", hint="all"),
     ),
+    "flat_extra_by_year": by_year(
+        "flat_extra_per_mille", "Flat extra by year", "5;5;0",
+        Box("Flat extra by year", hint="5; 5; 0", unit="per 1,000"), Limits(0, 1000),
+    ),
     "debt_cover": Field(
         "shares", "Cover by year", "debt",
         column=Column(
@@ -87,6 +124,7 @@ _OUTSIDE_THE_CORE = {
     ),
 }
 # fmt: on
+TEMPORARY = ("temporary_extra_mortality", "temporary_years", "tapering")
 FIELDS = TERMS | {name: replace(field, name=name) for name, field in _OUTSIDE_THE_CORE.items()}
 
 

@@ -1,62 +1,26 @@
-"""A rating: its parts, its words, and the ways in which underwriters write one. Needs no Django."""
+"""A rating: its parts, its words, and the terms that it comes to. Needs no Django."""
 
 import dataclasses
-import re
-import string
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from actuarial import Basis, InputError, Policies, expectancy
+from actuarial.by_year import layered
+from actuarial.checks import beside_a_list
 from actuarial.fields import Debit
 from actuarial.terms import TERMS
 from foundation import words
-from tabular import typed
-from tabular.errors import ReadError
-from underwriting.terms.fields import FIELDS
+from underwriting.terms import written
+from underwriting.terms.fields import FIELDS, TEMPORARY
 
 DEBITS = {name: field.debit for name, field in FIELDS.items() if field.debit}
-_A_TABLE = 0.25
-_TABLE_NUMBERS: dict[str, float] = {
-    letter: n for n, letter in enumerate(string.ascii_lowercase[:16], 1)
-}
-_TABLE_NUMBERS |= {"aa": 1.5, "bb": 2.5}
-_STANDARD = re.compile(r"std|standard|ordinary( rates)?|or|normal|unrated")
-_TABLE = re.compile(r"(table|tbl|tab|t(?=[ -]?\d))?[ .:-]*([a-z]{1,2}|\d{1,2}(?:\.5)?)")
-
-
-def multiple(text: str, *, bare: str | None = None) -> float:
-    """The multiple of standard mortality that some text stands for.
-
-    ``bare`` says what a number with no sign is: ``extra`` per cent, a ``table``, or a ``multiple``.
-
-    >>> {multiple(each) for each in ("+100", "+100%", "200%", "Table D", "table 4", "d", "2x")}
-    {2.0}
-    """
-    said = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).replace("−", "-")
-    if _STANDARD.fullmatch(said):
-        return 1.0
-    table = _TABLE.fullmatch(said)
-    if table and table[2] in _TABLE_NUMBERS:
-        return 1 + _A_TABLE * _TABLE_NUMBERS[table[2]]
-    if table and table[2][0].isdigit() and (table[1] or bare == "table") and float(table[2]) <= 24:
-        return 1 + _A_TABLE * float(table[2])
-    if times := re.fullmatch(r"[x×] ?([\d.]+)|([\d.]+) ?[x×]", said):
-        return float(typed.number(times[1] or times[2])[0])
-    figure, extra = re.subn(r" ?(em|extra( mortality)?)$", "", said)
-    try:
-        number, per = typed.number(figure.replace("+ ", "+"))
-    except ReadError:
-        raise ReadError(f"“{text[:40]}” is not a rating. Write +100%, 200% or Table D.") from None
-    if per != 1000 and (extra or figure[0] in "+-" or bare == "extra"):
-        return float(1 + number / 100)
-    if per == 100 and (number >= 100 or bare == "multiple"):
-        return float(number / 100)
-    if not per and bare == "multiple":
-        return float(number)
-    raise ReadError(
-        f"“{text[:40]}” could mean more than one rating. Write it as +100% for extra mortality, "
-        "200% for total mortality, or Table 4."
-    )
+# Each list, and the single figure that it replaces.
+LISTS = {name: field.replaces for name, field in FIELDS.items() if field.replaces}
+TEMPORARY_IN_A_LIST = "Put the temporary extra into multiple_by_year, or give multiple instead."
+_MOST_STAGES_NAMED = 4
 
 
 class Part(NamedTuple):
@@ -69,35 +33,121 @@ class Part(NamedTuple):
 class Rating:
     """``stated`` has the fields that were given, as a request or a case holds them.
 
-    >>> str(Rating({"multiple": 2, "added_years": 5}))
-    '+100% mortality, 5 years added to the age'
+    >>> str(Rating({"multiple_by_year": [2.5, 2.5, 1.5], "added_years": 5}))
+    '5 years added to the age; +150% mortality for 2 years, then +50%'
     """
 
-    stated: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    stated: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
     @property
     def parts(self) -> dict[str, Part]:
-        """Those that are not standard, by the name of their field."""
+        """The single figures that are not standard, by the name of their field."""
         return {
             name: Part(debit, self.stated[name], int(self.stated.get(debit.lasts) or 0) or None)
             for name, debit in DEBITS.items()
             if self.stated.get(name, FIELDS[name].default) != FIELDS[name].default
         }
 
+    @property
+    def lists(self) -> dict[str, Sequence[float]]:
+        """By the name of the single figure that each replaces."""
+        return {single: self.stated[name] for name, single in LISTS.items() if name in self.stated}
+
+    @property
+    def temporary(self) -> tuple[float, int, bool] | None:
+        """Per cent extra, for how many years, and whether it tapers."""
+        extra, years, tapers = (self.stated.get(name) for name in TEMPORARY)
+        return (extra, years, bool(tapers)) if extra and years else None
+
     def __str__(self) -> str:
+        return self._in_words(in_full=False)
+
+    @property
+    def understood(self) -> str:
+        """With every name for a multiple, to repeat to whoever typed it."""
+        return self._in_words(in_full=True)
+
+    def _in_words(self, *, in_full: bool) -> str:
         said = [
-            debit.words(amount) + (f" for {words.years(years)}" if years else "")
-            for debit, amount, years in self.parts.values()
+            (written.understood(amount) if in_full and name == "multiple" else debit.words(amount))
+            + (
+                f"{',' * (in_full and name == 'multiple')} for {words.years(years)}"
+                if years
+                else ""
+            )
+            for name, (debit, amount, years) in self.parts.items()
         ]
-        return ", ".join(said) or "standard"
+        if self.temporary:
+            extra, years, tapers = self.temporary
+            more = "a further " * ("multiple" in self.parts)
+            how = "wearing off over" if tapers else "for"
+            debit = DEBITS["multiple"].words(1 + extra / 100)
+            said.insert(bool(more), f"{more}{debit} {how} {words.years(years)}")
+        said += [_list_in_words(single, figures) for single, figures in self.lists.items()]
+        return ("; " if any(", " in each for each in said) else ", ").join(said) or "standard"
 
-    @property
-    def on_mortality(self) -> dict[str, Any]:
-        """The terms that the core takes. A flat extra is only a charge."""
-        return {name: value for name, value in self.stated.items() if name in TERMS}
+    def require_sense(self) -> None:
+        stated, errors = self.stated, {}
+        for name, single in LISTS.items():
+            if name in stated and stated.keys() & {single, DEBITS[single].lasts}:
+                errors[name] = beside_a_list(single)
+        extra, years, tapers = (stated.get(name) for name in TEMPORARY)
+        if extra and not years:
+            errors["temporary_years"] = "Say for how many years the temporary extra lasts."
+        if (years or tapers) and extra is None:
+            errors["temporary_extra_mortality"] = (
+                "Give the temporary extra, or leave out its years."
+            )
+        if extra and "multiple_by_year" in stated:
+            errors["temporary_extra_mortality"] = TEMPORARY_IN_A_LIST
+        if "life_expectancy" in stated and (extra or stated.keys() & TERMS.keys()):
+            errors["life_expectancy"] = (
+                "An expectation of life is the whole rating. Only a flat extra can go with it."
+            )
+        if errors:
+            raise InputError(errors)
 
-    @property
-    def flat_extra(self) -> Part:
-        """Per 1,000 of the sum assured."""
-        name = "flat_extra_per_mille"
-        return self.parts.get(name, Part(DEBITS[name], 0, None))
+    def on_mortality(self, life: Policies, basis: Basis, *, duration: int = 0) -> dict[str, Any]:
+        """The terms that the core takes. An expectation is that of ``life`` at ``duration``."""
+        self.require_sense()
+        terms = {name: value for name, value in self.stated.items() if name in TERMS}
+        if years := self.stated.get("life_expectancy"):
+            terms["multiple"] = expectancy.multiple_for(years, life, basis, duration=duration)
+        if self.temporary:
+            extra, years, tapers = self.temporary
+            figures, _, _ = layered(
+                multiple=np.array([terms.pop("multiple", 1.0)]),
+                multiple_years=np.array([terms.pop("multiple_years", 0)]),
+                extra=np.array([extra / 100]),
+                years=np.array([years]),
+                tapers=np.array([tapers]),
+            )
+            terms["multiple_by_year"] = figures.round(12).tolist()
+        return terms
+
+    def flat_extras(self, premium_term: int) -> list[float]:
+        """Per 1,000, for each year in which there may be one. A list goes on with the premiums."""
+        if listed := self.lists.get("flat_extra_per_mille"):
+            return [*listed, *[listed[-1]] * (premium_term - len(listed))]
+        part = self.parts.get("flat_extra_per_mille")
+        return [part.amount] * (part.years or premium_term) if part else []
+
+
+def _list_in_words(single: str, figures: Sequence[float]) -> str:
+    def briefly(figure: float) -> str:
+        if figure == FIELDS[single].default:
+            return "standard" if single == "multiple" else "none"
+        return written.percent_extra(figure) if single == "multiple" else f"{figure:g}"
+
+    stages = [(figure, len(list(run))) for figure, run in groupby(figures)]
+    first, last = DEBITS[single].words(figures[0]), briefly(figures[-1])
+    if len(stages) == 1:
+        return first
+    if len(stages) > _MOST_STAGES_NAMED:
+        course = "falling" if list(figures) == sorted(figures, reverse=True) else "changing"
+        return f"{first} at first, {course} to {last} from year {len(figures) - stages[-1][1] + 1}"
+    named = [
+        f"{briefly(figure) if n else first} for {words.years(years)}"
+        for n, (figure, years) in enumerate(stages[:-1])
+    ]
+    return f"{', '.join(named)}, then {last}"

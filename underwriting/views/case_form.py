@@ -17,14 +17,14 @@ from tabular import typed
 from tabular.errors import ReadError
 from underwriting.cases import editing, impairments
 from underwriting.models import Case
-from underwriting.terms import ratings
+from underwriting.terms import written
 from underwriting.terms.boxes import LIFE, LifeForm
 from underwriting.terms.names import FREQUENCY_NAMES
 from underwriting.terms.requests import RatingSerializer
 from underwriting.views.products import product_choices
 from underwriting.views.quote import QuoteForm
 
-_PARTS = ("description", "amount", "kind", "years")
+_PARTS = ("description", "amount", "kind", "years", "tapering")
 _KIND_NAMES = {kind: unit for kind, (unit, _, _) in impairments.KINDS.items()}
 _MOST_ROWS = 50
 
@@ -44,9 +44,9 @@ class CaseForm(LifeForm):
         shown = sum(f"amount_{n}" in data for n in range(_MOST_ROWS)) if data else len(rows) + 2
         self._rows = min(max(shown, 3) + 3 * more_rows, _MOST_ROWS)
         for n, row in enumerate(rows):
-            initial |= {f"{part}_{n}": row[part] for part in _PARTS} | {
-                f"amount_{n}": f"{row['amount']:+g}"
-            }
+            initial |= {f"{part}_{n}": row.get(part) for part in _PARTS}
+            sign = "" if row["kind"] == "life_expectancy" else "+"
+            initial[f"amount_{n}"] = f"{row['amount']:{sign}.12g}"
         if more_rows:
             data, initial = None, data.dict()
         super().__init__(data, initial=initial)
@@ -58,6 +58,7 @@ class CaseForm(LifeForm):
             self.fields[f"years_{n}"] = forms.Number(
                 f"Years that debit {n + 1} lasts", "years", hint="for life"
             )
+            self.fields[f"tapering_{n}"] = forms.tick(f"Debit {n + 1} wears off")
 
     @property
     def impairments(self) -> list[list[BoundField]]:
@@ -86,7 +87,7 @@ class CaseForm(LifeForm):
             if not text:
                 raise ReadError("Give the debit, or 0 if there is none.")
             if kind == "extra_mortality":
-                return round((ratings.multiple(text, bare="extra") - 1) * 100, 9)
+                return written.extra(text, "typed")
             number, per = typed.number(text)
             if per == 100:
                 raise ReadError("This unit is not a percentage.")
@@ -118,7 +119,7 @@ def from_quote(request: HttpRequest) -> HttpResponse:
     rating = quote.attempt(lambda data: validated(RatingSerializer, data["rating"]))
     if rating is None:
         return render(request, "underwriting/quote.html", {"form": quote})
-    initial = {name: request.POST.get(name) for name in (*LIFE, "product")}
+    initial = {name: request.POST.get(name) for name in (*LIFE, "product", "frequency")}
     initial |= {"key": uuid.uuid4().hex, "impairments": impairments.from_rating(rating)}  # type: ignore[dict-item]
     return render(request, "underwriting/case_form.html", {"form": CaseForm(None, initial=initial)})
 

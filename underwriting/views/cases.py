@@ -19,7 +19,7 @@ from foundation.web.pages import page_of, posted
 from underwriting.cases import claims, editing, impairments, letter, offers, reviews, workflow
 from underwriting.cases import worklist as listing
 from underwriting.models import Case
-from underwriting.terms.boxes import RATING, RatingForm
+from underwriting.terms.boxes import RatingForm
 from underwriting.views.offers import OfferForm, compared
 from underwriting.views.products import product_choices
 
@@ -91,19 +91,22 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         if current or name not in ("offer", "refer")
     ]
     blocked = [name for name, step in workflow.STEPS.items() if case.status in step.starts]
+    suggested = offers.suggestion(case) if current and case.status == Case.Status.DRAFT else None
     context = {
         "case": case,
         "offers": list(current.items()),
         "impairments": [
-            (row["description"], impairments.describe(row)) for row in case.impairments
+            (row["description"], impairments.describe(row, in_full=True))
+            for row in case.impairments
         ],
         "steps": [(name, workflow.STEPS[name].label) for name in steps],
         "obstacles": list(filter(None, (workflow.obstacle(user, case, name) for name in blocked))),
         "letter_obstacle": letter.obstacle(case),
         "step_form": step_form,
         "offer_form": offer_form,
+        "suggested": suggested,
         "events": case.events.select_related("personal").order_by("-pk"),
-        **(compared({str(offer): quote for offer, quote in current.items()}) if current else {}),
+        **(compared({str(k): v for k, v in current.items()}, suggested) if current else {}),
     }
     return render(request, "underwriting/case.html", context)
 
@@ -118,6 +121,12 @@ def _take_step(user: User, case: Case, data: dict[str, Any]) -> Case:
 @require_POST
 def add_usual_offers(request: HttpRequest, pk: int) -> HttpResponse:
     offers.add_usual_offers(user=user_of(request), case=get_object_or_404(Case, pk=pk))
+    return redirect("case", pk)
+
+
+@require_POST
+def add_suggested_offer(request: HttpRequest, pk: int) -> HttpResponse:
+    offers.add_suggested_offer(user=user_of(request), case=get_object_or_404(Case, pk=pk))
     return redirect("case", pk)
 
 
@@ -157,10 +166,8 @@ def claim(request: HttpRequest, pk: int) -> HttpResponse:
 
 def review(request: HttpRequest, pk: int) -> HttpResponse:
     case = get_object_or_404(Case, pk=pk)
-    claims.accepted_offer(case)
-    initial = {name: case.rating.get(name) for name in RATING} | {"date": timezone.localdate()}
-    if "multiple" in case.rating:
-        initial["multiple"] = f"{(case.rating['multiple'] - 1) * 100:+.6g}"
+    initial = case.rating | offers.rating_terms(claims.accepted_offer(case))
+    initial |= {"life_expectancy": None, "date": timezone.localdate()}
     form = ReviewForm(posted(request), initial=initial)
     found = form.attempt(lambda data: reviews.review(case=case, data=data))
     return render(

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from actuarial import InputError
+from foundation import words
 from foundation.web import charts, forms
 from underwriting.quoting.answers import Quote
 from underwriting.terms.boxes import box
 from underwriting.terms.conditions import Conditions
-from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
 
 KINDS = {
     "fraction": "The debt that a premium pays for",
@@ -19,12 +20,9 @@ KINDS = {
 }
 
 
-def compared(quotes: Mapping[str, Quote]) -> dict[str, Any]:
+def compared(quotes: Mapping[str, Quote], suggested: Quote | None = None) -> dict[str, Any]:
     """For the template ``underwriting/compared.html``."""
-    cover = {
-        name: charts.steps([float(row.death_benefit) for row in quote.schedule])
-        for name, quote in quotes.items()
-    }
+    cover = {name: _paid_on_death(quote) for name, quote in quotes.items()}
     return {
         "quotes": quotes,
         "years": list(zip(*(quote.schedule for quote in quotes.values()), strict=False)),
@@ -32,7 +30,51 @@ def compared(quotes: Mapping[str, Quote]) -> dict[str, Any]:
         "cover_chart": charts.lines(
             "Amount payable on death", cover, x_title="Years from the start"
         ),
+        **_risk(quotes, suggested),
     }
+
+
+def _paid_on_death(quote: Quote) -> list[charts.Point]:
+    """By natural causes. A wait can end within a year, whose own figure is then an average."""
+    points = charts.steps([float(row.death_benefit) for row in quote.schedule])
+    years, months = divmod((quote.debt and quote.debt.months) or 0, 12)
+    if months:
+        row, ends = quote.schedule[years], years + months / 12
+        full, within = float(row.cover), float(row.cover - row.debt * 12 / months)
+        split = [(years, within), (ends, within), (ends, full), (years + 1, full)]
+        points[2 * years : 2 * years + 2] = split
+    return points
+
+
+def _withheld(quote: Quote) -> list[charts.Point]:
+    """The debt, as a share of each year's cover."""
+    covers = [float(row.cover) for row in quote.schedule]
+    # Points come in pairs, one pair for each level stretch.
+    points = _paid_on_death(quote)
+    return [
+        (x, 1 - paid / (covers[int(points[n - n % 2][0])] or 1))
+        for n, (x, paid) in enumerate(points)
+    ]
+
+
+def _risk(quotes: Mapping[str, Quote], suggested: Quote | None) -> dict[str, Any]:
+    """The extra deaths beside each debt. Both are shares, so a debt can be seen to cover them."""
+    schedule = next(iter(quotes.values())).schedule
+    extra = [
+        max(row.extra_deaths_per_mille or 0, 0) / (row.deaths_per_mille or 1) for row in schedule
+    ]
+    if not any(extra) or not schedule[0].cover:
+        return {}
+    # A life with no debt keeps its place, so that each offer keeps its colour.
+    series = {name: _withheld(quote) if quote.debt else [] for name, quote in quotes.items()}
+    series["Extra deaths, as a share of all deaths"] = charts.steps(extra)
+    chart = charts.lines(
+        "The extra deaths, and the share of a claim that each debt takes",
+        series,
+        x_title="Years from the start",
+        y_format=words.percent,
+    )
+    return {"risk_chart": chart, "risk_years": schedule, "suggested": suggested}
 
 
 class OfferForm(forms.Form):
@@ -41,18 +83,25 @@ class OfferForm(forms.Form):
     debt_fraction = box("debt_fraction")
     debt_term = box("debt_term")
     debt_cover = box("debt_cover")
-    extra_premium = forms.Number("Extra premium", "a year", hint="0")
+    waiting_months = box("waiting_months", hint="usual")
+    refund = box("refund")
+    extra_premium = forms.Money("Extra premium", "a year", hint="0")
     practical = forms.tick("Round it to a practical debt")
     practical_fraction = forms.Percent("Starting at", hint="nearest", doubtful=1)
     practical_yearly_fall = forms.Percent("Falling by", "% a year", hint="nearest", doubtful=0.2)
-    error_fields = {"solve": "kind", "premium": "extra_premium"}
+    error_fields = {
+        "solve": "kind",
+        "premium": "extra_premium",
+        "debt.months": "waiting_months",
+        "debt.refund": "refund",
+    }
 
     def __init__(self, data: Any, *, conditions: Conditions, **options: Any) -> None:
         super().__init__(data, **options)
         forms.set_choices(
             self,
             "debt_shape",
-            {s: name for s, name in SHAPE_NAMES.items() if s in conditions.debt_shapes},
+            {s: name for s, name in SHAPE_NAMES.items() if s in conditions.shapes},
         )
 
     def as_request(self) -> dict[str, Any]:
@@ -60,6 +109,8 @@ class OfferForm(forms.Form):
         values, kind = self.cleaned_data, self.cleaned_data["kind"]
         if kind == "none":
             return {}
+        if values["debt_shape"] == WAITING:
+            return self._waiting()
         parts = {"premium": ["fraction", "term"], "fraction": ["term"], "term": ["fraction"]}.get(
             kind, []
         )
@@ -75,3 +126,10 @@ class OfferForm(forms.Form):
                 {part: values[f"practical_{part}"] for part in ("fraction", "yearly_fall")}
             )
         return request
+
+    def _waiting(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        debt = {"shape": WAITING, **forms.given(values, ["refund"])}
+        if values["kind"] == "premium":
+            return {"debt": debt | forms.given({"months": values["waiting_months"]})}
+        return {"solve": "term", "debt": debt, **forms.given(values, ["extra_premium"])}

@@ -28,7 +28,7 @@ from underwriting.terms.names import PLAN_NAMES, SHAPE_NAMES
 from underwriting.views import book_questions
 from underwriting.views.book_questions import Pending
 
-_NESTED = ("limits", "loading", "premium_factors", "surrender")
+_NESTED = ("limits", "loading", "premium_factors", "surrender", "waiting")
 _PLAIN = (
     "name",
     "description",
@@ -73,8 +73,8 @@ class ProductForm(SurrenderForm):
     limits_max_age = forms.Number("Oldest age", "years")
     limits_min_term = forms.Number("Shortest term", "years")
     limits_max_term = forms.Number("Longest term", "years")
-    limits_min_sum_assured = forms.Number("Smallest sum assured")
-    limits_max_sum_assured = forms.Number("Largest sum assured")
+    limits_min_sum_assured = forms.Money("Smallest sum assured")
+    limits_max_sum_assured = forms.Money("Largest sum assured")
     pricing = forms.choice(
         "Premiums come from", {"formula": "A loading formula", "book": "A rate book"}
     )
@@ -102,6 +102,9 @@ class ProductForm(SurrenderForm):
     largest_debt = forms.Percent("Largest debt", doubtful=1.01)
     debt_step = forms.Percent("Round a debt to", doubtful=0.2)
     fall_step = forms.Percent("Round its yearly fall to", doubtful=0.05)
+    waiting_months = forms.Number("Usual waiting period", "months", hint="none")
+    waiting_refund = forms.Percent("Its refund", "% of premiums", hint="0", doubtful=3.01)
+    waiting_required = forms.tick("Every life waits at least that long, and has no other debt")
     waives = forms.tick("An accidental death waives the debt")
     accidents = forms.Number("Accidental deaths", "per 1,000 a year")
     error_fields = {
@@ -169,6 +172,7 @@ class ProductForm(SurrenderForm):
             "rate_book": self.rates if by_book else [],
             "accident_rate": values["accidents"] / 1000 if values["waives"] else 0,
             "surrender": self.surrender(),
+            "waiting": self.part("waiting") if values["waiting_months"] is not None else None,
         }
 
 
@@ -203,7 +207,7 @@ def _span(product: Product, name: str) -> str:
 
 def product(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Product, pk=pk)
-    shapes = [name for shape, name in SHAPE_NAMES.items() if shape in found.debt_shapes]
+    shapes = [name for shape, name in SHAPE_NAMES.items() if shape in found.conditions.shapes]
     context = {
         "product": found,
         "shapes": shapes,

@@ -12,8 +12,7 @@ from foundation.web.pages import posted
 from underwriting.quoting.answers import Options
 from underwriting.quoting.options import options
 from underwriting.terms.boxes import LifeForm, RatingForm, box
-from underwriting.terms.names import SCHEDULE
-from underwriting.terms.ratings import Rating
+from underwriting.terms.names import FREQUENCY_NAMES, SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.views.offers import compared
 from underwriting.views.products import product_choices
 
@@ -30,10 +29,17 @@ class QuoteForm(LifeForm, RatingForm):
     debt_term = box("debt_term", hint="usual")
     debt_cover = box("debt_cover")
     debt_fraction = box("debt_fraction", label="Try a debt of")
-    premium = forms.Number("Client can pay", "a year")
+    frequency = forms.choice("Premiums paid", FREQUENCY_NAMES)
+    premium = forms.Money("Client can pay", "each time")
+    waits = forms.tick("Offer a waiting period too")
+    waiting_months = box("waiting_months")
+    refund = box("refund")
     error_fields = RatingForm.error_fields | {
         "extra_premium": "premium",
+        "instalment": "premium",
         "accident_rate": "product",
+        **dict.fromkeys(("debt.months", "waiting.months"), "waiting_months"),
+        **dict.fromkeys(("debt.refund", "waiting.refund"), "refund"),
     }
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
@@ -41,6 +47,8 @@ class QuoteForm(LifeForm, RatingForm):
         forms.set_choices(
             self, "product", product_choices() | {OWN_BASIS: "Another basis, net premiums…"}
         )
+        shapes = {shape: name for shape, name in SHAPE_NAMES.items() if shape != WAITING}
+        forms.set_choices(self, "debt_shape", {"": "The usual"} | shapes)
 
     def as_request(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -50,9 +58,12 @@ class QuoteForm(LifeForm, RatingForm):
             if values["debt_shape"] == SCHEDULE
             else ("shape", "term", "fraction")
         )
+        budget = "premium" if values["frequency"] in ("", "yearly") else "instalment"
+        wait = forms.given({"months": values["waiting_months"], "refund": values["refund"]})
         return {
             **forms.given(values, ("table", "interest", "select") if own else ("product",)),
-            **forms.given(values, ["premium"]),
+            **forms.given({budget: values["premium"], "frequency": values["frequency"]}),
+            **({"waiting": wait} if values["waits"] else {}),
             **self.life(),
             "rating": self.rating(),
             "debt": forms.given({part: values[f"debt_{part}"] for part in parts}),
@@ -95,7 +106,9 @@ def _shown(found: Options, form: QuoteForm) -> dict[str, Any]:
         "offers": offers,
         "full": full,
         "exchangeable": full.extra_premium - full.flat_extra,
-        "rating": str(Rating(form.rating())),
+        "only_waits": any(
+            offer.question.get("debt", {}).get("shape") == WAITING for offer in found.offers[1:2]
+        ),
         "has_budget": bool(form.cleaned_data["premium"]),
         "can_save": form.cleaned_data["product"] != OWN_BASIS,
         "trade": trades[0] if trades else None,
@@ -106,5 +119,5 @@ def _shown(found: Options, form: QuoteForm) -> dict[str, Any]:
             x_title="Years that the debt runs",
             y_format=words.percent,
         ),
-        **compared(priced),
+        **compared(priced, found.suggested.quote if found.suggested else None),
     }

@@ -10,9 +10,9 @@ from django.shortcuts import render
 from foundation.web import forms
 from foundation.web.pages import download
 from underwriting.quoting import reckoner
-from underwriting.terms import ratings
-from underwriting.terms.boxes import box
-from underwriting.terms.names import PLAN_NAMES, SCHEDULE, SHAPE_NAMES
+from underwriting.terms import written
+from underwriting.terms.boxes import box, without_hidden
+from underwriting.terms.names import PLAN_NAMES, SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.views.products import product_choices
 
 
@@ -26,7 +26,7 @@ class ListBox(forms.Typed):
 class RatingsBox(ListBox):
     def read(self, text: str) -> list[Any]:
         return [
-            ratings.multiple(each, bare="extra")
+            written.multiple(each, "typed")
             for each in super().read(re.sub(r"(?i)table\s+", "table", text))
         ]
 
@@ -36,14 +36,33 @@ class ReckonerForm(forms.Form):
     plan = forms.choice(
         "Plan", {plan: name for plan, name in PLAN_NAMES.items() if plan != "pure_endowment"}
     )
+    loan_interest = box("loan_interest")
     sex = box("sex")
     smoker = box("smoker")
     shape = forms.choice(
         "Debt shape", {"": "The usual"} | {s: n for s, n in SHAPE_NAMES.items() if s != SCHEDULE}
     )
+    refund = box("refund")
     ages = ListBox("Ages", hint="20, 25, … 65")
     terms = ListBox("Terms", "years", hint="10, 15, … 30")
     multiples = RatingsBox("Extra mortality", "%", hint="50, 100, 150, 200, 300")
+    temporary_extra_mortality = box("temporary_extra_mortality")
+    temporary_years = box("temporary_years")
+    tapering = box("tapering")
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        shown = dict.fromkeys(("temporary_years", "tapering"), "temporary_extra_mortality!=")
+        for name, test in (shown | {"refund": "shape=waiting"}).items():
+            self.fields[name].shown = test  # type: ignore[attr-defined]
+
+    def as_request(self) -> dict[str, Any]:
+        values = without_hidden(self.cleaned_data)
+        if values["shape"] != WAITING:
+            values["refund"] = None
+        if not values["temporary_extra_mortality"]:
+            values["temporary_years"] = values["tapering"] = None
+        return forms.given(values)
 
 
 def ready_reckoner(request: HttpRequest) -> HttpResponseBase:

@@ -59,6 +59,11 @@ def unmet_needs(
         if "surrender_value" not in rows.columns:
             raise InputError({"floor": cause})
         yield rule("surrender_value", rows["surrender_value"].is_null().to_numpy(), cause)
+    if policies.has("refund"):
+        stopped = np.where(policies.extended_from > 0, policies.extended_from, duration)
+        unknown = (policies.refund > 0) & ~policies.pays_premiums & (duration >= 0)
+        cause = "Premiums stopped within the wait, so what would be refunded is not known."
+        yield rule("refund", unknown & (12 * stopped < policies.waiting_months), cause)
     if policies.has("extended_from"):
         early = (duration >= 0) & (duration < policies.extended_from)
         yield rule("extended_from", early, "This is later than the policy's duration.")

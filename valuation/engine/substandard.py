@@ -48,9 +48,9 @@ def substandard(side: Finished) -> Substandard:
     left_out = 0
     for rows, _ in side.in_force():
         policies = prepare(rows, settings.plain).policies
-        if not (chosen := policies.is_rated | (policies.debt_fraction > 0)).any():
+        if not (chosen := policies.is_rated | policies.has_debt).any():
             continue
-        rows, has_debt = rows.filter(pl.Series(chosen)), policies.debt_fraction[chosen] > 0
+        rows, has_debt = rows.filter(pl.Series(chosen)), policies.has_debt[chosen]
         valued = {name: value_chunk(rows, replace(settings, debts=name), {}) for name in TREATMENTS}
         # A rated-up life's true age may be off the table. It is then left out of all three.
         comparable = np.all([each.prepared.status == VALUED for each in valued.values()], axis=0)

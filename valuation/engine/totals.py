@@ -154,16 +154,16 @@ def _dimensions(prepared: Prepared) -> Iterator[tuple[str, Ints]]:
         year = np.where(dated > 0, dated, year)
     yield "issue_year", year
     yield "attained_age", policies.age + prepared.times.duration
-    band = np.searchsorted([1, *_BAND_TOPS], policies.multiple) + (policies.multiple >= 1)
+    multiple = policies.highest_multiple
+    band = np.searchsorted([1, *_BAND_TOPS], multiple) + (multiple >= 1)
     yield "rating_band", np.where((band == 1) & policies.is_rated, len(_BANDS) - 1, band)
-    yield (
-        "debt_shape",
-        np.where(policies.debt_fraction > 0, np.minimum(policies.debt_shape, len(SHAPES)) + 1, 0),
-    )
+    shape = (policies.debt_fraction > 0) * (np.minimum(policies.debt_shape, len(SHAPES)) + 1)
+    yield "debt_shape", np.where(policies.waiting_months > 0, len(SHAPES) + 2, shape)
 
 
 def label(dimension: str, code: int) -> str:
-    names = {"plan": list(PLANS), "debt_shape": ["no_debt", *SHAPES, "schedule"]}.get(dimension)
+    shapes = ["no_debt", *SHAPES, "schedule", "waiting_period"]
+    names = {"plan": list(PLANS), "debt_shape": shapes}.get(dimension)
     if names:
         return names[code].replace("_", " ").capitalize()
     if dimension == "rating_band":

@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 
 from actuarial import Policies, Schedule
 from actuarial.arrays import Bools, Ints
+from actuarial.by_year import layered
 from actuarial.checks import Fault
 from actuarial.debts import SHAPES
+from actuarial.mortality import OLDEST_AGE
 from actuarial.policies import PLANS
-from actuarial.terms import DEFAULTS, TERMS
+from actuarial.terms import BY_YEAR, DEFAULTS, TERMS
 from tabular.convert import PROBLEM_COLUMNS, no_problems
 from underwriting.terms.columns import MULTIPLES
+from valuation.policyfile import lists
 from valuation.policyfile.rules import schedule_in
 
 REFUSED = "refused"
@@ -23,6 +26,7 @@ _IN_MONEY = [name for name, field in TERMS.items() if field.kind == "money"]
 _FILE_FIELDS = {
     "age": ("issue_age", "birth_date"),
     "multiple": tuple(each.name for each in MULTIPLES),
+    "multiple_by_year": ("multiple_by_year", "temporary_extra_mortality"),
     "debt_fraction": ("debt_fraction", "debt_amount"),
     "debt_term": ("debt_term", "debt_cover"),
     "issue_date": ("issue_date", "issue_year"),
@@ -44,8 +48,11 @@ def array(rows: pl.DataFrame, name: str, default: Any) -> NDArray[Any]:
 def policies_in(rows: pl.DataFrame, age: Ints | int) -> Policies:
     """Per unit of sum assured. What a refused row yields is meaningless, and is never used."""
     columns: dict[str, Any] = {
-        name: array(rows, name, DEFAULTS[name]) for name in DEFAULTS if name in rows.columns
+        name: array(rows, name, DEFAULTS[name])
+        for name in DEFAULTS
+        if name in rows.columns and name not in BY_YEAR
     }
+    columns |= _by_year(rows)
     plan, sums = array(rows, "plan", 0), array(rows, "sum_assured", 1.0)
     with np.errstate(all="ignore"):
         for name in columns.keys() & _IN_MONEY:
@@ -58,10 +65,9 @@ def policies_in(rows: pl.DataFrame, age: Ints | int) -> Policies:
                 (plan == list(PLANS).index("whole_life")) & (stated == 0), np.nan, stated
             )
             columns["extra_maturity"] = np.nan_to_num(stated - usual)
-        if "return_years" in columns:
-            columns["returned_premium"] = (
-                (columns["return_years"] > 0) * array(rows, "office_premium", 0.0) / sums
-            )
+        if returning := [columns[n] > 0 for n in ("return_years", "refund") if n in columns]:
+            office_premium = array(rows, "office_premium", 0.0) / sums
+            columns["returned_premium"] = np.any(returning, axis=0) * office_premium
     shape = array(rows, "debt_shape", list(SHAPES).index("linear"))
     schedules: list[Schedule] = []
     if "debt_shape" in rows.columns:
@@ -69,6 +75,28 @@ def policies_in(rows: pl.DataFrame, age: Ints | int) -> Policies:
     if "debt_cover" in rows.columns:
         shape, schedules = _with_schedules(rows, shape, columns)
     return Policies.of(age=age, plan=plan, debt_shape=shape, schedules=schedules, **columns)
+
+
+def _by_year(rows: pl.DataFrame) -> dict[str, Any]:
+    """The lists. A temporary extra makes one, which takes the place of the row's multiple."""
+    laid = {name: lists.laid_out(rows[name]) for name in BY_YEAR if name in rows.columns}
+    found: dict[str, Any] = {}
+    extra, years = array(rows, "temporary_extra_mortality", 0.0), array(rows, "temporary_years", 0)
+    if "temporary_extra_mortality" in rows.columns:
+        multiple, lasts = array(rows, "multiple", 1.0), array(rows, "multiple_years", 0)
+        # Years that no policy could have are left for the rules to refuse.
+        chosen = (extra != 0) & (years > 0) & (years <= OLDEST_AGE) & (lasts >= 0)
+        made = layered(
+            multiple=multiple[chosen],
+            multiple_years=np.minimum(lasts[chosen], OLDEST_AGE),
+            extra=extra[chosen] / 100,
+            years=years[chosen],
+            tapers=array(rows, "tapering", 0)[chosen] == 1,
+        )
+        nothing = (np.zeros(0), np.zeros(0, np.int64), np.zeros(rows.height, np.int64))
+        laid["multiple_by_year"] = lists.joined(laid.get("multiple_by_year", nothing), chosen, made)
+        found = {"multiple": np.where(chosen, 1, multiple), "multiple_years": lasts * ~chosen}
+    return found | {name: lists.for_the_core(name, each) for name, each in laid.items()}
 
 
 def _with_schedules(

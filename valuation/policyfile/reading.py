@@ -205,9 +205,13 @@ class PolicyFile:
             )
         if key(heading := self.headings.get("issue_age", "")) == "age":
             notes.append(f"“{heading}” was read as the age at issue, not the age now.")
-        by_instalment = any("freq" in key(each) for each in self._reader.headings)
+        by_instalment = "frequency" in self.headings or any(
+            "freq" in key(each) for each in self._reader.headings
+        )
         if by_instalment and key(heading := self.headings.get("office_premium", "")) == "premium":
             notes.append(f"“{heading}” was read as a whole year's premium, whatever its frequency.")
+        if "instalment" in self.headings and not {"frequency", "office_premium"} & {*self.headings}:
+            notes.append("With no column for its frequency, each instalment was taken as yearly.")
         if heavy := self._counts["heavy"]:
             notes.append(
                 f"{heavy:,} rows are rated at more than {_HEAVY_MULTIPLE} times standard "

@@ -5,18 +5,17 @@ from collections.abc import Iterator
 import polars as pl
 
 from actuarial import InputError, Schedule
-from actuarial.terms import DEBITS, DEFAULTS
+from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS
 from tabular.dates import EARLIEST, LATEST
 from tabular.errors import ReadError
-from underwriting.terms.columns import MULTIPLES, cover_shares, merged_multiple
-from valuation.policyfile import states
+from underwriting.terms.columns import FREQUENCY, MULTIPLES, cover_shares, merged_multiple
+from underwriting.terms.names import PAYMENTS_A_YEAR
+from valuation.policyfile import cover_rules, lists, states
+from valuation.policyfile.cover_rules import Rule as Rule
 
 LARGEST_SUM = 1e12
 _DATE_PARTS = ("issue_year", "issue_month", "issue_day")
-_NOT_NEGATIVE = ("count", "office_premium", "surrender_value", "maturity_amount")
-
-# The field at fault, which rows, and why.
-Rule = tuple[str, pl.Series | pl.Expr, str]
+_NOT_NEGATIVE = ("count", "office_premium", "instalment", "surrender_value", "maturity_amount")
 
 
 def schedule_in(text: str) -> tuple[Schedule, float]:
@@ -34,7 +33,10 @@ class Tidied:
         self._split_duration(duration_in_months)
         self._debt_from_amount()
         self._read_state()
+        self._read_lists()
+        self._premium_from_instalment()
         self.rules += [*self._required(), *self._amounts(), *self._ratings(), *self._debts()]
+        self.rules += cover_rules.rules(self.rows.columns, self._col)
 
     def _col(self, name: str) -> pl.Expr:
         return pl.col(name) if name in self.rows.columns else pl.lit(None, pl.Int64)
@@ -107,6 +109,30 @@ class Tidied:
             early = self.rows["exit_date"] < self.rows["issue_date"]
             early &= ~states.status_in(self.rows, ("cancelled",))
             self.rules.append(("exit_date", early, "This is before the date of issue."))
+
+    def _read_lists(self) -> None:
+        for name in filter(self._has, BY_YEAR):
+            plain, faults = lists.made_plain(self.rows[name])
+            self.rows = self.rows.with_columns(plain)
+            self.rules += [(name, rows, cause) for rows, cause in faults]
+
+    def _premium_from_instalment(self) -> None:
+        if not self._has("instalment"):
+            return
+        times: pl.Expr = pl.lit(1)
+        wanted = self._col("office_premium").is_null() & pl.col("instalment").is_not_null()
+        if self._has("frequency"):
+            codes = self.rows["frequency"].drop_nulls().unique()
+            known = {
+                code: PAYMENTS_A_YEAR.get(FREQUENCY.choice_named(code) or "") for code in codes
+            }
+            named = pl.col("frequency").replace_strict(known, default=None, return_dtype=pl.Int64)
+            times = pl.when(pl.col("frequency").is_null()).then(1).otherwise(named)
+            unknown = self.rows.select(wanted & times.is_null()).to_series()
+            self.rules.append(("frequency", unknown, f"Write {FREQUENCY.help}"))
+        self.rows = self.rows.with_columns(
+            office_premium=pl.coalesce(self._col("office_premium"), pl.col("instalment") * times)
+        )
 
     def _required(self) -> Iterator[Rule]:
         for names in (

@@ -1,9 +1,11 @@
 """The columns of a policy file. docs/files.md and the upload page are written from these."""
 
+from dataclasses import replace
+
 from actuarial.terms import TERMS
 from tabular.schema import Field, Schema
 from underwriting.terms import columns
-from underwriting.terms.fields import FIELDS
+from underwriting.terms.fields import FIELDS, TEMPORARY
 from valuation.policyfile import states
 
 
@@ -56,8 +58,16 @@ CORE = (
         "annualized premium",
         "Yearly, for one policy, without any flat extra.",
     ),
+    # As text, so that an office's own codes matter only in a row that relies on them.
+    replace(columns.FREQUENCY, kind="text", choices={}),
+    _money(
+        "instalment",
+        "Instalment",
+        "installment",
+        "Each payment. With frequency, it gives the office premium of a row that has none.",
+    ),
     *map(columns.column, ("sex", "smoker")),
-    *columns.columns("rating", less=FIELDS.keys() - TERMS.keys()),
+    *columns.columns("rating", less=FIELDS.keys() - {*TERMS, *TEMPORARY}),
     *columns.columns("debt"),
     _money("debt_amount", "Debt amount", "lien amount", "In money, in place of debt_fraction."),
     columns.column("accident_rate"),
@@ -94,7 +104,7 @@ POLICIES = Schema(
         ("sum_assured",),
     ),
     suspect=rf"{columns.RATING_OR_DEBT}|\b(bonus\w*|coupons?|paid ?up|lapsed?)\b"
-    r"|^(policy )?status$|\b(loadings|extras|xm|(percent|pct) (of )?standard)\b",
+    r"|^(policy )?status$|\b(loadings|extras|xm|life expectancy|(percent|pct) (of )?standard)\b",
     # A flat extra is outside the reserve, and an edit date is no misspelt exit_date.
     harmless=r"\bflat extra\b|^edit ?date$",
 )

@@ -8,13 +8,14 @@ from django.db import transaction
 from django.utils import timezone
 from rest_framework import serializers
 
-from actuarial.terms import RATING
+from actuarial.terms import BY_YEAR, RATING
 from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
-from underwriting.cases.offers import quote_of
+from underwriting.cases.offers import quote_of, rating_terms
 from underwriting.models import Case
 from valuation.models import Run
+from valuation.policyfile.lists import as_text
 from valuation.portfolios import uploading
 from valuation.runs import starting
 
@@ -28,13 +29,10 @@ def accepted_cases() -> Any:
     return Case.objects.filter(status=Case.Status.ACCEPTED)
 
 
-def _listed(figures: list[float]) -> str:
-    return ";".join(f"{figure:.14f}".rstrip("0").rstrip(".") for figure in figures)
-
-
 def _row(case: Case) -> dict[str, Any]:
     assert case.accepted_offer
-    quote = quote_of(case.accepted_offer)
+    case.accepted_offer.case = case
+    quote, rating = quote_of(case.accepted_offer), rating_terms(case.accepted_offer)
     debt = quote.debt
     return {
         "policy_id": case.reference,
@@ -47,12 +45,18 @@ def _row(case: Case) -> dict[str, Any]:
         "office_premium": quote.premium - quote.flat_extra,
         "sex": case.sex or None,
         "smoker": {True: "yes", False: "no", None: None}[case.smoker],
-        **{name: case.rating.get(name) for name in RATING},
+        "loan_interest": case.loan_interest,
+        **{name: rating.get(name) for name in RATING},
+        **{name: as_text(rating[name]) for name in BY_YEAR if name in rating},
         **{
-            f"debt_{name}": getattr(debt, name) if debt and not debt.cover else None
+            f"debt_{name}": getattr(debt, name)
+            if debt and not (debt.cover or debt.months)
+            else None
             for name in ("shape", "fraction", "term")
         },
-        "debt_cover": _listed(debt.cover) if debt and debt.cover else None,
+        "debt_cover": as_text(debt.cover) if debt and debt.cover else None,
+        "waiting_months": debt.months if debt else None,
+        "refund": debt.refund if debt else None,
         "accident_rate": case.accepted_offer.product.accident_rate if debt else None,
     }
 

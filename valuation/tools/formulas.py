@@ -18,6 +18,10 @@ _WEIGHTS = {
     "linear_early": "1-([t]+1)/debt_term",
     "sinking_fund": f"1-{_SAVED.format('[t]+1')}/{_SAVED.format('debt_term')}",
 }
+_OWED = (
+    "IF(loan_interest=0,(term-[t])/term,"
+    "(1-(1+loan_interest)^([t]-term))/(1-(1+loan_interest)^(-term)))"
+)
 
 
 def _above(amount: str, yardstick: str) -> str:
@@ -73,14 +77,19 @@ def model(policy: Policies, method: str) -> Model:
 def _contract(built: Model, policy: Policies) -> None:
     columns, shape = built.columns, policy.shapes[int(policy.debt_shape[0])]
     extended = policy.has("extended_from")
+    multiple = "IF(OR(multiple_years=0,[t]<multiple_years),multiple,1)"
+    additive = "IF(OR(additive_years=0,[t]<additive_years),additive_per_mille,0)"
+    multiple = "[multiple_by_year]" if policy.has("multiple_by_year") else multiple
+    additive = "[additive_by_year]" if policy.has("additive_by_year") else additive
     columns["q"] = (
         "Rated q",
-        "IF([t]>=last_duration,1,MIN(1,[table_q]*IF(OR(multiple_years=0,[t]<multiple_years),multiple,1)"
-        "+IF(OR(additive_years=0,[t]<additive_years),additive_per_mille/1000,0)))",
+        f"IF([t]>=last_duration,1,MIN(1,[table_q]*{multiple}+{additive}/1000))",
     )
     columns["onwards"] = ("v·p", "discount*(1-[q])")
-    weight = "[typed_weight]" if isinstance(shape, Schedule) else _WEIGHTS[shape]
-    columns["debt"] = ("Debt", f"IF([t]<debt_term,on_death*debt_fraction*({weight}),0)")
+    cover = "on_death"
+    if policy.has_plan("decreasing_term")[0]:
+        cover = "[cover]"
+        columns["cover"] = ("Cover, as the loan runs down", f"IF([t]<term,on_death*{_OWED},0)")
     pattern = "1"
     if policy.has("step_after") or policy.has("second_step_after"):
         pattern = (
@@ -88,8 +97,16 @@ def _contract(built: Model, policy: Policies) -> None:
             "IF(AND(step_after>0,[t]>=step_after),step_ratio,1))"
         )
     columns["pattern"] = ("Premium pattern", f"IF([t]<premium_term,{pattern},0)")
+    weight = "[typed_weight]" if isinstance(shape, Schedule) else _WEIGHTS[shape]
+    columns["debt"] = ("Debt", f"IF([t]<debt_term,{cover}*debt_fraction*({weight}),0)")
+    if policy.has("waiting_months"):
+        columns["debt"] = (
+            "Withheld in the wait",
+            f"MAX(0,MIN(1,waiting_months/12-[t]))"
+            f"*({cover}-on_death*refund*office_premium*SUM([pattern:0]:[pattern]))",
+        )
 
-    death = "on_death-[debt]" + "*MAX(0,1-accident_rate/MAX([q],1E-300))" * policy.has(
+    death = f"{cover}-[debt]" + "*MAX(0,1-accident_rate/MAX([q],1E-300))" * policy.has(
         "accident_rate"
     )
     death += "+IF([t]<return_years,returned_premium*SUM([pattern:0]:[pattern]),0)" * policy.has(
@@ -108,7 +125,7 @@ def _contract(built: Model, policy: Policies) -> None:
     )
     columns["annuity"] = ("Annuity, ä", _value("[pattern]", "annuity"))
     if not extended and (policy.has("bonus") or policy.has("survival_bonus")):
-        at_end = "bonus" if not policy.has_plan("term")[0] else "0"
+        at_end = "bonus" if not policy.is_term_cover[0] else "0"
         built.bonus_death, built.bonus_survival, built.bonuses = (
             "+[bonus_death]",
             "+[bonus_survival]",

@@ -12,7 +12,7 @@ from actuarial import InputError, Method, Schedule
 from actuarial.block import Block, Projection
 from actuarial.reserves import METHOD_NAMES, RULES
 from actuarial.seriatim import value_block
-from actuarial.terms import DEBITS, DEFAULTS, TERMS
+from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS, TERMS
 from foundation import words
 from tabular.excel import Book, Column, Formula, Page
 from valuation.reports import content
@@ -20,7 +20,13 @@ from valuation.tools import formulas
 from valuation.tools.trace import Traced
 
 _FIRST_ROW = 2
-_KINDS = {"interest": "percent", "sum_assured": "money", "lowest": "money", "share": "rate"}
+_KINDS = {
+    "interest": "percent",
+    "loan_interest": "percent",
+    "sum_assured": "money",
+    "lowest": "money",
+    "share": "rate",
+}
 _LABELS = {
     "pays_premiums": "Premiums are still payable (1 is yes)",
     "on_death": "Paid on death, per unit",
@@ -78,6 +84,9 @@ class _Writer:
         }
         if isinstance(shape, Schedule):
             given["typed_weight"] = (Column("Debt weight", "rate"), [*shape.weights, *[0] * size])
+        for name in filter(policy.has, BY_YEAR):
+            listed = policy.by_year(name).early(size)[:, 0].tolist()
+            given[name] = (Column(TERMS[name].label, "figure"), listed + listed[-1:] * size)
         return given
 
     def _addressed(self, formula: str, t: int = 0, sheet: str = "") -> str:

@@ -3,11 +3,14 @@ from typing import Any
 
 from actuarial.reserves import METHOD_NAMES
 from bases.views.forms import AGE_RULE_NAMES, basis_choices, interest_box, table_box
+from foundation.fields import validated
 from foundation.jobs.models import Status
 from foundation.web import forms
 from tabular import typed
-from underwriting.terms.boxes import box
-from underwriting.terms.names import SCHEDULE, SHAPE_NAMES
+from underwriting.terms.boxes import RATING, box, without_hidden
+from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
+from underwriting.terms.ratings import Rating
+from underwriting.terms.requests import RatingSerializer
 from underwriting.views.products import SurrenderForm
 from valuation.engine.settings import (
     APPROXIMATE_CHECKS,
@@ -17,6 +20,7 @@ from valuation.engine.settings import (
     TREATMENT_NAMES,
 )
 from valuation.models import Portfolio, Run
+from valuation.policyfile.lists import as_text
 from valuation.policyfile.schema import POLICIES, SPECIAL
 
 OWN_BASIS = "-"
@@ -139,7 +143,7 @@ class PreviousForm(forms.Form):
 
 
 class SurplusForm(PreviousForm):
-    surplus = forms.Number("Surplus to share", required=True)
+    surplus = forms.Money("Surplus to share", required=True)
     earned_interest = interest_box("Interest earned", required=True)
 
 
@@ -148,18 +152,18 @@ class ExploreForm(BasisChoiceForm):
     issue_age = forms.Number("Age at issue", "years", required=True)
     term = box("term")
     premium_term = box("premium_term")
-    sum_assured = forms.Number("Sum assured", required=True, initial=1000)
-    office_premium = forms.Number("Office premium", "a year")
+    sum_assured = forms.Money("Sum assured", required=True, initial=1000)
+    office_premium = forms.Money("Office premium", "a year")
     sex = box("sex")
     smoker = box("smoker")
-    multiple = box("multiple")
-    added_years = box("added_years")
-    additive_per_mille = box("additive_per_mille")
+    loan_interest = box("loan_interest")
     debt_shape = forms.choice(
         "Debt shape", {s: name for s, name in SHAPE_NAMES.items() if s != SCHEDULE}
     )
     debt_fraction = box("debt_fraction")
     debt_term = forms.Number("Debt runs for", "years")
+    waiting_months = box("waiting_months", hint="none")
+    refund = box("refund", hint="0")
     methods = forms.several(
         "Methods", METHOD_NAMES, required=True, initial=["net_level", "fpt", "illinois"]
     )
@@ -168,6 +172,21 @@ class ExploreForm(BasisChoiceForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.fields |= {each.name: forms.text(each.label, help_text=each.help) for each in SPECIAL}
+        self.fields |= {name: box(name) for name in RATING if name in POLICIES.by_name}
+
+    @property
+    def rating_boxes(self) -> list[Any]:
+        return [self[name] for name in RATING if name in self.fields]
+
+    @property
+    def is_substandard(self) -> bool:
+        debt = (self["debt_fraction"], self["waiting_months"])
+        return any(field.value() for field in (*self.rating_boxes, *debt))
+
+    @property
+    def understood(self) -> str:
+        stated = forms.given(self.cleaned_data, RATING)
+        return Rating(validated(RatingSerializer, stated)).understood
 
     @property
     def special(self) -> list[Any]:
@@ -178,12 +197,14 @@ class ExploreForm(BasisChoiceForm):
         return any(field.value() for field in self.special)
 
     def as_request(self) -> dict[str, Any]:
+        values = without_hidden(self.cleaned_data)
+        waits = values["debt_shape"] == WAITING
+        for name in ("debt_fraction", "debt_term") if waits else ("waiting_months", "refund"):
+            values[name] = None  # Its box is hidden.
         policy = {
-            name: str(value)
-            for name, value in forms.given(self.cleaned_data, POLICIES.by_name).items()
+            name: as_text(value) if isinstance(value, list) else str(value)
+            for name, value in forms.given(values, POLICIES.by_name).items()
         }
-        if policy.get("plan") == "whole_life":
-            policy.pop("term", None)
         return self.chosen_basis() | {"policy": policy, "methods": self.cleaned_data["methods"]}
 
 
@@ -193,8 +214,8 @@ class ModelOfficeForm(forms.Form):
     valuation_margin = forms.Percent("Premium not valued", doubtful=1)
     age = forms.Number("Age at entry", "years")
     entrants = forms.Number("New policies", "a year")
-    sum_assured = forms.Number("Sum assured")
-    premium = forms.Number("Premium", "a year")
+    sum_assured = forms.Money("Sum assured")
+    premium = forms.Money("Premium", "a year")
     expense_share = forms.Percent("Expenses", "% of premiums", doubtful=1)
     earned_interest = interest_box("Interest earned")
     discontinuance = Percentages("Discontinuance in each policy year", "%")

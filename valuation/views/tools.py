@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.utils.text import capfirst
 
 from actuarial.reserves import METHOD_NAMES
 from bases.views.forms import table_names
@@ -12,6 +13,7 @@ from foundation import words
 from foundation.accounts.roles import ACTUARIES, only
 from foundation.web import charts, forms
 from foundation.web.pages import download, posted
+from underwriting.terms import written
 from underwriting.terms.names import SHAPE_NAMES
 from valuation.models import Run
 from valuation.policyfile.schema import POLICIES
@@ -70,8 +72,12 @@ def _written(name: str, value: object) -> object:
     field = POLICIES.by_name.get(name)
     if name == "debt_shape":
         return SHAPE_NAMES.get(str(value), value)
-    if isinstance(value, float) and name in ("debt_fraction", "multiple"):
+    if isinstance(value, float) and name in ("debt_fraction", "refund", "loan_interest"):
         return words.percent(value, 4)
+    if isinstance(value, float) and name == "multiple":
+        return capfirst(written.understood(value))
+    if isinstance(value, float) and name == "temporary_extra_mortality":
+        return written.percent_extra(1 + value / 100)
     if isinstance(value, int) and field and field.kind == "years" and name != "issue_age":
         return words.years(value)
     if isinstance(value, float):

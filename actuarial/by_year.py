@@ -1,0 +1,129 @@
+"""Lists by policy year, for ratings that change. A list's last entry goes on for good."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from actuarial.arrays import Bools, Floats, Ints
+from actuarial.errors import InputError
+from actuarial.grouping import like_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Lists:
+    """Some lists, end to end. List 0 is for a policy that has none, and changes nothing."""
+
+    figures: Floats
+    lengths: Ints
+
+    @classmethod
+    def of(cls, figures: Floats, lengths: Ints, *, neutral: float) -> "Lists":
+        """Numbered from 1."""
+        return cls(np.concatenate(([neutral], figures)), np.concatenate(([1], lengths)))
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def last(self) -> Floats:
+        return self.figures[self.starts + self.lengths - 1]
+
+    @cached_property
+    def highest(self) -> Floats:
+        return np.maximum.reduceat(self.figures, self.starts)
+
+    @cached_property
+    def lowest(self) -> Floats:
+        return np.minimum.reduceat(self.figures, self.starts)
+
+
+@dataclass(frozen=True, eq=False)
+class ByYear:
+    """``which`` is the number of each policy's list."""
+
+    lists: Lists
+    which: Ints
+
+    @classmethod
+    def of(cls, name: str, given: Any, *, neutral: float) -> "ByYear":
+        """From one list for every policy, or from a list or None for each.
+
+        >>> ByYear.of("multiple_by_year", [[3, 2], None], neutral=1).early(5).tolist()
+        [[3.0, 1.0], [2.0, 1.0]]
+        """
+        if isinstance(given, ByYear):
+            return given
+        if given is None or (np.isscalar(given) and given == 0):
+            given = [None]
+        if np.isscalar(given):
+            raise InputError({name: "This is a list, with a figure for each policy year."})
+        each = [given] if all(map(np.isscalar, given)) else list(given)
+        stated = [one for one in each if one is not None]
+        if not all(map(len, stated)):
+            raise InputError({name: "A list needs at least one figure."})
+        figures = np.array([figure for one in stated for figure in one], dtype=np.float64)
+        lengths = np.array([len(one) for one in stated], dtype=np.int64)
+        has_one = np.array([one is not None for one in each])
+        return cls(Lists.of(figures, lengths, neutral=neutral), np.cumsum(has_one) * has_one)
+
+    @property
+    def lengths(self) -> Ints:
+        return self.lists.lengths[self.which]
+
+    @property
+    def last(self) -> Floats:
+        return self.lists.last[self.which]
+
+    @property
+    def highest(self) -> Floats:
+        return self.lists.highest[self.which]
+
+    @property
+    def lowest(self) -> Floats:
+        return self.lists.lowest[self.which]
+
+    @property
+    def changes_anything(self) -> Bools:
+        lists, neutral = self.lists, self.lists.figures[0]
+        return ((lists.highest != neutral) | (lists.lowest != neutral))[self.which]
+
+    def early(self, years: int) -> Floats:
+        """By ``[t, policy]``, to the end of the longest list or for ``years``, if that is less."""
+        lengths = self.lengths
+        t = np.arange(min(years, int(lengths.max(initial=1))))[:, None]
+        return self.lists.figures.take(self.lists.starts[self.which] + np.minimum(t, lengths - 1))
+
+    def apply(self, operation: np.ufunc, rates: Floats, *, per: float = 1) -> None:
+        """Multiplies ``rates`` by the lists, or adds the lists to them, in place."""
+        early = self.early(len(rates)) / per
+        operation(rates[: len(early)], early, out=rates[: len(early)])
+        operation(rates[len(early) :], self.last / per, out=rates[len(early) :])
+
+
+def remaining(t: Ints, years: Ints | int, tapers: Bools | bool) -> Floats:
+    """How much of a temporary debit applies at duration t. A tapering one falls by equal steps.
+
+    >>> remaining(np.arange(5), 4, True).tolist()
+    [1.0, 0.75, 0.5, 0.25, 0.0]
+    """
+    return np.where(t < years, 1 - tapers * t / np.maximum(years, 1), 0.0)
+
+
+def layered(
+    *, multiple: Floats, multiple_years: Ints, extra: Floats, years: Ints, tapers: Bools
+) -> tuple[Floats, Ints, Ints]:
+    """Multiples by year, for a temporary ``extra`` on top of each ``multiple``. 1 is +100%.
+
+    They come as the distinct lists end to end, their lengths, and each policy's list, from 0.
+    """
+    columns: Sequence[Any] = (years, multiple_years, tapers.astype(np.int64), multiple, extra)
+    examples, which = like_rows(columns, len(years))
+    lengths = np.maximum(years, multiple_years)[examples] + 1
+    of = np.repeat(examples, lengths)
+    t = np.arange(len(of)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    below = np.where((multiple_years[of] == 0) | (t < multiple_years[of]), multiple[of], 1)
+    return below + extra[of] * remaining(t, years[of], tapers[of]), lengths, which

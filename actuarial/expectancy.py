@@ -1,0 +1,47 @@
+"""The complete expectation of life, and the rating that gives one."""
+
+import numpy as np
+
+from actuarial.arrays import Floats
+from actuarial.basis import Basis
+from actuarial.contracts import rates_of_death
+from actuarial.errors import InputError
+from actuarial.policies import Policies
+from actuarial.terms import HIGHEST_MULTIPLE
+
+# A longer expectation than this multiple gives is most likely an age at death.
+_LOWEST_MULTIPLE = 0.25
+
+
+def _complete(q: Floats) -> float:
+    """``Σ ₜp + ½``, with deaths spread evenly over each year."""
+    return float(np.cumprod(1 - q).sum() + 0.5)
+
+
+def _for_life(policy: Policies, basis: Basis) -> Floats:
+    return rates_of_death(policy, basis, basis.table.last_age + 1 - int(policy.rated_age[0]))[:, 0]
+
+
+def expectation(policy: Policies, basis: Basis) -> float:
+    """In years from issue, for one life on its own rates."""
+    return _complete(_for_life(policy, basis))
+
+
+def multiple_for(years: float, policy: Policies, basis: Basis, *, duration: int = 0) -> float:
+    """The lifelong multiple at which a life that has reached ``duration`` has ``years`` to live."""
+    standard = _for_life(policy.standard(), basis)[duration:-1]
+
+    def at(multiple: float) -> float:
+        return _complete(np.minimum(multiple * standard, 1))
+
+    low, high = _LOWEST_MULTIPLE, float(HIGHEST_MULTIPLE)
+    if not at(high) <= years <= at(low):
+        message = (
+            f"A standard life of this age can expect {at(1):.1f} more years. Give the years "
+            f"still to live, from {np.ceil(at(high) * 10) / 10} to {np.floor(at(low) * 10) / 10}."
+        )
+        raise InputError({"life_expectancy": message})
+    while high - low > 1e-10:
+        middle = (low + high) / 2
+        low, high = (middle, high) if at(middle) > years else (low, middle)
+    return round(low, 8)
