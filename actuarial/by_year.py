@@ -1,6 +1,5 @@
 """Lists by policy year, for ratings that change. A list's last entry goes on for good."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from actuarial.arrays import Bools, Floats, Ints
 from actuarial.errors import InputError
-from actuarial.grouping import like_rows
+from actuarial.fields import Limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +81,11 @@ class ByYear:
     def highest(self) -> Floats:
         return self.lists.highest[self.which]
 
-    @property
-    def lowest(self) -> Floats:
-        return self.lists.lowest[self.which]
+    def is_outside(self, limits: Limits) -> Bools:
+        outside = ~limits.hold(self.lists.figures)
+        if not outside.any():
+            return outside[:1]
+        return np.logical_or.reduceat(outside, self.lists.starts)[self.which]
 
     @property
     def changes_anything(self) -> Bools:
@@ -94,12 +95,17 @@ class ByYear:
     def early(self, years: int) -> Floats:
         """By ``[t, policy]``, to the end of the longest list or for ``years``, if that is less."""
         lengths = self.lengths
-        t = np.arange(min(years, int(lengths.max(initial=1))))[:, None]
-        return self.lists.figures.take(self.lists.starts[self.which] + np.minimum(t, lengths - 1))
+        places = np.minimum(
+            np.arange(min(years, int(lengths.max(initial=1))))[:, None], lengths - 1
+        )
+        places += self.lists.starts[self.which]
+        return self.lists.figures.take(places, mode="clip")
 
     def apply(self, operation: np.ufunc, rates: Floats, *, per: float = 1) -> None:
         """Multiplies ``rates`` by the lists, or adds the lists to them, in place."""
-        early = self.early(len(rates)) / per
+        early = self.early(len(rates))
+        if per != 1:
+            early /= per
         operation(rates[: len(early)], early, out=rates[: len(early)])
         operation(rates[len(early) :], self.last / per, out=rates[len(early) :])
 
@@ -115,15 +121,11 @@ def remaining(t: Ints, years: Ints | int, tapers: Bools | bool) -> Floats:
 
 def layered(
     *, multiple: Floats, multiple_years: Ints, extra: Floats, years: Ints, tapers: Bools
-) -> tuple[Floats, Ints, Ints]:
-    """Multiples by year, for a temporary ``extra`` on top of each ``multiple``. 1 is +100%.
+) -> Floats:
+    """Multiples by ``[t, policy]``, for a temporary ``extra`` on top of each ``multiple``.
 
-    They come as the distinct lists end to end, their lengths, and each policy's list, from 0.
+    An extra of 1 is +100%. The last row is for the years after every temporary part has ended.
     """
-    columns: Sequence[Any] = (years, multiple_years, tapers.astype(np.int64), multiple, extra)
-    examples, which = like_rows(columns, len(years))
-    lengths = np.maximum(years, multiple_years)[examples] + 1
-    of = np.repeat(examples, lengths)
-    t = np.arange(len(of)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    below = np.where((multiple_years[of] == 0) | (t < multiple_years[of]), multiple[of], 1)
-    return below + extra[of] * remaining(t, years[of], tapers[of]), lengths, which
+    t = np.arange(np.maximum(years, multiple_years).max() + 1)[:, None]
+    below = np.where((multiple_years == 0) | (t < multiple_years), multiple, 1)
+    return (below + extra * remaining(t, years, tapers)).round(12)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from actuarial import covers, specials
-from actuarial.arrays import Bools, Floats, Ints, compact
+from actuarial.arrays import Bools, Floats, compact
 from actuarial.basis import Basis
 from actuarial.errors import InputError
 from actuarial.mortality import OLDEST_AGE
@@ -75,15 +75,12 @@ def _rules(policies: Policies, basis: Basis | None) -> Iterator[Fault]:
 
 def _declared_limits(policies: Policies) -> Iterator[Fault]:
     for name, field in TERMS.items():
-        if not (limits := field.limits) or (name in BY_YEAR and not policies.has(name)):
+        if not (limits := field.limits):
             continue
-        lowest = highest = compact(getattr(policies, name))
-        if name in BY_YEAR:
-            lowest, highest = policies.by_year(name).lowest, policies.by_year(name).highest
-        within = lowest > limits.least if limits.above else lowest >= limits.least
-        if limits.most < np.inf:
-            within &= highest <= limits.most
-        yield rule(name, ~within, limits.refusal)
+        if name not in BY_YEAR:
+            yield rule(name, ~limits.hold(compact(getattr(policies, name))), limits.refusal)
+        elif policies.has(name):
+            yield rule(name, policies.by_year(name).is_outside(limits), limits.refusal)
 
 
 def _declared_needs(policies: Policies) -> Iterator[Fault]:
@@ -121,8 +118,16 @@ def _cover_rules(policies: Policies) -> Iterator[Fault]:
         refunds = (policies.refund > 0) & policies.pays_premiums & ~too_long & (months > 0)
         unknown = refunds & (policies.returned_premium == 0)
         yield rule("returned_premium", unknown, "A refund of premiums needs the office premium.")
+        # The exact test is slow, and few come near it. A loan's balance is above the straight line.
+        years = covers.years_waiting(months)
+        most = policies.refund * policies.returned_premium * years
+        most *= np.maximum(compact(policies.step_ratio), compact(policies.second_step_ratio)).clip(
+            1
+        )
+        falls = policies.has_plan("decreasing_term") * (years - 1) / np.maximum(policies.term, 1)
+        near = np.flatnonzero(refunds & (most > 1 - falls))
         excess = np.zeros(len(policies), dtype=bool)
-        excess[refunds] = _last_refund_over_cover(policies.take(np.flatnonzero(refunds))) > 1e-9
+        excess[near] = _last_refund_over_cover(policies.take(near)) > 1e-9
         yield rule("refund", excess, REFUND_TOO_LARGE)
 
 
@@ -133,15 +138,11 @@ def _last_refund_over_cover(policies: Policies) -> Floats:
     paying = np.where(policies.premium_term > 0, np.minimum(policies.premium_term, last), last)
     paid = ((t < paying) * specials.steps(policies, t)).sum(axis=0)
     refund = policies.refund * policies.returned_premium * paid * policies.on_death
-    return refund - _cover_at(policies, last - 1)
-
-
-def _cover_at(policies: Policies, duration: Ints) -> Floats:
-    """``(1 − v^(n−t))/(1 − v^n)`` for decreasing term. A tiny rate stands in for 0."""
-    force = np.log1p(np.maximum(policies.loan_interest, 1e-30))
-    term = np.maximum(policies.term, duration + 1)
-    owed = np.expm1(-force * (term - duration)) / np.expm1(-force * term)
-    return np.where(policies.has_plan("decreasing_term"), owed, 1)
+    term = np.maximum(policies.term, last)
+    owed = covers.annuity_certain(policies, term - last + 1) / covers.annuity_certain(
+        policies, term
+    )
+    return refund - np.where(policies.has_plan("decreasing_term"), owed, 1)
 
 
 def _term_rules(policies: Policies) -> Iterator[Fault]:

@@ -91,10 +91,7 @@ class Contracts:
     @cached_property
     def face(self) -> Floats:
         """The cover in each year, before any debt."""
-        level = self._while(self.term, self.policies.on_death)
-        if not self._decreases:
-            return level
-        return covers.decreasing(level, covers.loan_discount(self.policies))
+        return covers.face(self.policies, self.term, self.years)
 
     @cached_property
     def _decreases(self) -> bool:
@@ -113,7 +110,8 @@ class Contracts:
         fraction = policies.debt_fraction * policies.on_death
         debt = grids.product_then_nil(weights, fraction, years=self.years)
         if years := self._years_waiting:
-            withheld = self.face[:years] - covers.refunded(policies, self.premium_pattern[:years])
+            face = self.face[:years] if self._decreases else policies.on_death
+            withheld = face - covers.refunded(policies, self.premium_pattern[:years])
             debt[:years] += covers.within_wait(policies.waiting_months, years) * withheld
         return debt
 
@@ -136,9 +134,12 @@ class Contracts:
     @cached_property
     def cover(self) -> Floats:
         """The sum assured less the debt: what a death in each year pays, special benefits aside."""
-        on_death = self.policies.on_death
-        cover = self.face.copy() if self._decreases else self._while(self.term, on_death)
-        if owing := max(self._years_of_debt, self._years_waiting):
+        owing = max(self._years_of_debt, self._years_waiting)
+        if owing and self._decreases:
+            return self.face - self.debt
+        # The debt did not need `face`, so one array can serve for both.
+        cover = covers.face(self.policies, self.term, self.years)
+        if owing:
             cover[:owing] -= self.debt[:owing]
         return cover
 

@@ -7,16 +7,24 @@ from actuarial.arrays import Floats, Ints
 from actuarial.policies import Policies
 
 
-def loan_discount(policies: Policies) -> Floats:
-    """v at the loan's rate. It is 0 for any other plan, which makes its cover level."""
-    return policies.has_plan("decreasing_term") / (1 + policies.loan_interest)
+def face(policies: Policies, term: Ints, years: int) -> Floats:
+    """The cover in each year, before any debt.
+
+    For decreasing term it is ``ǟ(n − t)/ǟ(n)`` at the loan's rate, which is what is owed on a loan
+    that level yearly amounts repay. With v taken as 0, the same gives any other plan's level cover.
+    """
+    decreases = policies.has_plan("decreasing_term")
+    if not decreases.any():
+        return grids.in_first(term, policies.on_death, years=years)
+    discount = decreases / (1 + policies.loan_interest)
+    repayment = policies.on_death / np.where(decreases, annuity_certain(policies, term), 1)
+    return grids.annuities_certain(repayment, discount, count=term, years=years)
 
 
-def decreasing(level: Floats, discount: Floats) -> Floats:
-    """``ǟ(n − t)/ǟ(n)``: what is owed on a loan that level yearly amounts repay."""
-    owed = grids.backwards(add=level, times=np.broadcast_to(discount, level.shape), last=0)[:-1]
-    owed /= np.maximum(owed[0], 1)
-    return owed
+def annuity_certain(policies: Policies, years: Ints) -> Floats:
+    """``ǟ = (1 − v^n)/(1 − v)`` at the loan's rate. A tiny rate stands in for 0."""
+    force = np.log1p(np.maximum(policies.loan_interest, 1e-30))
+    return np.expm1(-force * years) / np.expm1(-force)
 
 
 def years_waiting(months: Ints) -> Ints:
@@ -36,4 +44,4 @@ def within_wait(months: Ints, years: int) -> Floats:
 def refunded(policies: Policies, premium_pattern: Floats) -> Floats:
     """``refund · min(t, k) · G``: what a natural death in year t gets, if it is within the wait."""
     each_premium = policies.refund * policies.returned_premium * policies.on_death
-    return each_premium * np.cumsum(premium_pattern, axis=0)
+    return each_premium * grids.running_total(premium_pattern)

@@ -29,6 +29,10 @@ class Limits:
     refusal: str = "This cannot be negative."
     above: bool = False
 
+    def hold(self, figures: Any) -> Any:
+        within = figures > self.least if self.above else figures >= self.least
+        return within & (figures <= self.most) if self.most < math.inf else within
+
 
 @dataclass(frozen=True)
 class Column:

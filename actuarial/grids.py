@@ -4,6 +4,8 @@ Such an array is too large for the processor's cache, so the time goes in passes
 function here makes one pass, where the plain expression would make several.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from actuarial import debts
@@ -57,3 +59,19 @@ def debt_weights(policies: Policies, *, interest: float, years: int) -> Floats:
     )
     column = np.searchsorted(used, policies.debt_shape) * len(terms)
     return side_by_side.take(column + np.minimum(policies.debt_term, years), axis=1, mode="clip")
+
+
+def annuities_certain(amount: Floats, discount: Floats, *, count: Ints, years: int) -> Floats:
+    """``x_t = amount + discount·x_(t+1)`` where ``t < count``, and else 0."""
+    found = in_first(count, amount, years=years)
+    for now, later in zip(found[-2::-1], found[::-1], strict=False):
+        now += discount * later
+    return found
+
+
+def running_total(yearly: Floats) -> Floats:
+    """As ``cumsum`` down the years, which numpy does a column at a time."""
+    found = yearly.copy()
+    for earlier, now in pairwise(found):
+        now += earlier
+    return found

@@ -225,7 +225,7 @@ class Terms:
         request=Request(
             "Times the premiums paid, on a natural death in the wait. The product's, or else 0."
         ),
-        box=Box("Refund", hint="usual", unit="% of premiums"),
+        box=Box("Refund of premiums", hint="usual"),
     ))
     accident_rate: Floats = declared(Field(
         "share", "Accident rate", limits=Limits(0, 1, "The accident rate must be from 0 to 1."),

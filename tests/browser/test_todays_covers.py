@@ -23,7 +23,7 @@ def test_a_layered_rating_and_a_wait_from_quote_to_reserve(desk_of):
     monthly = round(round(office * 10000, 2) * 0.085, 2)
 
     desk = desk_of("director", "admin")
-    desk.go("/office/")
+    desk.go("/users/office/")
     desk.fill(name="Synthetic Life")
     desk.press("Save")
     desk.go("/")
@@ -65,7 +65,7 @@ def test_a_layered_rating_and_a_wait_from_quote_to_reserve(desk_of):
     desk.sees(f"{1.1 * 15 * monthly:,.2f}", "#payable")
     desk.look("waiting claim")
 
-    desk.go("/valuations/")
+    desk.go("/portfolios/")
     desk.fill(date="2021-01-14")
     desk.press("Value the accepted cases")
     desk.sees(f"{policy.reserve(1) * 10000:,.2f}")

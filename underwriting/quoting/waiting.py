@@ -52,8 +52,7 @@ def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> 
         )
     if months % 12:
         notes.append(
-            f"A wait of {words.months(months)} ends within year {months // 12 + 1}, so the "
-            "figures by year show that year's average payment."
+            "Where a wait ends within a year, the figures by year show that year's average."
         )
     return as_debt(proposal, Wait(months, refund), nearest)
 

@@ -69,18 +69,18 @@ _OUTSIDE_THE_CORE = {
             "Per cent, on top of multiple: 100 adds one times standard.", doubtful_percent=9,
         ),
         request=Request("Per cent, on top of `multiple`, for `temporary_years`."),
-        box=Box("Plus, for a time", hint="+100"),
+        box=Box("Temporary extra", hint="+100"),
     ),
     "temporary_years": Field(
         "years", "Years of the temporary extra", "rating",
         column=Column("temp years", "How long temporary_extra_mortality lasts."),
-        request=Request(), box=Box("That lasts"),
+        request=Request(), box=Box("Temporary extra lasts"),
     ),
     "tapering": Field(
         "yes_no", "Tapering", "rating",
         column=Column("tapers", "yes if the temporary extra falls by equal steps to nothing."),
         request=Request("The temporary extra falls by equal steps to nothing."),
-        box=Box("In that time it", hint="Stays level"),
+        box=Box("Level or wearing off", hint="Level"),
     ),
     # This becomes `multiple`, on the table in hand.
     "life_expectancy": Field(

@@ -115,14 +115,14 @@ class Rating:
             terms["multiple"] = expectancy.multiple_for(years, life, basis, duration=duration)
         if self.temporary:
             extra, years, tapers = self.temporary
-            figures, _, _ = layered(
+            figures = layered(
                 multiple=np.array([terms.pop("multiple", 1.0)]),
                 multiple_years=np.array([terms.pop("multiple_years", 0)]),
                 extra=np.array([extra / 100]),
                 years=np.array([years]),
                 tapers=np.array([tapers]),
             )
-            terms["multiple_by_year"] = figures.round(12).tolist()
+            terms["multiple_by_year"] = figures[:, 0].tolist()
         return terms
 
     def flat_extras(self, premium_term: int) -> list[float]:

@@ -34,11 +34,7 @@ def fingerprints(rows: pl.DataFrame) -> Hashes:
     for name in sorted({*rows.columns} - {*_NOT_TERMS}):
         column = rows[name]
         text = column.dtype in (pl.String, pl.Enum)
-        usual = (
-            {"debt_shape": "linear", "paid_up": "no", "tapering": "no"}.get(name)
-            if text
-            else _USUAL.get(name)
-        )
+        usual = {"debt_shape": "linear", "paid_up": "no"}.get(name) if text else _USUAL.get(name)
         stated = column.is_not_null() if usual is None else (column != usual).fill_null(False)
         seed = sum(ord(letter) << (n % 32) for n, letter in enumerate(name))
         found += (column.cast(pl.String) if text else column).hash(

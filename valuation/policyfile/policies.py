@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 
 from actuarial import Policies, Schedule
 from actuarial.arrays import Bools, Ints
-from actuarial.by_year import layered
 from actuarial.checks import Fault
 from actuarial.debts import SHAPES
-from actuarial.mortality import OLDEST_AGE
 from actuarial.policies import PLANS
 from actuarial.terms import BY_YEAR, DEFAULTS, TERMS
 from tabular.convert import PROBLEM_COLUMNS, no_problems
@@ -52,7 +50,7 @@ def policies_in(rows: pl.DataFrame, age: Ints | int) -> Policies:
         for name in DEFAULTS
         if name in rows.columns and name not in BY_YEAR
     }
-    columns |= _by_year(rows)
+    columns |= {name: lists.for_the_core(rows[name]) for name in BY_YEAR if name in rows.columns}
     plan, sums = array(rows, "plan", 0), array(rows, "sum_assured", 1.0)
     with np.errstate(all="ignore"):
         for name in columns.keys() & _IN_MONEY:
@@ -75,28 +73,6 @@ def policies_in(rows: pl.DataFrame, age: Ints | int) -> Policies:
     if "debt_cover" in rows.columns:
         shape, schedules = _with_schedules(rows, shape, columns)
     return Policies.of(age=age, plan=plan, debt_shape=shape, schedules=schedules, **columns)
-
-
-def _by_year(rows: pl.DataFrame) -> dict[str, Any]:
-    """The lists. A temporary extra makes one, which takes the place of the row's multiple."""
-    laid = {name: lists.laid_out(rows[name]) for name in BY_YEAR if name in rows.columns}
-    found: dict[str, Any] = {}
-    extra, years = array(rows, "temporary_extra_mortality", 0.0), array(rows, "temporary_years", 0)
-    if "temporary_extra_mortality" in rows.columns:
-        multiple, lasts = array(rows, "multiple", 1.0), array(rows, "multiple_years", 0)
-        # Years that no policy could have are left for the rules to refuse.
-        chosen = (extra != 0) & (years > 0) & (years <= OLDEST_AGE) & (lasts >= 0)
-        made = layered(
-            multiple=multiple[chosen],
-            multiple_years=np.minimum(lasts[chosen], OLDEST_AGE),
-            extra=extra[chosen] / 100,
-            years=years[chosen],
-            tapers=array(rows, "tapering", 0)[chosen] == 1,
-        )
-        nothing = (np.zeros(0), np.zeros(0, np.int64), np.zeros(rows.height, np.int64))
-        laid["multiple_by_year"] = lists.joined(laid.get("multiple_by_year", nothing), chosen, made)
-        found = {"multiple": np.where(chosen, 1, multiple), "multiple_years": lasts * ~chosen}
-    return found | {name: lists.for_the_core(name, each) for name, each in laid.items()}
 
 
 def _with_schedules(
@@ -131,7 +107,7 @@ def problems_of(
         at: Ints = np.flatnonzero(fault.rows)
         positions = at if among is None else among[at]
         shown = field_in(fault.field, rows.columns)
-        values = rows[shown].gather(positions).cast(pl.String) if shown in rows.columns else None
+        values = _as_text(rows[shown].gather(positions)) if shown in rows.columns else None
         named = field_in(fault.field, headings)
         frame = {
             "row": rows["row"].gather(positions),
@@ -141,6 +117,11 @@ def problems_of(
         }
         found.append(pl.DataFrame(frame, schema=PROBLEM_COLUMNS))
     return pl.concat(found)
+
+
+def _as_text(cells: pl.Series) -> pl.Series:
+    is_list = cells.dtype == lists.FIGURES
+    return cells.cast(pl.List(pl.String)).list.join(";") if is_list else cells.cast(pl.String)
 
 
 def among(faults: Sequence[Fault], rows: Bools) -> list[Fault]:

@@ -9,6 +9,7 @@ from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS
 from tabular.dates import EARLIEST, LATEST
 from tabular.errors import ReadError
 from underwriting.terms.columns import FREQUENCY, MULTIPLES, cover_shares, merged_multiple
+from underwriting.terms.fields import TEMPORARY
 from underwriting.terms.names import PAYMENTS_A_YEAR
 from valuation.policyfile import cover_rules, lists, states
 from valuation.policyfile.cover_rules import Rule as Rule
@@ -37,6 +38,7 @@ class Tidied:
         self._premium_from_instalment()
         self.rules += [*self._required(), *self._amounts(), *self._ratings(), *self._debts()]
         self.rules += cover_rules.rules(self.rows.columns, self._col)
+        self._fold_temporary_extras()
 
     def _col(self, name: str) -> pl.Expr:
         return pl.col(name) if name in self.rows.columns else pl.lit(None, pl.Int64)
@@ -112,9 +114,19 @@ class Tidied:
 
     def _read_lists(self) -> None:
         for name in filter(self._has, BY_YEAR):
-            plain, faults = lists.made_plain(self.rows[name])
+            plain, faults = lists.parsed(self.rows[name])
             self.rows = self.rows.with_columns(plain)
             self.rules += [(name, rows, cause) for rows, cause in faults]
+
+    def _fold_temporary_extras(self) -> None:
+        """Some rules speak of columns that this takes away, so all are worked out first."""
+        if any(map(self._has, TEMPORARY)):
+            broken = self.rows.select(**{str(n): rule[1] for n, rule in enumerate(self.rules)})
+            self.rules = [
+                (name, breaks, cause)
+                for (name, _, cause), breaks in zip(self.rules, broken, strict=True)
+            ]
+            self.rows = lists.with_temporary_extras(self.rows)
 
     def _premium_from_instalment(self) -> None:
         if not self._has("instalment"):

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from bases.views.forms import table_names
 from foundation.accounts.roles import ACTUARIES, only, user_of
 from foundation.records import from_json
-from foundation.web import charts
+from foundation.web import charts, forms
 from foundation.web.pages import page_of, posted
 from valuation.engine.substandard import Substandard
 from valuation.engine.totals import DIMENSIONS, MEASURES
@@ -81,7 +81,7 @@ def new_run(request: HttpRequest) -> HttpResponse:
 @require_POST
 @only(ACTUARIES)
 def value_accepted(request: HttpRequest) -> HttpResponse:
-    made = accepted.value_accepted(user=user_of(request), data={})
+    made = accepted.value_accepted(user=user_of(request), data=forms.given(request.POST, ["date"]))
     if len(made) == 1:
         return redirect("run", made[0].pk)
     messages.success(request, f"Started {len(made)} valuations, one for each currency and basis.")

@@ -76,8 +76,8 @@ def _written(name: str, value: object) -> object:
         return words.percent(value, 4)
     if isinstance(value, float) and name == "multiple":
         return capfirst(written.understood(value))
-    if isinstance(value, float) and name == "temporary_extra_mortality":
-        return written.percent_extra(1 + value / 100)
+    if isinstance(value, list):
+        return "; ".join(words.trimmed(each, 6) for each in value)
     if isinstance(value, int) and field and field.kind == "years" and name != "issue_age":
         return words.years(value)
     if isinstance(value, float):
