@@ -8,11 +8,12 @@ from rest_framework.routers import DefaultRouter
 
 from bases.api.bases import Bases
 from bases.api.tables import Tables
-from foundation.accounts.api import Me, OfficeDetails, Users
+from foundation.accounts.api import Me, OfficeDetails, OfficeLogo, Users
 from foundation.web.middleware import explained, problem
 from lienbook import health
 from underwriting.api.batches import Batches
 from underwriting.api.cases import Cases
+from underwriting.api.desk import MyWork, OfficeThresholds
 from underwriting.api.products import Products
 from underwriting.api.quotes import Quotes
 from valuation.api.portfolios import Portfolios
@@ -47,6 +48,9 @@ urlpatterns = [
     path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("api/v1/me/", Me.as_view(), name="api-me"),
     path("api/v1/office/", OfficeDetails.as_view(), name="api-office"),
+    path("api/v1/office/logo/", OfficeLogo.as_view(), name="api-logo"),
+    path("api/v1/office/thresholds/", OfficeThresholds.as_view(), name="api-thresholds"),
+    path("api/v1/me/work/", MyWork.as_view(), name="api-work"),
     path("api/v1/", include(router.urls)),
 ]
 

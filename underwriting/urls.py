@@ -1,14 +1,26 @@
 from django.urls import path
 
-from underwriting.views import batches, case_form, cases, products, quote, reckoner
+from underwriting.views import (
+    batches,
+    case_form,
+    case_page,
+    cases,
+    claims,
+    desk,
+    products,
+    quote,
+    reckoner,
+)
 
 urlpatterns = [
-    path("", quote.quote, name="quote"),
+    path("", desk.my_work, name="home"),
+    path("quote/", quote.quote, name="quote"),
+    path("users/thresholds/", desk.thresholds, name="thresholds"),
     path("cases/", cases.worklist, name="cases"),
     path("cases/export/<slug:extension>/", cases.export, name="export-cases"),
     path("cases/new/", case_form.new_case, name="new-case"),
     path("cases/from-quote/", case_form.from_quote, name="case-from-quote"),
-    path("cases/<int:pk>/", cases.case_page, name="case"),
+    path("cases/<int:pk>/", case_page.case_page, name="case"),
     path("cases/<int:pk>/change/", case_form.edit_case, name="change-case"),
     path("cases/<int:pk>/offers/usual/", cases.add_usual_offers, name="usual-offers"),
     path("cases/<int:pk>/offers/suggested/", cases.add_suggested_offer, name="suggested-offer"),
@@ -16,9 +28,12 @@ urlpatterns = [
     path(
         "cases/<int:pk>/offers/<int:number>/withdraw/", cases.withdraw_offer, name="withdraw-offer"
     ),
-    path("cases/<int:pk>/letter/", cases.offer_letter, name="letter"),
-    path("cases/<int:pk>/claim/", cases.claim, name="claim"),
-    path("cases/<int:pk>/review/", cases.review, name="review"),
+    path("cases/<int:pk>/letter/", cases.letter, name="letter"),
+    path("cases/<int:pk>/offers/again/", cases.quote_again, name="quote-again"),
+    path("cases/<int:pk>/documents/<int:number>/", cases.document, name="document"),
+    path("cases/total/", case_form.total, name="case-total"),
+    path("cases/<int:pk>/claim/", claims.claim, name="claim"),
+    path("cases/<int:pk>/review/", claims.review, name="review"),
     path("cases/<int:pk>/erase/", cases.erase, name="erase"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/template/", batches.template, name="batch-template"),
@@ -33,5 +48,6 @@ urlpatterns = [
     path("products/new/", products.edit_product, name="new-product"),
     path("products/<int:pk>/", products.product, name="product"),
     path("products/<int:pk>/change/", products.edit_product, name="change-product"),
+    path("products/<int:pk>/listing/", products.change_listing, name="product-listing"),
     path("products/<int:pk>/copy/", products.edit_product, {"copy": True}, name="copy-product"),
 ]

@@ -1,16 +1,23 @@
+import io
+
+from django.http import Http404
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from knox.models import AuthToken
 from rest_framework import mixins, serializers, status, viewsets
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from foundation.accounts import services, tokens
+from foundation.accounts import logo, services, tokens
 from foundation.accounts.models import Office, User
 from foundation.accounts.roles import ADMINS
 from foundation.accounts.services import OfficeSerializer, UserSerializer
+from foundation.web.api import FILE
+from foundation.web.pages import download
 
 
 class TokenSerializer(serializers.Serializer):
@@ -84,3 +91,26 @@ class OfficeDetails(APIView):
 
     def put(self, request: Request) -> Response:
         return Response(OfficeSerializer(services.save_office(data=request.data)).data)
+
+
+class OfficeLogo(APIView):
+    """The logo that heads letters."""
+
+    writers = ADMINS
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(responses=FILE)
+    def get(self, request: Request) -> HttpResponseBase:
+        if not (png := Office.get().logo_png):
+            raise Http404
+        return download(io.BytesIO(png), "logo", "png")
+
+    @extend_schema(request=logo.LogoSerializer, responses={204: None})
+    def post(self, request: Request) -> Response:
+        logo.save_logo(data=request.data)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request) -> Response:
+        logo.remove_logo()
+        return Response(status=status.HTTP_204_NO_CONTENT)

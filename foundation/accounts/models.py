@@ -1,3 +1,4 @@
+import base64
 from decimal import Decimal
 from typing import Any
 
@@ -48,9 +49,14 @@ class Office(models.Model):
 
     name = models.CharField(max_length=200)
     address = models.TextField(blank=True)
+    logo = models.TextField(blank=True, help_text="A small PNG, in base 64.")
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def logo_png(self) -> bytes:
+        return base64.b64decode(self.logo)
 
     @classmethod
     def get(cls) -> "Office":

@@ -3,13 +3,14 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.forms import AuthenticationForm
+from django.forms import FileField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.views.decorators.http import require_POST
 from knox.models import AuthToken
 
-from foundation.accounts import services, tokens
+from foundation.accounts import logo, services, tokens
 from foundation.accounts.models import STARTING_LIMITS, Office, Role, User
 from foundation.accounts.roles import ADMINS, only, require, user_of
 from foundation.web import forms
@@ -31,6 +32,8 @@ class UserForm(forms.Form):
 class OfficeForm(forms.Form):
     name = forms.text("Name of the office", required=True)
     address = forms.text("Address", lines=4)
+    logo = FileField(label="Logo", required=False, help_text="A PNG or JPEG, for letters.")
+    no_logo = forms.tick("Remove the logo")
 
 
 class SignInForm(AuthenticationForm):
@@ -49,7 +52,7 @@ choose_password = auth_views.PasswordResetConfirmView.as_view(
     template_name="accounts/choose_password.html",
     post_reset_login=True,
     post_reset_login_backend="django.contrib.auth.backends.ModelBackend",
-    success_url=reverse_lazy("quote"),
+    success_url=reverse_lazy("home"),
 )
 change_password = auth_views.PasswordChangeView.as_view(
     template_name="accounts/change_password.html", success_url=reverse_lazy("account")
@@ -77,7 +80,7 @@ def edit_user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         if not person:
             return _show_link(request, saved)
         messages.success(request, f"Saved {saved}.")
-        return redirect("users" if saved != request.user or saved.is_admin else "quote")
+        return redirect("users" if saved != request.user or saved.is_admin else "home")
     return render(request, "accounts/user.html", {"form": form, "person": person})
 
 
@@ -115,8 +118,20 @@ def revoke_token(request: HttpRequest, pk: int, key: str) -> HttpResponse:
 
 @only(ADMINS)
 def office(request: HttpRequest) -> HttpResponse:
-    form = OfficeForm(posted(request), initial=services.OfficeSerializer(Office.get()).data)
-    if form.attempt(lambda data: services.save_office(data=data)):
+    present = Office.get()
+    initial = services.OfficeSerializer(present).data
+    form = OfficeForm(posted(request), request.FILES or None, initial=initial)
+    if not present.logo:
+        del form.fields["no_logo"]
+
+    def save(data: dict[str, Any]) -> Office:
+        file, kept = data.pop("logo", None), "" if data.pop("no_logo", False) else present.logo
+        picture = logo.encoded(file, "logo") if file else kept
+        saved = services.save_office(data=data)
+        Office.objects.update(logo=picture)
+        return saved
+
+    if form.attempt(save):
         messages.success(request, "Saved the office's details.")
         return redirect("users")
-    return render(request, "accounts/office.html", {"form": form})
+    return render(request, "accounts/office.html", {"form": form, "office": present})

@@ -57,7 +57,12 @@ class Document:
     def letterhead(self, name: str, address: str, logo: bytes = b"") -> None:
         """The logo is a PNG."""
         name, address = self._printable(one_line(name)), self._printable(address)
-        self._add("letterhead", name=name, address=address, logo=logo and self._picture(logo, "png") or None)
+        self._add(
+            "letterhead",
+            name=name,
+            address=address,
+            logo=(logo and self._picture(logo, "png")) or None,
+        )
 
     def drawing(self, svg: str, *, description: str) -> None:
         """As wide as the page. It must carry its own colours."""

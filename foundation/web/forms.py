@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from django import forms
+from django.core.exceptions import PermissionDenied
 from django.forms.renderers import TemplatesSetting
 
 from actuarial import InputError
@@ -37,7 +38,9 @@ class Form(forms.Form):
             return action(self.as_request())
         except InputError as refusal:
             self.report(refusal)
-            return None
+        except PermissionDenied as refusal:
+            self.add_error(None, str(refusal))
+        return None
 
     def as_request(self) -> dict[str, Any]:
         return given(self.cleaned_data)

@@ -24,7 +24,12 @@ def is_unused(registry: Apps) -> bool:
     """Whether the database holds only what a first start makes: the ready data and an admin."""
     for model in models_in(registry):
         rows = model._default_manager.all()
-        if model._meta.label in ("bases.Table", "bases.Basis", "underwriting.Product"):
+        if model._meta.label in (
+            "bases.Table",
+            "bases.Basis",
+            "underwriting.Product",
+            "underwriting.Listing",
+        ):
             rows = rows.exclude(created_by=None)
         elif model._meta.label == "accounts.User":
             rows = rows.exclude(username="admin", password__startswith="!")

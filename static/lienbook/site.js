@@ -38,6 +38,13 @@ document.addEventListener("DOMContentLoaded", () => {
 document.addEventListener("input", showWhatApplies);
 document.addEventListener("click", (event) => {
   if (event.target.matches("[data-print]")) window.print();
+  // data-fill='{"debt_term": 20}' types a suggestion into the quote's form.
+  const values = event.target.dataset?.fill;
+  if (!values) return;
+  const form = document.getElementById("quote");
+  for (const [name, value] of Object.entries(JSON.parse(values))) form.elements[name].value = value;
+  form.elements.debt_shape.focus();
+  form.dispatchEvent(new Event("input", { bubbles: true }));
 });
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;

@@ -2,26 +2,31 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from foundation.accounts.roles import ADMINS, require, user_of
 from foundation.web.api import FILE, one_of
 from foundation.web.described import described
-from underwriting.cases import claims, editing, letter, offers, reviews, workflow, worklist
+from underwriting.cases import claims, documents, editing, offers, reviews, workflow, worklist
 from underwriting.cases.serializers import (
     CaseSerializer,
     CaseSummarySerializer,
+    DocumentSerializer,
     EventSerializer,
     OfferSerializer,
 )
+from underwriting.letters import cases as letters
 from underwriting.models import Case
 from underwriting.quoting.request import QuestionSerializer
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
+_DOCUMENT = OpenApiParameter("document", int, "path")
 _KEY = OpenApiParameter(
     "Idempotency-Key",
     location="header",
@@ -57,7 +62,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
 
     @extend_schema(request=editing.CaseChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Send the `revision` that you read. New terms withdraw the offers and any approval."""
+        """Send the `revision` that you read. A change to what was approved voids the approval."""
         return self._shown(
             editing.update_case(user=user_of(request), case=self.get_object(), data=request.data)
         )
@@ -89,6 +94,49 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
         added = offers.add_usual_offers(user=user_of(request), case=self.get_object())
         return Response(OfferSerializer(added, many=True).data, status.HTTP_201_CREATED)
 
+    @extend_schema(request=None, responses={201: OfferSerializer(many=True)})
+    @action(["post"], detail=True, url_path="offers/again", **_UNPAGED)
+    def quote_again(self, request: Request, pk: str) -> Response:
+        """Replaces the offers with new ones, on the product as it now is."""
+        added = offers.quote_again(user=user_of(request), case=self.get_object())
+        return Response(OfferSerializer(added, many=True).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=workflow.AssignSerializer)
+    @action(["post"], detail=True)
+    def assign(self, request: Request, pk: str) -> Response:
+        """Gives the case to another user."""
+        return self._shown(
+            workflow.assign(user=user_of(request), case=self.get_object(), data=request.data)
+        )
+
+    @extend_schema(responses=DocumentSerializer(many=True))
+    @action(
+        ["get"], detail=True, url_path="documents", parser_classes=[MultiPartParser], **_UNPAGED
+    )
+    def list_documents(self, request: Request, pk: str) -> Response:
+        """The evidence, and the letters that are kept."""
+        found = self.get_object().documents.select_related("created_by")
+        return Response(DocumentSerializer(found, many=True).data)
+
+    @extend_schema(request=documents.EvidenceSerializer, responses={201: DocumentSerializer})
+    @list_documents.mapping.post
+    def attach(self, request: Request, pk: str) -> Response:
+        made = documents.attach(user=user_of(request), case=self.get_object(), data=request.data)
+        return Response(DocumentSerializer(made).data, status.HTTP_201_CREATED)
+
+    @extend_schema(responses=FILE, parameters=[_DOCUMENT], operation_id="cases_document_file")
+    @action(["get"], detail=True, url_path=r"documents/(?P<document>[0-9]{1,15})")
+    def document(self, request: Request, pk: str, document: str) -> HttpResponseBase:
+        return documents.as_download(get_object_or_404(self.get_object().documents, pk=document))
+
+    @extend_schema(responses={204: None}, parameters=[_DOCUMENT])
+    @document.mapping.delete
+    def remove_evidence(self, request: Request, pk: str, document: str) -> Response:
+        case = self.get_object()
+        found = get_object_or_404(case.documents, pk=document)
+        documents.remove(user=user_of(request), case=case, document=found)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
     @extend_schema(parameters=[OpenApiParameter("number", int, "path")])
     @action(["delete"], detail=True, url_path=r"offers/(?P<number>[0-9]{1,4})")
     def withdraw_offer(self, request: Request, pk: str, number: str) -> Response:
@@ -104,7 +152,8 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @extend_schema(responses=FILE)
     @action(["get"], detail=True)
     def letter(self, request: Request, pk: str) -> HttpResponseBase:
-        return letter.as_download(self.get_object())
+        """The offer, decline or postponement letter. Each one given out is kept as it was."""
+        return documents.as_download(letters.letter(user=user_of(request), case=self.get_object()))
 
     @extend_schema(request=claims.DeathSerializer, responses=described(claims.Claim))
     @action(["post"], detail=True)

@@ -10,8 +10,8 @@ from bases.basis.choosing import chosen_basis
 from foundation.accounts.roles import ACTUARIES, user_of
 from foundation.fields import merged, validated
 from foundation.versions.api import Versions
-from underwriting.models import Product
-from underwriting.products import rate_books, saving, serializers
+from underwriting.models import Listing, Product
+from underwriting.products import listing, rate_books, saving, serializers
 
 _NEW = extend_schema(responses={201: serializers.ProductSerializer})
 
@@ -51,3 +51,17 @@ class Products(Versions):
         assumptions = chosen_basis(values)[1] if has_basis else None
         mapping = values.get("mapping", {})
         return Response(rate_books.read_rate_book(values["file"], mapping, assumptions))
+
+    @extend_schema(responses=listing.ListingSerializer)
+    @action(["get"], detail=True, url_path="listing")
+    def listed(self, request: Request, pk: str) -> Response:
+        """Whether it is on sale, only for study, or retired."""
+        return Response(listing.ListingSerializer(Listing.of(self.get_object().name)).data)
+
+    @extend_schema(request=listing.ListingSerializer, responses=listing.ListingSerializer)
+    @listed.mapping.patch
+    def change_listing(self, request: Request, pk: str) -> Response:
+        saved = listing.save_listing(
+            user=user_of(request), product=self.get_object(), data=request.data
+        )
+        return Response(listing.ListingSerializer(saved).data)

@@ -9,6 +9,7 @@ from foundation.accounts.models import User
 from foundation.storage import files
 from foundation.uploads.serializers import MappingField, UploadSerializer
 from underwriting.models import Batch, Product
+from underwriting.products import listing
 
 
 class NewBatchSerializer(fields.Strict):
@@ -26,6 +27,8 @@ class BatchSerializer(UploadSerializer):
 def start_batch(*, user: User, data: Any) -> Batch:
     values = fields.validated(NewBatchSerializer, data)
     product = Product.find(values["product"], "product") if "product" in values else None
+    if product:
+        listing.on_sale(product)
     batch = Batch(product=product, mapping=values.get("mapping", {}), created_by=user)
     batch.start(values["file"], "batches")
     return batch

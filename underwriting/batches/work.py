@@ -14,6 +14,7 @@ from tabular.errors import ReadError
 from underwriting.batches.results import COLUMNS
 from underwriting.batches.schema import CASES, MOST_CASES
 from underwriting.models import Batch, Product
+from underwriting.products import listing
 from underwriting.quoting.answers import Quote
 from underwriting.quoting.options import Comparison
 from underwriting.quoting.proposal import proposal_from
@@ -85,7 +86,7 @@ def _offers(
 ) -> Iterator[dict[str, Any]]:
     """The offer that the row asks for, or else the usual three."""
     if name := row.pop("product", None):
-        product = known[name] = known.get(name) or Product.find(name, "product")
+        product = known[name] = known.get(name) or _on_sale(Product.find(name, "product"))
     if not product:
         raise InputError({"product": "Name a product in the row, or choose one on upload."})
     row = {name: value for name, value in row.items() if not _means_none(name, value, row)}
@@ -111,6 +112,11 @@ def _offers(
     for offer in Comparison(proposal, values).offers():
         reason = {"offer": offer.title, "status": "not possible", "cause": offer.reason}
         yield _result(offer.title, offer.quote) if offer.quote else reason
+
+
+def _on_sale(product: Product) -> Product:
+    listing.on_sale(product)
+    return product
 
 
 def _means_none(name: str, value: Any, row: dict[str, Any]) -> bool:
@@ -145,7 +151,7 @@ def _result(title: str, quote: Quote) -> dict[str, Any]:
     said = {
         "offer": title,
         "status": "quoted",
-        "notes": " ".join(quote.warnings + quote.notes),
+        "notes": " ".join(quote.warnings + quote.notes_for(actuary=False)),
         "later_premiums": "; ".join(later) or None,
         "waiting_months": debt.get("debt_months"),
         "refund": debt.get("debt_refund"),

@@ -3,24 +3,29 @@
 import hashlib
 import uuid
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from rest_framework import serializers
 
 from actuarial import InputError
+from actuarial.terms import HIGHEST_MULTIPLE
 from foundation import fields, json
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.money import CENT
-from foundation.storage import sqlite
+from foundation.storage import files, sqlite
 from tabular.keywords import spelt
+from underwriting.authority.cases import Authority
 from underwriting.cases import history
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
 from underwriting.models import Case, PersonalDetails, Product
+from underwriting.products import listing
 from underwriting.quoting import risk
-from underwriting.quoting.proposal import proposal_from
+from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.terms.fields import in_groups
 from underwriting.terms.names import FREQUENCY_NAMES
 from underwriting.terms.requests import LifeSerializer
@@ -30,8 +35,9 @@ _COVER = (
     *("age", "sex", "smoker", "frequency", "rating"),
     *(field.name for field in in_groups("cover")),
 )
-_DETAILS = ("applicant", "address", "notes", "impairments", "birth_date", "start_date")
-_OPEN = (Case.Status.DRAFT, Case.Status.REFERRED, Case.Status.APPROVED, Case.Status.OFFERED)
+# What can still change once a case is decided.
+_ALWAYS = ("applicant", "address", "notes", "follow_up")
+_DETAILS = (*_ALWAYS, "impairments", "exclusions", "review_after", "birth_date", "start_date")
 
 
 class CaseInputSerializer(LifeSerializer):
@@ -45,6 +51,16 @@ class CaseInputSerializer(LifeSerializer):
     sum_assured = fields.Money(min_value=CENT)
     frequency = fields.Choice(list(FREQUENCY_NAMES), default="yearly")
     impairments = fields.List(child=ImpairmentSerializer(), default=list, max_length=50)
+    exclusions = fields.List(
+        child=serializers.CharField(max_length=300),
+        required=False,
+        max_length=10,
+        help_text="Causes of death that are not covered, as the letter is to word them.",
+    )
+    review_after = fields.Whole(
+        min_value=1, required=False, help_text="Years after which the rating is to be reviewed."
+    )
+    follow_up = fields.Day(required=False, help_text="When its owner is to look at it again.")
 
 
 class CaseChangeSerializer(CaseInputSerializer):
@@ -64,22 +80,45 @@ def quote_request(case: Case) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value not in (None, "")}
 
 
-def _apply(case: Case, values: Mapping[str, Any]) -> None:
-    product = Product.find(values["product"], "product").latest()
-    premium_term = values.get("premium_term") or values.get("term")
-    values = {**values, "rating": rating_of(values["impairments"], premium_term=premium_term)}
+def _apply(case: Case, values: Mapping[str, Any], product: Product) -> None:
+    values = {**values, "rating": _rating(values, values["impairments"])}
     values.setdefault("start_date", timezone.localdate())
+    values.setdefault("exclusions", [])
     try:
         proposal = proposal_from(values, product=product)
     except InputError as refusal:
         raise refusal.renamed(
             {name: "impairments" for name in refusal.errors if name.startswith("rating")}
         ) from None
+    if values.get("review_after", 0) >= proposal.rated.years:
+        raise InputError({"review_after": "The policy will have ended by then."})
     for name in (*_COVER, *_DETAILS):
         setattr(case, name, values.get(name))
     case.term = case.term if case.plan != "whole_life" else None
     case.sex, case.age, case.product = case.sex or "", proposal.age, product
+    measure(case, proposal)
+
+
+def _rating(values: Mapping[str, Any], impairments: list[Any]) -> dict[str, Any]:
+    return rating_of(impairments, premium_term=values.get("premium_term") or values.get("term"))
+
+
+def measure(case: Case, proposal: Proposal) -> None:
+    """The rating and its credits, in per cent of standard mortality, for the rule of authority."""
     case.extra_mortality = risk.extra_mortality(proposal)
+    credits = [row for row in case.impairments if row["amount"] < 0]
+    stated = -sum(row["amount"] for row in credits if row["kind"] == "extra_mortality")
+    gross = 0.0
+    if any(row["kind"] != "extra_mortality" for row in credits):
+        request = quote_request(case)
+        debits = _rating(request, [row for row in case.impairments if row not in credits])
+        try:
+            gross = risk.extra_mortality(
+                proposal_from(request | {"rating": debits}, product=case.product)
+            )
+        except InputError:  # Without its credits the life cannot be priced at all.
+            gross = 100.0 * HIGHEST_MULTIPLE
+    case.credit = round(max(stated, gross - case.extra_mortality, 0), 6)
 
 
 def _taken(reference: str) -> InputError:
@@ -94,10 +133,11 @@ def create_case(*, user: User, data: Any, idempotency_key: str = "") -> tuple[Ca
     digest = hashlib.sha256(json.dumps(sorted(values.items())).encode()).hexdigest()
     if earlier := _made_with(user, idempotency_key, digest):
         return earlier, False
-    case = Case(owner=user, terms_set_by=user, idempotency_key=idempotency_key)
+    case = Case(owner=user, opened_by=user, terms_set_by=user, authors=[user.pk])
+    case.idempotency_key = idempotency_key
     case.reference = values.get("reference") or uuid.uuid4().hex
     case.request_digest = digest if idempotency_key else ""
-    _apply(case, values)
+    _apply(case, values, listing.on_sale(Product.find(values["product"], "product")))
     try:
         with transaction.atomic():
             case.save()
@@ -115,7 +155,7 @@ def create_case(*, user: User, data: Any, idempotency_key: str = "") -> tuple[Ca
 
 
 def _made_with(user: User, key: str, digest: str) -> Case | None:
-    earlier = Case.objects.filter(owner=user, idempotency_key=key).first() if key else None
+    earlier = Case.objects.filter(opened_by=user, idempotency_key=key).first() if key else None
     if earlier and earlier.request_digest not in (digest, ""):
         message = f"Case {earlier} was made from this key already, with other details."
         raise ConflictError({"Idempotency-Key": message})
@@ -123,7 +163,7 @@ def _made_with(user: User, key: str, digest: str) -> Case | None:
 
 
 def update_case(*, user: User, case: Case, data: Any) -> Case:
-    """Changes the fields given. New terms withdraw the offers and any approval."""
+    """Changes the fields given. A new price withdraws the offers, and more voids an approval."""
     present = inputs_of(case)
     if isinstance(data, Mapping) and data.get("birth_date"):
         present["age"] = None
@@ -144,39 +184,36 @@ def _update(change: history.Change, user: User, values: dict[str, Any]) -> None:
     case = change.case
     if case.erased_at:
         raise ConflictError({"status": "This case is erased, and cannot be changed."})
-    if case.status not in _OPEN:
-        editable = ("applicant", "address", "notes")
+    if obstacle := Authority(case).to_rename(user, values["applicant"], values.get("birth_date")):
+        raise PermissionDenied(obstacle)
+    product = Product.find(values["product"], "product")
+    is_same_product = product.name == case.product.name
+    if not case.is_open:
         settled = fields.validated(CaseInputSerializer, inputs_of(case))
-        values = values | {"product": settled["product"]} if _same_product(case, values) else values
-        if any(
-            values.get(name) != settled.get(name)
-            for name in {*values, *settled} - {*editable, "revision"}
-        ):
+        fixed = {*values, *settled} - {*_ALWAYS, "revision", "product"}
+        if not is_same_product or any(values.get(name) != settled.get(name) for name in fixed):
             state = case.get_status_display().lower()
             raise ConflictError(
                 {"status": f"This case is {state}. Only the name, address and notes can change."}
             )
-        for name in editable:
-            setattr(case, name, values[name])
+        for name in _ALWAYS:
+            setattr(case, name, values.get(name))
         return
-    before, product = (quote_request(case), case.product.name), case.product
-    case.reference = values.get("reference") or case.reference
-    _apply(case, values)
-    if (quote_request(case), case.product.name) == before:
-        case.product = product
-        return
+    case.reference, priced = values.get("reference") or case.reference, quote_request(case)
+    if is_same_product:
+        # While the price stands, so does the version that gave it, whatever a later one allows.
+        with suppress(InputError):
+            _apply(case, values, case.product)
+            if quote_request(case) == priced:
+                return
+    _apply(case, values, listing.on_sale(product))
     case.terms_set_by = user
-    back_to_draft(change, withdraw=True)
+    withdraw_all(change)
 
 
-def _same_product(case: Case, values: Mapping[str, Any]) -> bool:
-    return Product.find(values["product"], "product").name == case.product.name
-
-
-def back_to_draft(change: history.Change, *, withdraw: bool) -> None:
+def withdraw_all(change: history.Change) -> None:
     case = change.case
-    case.status, case.referred_by, case.approved_by = Case.Status.DRAFT, None, None
-    if withdraw and (numbers := [str(offer.number) for offer in case.current_offers]):
+    if numbers := [str(offer.number) for offer in case.current_offers]:
         case.offers.filter(withdrawn_at=None).update(withdrawn_at=timezone.now())
         change.remarks["offers_withdrawn"] = ", ".join(numbers)
 
@@ -187,9 +224,13 @@ def erase(*, user: User, case: Case) -> Case:
         fresh = change.case
         fresh.applicant, fresh.address, fresh.notes, fresh.birth_date = ERASED, "", "", None
         fresh.impairments = [row | {"description": ""} for row in fresh.impairments]
+        fresh.exclusions = [ERASED] * len(fresh.exclusions)
         fresh.idempotency_key = fresh.request_digest = ""  # A client may make its key of the name.
         fresh.erased_at = fresh.erased_at or timezone.now()
         fresh.save()
         PersonalDetails.objects.filter(event__case=fresh).delete()
+        kept = [document.file for document in fresh.documents.all()]
+        fresh.documents.all().delete()
+        transaction.on_commit(lambda: files.delete(*kept))
         transaction.on_commit(sqlite.scrub)
     return case

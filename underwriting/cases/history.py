@@ -1,7 +1,6 @@
 """Every change to a case goes through here, which locks it, tests its revision and records it."""
 
 import json
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,6 +12,8 @@ from django.db import transaction
 from foundation import words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from underwriting.authority import cases as authority
+from underwriting.authority.lives import key_of, searchable
 from underwriting.cases import impairments
 from underwriting.models import Case, Event, PersonalDetails
 
@@ -27,15 +28,12 @@ class Change:
     remarks: dict[str, str] = field(default_factory=dict)
 
 
-def searchable(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
 def _snapshot(case: Case) -> dict[str, Any]:
     values = {name: getattr(case, name) for name in (*Event.FIGURES, *Event.PERSONAL)}
     values |= {
         "product": str(case.product),
+        "owner": str(case.owner),
+        "exclusions": "; ".join(case.exclusions),
         "rating": case.rating_in_words,
         "impairments": "; ".join(
             f"{row['description']} {impairments.describe(row)}".strip() for row in case.impairments
@@ -48,11 +46,14 @@ def _snapshot(case: Case) -> dict[str, Any]:
 def changing(
     case: Case, *, user: User, action: str, revision: int | None = None, comment: str = ""
 ) -> Iterator[Change]:
-    """Yields the case as it now stands. With a ``revision``, it must not have moved on."""
+    """Yields the case as it now stands. With a ``revision``, it must not have moved on.
+
+    A change to anything that an approver sees makes the user an author, and voids any approval.
+    """
     with transaction.atomic():
         fresh = Case.objects.select_for_update().get(pk=case.pk)
         if revision is not None and revision != fresh.revision:
-            last = fresh.events.last()
+            last = fresh.events.exclude(action=Event.LETTER_KEPT).last()
             assert last
             raise ConflictError(
                 {
@@ -61,15 +62,37 @@ def changing(
                 }
             )
         before, change = _snapshot(fresh), Change(fresh, action, comment)
+        seen, was = authority.seen(fresh), fresh.status
         yield change
+        if authority.seen(fresh) != seen and fresh.status != Case.Status.ACCEPTED:
+            _start_again(change, user, was)
         fresh.revision += 1
         save(change, user, before)
     case.refresh_from_db()
 
 
+def _start_again(change: Change, user: User, was: str) -> None:
+    case = change.case
+    add_author(case, user)
+    if case.is_open:
+        if was in (Case.Status.APPROVED, Case.Status.OFFERED):
+            change.remarks["void"] = "the approval" if was == Case.Status.APPROVED else "the offer"
+        back_to_draft(case)
+
+
+def add_author(case: Case, user: User) -> None:
+    case.authors = sorted({*case.authors, user.pk})
+
+
+def back_to_draft(case: Case) -> None:
+    case.status = Case.Status.DRAFT
+    case.referred_by = case.referred_to = case.approved_by = None
+
+
 def save(change: Change, user: User, before: dict[str, Any]) -> None:
     case = change.case
     case.search_text = searchable(f"{case.reference} {case.applicant}")
+    case.life_key = "" if case.erased_at else key_of(case.applicant)
     case.save()
     changes = {
         name: [before.get(name), value]

@@ -1,9 +1,12 @@
 """Offers: quotes that are frozen on a case."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
+from django.db import transaction
 from django.utils import timezone
 
 from actuarial import InputError, Schedule
@@ -15,14 +18,15 @@ from foundation.errors import ConflictError
 from foundation.json import in_order
 from foundation.records import as_json, from_json
 from underwriting.cases import history
-from underwriting.cases.editing import quote_request
-from underwriting.models import Case, Offer
-from underwriting.quoting import risk, waiting
+from underwriting.cases.editing import measure, quote_request, withdraw_all
+from underwriting.models import Case, Offer, Thresholds
+from underwriting.products import listing
+from underwriting.quoting import waiting
 from underwriting.quoting.answers import Quote
 from underwriting.quoting.options import Comparison
 from underwriting.quoting.payments import Payments
 from underwriting.quoting.proposal import Proposal, proposal_from
-from underwriting.quoting.quotes import answer
+from underwriting.quoting.quotes import answer, stops_short
 from underwriting.quoting.request import QuestionSerializer
 from underwriting.quoting.solving import Debt
 from underwriting.terms.names import PAYMENTS_A_YEAR
@@ -41,6 +45,15 @@ def quote_of(offer: Offer) -> Quote:
             instalment=payments.instalment(quote.premium),
             stages=payments.stages(quote.schedule),
         )
+    if (
+        (debt := quote.debt)
+        and debt.cover
+        and debt.yearly_fall
+        and "running off" in debt.description
+    ):
+        # The first release said that of a debt which does not run off.
+        said = stops_short(words.percent(debt.fraction), debt.fraction, debt.yearly_fall, debt.term)
+        quote = replace(quote, debt=replace(debt, description=said or debt.description))
     return replace(quote, instalments=in_order(quote.instalments, PAYMENTS_A_YEAR))
 
 
@@ -59,9 +72,9 @@ def _require_draft(case: Case) -> None:
 def _current_proposal(case: Case) -> Proposal:
     """On the product's latest version, which the case then takes."""
     _require_draft(case)
-    case.product = case.product.latest()
+    case.product = listing.on_sale(case.product)
     proposal = proposal_from(quote_request(case), product=case.product)
-    case.extra_mortality = risk.extra_mortality(proposal)
+    measure(case, proposal)
     return proposal
 
 
@@ -81,6 +94,7 @@ def _freeze(
         answer=as_json(quote),
         software_version=__version__,
         created_by=user,
+        expires_on=timezone.localdate() + timedelta(Thresholds.get().offer_days),
     )
     change.remarks[f"offer_{offer.number}"] = summary(quote)
     return offer
@@ -105,6 +119,59 @@ def add_usual_offers(*, user: User, case: Case) -> list[Offer]:
         if not added:
             raise ConflictError({"status": "The case has the usual offers already."})
         return added
+
+
+def add_quoted(*, user: User, case: Case, questions: list[Any]) -> int:
+    """Those of a quote's offers that the case can still have. Returns how many that is."""
+    added = 0
+    for question in questions[:MOST_OFFERS]:
+        with suppress(InputError), transaction.atomic():
+            added += bool(add_offer(user=user, case=case, data=question))
+    return added
+
+
+def quote_again(*, user: User, case: Case) -> list[Offer]:
+    """Replaces each offer by a new one, on the product as it now is. The case becomes a draft."""
+    with history.changing(case, user=user, action="quoted_again") as change:
+        old = change.case.current_offers
+        if not (old and change.case.is_open):
+            raise ConflictError({"status": "Only an open case with offers can be quoted again."})
+        history.back_to_draft(change.case)
+        proposal = _current_proposal(change.case)
+        withdraw_all(change)
+        questions = [fields.validated(QuestionSerializer, question_of(offer)) for offer in old]
+        added = []
+        for offer, question in zip(old, questions, strict=True):
+            try:
+                added.append(_freeze(change, user, proposal, question))
+            except InputError as refusal:
+                change.remarks[f"dropped_{offer.number}"] = refusal.messages[0]
+        return added
+
+
+def warnings(case: Case) -> list[str]:
+    """What has happened to an open case's product and offers since they were saved."""
+    if not case.is_open:
+        return []
+    current, latest = case.current_offers, case.product.latest()
+    found = [listing.warning(case.product)]
+    if expired := [each for each in current if each.has_expired and each.expires_on]:
+        found.append(f"{_named(expired)} expired on {words.day(expired[0].expires_on)}.")  # type: ignore[arg-type]
+    if stale := [each for each in current if each.product_id != latest.pk]:
+        changed = words.day(timezone.localdate(latest.created_at))
+        found.append(f"{_named(stale)} came before the product changed, on {changed}.")
+    return list(filter(None, found))
+
+
+def is_out_of_date(case: Case) -> bool:
+    latest = case.product.latest().pk
+    stale = (each.has_expired or each.product_id != latest for each in case.current_offers)
+    return case.is_open and any(stale)
+
+
+def _named(some: list[Offer]) -> str:
+    *first, last = (str(each.number) for each in some)
+    return f"Offers {', '.join(first)} and {last}" if first else f"Offer {last}"
 
 
 def add_suggested_offer(*, user: User, case: Case) -> Offer:

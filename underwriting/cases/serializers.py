@@ -1,12 +1,17 @@
 """How cases, offers and history appear over REST."""
 
+from typing import Any
+
 from rest_framework import serializers as s
 
 from foundation.web.described import described, money
+from underwriting.authority import lives
+from underwriting.authority.cases import Authority
+from underwriting.cases import offers, story
 from underwriting.cases.claims import Claim
 from underwriting.cases.impairments import ImpairmentSerializer
 from underwriting.cases.workflow import next_steps
-from underwriting.models import Case
+from underwriting.models import Case, Event
 from underwriting.quoting.answers import Quote
 
 
@@ -29,6 +34,7 @@ class CaseSummarySerializer(s.Serializer):
     rating = s.DictField(help_text="What the impairments add up to.")
     owner = _username("owner")
     updated_at = s.DateTimeField()
+    follow_up = s.DateField(allow_null=True)
 
 
 class OfferSerializer(s.Serializer):
@@ -41,6 +47,7 @@ class OfferSerializer(s.Serializer):
     created_by = _username("created_by")
     created_at = s.DateTimeField()
     withdrawn_at = s.DateTimeField(allow_null=True)
+    expires_on = s.DateField(allow_null=True, help_text="Its last day. Null if it has none.")
 
 
 class CaseSerializer(CaseSummarySerializer):
@@ -60,10 +67,40 @@ class CaseSerializer(CaseSummarySerializer):
     accepted_offer = s.IntegerField(source="accepted_offer.number", allow_null=True)
     claim = described(Claim)(allow_null=True)
     erased_at = s.DateTimeField(allow_null=True)
+    exclusions = s.ListField(child=s.CharField())
+    review_after = s.IntegerField(allow_null=True)
+    referred_to = _username("referred_to")
     next_steps = s.SerializerMethodField()
+    referral_reasons = s.SerializerMethodField(help_text="Why you could not offer it alone.")
+    warnings = s.SerializerMethodField()
+    likely_duplicates = s.SerializerMethodField(help_text="The ids of cases on a like life.")
+
+    def to_representation(self, case: Case) -> Any:
+        self._authority = Authority(case)
+        return super().to_representation(case)
 
     def get_next_steps(self, case: Case) -> list[str]:
-        return next_steps(self.context["request"].user, case)
+        return next_steps(self.context["request"].user, self._authority)
+
+    def get_referral_reasons(self, case: Case) -> list[str]:
+        return self._authority.reasons(self.context["request"].user) if case.is_open else []
+
+    def get_warnings(self, case: Case) -> list[str]:
+        return offers.warnings(case)
+
+    def get_likely_duplicates(self, case: Case) -> list[int]:
+        return [each.pk for each in lives.others(case).shown]
+
+
+class DocumentSerializer(s.Serializer):
+    id = s.IntegerField()
+    kind = s.CharField(help_text="evidence, or the kind of letter.")
+    name = s.CharField()
+    extension = s.CharField()
+    bytes = s.IntegerField(source="file.bytes")
+    sha256 = s.CharField(source="file.sha256")
+    created_by = _username("created_by")
+    created_at = s.DateTimeField()
 
 
 class EventSerializer(s.Serializer):
@@ -72,3 +109,7 @@ class EventSerializer(s.Serializer):
     action = s.CharField()
     changes = s.DictField(source="all_changes", help_text="[before, after] for each field.")
     comment = s.CharField(allow_blank=True)
+    summary = s.SerializerMethodField(help_text="The same, in sentences.")
+
+    def get_summary(self, event: Event) -> str:
+        return " ".join([story.headline(event), *story.details(event)])

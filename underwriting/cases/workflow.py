@@ -1,23 +1,27 @@
-"""The steps that move a case on, and who may take them."""
+"""The steps that move a case on. Who may take them is settled in ``authority``."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
+from django.utils import timezone
 from rest_framework import serializers
 
 from actuarial import InputError
-from foundation import fields, words
+from foundation import fields
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from underwriting.authority.cases import Authority
+from underwriting.authority.rule import Stake
 from underwriting.cases import history, offers
-from underwriting.cases.editing import back_to_draft
-from underwriting.models import Case
+from underwriting.models import Case, Thresholds
 from underwriting.quoting.proposal import age_on
 
 Status = Case.Status
 _UNDECIDED = (Status.DRAFT, Status.REFERRED, Status.APPROVED, Status.OFFERED)
 _CLOSED = (Status.DECLINED, Status.POSTPONED, Status.NOT_TAKEN_UP)
+_NEED_LIVE_OFFERS = ("offer", "refer", "approve")
+Values = Mapping[str, Any]
 
 
 class Step(NamedTuple):
@@ -46,49 +50,26 @@ class StepInputSerializer(fields.Strict):
     start_date = fields.Day(
         required=False, help_text="To accept: when cover starts, if it has moved."
     )
+    to = serializers.CharField(required=False, help_text="To refer: a user name, or anyone.")
+    until = fields.Day(required=False, help_text="To postpone: when to look at it again.")
 
 
-def over_limits(user: User, case: Case) -> str:
-    """How the case exceeds the user's limits, or nothing if it does not."""
-    over = []
-    if user.sum_limit is not None and case.sum_assured > user.sum_limit:
-        over.append(f"the sum assured is above your limit of {words.money(user.sum_limit)}")
-    if user.extra_mortality_limit is not None and case.extra_mortality > user.extra_mortality_limit:
-        over.append(
-            f"the rating comes to +{words.trimmed(case.extra_mortality, 1)}% mortality, above "
-            f"your limit of +{user.extra_mortality_limit}%"
-        )
-    return " and ".join(over)
+class AssignSerializer(fields.Strict):
+    owner = serializers.CharField(help_text="A user name.")
 
 
-def _gives_away_cover(case: Case) -> bool:
-    """Whether a debt was rounded by hand to well below its worth, which no rating limit sees."""
-    by_hand = [
-        offers.quote_of(each) for each in case.current_offers if each.request.get("practical")
-    ]
-    return any(each.rounding and each.rounding.yearly_gain < -each.premium / 20 for each in by_hand)
-
-
-def obstacle(user: User, case: Case, step: str) -> str:
+def obstacle(user: User, authority: Authority, step: str) -> str:
     """Why this user may not take a step that the case is ready for, or nothing."""
-    over = over_limits(user, case)
-    if step == "offer" and case.status == Status.DRAFT:
-        has_limits = user.sum_limit is not None or user.extra_mortality_limit is not None
-        if not over and has_limits and _gives_away_cover(case):
-            over = "a rounded debt costs the office more than 5% of its premium"
-        return over and f"This needs another user's approval, because {over}."
-    if step == "approve":
-        if user.pk in (case.referred_by_id, case.terms_set_by_id):
-            return "A case must be approved by someone other than who rated or referred it."
-        return over and f"You cannot approve this, because {over}."
-    return ""
+    if step == "offer" and authority.case.status == Status.DRAFT:
+        return authority.to_act(user)
+    return authority.to_approve(user) if step == "approve" else ""
 
 
-def next_steps(user: User, case: Case) -> list[str]:
+def next_steps(user: User, authority: Authority) -> list[str]:
     return [
         name
         for name, step in STEPS.items()
-        if case.status in step.starts and not obstacle(user, case, name)
+        if authority.case.status in step.starts and not obstacle(user, authority, name)
     ]
 
 
@@ -106,17 +87,61 @@ def take_step(*, user: User, case: Case, data: Any) -> Case:
             raise ConflictError(
                 {"step": f"“{step.label}” is not possible for a case that is {state}."}
             )
-        if name in ("offer", "refer") and not change.case.current_offers:
-            raise ConflictError({"step": "Save at least one offer first."})
-        if reason := obstacle(user, change.case, name):
+        if name in _NEED_LIVE_OFFERS:
+            _require_live_offers(change.case)
+        authority = Authority(change.case, Thresholds.locked())
+        if reason := obstacle(user, authority, name):
             raise PermissionDenied(reason)
         if effect := _EFFECTS.get(name):
-            effect(change, user, values)
+            effect(change, user, authority, values)
         change.case.status = step.ends
     return case
 
 
-def _accept(change: history.Change, user: User, values: Mapping[str, Any]) -> None:
+def _require_live_offers(case: Case) -> None:
+    if not (current := case.current_offers):
+        raise ConflictError({"step": "Save at least one offer first."})
+    if expired := next((offer for offer in current if offer.has_expired), None):
+        raise ConflictError({"step": f"{expired} has expired. Quote again, or withdraw it."})
+
+
+def colleague(username: str, field: str) -> User:
+    if user := User.objects.filter(username__iexact=username[:150], is_active=True).first():
+        return user
+    raise InputError({field: f"There is no active user “{username[:60]}”."})
+
+
+def assign(*, user: User, case: Case, data: Any) -> Case:
+    owner = colleague(fields.validated(AssignSerializer, data)["owner"], "owner")
+    with history.changing(case, user=user, action="reassigned") as change:
+        if change.case.owner == owner:
+            raise ConflictError({"owner": f"{owner} has this case already."})
+        change.case.owner = owner
+    return case
+
+
+def _refer(change: history.Change, user: User, authority: Authority, values: Values) -> None:
+    case = change.case
+    history.add_author(case, user)
+    case.referred_by = user
+    if reasons := authority.reasons(user):
+        change.remarks["reason"] = "; ".join(reasons)
+    if "to" in values:
+        case.referred_to = colleague(values["to"], "to")
+        if authority.to_approve(case.referred_to):
+            message = f"{case.referred_to} has had a hand in this case, or lacks the authority."
+            raise InputError({"to": message})
+        change.remarks["to"] = str(case.referred_to)
+
+
+def _postpone(change: history.Change, user: User, authority: Authority, values: Values) -> None:
+    if until := values.get("until"):
+        if until <= timezone.localdate():
+            raise InputError({"until": "This must be after today."})
+        change.case.follow_up, change.remarks["until"] = until, until.isoformat()
+
+
+def _accept(change: history.Change, user: User, authority: Authority, values: Values) -> None:
     case, current = change.case, change.case.current_offers
     if "offer" not in values and len(current) > 1:
         raise InputError({"offer": "Say which offer the client accepted."})
@@ -129,13 +154,21 @@ def _accept(change: history.Change, user: User, values: Mapping[str, Any]) -> No
                 f"The offer is for age {case.age}, but on this date the age is {age}. Quote again."
             )
             raise InputError({"start_date": message})
-    case.accepted_offer, case.start_date = offer, start
+    if offer.has_expired and (why := authority.to_act(user, Stake(expired_on=offer.expires_on))):
+        raise PermissionDenied(f"{why} Quote again.")
+    if start != case.start_date:
+        # Nobody has authorised this start, so the whole case rests on the user's own authority.
+        case.start_date, case.approved_by = start, None
+        if why := authority.to_act(user):
+            raise PermissionDenied(f"{why} To move the start, change the case and refer it.")
+    case.accepted_offer, case.follow_up = offer, None
     change.remarks[f"offer_{offer.number}"] = offers.summary(offers.quote_of(offer))
 
 
-_EFFECTS: dict[str, Callable[[history.Change, User, Mapping[str, Any]], None]] = {
-    "refer": lambda change, user, _: setattr(change.case, "referred_by", user),
-    "approve": lambda change, user, _: setattr(change.case, "approved_by", user),
-    "reopen": lambda change, *_: back_to_draft(change, withdraw=False),
+_EFFECTS: dict[str, Callable[[history.Change, User, Authority, Values], None]] = {
+    "refer": _refer,
+    "approve": lambda change, user, *_: setattr(change.case, "approved_by", user),
+    "reopen": lambda change, *_: history.back_to_draft(change.case),
+    "postpone": _postpone,
     "accept": _accept,
 }

@@ -6,10 +6,11 @@ from django.db import transaction
 
 from bases.basis import ready
 from bases.models import Basis
-from underwriting.models import Product
+from underwriting.models import Listing, Product
 from underwriting.products.saving import save_product
 
 FUNERAL = "Sample funeral plan"
+_FIRST = "Sample UK life"
 _SYNTHETIC = "A synthetic product, to try the site with."
 _OFFICE_TERMS = {
     "description": _SYNTHETIC,
@@ -66,3 +67,13 @@ def install_ready() -> None:
     is_lacking = not Product.objects.filter(name__iexact=FUNERAL).exists()
     if is_lacking and Basis.objects.filter(name=ready.MARX).exists():
         save_product(user=None, data={"name": FUNERAL, **READY[FUNERAL]})
+    if not Listing.objects.exists():
+        _list_ready()
+
+
+def _list_ready() -> None:
+    """An office that has products of its own gets no sample as its default."""
+    own = set(Product.objects.exclude(created_by=None).values_list("name", flat=True))
+    for name in Product.objects.filter(name__in=READY.keys() - own).values_list("name", flat=True):
+        state = Listing.State.ON_SALE if "loading" in READY[name] else Listing.State.STUDY
+        Listing.objects.create(name=name, state=state, is_default=name == _FIRST and not own)

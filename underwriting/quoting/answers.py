@@ -109,6 +109,13 @@ class Quote:
     frequency: str | None = None
     instalment: Annotated[Decimal | None, "Each payment in the first year."] = None
     stages: list[Stage] | None = None
+    table_notes: Annotated[list[str] | None, "Those of the notes that are on the table."] = None
+
+    def notes_for(self, *, actuary: bool) -> list[str]:
+        hidden = self.table_notes
+        if hidden is None:
+            hidden = [each for each in self.notes if each.startswith(("The table", "The select"))]
+        return [note for note in self.notes if actuary or note not in hidden]
 
     @property
     def each_payment(self) -> str:
@@ -122,6 +129,7 @@ class Option:
     question: Annotated[Question, "What to add to the request to get this quote alone."]
     quote: Quote | None
     reason: Annotated[str, "Why there is no quote, and what can be done."] = ""
+    instead: Annotated[DebtAnswer | None, "A debt that can do it, if this one cannot."] = None
 
 
 @record

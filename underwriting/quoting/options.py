@@ -13,7 +13,16 @@ from foundation import words
 from foundation.fields import validated
 from foundation.money import cents
 from underwriting.quoting import risk
-from underwriting.quoting.answers import Option, OptionKind, Options, Point, Question, Quote, Trade
+from underwriting.quoting.answers import (
+    DebtAnswer,
+    Option,
+    OptionKind,
+    Options,
+    Point,
+    Question,
+    Quote,
+    Trade,
+)
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.quotes import answer
 from underwriting.quoting.request import OptionsRequestSerializer
@@ -142,13 +151,14 @@ class Comparison:
                 )
                 return replace(option, reason=reason), refusal.lowest
             largest = words.percent(self._proposal.conditions.largest_debt)
+            advice, instead = self._what_can(question)
             reason = (
                 f"This debt cannot do it. Even at {largest}, "
-                f"the premium is {words.money(refusal.lowest)} a year. {self._what_can(question)}"
+                f"the premium is {words.money(refusal.lowest)} a year. {advice}"
             )
-            return replace(option, reason=reason), refusal.lowest
+            return replace(option, reason=reason, instead=instead), refusal.lowest
 
-    def _what_can(self, question: Question) -> str:
+    def _what_can(self, question: Question) -> tuple[str, DebtAnswer | None]:
         """A longer debt, or one of another shape, or else the lowest premium that any gives."""
         lowest: list[tuple[Decimal, str]] = []
         allowed = [each for each in self._proposal.conditions.shapes if each in SHAPES]
@@ -159,15 +169,15 @@ class Comparison:
                 lowest.append((refusal.lowest, shape))
             else:
                 assert found.debt
-                return f"What can do it is {found.debt.description}."
+                return f"What can do it is {found.debt.description}.", found.debt
         if not lowest:
-            return "Some extra premium is needed."
+            return "Some extra premium is needed.", None
         premium, shape = min(lowest)
         return (
             f"No debt can, so some extra premium is needed. The lowest premium is "
             f"{words.money(premium)}, with the largest debt, {SHAPE_NAMES[shape].lower()}, for "
             f"{words.years(self._proposal.longest_debt)}."
-        )
+        ), None
 
     def _shortest(self, question: Question, shape: str) -> Quote:
         return answer(self._proposal, question | {"solve": "shortest", "debt": {"shape": shape}})

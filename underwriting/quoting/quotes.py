@@ -82,6 +82,7 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         frequency=payments.frequency,
         instalment=payments.instalment(premium),
         stages=payments.stages(schedule),
+        table_notes=proposal.notes,
     )
 
 
@@ -146,10 +147,20 @@ def _in_words(debt: Debt) -> str:
     if debt.shape == "level" or debt.term == 1:
         return f"a debt of {first}, level for {years}"
     if fall := practical.yearly_fall(debt):
+        if short := stops_short(first, debt.fraction, fall, debt.term):
+            return short
         return f"a debt of {first}, running off over {years} by {words.percent(fall, 2)} a year"
     if debt.shape == "sinking_fund":
         return f"a debt of {first}, running off over {years} like a sinking fund"
     return f"a debt of up to {words.percent(debt.fraction)}, by a schedule of {years}"
+
+
+def stops_short(first: str, fraction: float, fall: float, term: int) -> str:
+    """The words for a rounded debt that the policy's end cuts off, or else nothing."""
+    if (last := fraction - fall * (term - 1)) <= fall + 1e-9:
+        return ""
+    step, left = words.percent(fall, 2), words.percent(last, 2)
+    return f"a debt of {first}, falling by {step} a year to {left} in year {term}, its last"
 
 
 def _schedule(proposal: Proposal, contract: Contracts, premium: Decimal) -> list[Year]:

@@ -90,6 +90,7 @@ class Reckoner:
     terms: Annotated[list[int], "0 is whole life."]
     tables: list[ReckonerTable]
     shape: str | None = None
+    table_notes: Annotated[list[str] | None, "Those of the notes that are on the table."] = None
 
 
 def reckoner(data: Any) -> Reckoner:
@@ -167,6 +168,7 @@ def reckoner(data: Any) -> Reckoner:
         terms=terms,
         tables=tables,
         shape=shape,
+        table_notes=basis.notes,
     )
 
 

@@ -15,7 +15,7 @@ from foundation.web import forms
 from foundation.web.pages import download, page_of, posted
 from underwriting.batches import results, schema, uploading
 from underwriting.models import Batch
-from underwriting.views.products import product_choices
+from underwriting.products import listing
 
 
 class BatchForm(forms.Form):
@@ -29,7 +29,7 @@ def _batch(request: HttpRequest, pk: int) -> Batch:
 
 def batch_list(request: HttpRequest) -> HttpResponse:
     form = BatchForm(posted(request), request.FILES or None)
-    forms.set_choices(form, "product", product_choices())
+    forms.set_choices(form, "product", listing.choices())
     if batch := form.attempt(lambda data: uploading.start_batch(user=user_of(request), data=data)):
         return redirect("batch", batch.pk)
     page = page_of(request, uploading.visible_to(user_of(request)))

@@ -5,12 +5,15 @@ from typing import Any
 
 from actuarial import InputError
 from foundation import words
+from foundation.accounts.models import User
 from foundation.web import charts, forms
 from underwriting.quoting.answers import Quote
 from underwriting.terms.boxes import box
 from underwriting.terms.conditions import Conditions
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
 
+COLOURS = 11  # The stylesheet's twelfth is the ink of the line for extra deaths.
+Series = dict[str, list[charts.Point]]
 KINDS = {
     "fraction": "The debt that a premium pays for",
     "premium": "The premium for a given debt",
@@ -20,18 +23,30 @@ KINDS = {
 }
 
 
-def compared(quotes: Mapping[str, Quote], suggested: Quote | None = None) -> dict[str, Any]:
+def compared(
+    quotes: Mapping[str, Quote], *, colours: Mapping[str, int], suggested: Quote | None, user: User
+) -> dict[str, Any]:
     """For the template ``underwriting/compared.html``."""
-    cover = {name: _paid_on_death(quote) for name, quote in quotes.items()}
+    cover = _in_colour({name: _paid_on_death(quote) for name, quote in quotes.items()}, colours)
+    notes = (note for quote in quotes.values() for note in quote.notes_for(actuary=user.is_actuary))
     return {
         "quotes": quotes,
         "years": list(zip(*(quote.schedule for quote in quotes.values()), strict=False)),
-        "notes": list(dict.fromkeys(note for quote in quotes.values() for note in quote.notes)),
+        "notes": list(dict.fromkeys(notes)),
         "cover_chart": charts.lines(
             "Amount payable on death", cover, x_title="Years from the start"
         ),
-        **_risk(quotes, suggested),
+        **_risk(quotes, colours, suggested),
     }
+
+
+def _in_colour(series: Series, colours: Mapping[str, int]) -> Series:
+    """A chart colours its lines in turn, so each unused colour gets an empty one."""
+    named = {colour: name for name, colour in colours.items() if name in series}
+    found: Series = {}
+    for colour in range(max(named, default=0) + 1):
+        found[named.get(colour, str(colour))] = series.get(named.get(colour, ""), [])
+    return found | {name: points for name, points in series.items() if name not in found}
 
 
 def _paid_on_death(quote: Quote) -> list[charts.Point]:
@@ -57,7 +72,9 @@ def _withheld(quote: Quote) -> list[charts.Point]:
     ]
 
 
-def _risk(quotes: Mapping[str, Quote], suggested: Quote | None) -> dict[str, Any]:
+def _risk(
+    quotes: Mapping[str, Quote], colours: Mapping[str, int], suggested: Quote | None
+) -> dict[str, Any]:
     """The extra deaths beside each debt. Both are shares, so a debt can be seen to cover them."""
     schedule = next(iter(quotes.values())).schedule
     extra = [
@@ -65,8 +82,7 @@ def _risk(quotes: Mapping[str, Quote], suggested: Quote | None) -> dict[str, Any
     ]
     if not any(extra) or not schedule[0].cover:
         return {}
-    # A life with no debt keeps its place, so that each offer keeps its colour.
-    series = {name: _withheld(quote) if quote.debt else [] for name, quote in quotes.items()}
+    series = _in_colour({name: _withheld(q) for name, q in quotes.items() if q.debt}, colours)
     series["Extra deaths, as a share of all deaths"] = charts.steps(extra)
     chart = charts.lines(
         "The extra deaths, and the share of a claim that each debt takes",

@@ -7,6 +7,7 @@ from django import forms as django_forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
 from actuarial import InputError
 from actuarial.reserves import METHOD_NAMES
@@ -18,7 +19,8 @@ from foundation.errors import QuestionError
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
 from tabular.errors import AmbiguityError
-from underwriting.models import Product
+from underwriting.models import Listing, Product
+from underwriting.products import listing
 from underwriting.products.pricing import SurrenderSerializer
 from underwriting.products.rate_books import read_rate_book
 from underwriting.products.saving import save_product
@@ -176,10 +178,6 @@ class ProductForm(SurrenderForm):
         }
 
 
-def product_choices() -> dict[str, str]:
-    return {name: name for name in Product.current().values_list("name", flat=True)}
-
-
 def _initial(product: Product | None) -> dict[str, Any]:
     if not product:
         return dict(Conditions().__dict__)
@@ -196,7 +194,21 @@ def _initial(product: Product | None) -> dict[str, Any]:
 
 def products(request: HttpRequest) -> HttpResponse:
     page = page_of(request, Product.current().select_related("basis"))
-    return render(request, "underwriting/products.html", {"page": page})
+    listed = {each.name: each for each in Listing.objects.all()}
+    rows = [(product, listed.get(product.name)) for product in page]
+    return render(request, "underwriting/products.html", {"page": page, "rows": rows})
+
+
+@require_POST
+@only(ACTUARIES)
+def change_listing(request: HttpRequest, pk: int) -> HttpResponse:
+    found, state = get_object_or_404(Product, pk=pk), request.POST.get("state")
+    data = {"state": state, "is_default": False}
+    if state == "default":
+        data = {"state": Listing.State.ON_SALE, "is_default": True}
+    listing.save_listing(user=user_of(request), product=found, data=data)
+    messages.success(request, f"Saved how {found.name} is listed.")
+    return redirect("product", pk)
 
 
 def _span(product: Product, name: str) -> str:
@@ -210,6 +222,7 @@ def product(request: HttpRequest, pk: int) -> HttpResponse:
     shapes = [name for shape, name in SHAPE_NAMES.items() if shape in found.conditions.shapes]
     context = {
         "product": found,
+        "listing": Listing.of(found.name),
         "shapes": shapes,
         "accidents": found.accident_rate * 1000,
         "limits": [

@@ -6,17 +6,21 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from bases.views.forms import interest_box, table_box, table_names
-from foundation import words
+from foundation import json, words
+from foundation.accounts.models import User
+from foundation.accounts.roles import user_of
 from foundation.web import charts, forms
 from foundation.web.pages import posted
-from underwriting.quoting.answers import Options
+from underwriting.models import Product
+from underwriting.products import listing
+from underwriting.quoting.answers import DebtAnswer, Options
 from underwriting.quoting.options import options
 from underwriting.terms.boxes import LifeForm, RatingForm, box
 from underwriting.terms.names import FREQUENCY_NAMES, SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.views.offers import compared
-from underwriting.views.products import product_choices
 
 OWN_BASIS = "-"
+_COLOURS = ("extra_premium", "debt", "mix", "waiting")
 _TRADES = {"debt": "At the standard premium", "mix": "At the mixed offer's premium"}
 
 
@@ -45,7 +49,7 @@ class QuoteForm(LifeForm, RatingForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         forms.set_choices(
-            self, "product", product_choices() | {OWN_BASIS: "Another basis, net premiums…"}
+            self, "product", listing.choices() | {OWN_BASIS: "Another basis, net premiums…"}
         )
         shapes = {shape: name for shape, name in SHAPE_NAMES.items() if shape != WAITING}
         forms.set_choices(self, "debt_shape", {"": "The usual"} | shapes)
@@ -82,7 +86,7 @@ def quote(request: HttpRequest) -> HttpResponse:
     found = form.attempt(options)
     context: dict[str, Any] = {"form": form}
     if found:
-        context |= _shown(found, form)
+        context |= _shown(found, form, user_of(request))
     elif form.is_bound and "price" not in request.POST:
         context["missing"] = form.hide_errors_on_empty_fields()
     if request.htmx:  # type: ignore[attr-defined]
@@ -90,15 +94,15 @@ def quote(request: HttpRequest) -> HttpResponse:
     return render(request, "underwriting/quote.html", context | {"table_names": table_names()})
 
 
-def _shown(found: Options, form: QuoteForm) -> dict[str, Any]:
+def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
     offers = {offer.kind: offer for offer in found.offers}
     full = offers["extra_premium"].quote
     assert full
     priced = {offer.title: offer.quote for offer in offers.values() if offer.quote}
-    series = {
-        _TRADES[trade.kind]: [(point.term, point.fraction) for point in trade.points]
-        for trade in found.trades
-    }
+    points = {trade.kind: [(p.term, p.fraction) for p in trade.points] for trade in found.trades}
+    series = {_TRADES.get(kind, kind): points.get(kind, []) for kind in _COLOURS}
+    product = Product.objects.filter(pk=full.product).first() if full.product else None
+    suggested = found.suggested.quote if found.suggested else None
     # With a budget, the trade that matters is the one at that premium.
     trades = found.trades[::-1] if form.cleaned_data["premium"] else found.trades
     return {
@@ -112,12 +116,31 @@ def _shown(found: Options, form: QuoteForm) -> dict[str, Any]:
         "has_budget": bool(form.cleaned_data["premium"]),
         "can_save": form.cleaned_data["product"] != OWN_BASIS,
         "trade": trades[0] if trades else None,
-        "trade_chart": series
+        "product_warning": listing.warning(product) if product else "",
+        "questions": json.dumps([offer.question for offer in found.offers if offer.quote]),
+        "use_instead": _boxes_for(offers["debt"].instead) if "debt" in offers else "",
+        "use_suggested": _boxes_for(suggested.debt if suggested else None),
+        "trade_chart": points
         and charts.lines(
             "Size of the debt against its length, at equal cost",
             series,
             x_title="Years that the debt runs",
             y_format=words.percent,
         ),
-        **compared(priced, found.suggested.quote if found.suggested else None),
+        **compared(
+            priced,
+            colours={offer.title: _COLOURS.index(offer.kind) for offer in found.offers},
+            suggested=suggested,
+            user=user,
+        ),
     }
+
+
+def _boxes_for(debt: DebtAnswer | None) -> str:
+    """What "Use this" types into the form."""
+    if not debt:
+        return ""
+    boxes = {"debt_shape": debt.shape, "debt_term": debt.term, "debt_fraction": ""}
+    if debt.cover:
+        boxes |= {"debt_cover": "; ".join(f"{100 * share:.2f}%" for share in debt.cover)}
+    return json.dumps(boxes)

@@ -1,19 +1,21 @@
 """The ready reckoner's page."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
+from foundation.accounts.roles import user_of
 from foundation.web import forms
 from foundation.web.pages import download
+from underwriting.products import listing
 from underwriting.quoting import reckoner
 from underwriting.terms import written
 from underwriting.terms.boxes import box, without_hidden
 from underwriting.terms.names import PLAN_NAMES, SCHEDULE, SHAPE_NAMES, WAITING
-from underwriting.views.products import product_choices
 
 
 class ListBox(forms.Typed):
@@ -67,8 +69,10 @@ class ReckonerForm(forms.Form):
 
 def ready_reckoner(request: HttpRequest) -> HttpResponseBase:
     form = ReckonerForm(request.GET or None)
-    forms.set_choices(form, "product", product_choices())
+    forms.set_choices(form, "product", listing.choices())
     found = form.attempt(reckoner.reckoner)
+    if found and not user_of(request).is_actuary:
+        found = replace(found, notes=[n for n in found.notes if n not in (found.table_notes or ())])
     if found and "workbook" in request.GET:
         return download(reckoner.workbook(found), f"reckoner {found.title}", "xlsx")
     context = {"form": form, "found": found, "f_note": reckoner.F_NOTE}

@@ -1,54 +1,12 @@
-from functools import cached_property
 from typing import Any
 
-from django.conf import settings
-from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.utils import timezone
 
-from bases.models import Basis
 from foundation.json import in_order
-from foundation.storage.models import FilesField
-from foundation.uploads.models import Upload
-from foundation.versions.models import Versioned
-from underwriting.terms.conditions import Conditions
-from underwriting.terms.names import PAYMENTS_A_YEAR
+from underwriting.models.columns import json_field, user_field
+from underwriting.models.products import Product
 from underwriting.terms.ratings import Rating
-
-
-def _json(**options: Any) -> models.JSONField:
-    return models.JSONField(encoder=DjangoJSONEncoder, **options)
-
-
-def _user(**options: Any) -> models.ForeignKey:
-    return models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", **options)
-
-
-class Product(Versioned):
-    """Its fields are described in ``products.ProductSerializer``."""
-
-    description = models.TextField(blank=True)
-    basis = models.ForeignKey(Basis, models.PROTECT, related_name="products")
-    currency = models.CharField(max_length=3, blank=True)
-    plans = _json()
-    limits = _json(default=dict)
-    loading = _json(null=True)
-    rate_book = _json(default=list)
-    premium_factors = _json(default=dict)
-    debt_shapes = _json()
-    largest_debt = models.FloatField()
-    debt_step = models.FloatField()
-    fall_step = models.FloatField()
-    premium_step = models.DecimalField(max_digits=9, decimal_places=2)
-    accident_rate = models.FloatField()
-    surrender = _json(null=True)
-    waiting = _json(null=True)
-
-    @cached_property
-    def conditions(self) -> Conditions:
-        values = {name: getattr(self, name) for name in Conditions.__dataclass_fields__}
-        return Conditions(
-            **values | {"premium_factors": in_order(self.premium_factors, PAYMENTS_A_YEAR)}
-        )
 
 
 class Case(models.Model):
@@ -69,10 +27,12 @@ class Case(models.Model):
 
     applicant = models.CharField(max_length=200)
     address = models.TextField(blank=True)
-    birth_date = models.DateField(null=True)
+    birth_date = models.DateField(null=True, db_index=True)
     notes = models.TextField(blank=True)
     # The applicant and reference without case or accents, which SQLite cannot ignore by itself.
     search_text = models.TextField()
+    # The applicant's name in a form that its usual variants share. See `authority.lives`.
+    life_key = models.CharField(max_length=200, default="", db_index=True)
 
     product = models.ForeignKey(Product, models.PROTECT, related_name="+")
     age = models.PositiveSmallIntegerField()
@@ -85,17 +45,24 @@ class Case(models.Model):
     loan_interest = models.FloatField(null=True)
     sum_assured = models.DecimalField(max_digits=15, decimal_places=2)
     frequency = models.CharField(max_length=12, default="yearly")
-    impairments = _json(default=list)
-    rating = _json(default=dict, help_text="What the impairments add up to.")
+    impairments = json_field(default=list)
+    rating = json_field(default=dict, help_text="What the impairments add up to.")
     extra_mortality = models.FloatField(help_text="The whole rating, in per cent, for limits.")
+    credit = models.FloatField(default=0, help_text="What the credits take off it.")
+    exclusions = json_field(default=list)
+    review_after = models.PositiveSmallIntegerField(null=True, help_text="Years from the start.")
+    follow_up = models.DateField(null=True)
 
-    owner = _user()
-    terms_set_by = _user(help_text="Who last changed the cover or the rating.")
-    referred_by = _user(null=True)
-    approved_by = _user(null=True)
+    owner = user_field()
+    opened_by = user_field(null=True)
+    authors = json_field(default=list, help_text="The ids of all who rated, priced or referred it.")
+    referred_to = user_field(null=True)
+    terms_set_by = user_field(help_text="Who last changed the cover or the rating.")
+    referred_by = user_field(null=True)
+    approved_by = user_field(null=True)
     accepted_offer = models.ForeignKey("Offer", models.PROTECT, null=True, related_name="+")
     death_date = models.DateField(null=True)
-    claim = _json(null=True)
+    claim = json_field(null=True)
 
     idempotency_key = models.CharField(max_length=200, blank=True)
     request_digest = models.CharField(max_length=64, blank=True)
@@ -109,10 +76,12 @@ class Case(models.Model):
             models.Index(fields=["-updated_at", "-id"]),
             models.Index(fields=["status", "-updated_at", "-id"]),
             models.Index(fields=["owner", "-updated_at", "-id"]),
+            models.Index(fields=["owner", "status", "-updated_at", "-id"]),
+            models.Index(fields=["owner", "follow_up"]),
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["owner", "idempotency_key"],
+                fields=["opened_by", "idempotency_key"],
                 condition=~models.Q(idempotency_key=""),
                 name="one_case_for_each_idempotency_key",
             )
@@ -120,6 +89,10 @@ class Case(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in ("draft", "referred", "approved", "offered")
 
     @property
     def rating_in_words(self) -> str:
@@ -140,12 +113,13 @@ class Offer(models.Model):
     case = models.ForeignKey(Case, models.PROTECT, related_name="offers")
     number = models.PositiveSmallIntegerField()
     product = models.ForeignKey(Product, models.PROTECT, related_name="+")
-    request = _json(help_text="A quote request that gives this answer again.")
-    answer = _json()  # Read it with `cases.offers.quote_of`.
+    request = json_field(help_text="A quote request that gives this answer again.")
+    answer = json_field()  # Read it with `cases.offers.quote_of`.
     software_version = models.CharField(max_length=20)
-    created_by = _user()
+    created_by = user_field()
     created_at = models.DateTimeField(auto_now_add=True)
     withdrawn_at = models.DateTimeField(null=True)
+    expires_on = models.DateField(null=True, db_index=True, help_text="Its last day.")
 
     class Meta:
         ordering = ["number"]
@@ -153,6 +127,10 @@ class Offer(models.Model):
 
     def __str__(self) -> str:
         return f"Offer {self.number}"
+
+    @property
+    def has_expired(self) -> bool:
+        return bool(self.expires_on and self.expires_on < timezone.localdate())
 
 
 class Event(models.Model):
@@ -162,15 +140,18 @@ class Event(models.Model):
     FIGURES = (
         *("reference", "status", "age", "start_date", "sex", "smoker", "plan", "term"),
         *("premium_term", "loan_interest", "sum_assured", "frequency", "product", "rating"),
+        *("review_after", "follow_up", "owner"),
     )
-    PERSONAL = ("applicant", "address", "birth_date", "notes", "impairments")
+    PERSONAL = ("applicant", "address", "birth_date", "notes", "impairments", "exclusions")
+    # A download leaves the case as it was, so this does not count as a revision.
+    LETTER_KEPT = "letter_kept"
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="events")
     at = models.DateTimeField(auto_now_add=True)
-    user = _user()
+    user = user_field()
     user_name = models.CharField(max_length=320)
     action = models.CharField(max_length=30)
-    changes = _json(default=dict, help_text="[before, after] for each field.")
+    changes = json_field(default=dict, help_text="[before, after] for each field.")
 
     class Meta:
         ordering = ["pk"]
@@ -196,17 +177,8 @@ class PersonalDetails(models.Model):
     """
 
     event = models.OneToOneField(Event, models.PROTECT, primary_key=True, related_name="personal")
-    changes = _json(default=dict)
+    changes = json_field(default=dict)
     comment = models.TextField(blank=True)
 
     def __str__(self) -> str:
         return f"Details of event {self.pk}"
-
-
-class Batch(Upload):
-    """A file of cases, quoted by a worker."""
-
-    product = models.ForeignKey(Product, models.PROTECT, null=True, related_name="+")
-    results = FilesField(null=True)
-    quoted = models.PositiveIntegerField(default=0)
-    refused = models.PositiveIntegerField(default=0)

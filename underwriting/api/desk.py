@@ -1,0 +1,40 @@
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from foundation.accounts.roles import ADMINS, user_of
+from underwriting.authority.settings import ThresholdsSerializer, save_thresholds
+from underwriting.cases import desk
+from underwriting.cases.serializers import CaseSummarySerializer
+from underwriting.models import Thresholds
+
+
+class WorkSerializer(serializers.Serializer):
+    to_approve = CaseSummarySerializer(many=True)
+    approved = CaseSummarySerializer(many=True, help_text="Yours, and ready to be offered.")
+    expiring = CaseSummarySerializer(many=True)
+    follow_ups = CaseSummarySerializer(many=True)
+    drafts = CaseSummarySerializer(many=True)
+
+
+class MyWork(APIView):
+    """What you have to do next. Each list has at most 20 entries."""
+
+    serializer_class = WorkSerializer
+
+    def get(self, request: Request) -> Response:
+        return Response(WorkSerializer(desk.work_of(user_of(request))).data)
+
+
+class OfficeThresholds(APIView):
+    """When a user with limits must refer, and how long offers stay open."""
+
+    serializer_class = ThresholdsSerializer
+    writers = ADMINS
+
+    def get(self, request: Request) -> Response:
+        return Response(ThresholdsSerializer(Thresholds.get()).data)
+
+    def patch(self, request: Request) -> Response:
+        return Response(ThresholdsSerializer(save_thresholds(data=request.data)).data)

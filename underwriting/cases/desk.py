@@ -1,0 +1,73 @@
+"""My work: what one user has to do next."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.db.models import Exists, Min, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from foundation.accounts.models import User
+from underwriting.authority.cases import Authority
+from underwriting.cases.worklist import cases
+from underwriting.models import Case, Offer, Thresholds
+
+Status = Case.Status
+MOST_LISTED = 20
+_MOST_CONSIDERED = 200
+_EXPIRING_DAYS = 10
+
+
+@dataclass(frozen=True)
+class Work:
+    """Each list has at most ``MOST_LISTED`` cases: the longest waiting, or the latest drafts."""
+
+    to_approve: list[Case]
+    approved: list[Case]
+    expiring: list[Case]
+    follow_ups: list[Case]
+    drafts: list[Case]
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+
+def work_of(user: User) -> Work:
+    today, own = timezone.localdate(), cases().filter(owner=user)
+    return Work(
+        to_approve=_to_approve(user),
+        approved=_first(own.filter(status=Status.APPROVED).order_by("updated_at", "pk")),
+        expiring=_expiring(own, today),
+        follow_ups=_first(own.filter(follow_up__lte=today).order_by("follow_up")),
+        drafts=_first(own.filter(status=Status.DRAFT)),
+    )
+
+
+def _first(rows: QuerySet[Case]) -> list[Case]:
+    return list(rows[:MOST_LISTED])
+
+
+def _to_approve(user: User) -> list[Case]:
+    """Those put to the user, or to anyone. One put to a user who has left is put to anyone."""
+    rows = cases().filter(status=Status.REFERRED).exclude(referred_by=user)
+    rows = rows.filter(Q(referred_to=user) | Q(referred_to=None) | Q(referred_to__is_active=False))
+    if user.sum_limit is not None:
+        rows = rows.filter(sum_assured__lte=user.sum_limit)
+    if user.extra_mortality_limit is not None:
+        rows = rows.filter(extra_mortality__lte=user.extra_mortality_limit)
+    thresholds, found = Thresholds.get(), []
+    for case in rows.select_related("referred_by").order_by("updated_at", "pk")[:_MOST_CONSIDERED]:
+        if user.pk not in case.authors and not Authority(case, thresholds).to_approve(user):
+            found.append(case)
+        if len(found) == MOST_LISTED:
+            break
+    return found
+
+
+def _expiring(own: QuerySet[Case], today: date) -> list[Case]:
+    """With ``expires_on``. Those that have expired stay until they are dealt with."""
+    soon = Offer.objects.filter(
+        withdrawn_at=None, expires_on__lte=today + timedelta(_EXPIRING_DAYS)
+    )
+    rows = own.filter(Exists(soon.filter(case=OuterRef("pk"))), status=Status.OFFERED)
+    first = Min("offers__expires_on", filter=Q(offers__withdrawn_at=None))
+    return _first(rows.annotate(expires_on=first).order_by("expires_on"))

@@ -1,0 +1,136 @@
+"""Evidence on a case, and the letters that were sent."""
+
+import io
+import zipfile
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import FileResponse
+from rest_framework import serializers
+
+from actuarial import InputError
+from foundation import fields, pdf
+from foundation.accounts.models import User
+from foundation.errors import ConflictError
+from foundation.storage import files
+from foundation.web.pages import download
+from underwriting.cases import history
+from underwriting.models import Case, Document, Event
+
+LARGEST_MB, MOST_ON_A_CASE = 20, 100
+TYPES_IN_WORDS = "PDF, JPEG, PNG, TIFF or Word (.docx)"
+# How each type's file starts, and the endings that its name may have.
+_TYPES = {
+    "pdf": ((b"%PDF-",), ("pdf",)),
+    "jpg": ((b"\xff\xd8\xff",), ("jpg", "jpeg")),
+    "png": ((b"\x89PNG\r\n\x1a\n",), ("png",)),
+    "tiff": ((b"II*\0", b"MM\0*"), ("tif", "tiff")),
+    "docx": ((b"PK\x03\x04",), ("docx",)),
+}
+
+
+class EvidenceSerializer(fields.Strict):
+    file = serializers.FileField(help_text=f"{TYPES_IN_WORDS}, of at most {LARGEST_MB} MB.")
+
+
+def _type_of(file: Any) -> str:
+    """By its contents, with which its name must agree."""
+    if file.size > LARGEST_MB * 1024**2:
+        raise InputError({"file": f"Evidence can be at most {LARGEST_MB} MB a file."})
+    start, ending = file.read(8), PurePosixPath(file.name).suffix.lower().removeprefix(".")
+    found = next((name for name, (starts, _) in _TYPES.items() if start.startswith(starts)), None)
+    if not found or (found == "docx" and not _is_plain_word(file)):
+        raise InputError({"file": f"Evidence must be a {TYPES_IN_WORDS} file."})
+    if ending not in _TYPES[found][1]:
+        message = f"This file holds a {found.upper()}, but its name does not end in .{found}."
+        raise InputError({"file": message})
+    return found
+
+
+def _is_plain_word(file: Any) -> bool:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            names = archive.namelist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False
+    return "word/document.xml" in names and not any("vbaproject" in each.lower() for each in names)
+
+
+def attach(*, user: User, case: Case, data: Any) -> Document:
+    file = fields.validated(EvidenceSerializer, data)["file"]
+    extension, name = _type_of(file), pdf.one_line(PurePosixPath(file.name).stem)[:200]
+    stored = files.store("documents", file)
+    try:
+        # A file's name may say whose it is, so it goes in the comment, which erasure removes.
+        with history.changing(case, user=user, action="evidence_attached", comment=name) as change:
+            require_not_erased(change.case)
+            if case.documents.filter(kind=Document.Kind.EVIDENCE).count() >= MOST_ON_A_CASE:
+                raise ConflictError({"file": f"A case can have {MOST_ON_A_CASE} files."})
+            return case.documents.create(
+                kind=Document.Kind.EVIDENCE,
+                name=name or "Evidence",
+                extension=extension,
+                file=stored,
+                created_by=user,
+            )
+    except BaseException:
+        files.delete(stored)
+        raise
+
+
+def may_remove(user: User, document: Document) -> bool:
+    """Once a case has been put to someone, its evidence is part of the record."""
+    is_own_draft = document.created_by_id == user.pk and document.case.status == Case.Status.DRAFT
+    return document.kind == Document.Kind.EVIDENCE and (user.is_admin or is_own_draft)
+
+
+def remove(*, user: User, case: Case, document: Document) -> None:
+    with history.changing(
+        case, user=user, action="evidence_removed", comment=document.name
+    ) as change:
+        document.case = change.case
+        if not may_remove(user, document):
+            raise PermissionDenied(
+                "Evidence is removed by an admin, or by whoever attached it while the case is a "
+                "draft. A letter is never removed."
+            )
+        document.delete()
+        transaction.on_commit(lambda: files.delete(document.file))
+
+
+def require_not_erased(case: Case) -> None:
+    if case.erased_at:
+        raise ConflictError({"status": "This case is erased, so it keeps no documents."})
+
+
+def kept(*, user: User, case: Case, kind: Document.Kind, letter: pdf.Document) -> Document:
+    """The letter as it was first given out. One that now says something else is a new letter."""
+    digest = letter.digest
+    if same := case.documents.filter(kind=kind, digest=digest).first():
+        return same
+    stored = files.store("documents", letter.finish())
+    with transaction.atomic():
+        require_not_erased(Case.objects.select_for_update().get(pk=case.pk))
+        if same := case.documents.filter(kind=kind, digest=digest).first():
+            transaction.on_commit(lambda: files.delete(stored))
+            return same
+        case.events.create(
+            user=user,
+            user_name=str(user),
+            action=Event.LETTER_KEPT,
+            changes={"letter": [None, kind.label]},
+        )
+        return case.documents.create(
+            kind=kind,
+            name=f"{kind.label} {case.reference}",
+            extension="pdf",
+            file=stored,
+            digest=digest,
+            created_by=user,
+        )
+
+
+def as_download(document: Document) -> FileResponse:
+    return download(io.BytesIO(files.read_bytes(document.file)), document.name, document.extension)

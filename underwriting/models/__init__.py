@@ -1,0 +1,17 @@
+from underwriting.models.batches import Batch
+from underwriting.models.cases import Case, Event, Offer, PersonalDetails
+from underwriting.models.documents import Document
+from underwriting.models.products import Listing, Product
+from underwriting.models.thresholds import Thresholds
+
+__all__ = [
+    "Batch",
+    "Case",
+    "Document",
+    "Event",
+    "Listing",
+    "Offer",
+    "PersonalDetails",
+    "Product",
+    "Thresholds",
+]

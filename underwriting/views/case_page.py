@@ -1,0 +1,161 @@
+"""A case's own page."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.forms import FileField
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from foundation.accounts.models import User
+from foundation.accounts.roles import user_of
+from foundation.web import forms
+from underwriting.authority import lives, rule
+from underwriting.authority.cases import Authority
+from underwriting.cases import comparison, documents, impairments, offers, story, workflow
+from underwriting.letters import cases as letters
+from underwriting.models import Case, Event, Offer
+from underwriting.quoting.answers import Quote
+from underwriting.views.offers import COLOURS, OfferForm, compared
+
+_FORWARD = ("offer", "refer", "approve", "accept")
+# The boxes that each step reads. They share one form.
+_BOXES = {"accept": ["offer", "start_date"], "refer": ["to"], "postpone": ["until"]}
+
+
+class StepForm(forms.Form):
+    step = forms.hidden()
+    revision = forms.hidden()
+    offer = forms.choice("The client accepted", ())
+    start_date = forms.Day("Cover starts")
+    to = forms.choice("Refer to", ())
+    until = forms.Day("If postponed, look again on")
+    comment = forms.text("Comment")
+
+    def as_request(self) -> dict[str, Any]:
+        own = _BOXES.get(self.cleaned_data["step"], [])
+        return forms.given(self.cleaned_data, ["step", "revision", "comment", *own])
+
+
+class AssignForm(forms.Form):
+    owner = forms.choice("Underwriter", ())
+
+
+class EvidenceForm(forms.Form):
+    file = FileField(
+        label="Add evidence",
+        help_text=f"{documents.TYPES_IN_WORDS}, up to {documents.LARGEST_MB} MB.",
+        error_messages={"required": "Choose a file."},
+    )
+
+
+def case_page(request: HttpRequest, pk: int) -> HttpResponse:
+    case, user = get_object_or_404(Case, pk=pk), user_of(request)
+
+    def sent(name: str) -> Any:
+        return request.POST if name in request.POST else None
+
+    quotes = {offer: offers.quote_of(offer) for offer in case.current_offers}
+    names = comparison.names({offer.number: quote for offer, quote in quotes.items()})
+    authority = Authority(case)
+    step_form = _step_form(sent("step"), user, authority, names)
+    offer_form = OfferForm(
+        sent("kind"),
+        conditions=case.product.latest().conditions,
+        initial={"debt_term": case.term or "expectation"},
+    )
+    assign_form = AssignForm(sent("owner"), initial={"owner": case.owner.username})
+    people = User.objects.filter(is_active=True)
+    forms.set_choices(assign_form, "owner", {each.username: str(each) for each in people})
+    evidence_form = EvidenceForm(sent("attach"), request.FILES if sent("attach") else None)
+    for form, action, done in (
+        (step_form, workflow.take_step, "The case is now {status}."),
+        (offer_form, offers.add_offer, "Saved the offer."),
+        (assign_form, workflow.assign, "{owner} has the case now."),
+        (evidence_form, documents.attach, "Attached the evidence."),
+    ):
+        if form.attempt(lambda data, action=action: action(user=user, case=case, data=data)):  # type: ignore[misc]
+            status = case.get_status_display().lower()
+            messages.success(request, done.format(status=status, owner=case.owner))
+            return redirect("case", pk)
+    if step_form.is_bound:
+        step_form.data = request.POST.dict() | {"revision": case.revision}
+    events = list(case.events.select_related("personal").order_by("-pk"))
+    context = {
+        "case": case,
+        "step_form": step_form,
+        "offer_form": offer_form,
+        "assign_form": assign_form,
+        "evidence_form": evidence_form,
+        "warnings": offers.warnings(case),
+        "is_out_of_date": offers.is_out_of_date(case),
+        "others": lives.others(case).shown,
+        "impairments": [
+            (row["description"], impairments.describe(row, in_full=True))
+            for row in case.impairments
+        ],
+        "documents": [
+            (each, documents.may_remove(user, each))
+            for each in case.documents.select_related("created_by")
+        ],
+        "letter": letters.kind_of(case),
+        "letter_obstacle": letters.obstacle(case),
+        "story": told(events),
+        **_next_step(user, authority, events, has_offers=bool(quotes)),
+        **(_offers(user, case, quotes, names) if quotes else {}),
+    }
+    return render(request, "underwriting/case.html", context)
+
+
+def told(events: list[Event]) -> list[tuple[Event, str, list[str]]]:
+    return [(event, story.headline(event), story.details(event)) for event in events]
+
+
+def _step_form(data: Any, user: User, authority: Authority, names: dict[int, str]) -> StepForm:
+    case = authority.case
+    form = StepForm(data, initial={"revision": case.revision, "start_date": case.start_date})
+    numbered = {number: f"Offer {number}: {name}" for number, name in names.items()}
+    forms.set_choices(form, "offer", ({"": "Choose…"} if len(names) > 1 else {}) | numbered)
+    able = authority.approvers(besides=user) if case.status == Case.Status.DRAFT else []
+    anyone = {"": "Anyone who can approve" if able else "Nobody can approve this yet"}
+    forms.set_choices(form, "to", anyone | {each.username: str(each) for each in able})
+    return form
+
+
+def _next_step(
+    user: User, authority: Authority, events: list[Event], *, has_offers: bool
+) -> dict[str, Any]:
+    case, allowed = authority.case, workflow.next_steps(user, authority)
+    steps = [(name, workflow.STEPS[name].label) for name in allowed]
+    can_go_on = has_offers and (
+        case.status == Case.Status.OFFERED or not any(o.has_expired for o in case.current_offers)
+    )
+    referral = next((event for event in events if event.action == Case.Status.REFERRED), None)
+    return {
+        "forward": [step for step in steps if step[0] in _FORWARD and can_go_on],
+        "other_steps": [step for step in steps if step[0] not in _FORWARD],
+        "reasons": rule.listed(authority.reasons(user)) if case.status == "draft" else "",
+        "cannot_approve": case.status == "referred" and authority.to_approve(user),
+        "referral": referral,
+        "decision": next((event for event in events if event.action == case.status), None),
+    }
+
+
+def _offers(
+    user: User, case: Case, quotes: dict[Offer, Quote], names: dict[int, str]
+) -> dict[str, Any]:
+    for_life = case.plan == "whole_life" and not case.premium_term
+    colours = {offer: (offer.number - 1) % COLOURS for offer in quotes}
+    titles = {offer: f"{offer.number}. {names[offer.number]}" for offer in quotes}
+    suggested = offers.suggestion(case) if case.status == Case.Status.DRAFT else None
+    return {
+        "offers": [(o, quote, names[o.number], colours[o]) for o, quote in quotes.items()],
+        "first": next(iter(quotes.values())),
+        "lines": comparison.for_the_desk(list(quotes.values()), for_life=for_life),
+        **compared(
+            {titles[offer]: quote for offer, quote in quotes.items()},
+            colours={titles[offer]: colour for offer, colour in colours.items()},
+            suggested=suggested,
+            user=user,
+        ),
+    }

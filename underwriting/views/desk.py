@@ -1,0 +1,51 @@
+"""My work, and the thresholds that an admin sets."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from foundation.accounts.roles import ADMINS, only, user_of
+from foundation.web import forms
+from foundation.web.pages import posted
+from underwriting.authority.settings import ThresholdsSerializer, save_thresholds
+from underwriting.cases import desk
+from underwriting.models import Thresholds
+
+
+def _number(label: str, unit: str, help_text: str = "") -> forms.Number:
+    return forms.Number(label, unit, required=True, help_text=help_text)
+
+
+class ThresholdsForm(forms.Form):
+    backdating_days = _number("A start backdated by more than", "days")
+    forward_days = _number("A start ahead by more than", "days")
+    largest_credit = _number("Credits of more than", "% mortality")
+    rounding_share = forms.Percent(
+        "Giving away more than",
+        required=True,
+        doubtful=1,
+        help_text="Of an extra premium, by rounding a debt, or of a charge on a policy.",
+    )
+    decline_years = _number(
+        "A life that another user declined within", "years", "0 turns this off."
+    )
+    reinstatement_days = _number("Putting cover back after more than", "days")
+    cooling_off_days = _number("Cancelling a policy after more than", "days")
+    offer_days = _number("A new offer stays open for", "days")
+
+
+def my_work(request: HttpRequest) -> HttpResponse:
+    work = desk.work_of(user_of(request))
+    context: dict[str, Any] = {"work": work, "most": desk.MOST_LISTED}
+    return render(request, "underwriting/my_work.html", context)
+
+
+@only(ADMINS)
+def thresholds(request: HttpRequest) -> HttpResponse:
+    form = ThresholdsForm(posted(request), initial=ThresholdsSerializer(Thresholds.get()).data)
+    if form.attempt(lambda data: save_thresholds(data=data)):
+        messages.success(request, "Saved the thresholds.")
+        return redirect("users")
+    return render(request, "underwriting/thresholds.html", {"form": form})
