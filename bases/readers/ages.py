@@ -19,7 +19,7 @@ _HEADING = re.compile(
 _BARE = re.compile(r"\[?(-?\d{1,3})(?:[.,]0+)?\]?")
 _WORDED = re.compile(r"(?![.,])[^\d#]{0,40}(\d{1,3})(?:[.,]0+)?[^\d%‰]{0,40}")
 _SPAN = re.compile(r"\D{0,20}(\d{1,3})( ?[-–—~] ?|\s+[^\W\d]\D{0,20})(\d{1,3})\D{0,20}")
-_UNDER_ONE = re.compile(r"(under|less than|<) ?1( year)?")
+_UNDER_ONE = re.compile(r"(under|less than|<) ?1( year)?|(at )?birth")
 
 
 def _plain(cell: str) -> str:
@@ -85,6 +85,11 @@ def may_be_age_heading(cell: str) -> bool:
     """It starts as one does, as in "Age of the insured"."""
     start = "".join(re.findall(r"[^\W_]+", cell[:100])[:1])
     return is_age_heading(cell) or bool(re.fullmatch(_WORDS, key(start)))
+
+
+def ends_a_year(heading: str) -> bool:
+    """As "Age to" does beside "Age from"."""
+    return bool(re.search(r"(?<![a-z])(to|end|until|upper|bis)$|^x ?\+ ?[1n]$", heading.casefold()))
 
 
 def counts_up(cells: list[str], *, repeating: bool = False) -> bool:

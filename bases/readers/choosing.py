@@ -1,14 +1,13 @@
 """Which of a sheet's tables is meant. One is taken unasked only if it has no rival."""
 
 import re
-from functools import cache
 
 from bases.readers import ages, evidence, figures
-from bases.readers.figures import Rough
 from bases.readers.grid import BY_LETTER, letter
 from bases.readers.options import TableOptions
+from bases.readers.rivals import rivals
 from bases.readers.series import Series, age_gap
-from tabular.errors import AmbiguityError
+from tabular.errors import AmbiguityError, ReadError
 from tabular.headings import key
 
 _SEXES = {
@@ -17,13 +16,12 @@ _SEXES = {
         ("females", "women", "frauen", "weiblich", "femmes", "mujeres", "mulheres"), "female"
     ),
 }
-# Past this many, columns are not compared with each other, since the user must choose anyway.
-_MOST_COMPARED = 2000
 
 
 def chosen(found: list[Series], options: TableOptions) -> Series:
-    named = _named(found, options.column) if options.column else found
-    left = named if options.column and len(named) == 1 else rivals(named, options.units)
+    named = _as_stated(found, options)
+    is_stated = len(named) == 1 and (options.column or named[0].is_proposed)
+    left = named if is_stated else rivals(named, options.units)
     if len(left) == 1:
         _require_sure_ages(left[0], options)
         return left[0]
@@ -35,7 +33,7 @@ def chosen(found: list[Series], options: TableOptions) -> Series:
             "No column is headed as rates of death (q) or survivors (l). A central death rate (m) "
             "is not the same as q. "
         )
-    elif sorted(each.claim for each in left) == ["rates", "survivors"]:
+    elif _disagree(left):
         why = "The rates of death and the survivors do not agree with each other. "
     raise AmbiguityError(
         f"{why}Which column holds the table to use?",
@@ -44,55 +42,31 @@ def chosen(found: list[Series], options: TableOptions) -> Series:
     )
 
 
-def rivals(among: list[Series], units: str | None) -> list[Series]:
-    """Those that could be the one meant. Two that are the same table count once, as its rates."""
-    possible = [each for each in among if each.claim != "other"]
-    if units:
-        unfit = ("rates",) if units == "survivors" else ("survivors", "person_years")
-        possible = [each for each in possible if each.claim not in unfit] or possible
-    if len(possible) > _MOST_COMPARED:
-        return possible
-    rough = cache(lambda series: figures.roughly(series.column, series.grid))
-
-    def is_headed(series: Series) -> bool:
-        if series.claim == "person_years":
-            return evidence.starts_at_a_radix(rough(series).by_age)
-        return series.claim in ("rates", "survivors") or bool(series.select)
-
-    headed = list(filter(is_headed, possible))
-
-    def is_rival(series: Series) -> bool:
-        beside = [each for each in headed if each.grid is series.grid and each is not series]
-        if series.claim == "rates" or series.select or not beside:
-            return True
-        if any(_follows_from(rough(series), rough(each), each.claim) for each in beside):
-            return False
-        if series in headed:
-            return not all(each.is_select for each in beside)
-        return _might_be_a_table(series, rough(series), {each: rough(each) for each in beside})
-
-    return list(filter(is_rival, possible))
-
-
-def _follows_from(own: Rough, theirs: Rough, their_claim: str) -> bool:
-    if their_claim == "rates":
-        return bool(evidence.unit_by_survivors(theirs, own)) or evidence.are_complements(
-            own, theirs
-        )
-    return evidence.are_deaths_of(own, theirs)
-
-
-def _might_be_a_table(series: Series, own: Rough, headed: dict[Series, Rough]) -> bool:
-    """For a column whose heading claims little, beside some that are headed as q or l."""
-    if series.claim == "person_years":
+def _disagree(left: list[Series]) -> bool:
+    if sorted(each.claim for each in left) != ["rates", "survivors"]:
         return False
-    if series.claim == "letter" and series.column.heading.islower():
-        return not any(len(each.column.heading) <= 2 for each in headed)  # m beside q, or qx
-    return (
-        evidence.are_fractions(own)
-        or evidence.starts_at_a_radix(own.by_age)
-        or any(evidence.are_alike(own, each) for each in headed.values())
-    )
+    rates, survivors = sorted(left, key=lambda each: each.claim)
+    both = (figures.roughly(each.column, each.grid) for each in (rates, survivors))
+    return rates.grid is survivors.grid and not evidence.unit_by_survivors(*both)
+
+
+def _as_stated(found: list[Series], options: TableOptions) -> list[Series]:
+    """To speak of a select table's rows or its ultimate rates is to say that one is meant."""
+    wanted, ultimate = options.column or "", options.ultimate_name
+    begun = [
+        each
+        for each in found
+        if ultimate and any(c.is_at(wanted) or c.is_headed(wanted) for c in each.select[:1])
+    ]
+    named = begun or (_named(found, wanted) if wanted else found)
+    select = [each for each in named if each.is_select]
+    if ultimate and named and not select and not named[0].column.is_headed(ultimate):
+        raise ReadError(
+            f"No select table was found with “{ultimate[:60]}” as its ultimate rates. Give the "
+            "letter of its ultimate column, and that of its first column as the column of rates."
+        )
+    ending = [each for each in select if each.column.is_at(ultimate)]
+    return (ending or select) if select and (ultimate or options.rows) else named
 
 
 def _named(found: list[Series], wanted: str) -> list[Series]:
@@ -131,13 +105,14 @@ def _at_letter(found: list[Series], wanted: str) -> list[Series]:
 def _require_sure_ages(series: Series, options: TableOptions) -> None:
     """Another column that counts up might be this one's ages, or the ages might be row numbers."""
     grid = series.grid
-    if options.age_column or series.is_select:
+    if options.age_column or options.ultimate_ages or series.is_select:
         return
     others = [
         column
         for column in grid.columns
         if column is not series.column
         and age_gap(column, grid) != 0
+        and not (age_gap(column, grid) == 1 and ages.ends_a_year(column.heading))
         and ages.counts_up(column.cells)
         and all(ages.age_in(cell) is not None for cell in column.cells if cell)
         and (

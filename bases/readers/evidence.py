@@ -3,6 +3,7 @@
 import statistics
 from itertools import pairwise
 
+from bases.readers import review
 from bases.readers.figures import Rough
 from bases.readers.options import UNITS
 
@@ -29,6 +30,25 @@ def starts_at_a_radix(figures: dict[int, float]) -> bool:
         1 - figures[x + 1] / figures[x] for x in range(5, 41) if figures.get(x) and x + 1 in figures
     ]
     return not young or statistics.median(young) < 0.02
+
+
+def falls_as_lives_do(figures: dict[int, float]) -> bool:
+    """Hardly at all in youth, unlike a sum or anything discounted, and then ever faster."""
+    q = {x: 1 - figures[x + 1] / n for x, n in figures.items() if n > 0 and x + 1 in figures}
+    young, old = ([q[x] for x in ages if x in q] for ages in (range(5, 41), range(60, 91)))
+    return (
+        is_falling([*figures.values()])
+        and max(figures.values()) >= 1000
+        and min(len(young), len(old)) >= 5
+        and statistics.median(young) < min(0.005, statistics.median(old) / 3)
+        and not review.implausibility(q)
+    )
+
+
+def rises_as_deaths_do(figures: Rough) -> bool:
+    values = [*figures.by_age.values()]
+    is_rising = are_fractions(figures) and values[-1] > 2 * min(values)
+    return is_rising and not review.implausibility(figures.by_age, room=0.4)
 
 
 def ages_at_odds(rates: Rough, survivors: Rough, per: int) -> list[int] | None:
@@ -62,6 +82,47 @@ def are_deaths_of(deaths: Rough, survivors: Rough) -> bool:
         if {x, x + 1} <= alive.keys()
     ]
     return len(gaps) > 1 and max(gaps) <= rounding
+
+
+def _mostly(agreements: list[bool]) -> bool:
+    return len(agreements) > 1 and agreements.count(False) <= _MOST_AT_ODDS * len(agreements)
+
+
+def are_years_lived(years: Rough, survivors: Rough) -> bool:
+    """Half way from each age's survivors to the next's."""
+    alive, rounding = survivors.by_age, survivors.digit + years.digit
+    return _mostly(
+        [
+            abs((alive[x] + alive[x + 1]) / 2 - lived) <= rounding + (alive[x] - alive[x + 1]) / 20
+            for x, lived in years.by_age.items()
+            if {x, x + 1} <= alive.keys()
+        ]
+    )
+
+
+def are_central_rates_of(central: Rough, other: Rough) -> bool:
+    """``other`` may be q or survivors."""
+    q, digit = other.by_age, central.digit + other.digit
+    if is_falling([*q.values()]):
+        digit = central.digit + other.digit / statistics.median(n for n in q.values() if n)
+        q = {x: 1 - q[x + 1] / n for x, n in q.items() if n and x + 1 in q}
+    pairs = [(m, q[x]) for x, m in central.by_age.items() if x in q and m >= 0]
+    return _mostly([abs(m / (1 + m / 2) - rate) <= digit + _SLACK * rate for m, rate in pairs])
+
+
+def are_deaths_over_exposure(rates: Rough, deaths: Rough, exposure: Rough) -> bool:
+    """In any unit. Deaths over their own survivors are q, and so do not count."""
+    common = [x for x in rates.by_age if x in deaths.by_age and exposure.by_age.get(x, 0) > 1]
+    return not are_deaths_of(deaths, exposure) and any(
+        _mostly(
+            [
+                abs(rates.by_age[x] / per * exposure.by_age[x] - deaths.by_age[x])
+                <= deaths.digit / 2 + _SLACK * deaths.by_age[x]
+                for x in common
+            ]
+        )
+        for per in filter(None, UNITS.values())
+    )
 
 
 def are_complements(one: Rough, other: Rough) -> bool:

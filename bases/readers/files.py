@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from actuarial import InputError, MortalityTable
 from bases.readers import choosing, layout, panels, rates, series, soa_csv, xtbml
-from bases.readers.grid import letter
+from bases.readers.grid import in_full, letter
 from bases.readers.options import TableOptions
 from tabular import limits
 from tabular.errors import ReadError
@@ -45,11 +45,7 @@ def _read(path: Path, options: TableOptions) -> MortalityTable:
         rows = sheet.whole()
     if soa_csv.recognises(rows) and not options.age_column:
         return soa_csv.read(rows, decimal=options.decimal).table(part=part, rows=options.rows)
-    if not (found := series.find(layout.grids(rows, sheet.first_row, options))):
-        raise (None if options.age_column else panels.question(rows)) or ReadError(
-            "No table was found. It needs a column of single ages, and a column of rates of "
-            "death (q) or of survivors (l)."
-        )
+    found = _found(rows, sheet.first_row, options)
     chosen = choosing.chosen(found, options)
     table = rates.table_of(chosen, options, typed=sheet.typed)
     place = [sheet.name if len(file.sheet_names) > 1 else "", chosen.name if len(found) > 1 else ""]
@@ -60,11 +56,25 @@ def _read(path: Path, options: TableOptions) -> MortalityTable:
     return table
 
 
+def _found(rows: list[list[str]], first_row: int, options: TableOptions) -> list[series.Series]:
+    try:
+        if found := series.find(layout.grids(rows, first_row, options), options):
+            return found
+        raise (None if options.age_column else panels.question(rows)) or ReadError(
+            "No table was found. It needs a column of single ages, and a column of rates of "
+            "death (q) or of survivors (l)."
+        )
+    except ReadError:
+        if options.age_column:
+            panels.require_ages(rows, options.age_column)
+        raise
+
+
 def _has_rates(sheet: Sheet) -> bool:
     rows = sheet.whole()
     try:
         grids = layout.grids(rows, sheet.first_row, TableOptions())
-        return soa_csv.recognises(rows) or bool(series.find(grids))
+        return soa_csv.recognises(rows) or bool(series.find(grids, TableOptions()))
     except ReadError:
         return True
 
@@ -85,6 +95,7 @@ def glimpse(path: Path, options: TableOptions) -> Glimpse:
         sheet = file.sheet(options.sheet, suits=_has_rates)
         top = [] if _is_xml(path) else sheet.head(max(_SHOWN_ROWS, (options.header_row or 0) + 10))
         width = min(max(map(len, top), default=0), _SHOWN_COLUMNS)
-        rows = {n: (row + [""] * width)[:width] for n, row in enumerate(top, sheet.first_row)}
+        padded = ([*map(in_full, row[:width]), *[""] * (width - len(row))] for row in top)
+        rows = dict(enumerate(padded, sheet.first_row))
         return Glimpse(sheets, [letter(n) for n in range(width)], rows)
     return Glimpse(sheets, [], {})

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from tabular import limits
 
@@ -23,10 +24,20 @@ def letter(index: int) -> str:
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
+def in_full(cell: str) -> str:
+    """As a spreadsheet shows a small number.
+
+    >>> in_full("9.7e-05"), in_full("1E5")
+    ('0.000097', '1E5')
+    """
+    return f"{Decimal(cell):f}" if re.fullmatch(r"[0-9](\.[0-9]+)?e-0[0-9]", cell) else cell
+
+
 def described(index: int, headings: list[str], cells: list[str]) -> str:
     """A column as a choice: its letter, every heading above it, and its first values."""
     under = f" “{' / '.join(each[:60] for each in headings)}”" if headings else ""
-    return f"column {letter(index)}{under}: {', '.join([c[:12] for c in cells if c][:3])}, …"
+    first = [cell for cell in cells if cell][:3]
+    return f"column {letter(index)}{under}: {', '.join(in_full(c)[:12] for c in first)}, …"
 
 
 @dataclass(eq=False)
@@ -49,6 +60,12 @@ class Column:
     def label(self) -> str:
         return f"{self.group} {self.heading}".strip()
 
+    def is_at(self, wanted: str) -> bool:
+        return wanted.strip().removeprefix(BY_LETTER).upper() == letter(self.index)
+
+    def is_headed(self, wanted: str) -> bool:
+        return wanted.strip().casefold() == self.heading.casefold()
+
     def __str__(self) -> str:
         return described(self.index, self.headings, self.cells)
 
@@ -63,8 +80,22 @@ class Grid:
     row_numbers: list[int] = field(default_factory=list)
     ages: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    caption: str = ""  # the last line of the title
+    title_lines: list[str] = field(default_factory=list)
     is_sure: bool = True  # that those are the ages
+    footer: str = ""
+    further: frozenset[int] = frozenset()  # the other columns of the sheet in which it goes on
+
+    @property
+    def caption(self) -> str:
+        return "".join(self.title_lines[-1:])
+
+    @property
+    def repeats(self) -> bool:
+        return len(set(self.ages)) < len(self.ages)
+
+    @property
+    def text_around(self) -> str:
+        return f"{self.title} {self.age_heading} {self.footer}"
 
     @property
     def age_heading(self) -> str:

@@ -44,11 +44,36 @@ def _is_title(row: list[str], panel: Panel, panels: list[Panel], *, over_a_heade
     return over_panels < 2 and sum(map(bool, row[1:])) < 2
 
 
+def _repeated(lowest: list[str], panel: Panel) -> list[list[int]]:
+    """The blocks of columns in which the headings start again, as in qx, ex, qx, ex."""
+    headed = [n for n in panel.columns if n != panel.ages and lowest[n]]
+    blocks: list[list[int]] = []
+    for n in headed:
+        if lowest[n] == lowest[headed[0]]:
+            blocks.append([])
+        blocks[-1].append(n)
+    return blocks if len(blocks) > 1 else []
+
+
+def _uncentred(row: list[str], blocks: list[list[int]]) -> list[str]:
+    """Where each block has one heading somewhere over it, that is moved to its left."""
+    texts = [[row[n] for n in block if row[n]] for block in blocks]
+    if not all(len(each) == 1 for each in texts):
+        return row
+    moved = list(row)
+    for block, (text,) in zip(blocks, texts, strict=True):
+        for n in block:
+            moved[n] = text if n == block[0] else ""
+    return moved
+
+
 def _spanned(rows: list[list[str]], panel: Panel, *, is_alone: bool) -> dict[int, list[str]]:
     """A merged heading is written once, at its left. It covers the empty cells after it, as far
     as the next heading in its own row or in one above.
     """
     *upper, lowest = rows
+    blocks = _repeated(lowest, panel)
+    upper = [_uncentred(row, blocks) for row in upper]
     found, spans = {}, [""] * len(upper)
     for index in panel.columns:
         is_edge = not lowest[index] and index != panel.ages

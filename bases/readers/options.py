@@ -7,6 +7,7 @@ UNITS = {
     "per_mille": 1000,
     "per_10000": 10_000,
     "per_100000": 100_000,
+    "per_million": 1_000_000,
     "survivors": 0,
 }
 UNIT_NAMES = {
@@ -15,6 +16,7 @@ UNIT_NAMES = {
     "per_mille": "rates of death per 1,000",
     "per_10000": "rates of death per 10,000",
     "per_100000": "rates of death per 100,000",
+    "per_million": "rates of death per million",
     "survivors": "the numbers alive at each age (l)",
 }
 ROW_NAMES = {
@@ -35,4 +37,12 @@ class TableOptions:
     encoding: str | None = None
     age_column: str | None = None
     header_row: int | None = None
-    ultimate: str | None = None
+    ultimate: str | None = None  # a duration or a column, and after any @ the ages it is for
+
+    @property
+    def ultimate_name(self) -> str:
+        return (self.ultimate or "").partition("@")[0].strip()
+
+    @property
+    def ultimate_ages(self) -> str:
+        return (self.ultimate or "").partition("@")[2].strip()

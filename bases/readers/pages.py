@@ -2,14 +2,25 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 
 from bases.readers.grid import Column, Grid, letter
 
-_OF_PAGING = re.compile(r"\b(cont\w*|conclu\w*|suite|fortsetzung|(page|seite|página) ?\d+)\b")
+_OF_PAGING = re.compile(
+    r"\b(cont(inu\w*|'?d)?|conclu\w*|suite|fortsetzung|(page|seite|página) ?\d+( ?(of|/) ?\d+)?)\b"
+    r"|^\W*\d{1,3}\W*$|\bages? \d+\W+(to )?\d+"
+)
+_REMARK = re.compile(r"\W*(not[ae]s?|sources?|quelle|fonte|fuente)\b")
 
 
 def _words(text: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", _OF_PAGING.sub("", text.casefold())))
+
+
+def _heading(column: Column) -> set[str]:
+    """Without the ".1" that pandas adds to one that is repeated."""
+    return _words(re.sub(r"(?<=\D)\.\d$", "", "".join(column.headings[-1:])))
 
 
 def _used(grid: Grid) -> list[Column]:
@@ -21,17 +32,23 @@ def _has_same_header(first: Grid, later: Grid) -> bool:
     ours, theirs = _used(first), _used(later)
     is_below = first.age_column.index == later.age_column.index
     return len(ours) == len(theirs) and all(
-        _words(" ".join(own.headings[-1:])) == _words(" ".join(other.headings[-1:]))
+        _heading(own) == _heading(other)
         and (_words(other.group) == _words(own.group) or not _words(other.group))
         and (is_below or own.headings)
         for own, other in zip(ours, theirs, strict=True)
     )
 
 
-def _are_named_apart(first: Grid, later: Grid) -> bool:
-    """As "Table 1, males" is from "Table 1, females": by a word in the place of another."""
-    ours, theirs = ({w for w in _words(g.caption) if not w.isdecimal()} for g in (first, later))
-    return len(ours - theirs) == len(theirs - ours) == 1
+def _has_same_title(first: Grid, later: Grid) -> bool:
+    """A later page has none, or repeats a line of it, or says that it continues some of it."""
+    caption = later.caption.casefold()
+    theirs = _words(caption)
+    if not theirs or _REMARK.match(caption) or theirs in map(_words, first.title_lines):
+        return True
+    if first.title_lines:
+        return bool(_OF_PAGING.search(caption)) and theirs <= _words(first.title)
+    is_unheaded = first.age_column.headings is later.age_column.headings
+    return bool(_OF_PAGING.search(caption)) or (is_unheaded and len(theirs) > 4)  # a remark
 
 
 def _overlap(first: Grid, later: Grid) -> int | None:
@@ -41,10 +58,33 @@ def _overlap(first: Grid, later: Grid) -> int | None:
     pairs = zip(_used(first), _used(later), strict=True)
     if all(own.cells[-1] == other.cells[0] for own, other in pairs):
         return 1
-    return 0 if len(set(first.ages)) < len(first.ages) else None  # one rate to a row
+    return 0 if first.repeats else None  # one rate to a row
 
 
 def joined(pieces: list[Grid]) -> list[Grid]:
+    """Pieces that follow on under different titles stay apart, and are offered as one too."""
+    sure = _joined(pieces, _has_same_title)
+    sizes = {(grid.row_numbers[0], grid.age_column.index): len(grid.ages) for grid in sure}
+    return sure + [
+        replace(grid, title=f"{grid.title} joined with what follows".strip())
+        for grid in _joined([_copy(each) for each in sure], lambda *_: True)
+        if len(grid.ages) > sizes[grid.row_numbers[0], grid.age_column.index]
+    ]
+
+
+def _copy(grid: Grid) -> Grid:
+    ages, *columns = (replace(c, cells=[*c.cells]) for c in (grid.age_column, *grid.columns))
+    return replace(
+        grid,
+        age_column=ages,
+        columns=columns,
+        ages=[*grid.ages],
+        row_numbers=[*grid.row_numbers],
+        notes=[*grid.notes],
+    )
+
+
+def _joined(pieces: list[Grid], go_together: Callable[[Grid, Grid], bool]) -> list[Grid]:
     """Where two tables could go on in the same piece, as two sexes may, their titles decide."""
     whole: list[Grid] = []
     ending: dict[int, list[Grid]] = defaultdict(list)
@@ -55,7 +95,7 @@ def joined(pieces: list[Grid]) -> list[Grid]:
                 [*ending[piece.ages[0] - 1][-50:], *ending[piece.ages[0]][-50:]]
             )
             if _has_same_header(each, piece)
-            and not _are_named_apart(each, piece)
+            and go_together(each, piece)
             and _overlap(each, piece) is not None
         ]
         before.sort()
@@ -74,6 +114,9 @@ def _extend(grid: Grid, piece: Grid) -> None:
     skip = _overlap(grid, piece)
     place = f"{letter(piece.age_column.index)}{piece.row_numbers[0]}"
     grid.notes.append(f"The table was taken to go on, at age {piece.ages[0]}, in cell {place}.")
+    grid.notes += piece.notes
+    if piece.age_column.index != grid.age_column.index:
+        grid.further |= {each.index for each in (piece.age_column, *piece.columns)}
     grid.columns = _used(grid)
     for own, other in zip(
         (grid.age_column, *grid.columns), (piece.age_column, *_used(piece)), strict=True

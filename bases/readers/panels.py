@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from bases.readers import ages, meanings
 from bases.readers.grid import BY_LETTER, described, is_figure, letter
-from tabular.errors import AmbiguityError
+from tabular.errors import AmbiguityError, ReadError
 from tabular.headings import key
 
 _ROWS_LOOKED_AT = 400
+_ENOUGH_ACROSS = 10
 
 
 class Panel(NamedTuple):
@@ -53,8 +54,12 @@ def _starts_ages(cells: list[str], at: int) -> bool:
     return all(ages.age_in(cell) is not None for cell in cells[at : at + 2])
 
 
+def _columns(rows: list[list[str]]) -> list[_Seen]:
+    return [_Seen.of(list(cells)) for cells in zip(*rows[:_ROWS_LOOKED_AT], strict=True)]
+
+
 def panels(rows: list[list[str]], stated: str | None) -> list[Panel]:
-    seen = [_Seen.of(list(cells)) for cells in zip(*rows[:_ROWS_LOOKED_AT], strict=True)]
+    seen = _columns(rows)
     everything = range(len(seen))
     if stated:
         return [Panel(_stated(seen, stated), everything, True)]
@@ -77,7 +82,7 @@ def panels(rows: list[list[str]], stated: str | None) -> list[Panel]:
     starts = [first]
     for n in others:
         is_between = any(starts[-1] < each < n for each in figures) and figures[-1] > n
-        if is_between and not _is_in_a_select_grid(seen, n):
+        if is_between and not _is_in_a_select_grid(seen, n, first, others[-1] > figures[-1]):
             starts.append(n)
     edges = [0, *starts[1:], len(seen)]
     return [Panel(at, range(*edges[n : n + 2]), bool(headed)) for n, at in enumerate(starts)]
@@ -87,10 +92,15 @@ def _is_duration(column: _Seen) -> bool:
     return any(map(meanings.is_duration, column.headings[-1:]))
 
 
-def _is_in_a_select_grid(seen: list[_Seen], at: int) -> bool:
-    """The attained ages of an ultimate column, which stand just before it."""
-    is_ultimate = any(map(meanings.is_ultimate, seen[at + 1].headings))
-    return is_ultimate or any(meanings.duration_in(each) for each in seen[at - 1].headings[-1:])
+def _is_in_a_select_grid(seen: list[_Seen], at: int, first: int, ends_in_ages: bool) -> bool:
+    """The attained ages of an ultimate column, which stand just before it or just after."""
+    before, own = ("".join(seen[n].headings[-1:]) for n in (at - 1, at))
+    if meanings.rows_in(own) == "issue":
+        return False
+    if any(map(meanings.is_ultimate, seen[at + 1].headings)):
+        return True
+    is_attained = meanings.rows_in(own) == "attained" and [own] != seen[first].headings[-1:]
+    return meanings.is_ultimate(before) and (is_attained or ends_in_ages)
 
 
 def _stated(seen: list[_Seen], wanted: str) -> int:
@@ -111,8 +121,20 @@ def _which(seen: list[_Seen], among: list[int], why: str) -> AmbiguityError:
     )
 
 
-def question(rows: list[list[str]]) -> AmbiguityError | None:
+def question(rows: list[list[str]]) -> ReadError | None:
     """For a sheet in which no ages were found. None if no column could hold any."""
-    seen = [_Seen.of(list(cells)) for cells in zip(*rows[:_ROWS_LOOKED_AT], strict=True)]
+    seen = _columns(rows)
     among = [n for n, each in enumerate(seen) if any(ages.age_in(c) for c in each.cells)]
+    if any(len(row) > _ENOUGH_ACROSS and ages.counts_up(row) for row in rows[:_ROWS_LOOKED_AT]):
+        return ReadError(
+            "The ages seem to run along a row. They must run down a column: transpose the table."
+        )
     return _which(seen, among, "No table was found.") if among and len(seen) > 1 else None
+
+
+def require_ages(rows: list[list[str]], stated: str) -> None:
+    """Of a stated column in which reading has failed, where another plainly holds ages."""
+    seen = _columns(rows)
+    at, counting = _stated(seen, stated), [n for n, each in enumerate(seen) if each.counts_up]
+    if counting and at not in counting and not seen[at].is_headed:
+        raise _which(seen, counting, f"There are no single ages in column {letter(at)}.")

@@ -1,37 +1,70 @@
 """Reads the one table that has been chosen."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from actuarial import MortalityTable
-from bases.readers import figures, select, units
+from bases.readers import figures, select, select_rows, units
 from bases.readers.grid import Column
 from bases.readers.options import UNITS, TableOptions
 from bases.readers.series import Series
+from tabular.errors import ReadError
 
 
 def table_of(series: Series, options: TableOptions, *, typed: bool) -> MortalityTable:
     grid, notes = series.grid, list(series.grid.notes)
-
-    def cells(column: Column) -> list[figures.Figure | None]:
-        large = options.units == "survivors" or (not options.units and series.claim != "rates")
-        return figures.exactly(column, grid, decimal=options.decimal, large=large, typed=typed)
-
-    own = cells(series.column)
-    per = UNITS[options.units] if options.units else units.out_of(series, own, notes)
-
-    def values(column: Column) -> list[float | None]:
-        return [each.rate(per) if each else None for each in cells(column)]
-
-    if series.is_select:
-        read = select.one_to_a_row if series.durations else select.from_a_grid
-        chosen, ultimate = read(series, values, options, notes, are_rates=bool(per))
+    apart = next((each for each in series.others if each.name == options.ultimate_name), None)
+    if series.select and not series.others:
+        _require_single_ages(grid.ages)
+    values, per = _values(series, options, notes, typed=typed)
+    if apart:
+        theirs, their_per = _values(apart, options, notes, typed=typed)
+        if bool(per) != bool(their_per):
+            raise ReadError(
+                "The select and ultimate figures must both be rates, or both survivors."
+            )
+        chosen, _ = select.select_of(grid, [*series.select, series.column], values, options)
+        ultimate = select.by_age(apart.grid, theirs(apart.column))
+        notes += [*apart.grid.notes, f"The ultimate figures were read from “{apart.name}”."]
+    elif series.durations:
+        chosen, ultimate = select_rows.one_to_a_row(series, values, options, notes)
+    elif series.select:
+        chosen, ultimate = select.from_a_grid(series, values, options, notes, are_rates=bool(per))
     else:
-        chosen, ultimate = {}, select.by_age(grid, values(series.column))
-        notes += [f"The column “{series.name}” is empty at age {grid.ages[0]}."] * (not own[0])
+        chosen, ultimate = {}, select.alone(series, values, options)
+        if not series.column.cells[0]:
+            notes.append(f"The column “{series.name}” is empty at age {grid.ages[0]}.")
         notes += units.against_survivors(series, per) if per else []
     if per:
         return MortalityTable(ultimate, chosen, notes=tuple(notes))
     return _from_survivors(ultimate, chosen, notes)
+
+
+def _require_single_ages(ages: list[int]) -> None:
+    step = min((b - a for a, b in pairwise(sorted(set(ages)))), default=1)
+    if step > 1:
+        raise ReadError(
+            f"The ages go up by {step}. A table needs a row for each single age, so one that is "
+            "abridged, or has several ages to a row, cannot be used."
+        )
+
+
+def _values(
+    series: Series, options: TableOptions, notes: list[str], *, typed: bool
+) -> tuple[select.Values, int]:
+    """How to read its columns, and what they are out of."""
+
+    def cells(column: Column) -> list[figures.Figure | None]:
+        large = options.units == "survivors" or (not options.units and series.claim != "rates")
+        return figures.exactly(
+            column, series.grid, decimal=options.decimal, large=large, typed=typed
+        )
+
+    if options.units:
+        per = UNITS[options.units]
+    else:
+        per = units.out_of(series, cells(series.column), notes, is_chosen=bool(options.column))
+    return lambda column: [each.rate(per) if each else None for each in cells(column)], per
 
 
 def _from_survivors(
