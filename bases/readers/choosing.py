@@ -2,7 +2,7 @@
 
 import re
 
-from bases.readers import ages, evidence, figures
+from bases.readers import ages, evidence, figures, meanings
 from bases.readers.grid import BY_LETTER, letter
 from bases.readers.options import TableOptions
 from bases.readers.rivals import rivals
@@ -113,6 +113,7 @@ def _require_sure_ages(series: Series, options: TableOptions) -> None:
         if column is not series.column
         and age_gap(column, grid) != 0
         and not (age_gap(column, grid) == 1 and ages.ends_a_year(column.heading))
+        and not meanings.is_duration(column.heading)
         and ages.counts_up(column.cells)
         and all(ages.age_in(cell) is not None for cell in column.cells if cell)
         and (

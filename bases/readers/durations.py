@@ -90,9 +90,12 @@ def _leading_to(last: Column, columns: list[Column]) -> list[Column]:
 
 def proposed(found: list[Group], columns: list[Column]) -> Iterator[Group]:
     """Grids that the headings hint at, and that a user may choose."""
-    for group in filter(_is_lone_ultimate, found):
-        if select := _leading_to(group.last, columns):
-            yield Group(select, group.last)
+    lone = {group.last for group in found if not group.select}
+    for group in found:
+        if meanings.is_ultimate(group.last.heading):
+            select = _leading_to(group.last, columns)
+            if set(select) > set(group.select) and (select[0] in lone or not group.select):
+                yield Group(select, group.last)
 
 
 def declared(found: list[Group], columns: list[Column], ultimate: str, start: str) -> list[Group]:

@@ -86,10 +86,6 @@ class Grid:
     further: frozenset[int] = frozenset()  # the other columns of the sheet in which it goes on
 
     @property
-    def caption(self) -> str:
-        return "".join(self.title_lines[-1:])
-
-    @property
     def repeats(self) -> bool:
         return len(set(self.ages)) < len(self.ages)
 

@@ -55,10 +55,20 @@ def _repeated(lowest: list[str], panel: Panel) -> list[list[int]]:
     return blocks if len(blocks) > 1 else []
 
 
+def _even(row: list[str], lowest: list[str], panel: Panel) -> list[list[int]]:
+    """Blocks of one width, if each has a heading over its middle."""
+    headed = [n for n in panel.columns if n != panel.ages and lowest[n]]
+    at = [k for k, n in enumerate(headed) if row[n]]
+    width = len(headed) // len(at) if len(at) > 1 and not len(headed) % len(at) else 0
+    if width < 3 or any(k % width not in ((width - 1) // 2, width // 2) for k in at):
+        return []
+    return [headed[start : start + width] for start in range(0, len(headed), width)]
+
+
 def _uncentred(row: list[str], blocks: list[list[int]]) -> list[str]:
-    """Where each block has one heading somewhere over it, that is moved to its left."""
+    """Where each block has a heading of its own somewhere over it, that moves to its left."""
     texts = [[row[n] for n in block if row[n]] for block in blocks]
-    if not all(len(each) == 1 for each in texts):
+    if not all(len(each) == 1 for each in texts) or len(set(map(tuple, texts))) < 2:
         return row
     moved = list(row)
     for block, (text,) in zip(blocks, texts, strict=True):
@@ -73,7 +83,7 @@ def _spanned(rows: list[list[str]], panel: Panel, *, is_alone: bool) -> dict[int
     """
     *upper, lowest = rows
     blocks = _repeated(lowest, panel)
-    upper = [_uncentred(row, blocks) for row in upper]
+    upper = [_uncentred(row, _even(row, lowest, panel) or blocks) for row in upper]
     found, spans = {}, [""] * len(upper)
     for index in panel.columns:
         is_edge = not lowest[index] and index != panel.ages

@@ -43,7 +43,7 @@ def _grids(rows: list[list[str]], first_row: int, options: TableOptions) -> list
     found = panels(
         rows[start:] if options.header_row == 0 else _under(rows, start), options.age_column
     )
-    placed = [[*[None] * start, *ages_of(rows[start:], panel)] for panel in found]
+    placed = [ages_of(rows, start, panel) for panel in found]
     pieces, names = list[Grid](), Names()
     for panel, own in zip(found, placed, strict=True):
         runs = Runs(panel, found, start and start + first_row, bool(options.age_column))

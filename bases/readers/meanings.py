@@ -21,7 +21,7 @@ _SURVIVORS = re.compile(
 _SYMBOL = r"(?<![a-z])n?[mdetpanc] ?_?\(?[xy]\)?(?![a-z])"
 # The chance of something else, or over several years.
 _OTHER_CHANCE = re.compile(
-    r"(?<![\w,.-])([2-9]|\d\d)q ?\(?x|xq ?0|cumulat|probability of (?!d(ying|eath)|mortality)"
+    r"(?<![\w,.-])([2-9]|\d\d)q ?\(?x|xq ?0|cumulat|probability of (?!(a )?d(ying|eath)|mortality)"
 )
 _OTHER = re.compile(
     rf"{_SYMBOL}|(?<![a-z])(mu|μ|µ)|central|force"
@@ -30,9 +30,10 @@ _OTHER = re.compile(
 )
 # Words that say whose rates they are, and leave no room for their being rates of something else.
 _OF_LIVES = re.compile(
-    r"(fe)?males?|(wo)?men|[mfhwvk]|unisex|both|sexes|total|all|persons?|(non)?smokers?|non"
+    r"(fe)?males?|(wo)?men|[a-wz]|unisex|both|sexes|total|all|persons?|(non)?smokers?|non"
     r"|männer|frauen|hommes|femmes|hombres|mujeres|insured|assured|annuitants?|pensioners?"
-    r"|disabled|healthy|standard|aggregate|select|ult(imate)?|lives|life|number|mortality|deaths?"
+    r"|disabled|healthy|standard|aggregate|select|ult(imate)?|lives|life|number|deaths?"
+    r"|impaired|mort(ali\w+)?|prob|sterblichkeit|sterbewahrscheinlichkeit"
     r"|rates?|values?|obs|table|column|age|of|the|at|in|per|cent|pct|mille|thousand|million|\d+k?"
 )
 _LIFE_TABLE = re.compile(r"(life|mortality) table|rates? of (death|mortality)")
@@ -80,10 +81,15 @@ def is_a_symbol(heading: str) -> bool:
 
 def names_only_lives(label: str) -> bool:
     """Such as "Male non-smokers", or a table's own name, such as AM92."""
+    name = r"[A-Z]{2,4}|[^\W\d]+\d\w*" if re.search(r"\d", label) else ""
     return all(
-        _OF_LIVES.fullmatch(word.casefold()) or re.fullmatch(r"[A-Z]{2,3}|[^\W\d]+\d\w*", word)
+        _OF_LIVES.fullmatch(word.casefold()) or re.fullmatch(name, word)
         for word in re.findall(r"[^\W_]+", _words(label))
     )
+
+
+def says_impaired(label: str) -> bool:
+    return bool(re.search(r"disabled|impaired", label.casefold()))
 
 
 def says_life_table(title: str) -> bool:

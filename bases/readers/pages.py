@@ -40,15 +40,19 @@ def _has_same_header(first: Grid, later: Grid) -> bool:
 
 
 def _has_same_title(first: Grid, later: Grid) -> bool:
-    """A later page has none, or repeats a line of it, or says that it continues some of it."""
-    caption = later.caption.casefold()
-    theirs = _words(caption)
-    if not theirs or _REMARK.match(caption) or theirs in map(_words, first.title_lines):
-        return True
-    if first.title_lines:
-        return bool(_OF_PAGING.search(caption)) and theirs <= _words(first.title)
+    """Each line above a later page repeats one above the first, continues it, or is a remark."""
+    ours = [_words(line) for line in first.title_lines]
     is_unheaded = first.age_column.headings is later.age_column.headings
-    return bool(_OF_PAGING.search(caption)) or (is_unheaded and len(theirs) > 4)  # a remark
+
+    def fits(line: str) -> bool:
+        theirs = _words(line)
+        if not theirs or _REMARK.match(line) or theirs in ours:
+            return True
+        if _OF_PAGING.search(line):
+            return not ours or theirs <= set[str]().union(*ours)
+        return not ours and is_unheaded and len(theirs) > 4
+
+    return all(fits(line.casefold()) for line in later.title_lines)
 
 
 def _overlap(first: Grid, later: Grid) -> int | None:
@@ -66,7 +70,7 @@ def joined(pieces: list[Grid]) -> list[Grid]:
     sure = _joined(pieces, _has_same_title)
     sizes = {(grid.row_numbers[0], grid.age_column.index): len(grid.ages) for grid in sure}
     return sure + [
-        replace(grid, title=f"{grid.title} joined with what follows".strip())
+        replace(grid, title=f"{grid.title or 'The first block'} joined with what follows")
         for grid in _joined([_copy(each) for each in sure], lambda *_: True)
         if len(grid.ages) > sizes[grid.row_numbers[0], grid.age_column.index]
     ]

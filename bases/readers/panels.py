@@ -99,8 +99,13 @@ def _is_in_a_select_grid(seen: list[_Seen], at: int, first: int, ends_in_ages: b
         return False
     if any(map(meanings.is_ultimate, seen[at + 1].headings)):
         return True
-    is_attained = meanings.rows_in(own) == "attained" and [own] != seen[first].headings[-1:]
-    return meanings.is_ultimate(before) and (is_attained or ends_in_ages)
+    before_all = (before, *seen[at - 1].cells[:1])  # A duration alone is seen as a figure.
+    if not (meanings.is_ultimate(before) or any(map(meanings.duration_in, before_all))):
+        return False
+    if [own] == seen[first].headings[-1:]:
+        return ends_in_ages
+    issue, later = (ages.age_in(seen[n].cells[0]) or 0 for n in (first, at))
+    return ends_in_ages or meanings.rows_in(own) == "attained" or 0 < later - issue < at - first
 
 
 def _stated(seen: list[_Seen], wanted: str) -> int:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from actuarial import MortalityTable
-from bases.readers import figures, select, select_rows, units
+from bases.readers import figures, meanings, select, select_rows, units
 from bases.readers.grid import Column
 from bases.readers.options import UNITS, TableOptions
 from bases.readers.series import Series
@@ -63,7 +63,10 @@ def _values(
     if options.units:
         per = UNITS[options.units]
     else:
-        per = units.out_of(series, cells(series.column), notes, is_chosen=bool(options.column))
+        # To choose a sex is not to say what its figures are.
+        wanted = options.column or ""
+        is_chosen = series.column.is_at(wanted) or not meanings.names_only_lives(wanted)
+        per = units.out_of(series, cells(series.column), notes, is_chosen=is_chosen)
     return lambda column: [each.rate(per) if each else None for each in cells(column)], per
 
 

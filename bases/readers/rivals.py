@@ -41,7 +41,14 @@ def rivals(among: list[Series], units: str | None) -> list[Series]:
     left = set(filter(is_rival, possible))
     doubted = [each for each in among if each.claim == "other" and left][:_MOST_COMPARED]
     left |= {each for each in doubted if _may_be_misheaded(each, possible, rough)}
-    return [each for each in among if each in left or (each.is_proposed and each.claim != "other")]
+    return [each for each in among if each in left or (each.is_proposed and _hangs_together(each))]
+
+
+def _hangs_together(proposed: Series) -> bool:
+    """One duration's figures are much like the next's."""
+    columns = [*proposed.select, proposed.column][:2]
+    first, *rest = (figures.roughly(each, proposed.grid) for each in columns)
+    return proposed.claim != "other" and all(evidence.are_alike(first, each) for each in rest)
 
 
 def _follows_from(own: Rough, theirs: Rough, their_claim: str) -> bool:
@@ -82,5 +89,6 @@ def _may_be_misheaded(
     if any(evidence.are_central_rates_of(own, rough(each)) for each in beside):
         return False
     return evidence.rises_as_deaths_do(own) or any(
-        each.claim != "survivors" and evidence.are_alike(own, rough(each)) for each in beside
+        each.claim not in ("survivors", "person_years") and evidence.are_alike(own, rough(each))
+        for each in beside
     )

@@ -48,7 +48,7 @@ def adds_up(cell: str, above: list[str]) -> bool:
     return False
 
 
-def ages_of(rows: list[list[str]], panel: Panel) -> list[int | None]:
+def ages_of(rows: list[list[str]], start: int, panel: Panel) -> list[int | None]:
     """Each row's age, or None if it is not a row of the table."""
 
     def may_be_data(row: list[str]) -> bool:
@@ -57,7 +57,7 @@ def ages_of(rows: list[list[str]], panel: Panel) -> list[int | None]:
             return bool(cells) or cell.isdecimal()
         return ages.age_in(cell) is not None and any(map(is_figure, cells))
 
-    at = [n for n, row in enumerate(rows) if may_be_data(row)]
+    at = [n for n, row in enumerate(rows) if n >= start and may_be_data(row)]
     found: list[int | None] = [None] * len(rows)
     for n, age in zip(at, ages.settled([rows[n][panel.ages] for n in at]), strict=True):
         found[n] = age
@@ -70,29 +70,22 @@ def ages_of(rows: list[list[str]], panel: Panel) -> list[int | None]:
 def _drop_strays(rows: list[list[str]], found: list[int | None], panel: Panel) -> None:
     """A page's number, a numbered footnote or "e65" neither follows on nor looks like the rest."""
     at = [(n, age) for n, age in enumerate(found) if age is not None]
+    filled = {n for n, _ in at if any(map(is_figure, beside(rows[n], panel)))}
+    begun = set(filled)  # Ages with no figure yet may begin a column.
+    for n, age in reversed(at):
+        if n + 1 in begun and found[n + 1] == age + 1:
+            begun.add(n)
     shape, last = None, None
     for k, (n, age) in enumerate(at):
-        cell, own = rows[n][panel.ages], re.sub(r"\d+", "", rows[n][panel.ages])
+        cell = rows[n][panel.ages]
+        own = re.sub(r"\d+", "", cell)
         follows = last is not None and abs(age - last) <= 1
-        if any(map(is_figure, beside(rows[n], panel))):
-            leads = any(abs(later - age) <= 1 for _, later in at[k + 1 : k + 2])
-            is_plain = shape in (None, own) or ages.bare_age(cell) is not None
-            belongs = follows or leads or is_plain or ages.span_in(cell)
-        else:  # An age with no figure yet may begin a column.
-            belongs = follows or _leads_to_figures(rows, found, n, panel)
-        if belongs:
+        leads = any(abs(later - age) <= 1 for _, later in at[k + 1 : k + 2])
+        is_plain = shape in (None, own) or ages.bare_age(cell) is not None or ages.span_in(cell)
+        if follows or (n in begun and (leads or is_plain)):
             shape, last = own, age
         else:
             found[n] = None
-
-
-def _leads_to_figures(rows: list[list[str]], found: list[int | None], n: int, panel: Panel) -> bool:
-    for at in range(n + 1, min(n + 200, len(rows))):
-        if found[at] != (found[n] or 0) + at - n:
-            return False
-        if any(map(is_figure, beside(rows[at], panel))):
-            return True
-    return False
 
 
 def _run_on(rows: list[list[str]], found: list[int | None], panel: Panel) -> None:

@@ -62,12 +62,18 @@ class Runs:
     def _leave_out(self, number: int, row: list[str]) -> None:
         """Figures with no age are refused, unless they are plainly no part of the table."""
         cell = row[self.panel.ages]
-        if self._under_header or not (
-            self._is_apart
-            or (self.are_ages_stated and re.search(r"[^\W\d]{4}", cell))
-            or any(rows.adds_up(row[each.index], each.cells) for each in self.found[-1].columns)
+        is_mistyped = re.fullmatch(r"\d\S{0,3}", cell) and not cell.isdecimal()
+        if (
+            self._under_header
+            or is_mistyped
+            or not (
+                self._is_apart
+                or (self.are_ages_stated and re.search(r"[^\W\d]{4}", cell))
+                or any(rows.adds_up(row[each.index], each.cells) for each in self.found[-1].columns)
+            )
         ):
             raise ReadError(f"Row {number}: “{cell}” is not an age.")
+        self._is_apart = True
         shown = ", ".join(filter(None, row))[:60]
         if len(notes := self.found[-1].notes) < 10:
             notes.append(f"Row {number} has no age, and was left out: “{shown}”.")
@@ -109,7 +115,8 @@ def _new_grid(header: headers.Header, panel: Panel, earlier: list[Grid]) -> Grid
             headings = {
                 each.index: each.headings for each in (previous.age_column, *previous.columns)
             }
-        titles = [title for title in titles if title][-1:]
     columns = [Column(n, headings.get(n, [])) for n in panel.columns]
     age_column = columns.pop(panel.columns.index(panel.ages))
-    return Grid(" ".join(titles), age_column, columns, title_lines=titles, is_sure=panel.is_sure)
+    titles = [title for title in titles if title]
+    title = " ".join(titles[-1:] if earlier else titles)  # The rest may be the last one's footer.
+    return Grid(title, age_column, columns, title_lines=titles[-20:], is_sure=panel.is_sure)

@@ -35,12 +35,13 @@ def alone(series: Series, values: Values, options: TableOptions) -> dict[int, fl
     before = [each for each in grid.columns if each.index < column.index and any(each.cells)]
     select = [each for each in before if meanings.duration_in(each.heading)]
     period = sum(each.group == column.group for each in select or before) or 1
+    period = meanings.years_ahead(column.heading) or period
     ages = ultimate.stated_ages(grid, options, period)
     if not ages and meanings.is_ultimate(column.heading):
         rows = options.rows or _rows_shown(grid, select)
         is_ahead = select or meanings.years_ahead(column.heading) or (rows == "issue" and before)
         if is_ahead and rows != "attained":
-            ages = ultimate.shown_ages(grid, column, options, period)
+            ages = ultimate.shown_ages(grid, column, options, period) if select else None
             if not ages:
                 raise ultimate.question(grid, options, period)
     return by_age(grid, values(column), ages)
@@ -57,15 +58,15 @@ def select_of(
     rows = options.rows or _rows_shown(grid, columns)
     # The rows may be known by their ultimate figures' ages, with the ages at issue beside them.
     issue = [each for each in grid.columns if meanings.rows_in(each.heading) == "issue"]
-    gap = next(filter(None, (age_gap(each, grid) for each in issue)), 0)
-    if gap > 0 or meanings.rows_in(grid.age_heading) == "issue":
-        gap = 0
+    gaps = [gap for each in issue if (gap := age_gap(each, grid)) is not None and gap <= 0]
+    own = meanings.rows_in(grid.age_heading)
+    gap = 0 if own == "issue" else min(gaps, default=0)
     select = {
         (age + gap, duration): value
         for duration, column in enumerate(columns)
         for age, value in by_age(grid, values(column)).items()
     }
-    if gap:
+    if gap or (gaps and own == "attained" and options.rows != "attained"):
         return select, False
     is_issue = (rows or ask_rows()) == "issue"
     return select if is_issue else by_issue_age(select), is_issue

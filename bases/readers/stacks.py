@@ -11,13 +11,11 @@ from bases.readers.grid import Column, Grid, is_figure
 
 
 def labels_of(grid: Grid) -> list[Column]:
-    if not grid.repeats:
-        return [column for column in grid.columns if _is_label(column)]
-    has_durations = any(meanings.is_duration(each.heading) for each in grid.columns)
     found = [column for column in grid.columns if _is_label(column)]
-    for column in grid.columns:  # A code, such as 1 and 2 for the sexes, tells repeated ages apart.
-        is_code = not (has_durations or column in found) and _is_code(column)
-        if is_code and _distinct(grid, [*found, column]) > _distinct(grid, found):
+    timed = [column for column in grid.columns if meanings.is_duration(column.heading)]
+    # A code, such as 1 and 2 for the sexes, tells repeated ages apart.
+    for column in filter(_is_code, grid.columns if grid.repeats else ()):
+        if _distinct(grid, [*timed, *found, column]) > _distinct(grid, [*timed, *found]):
             found.append(column)
     return found
 
@@ -44,12 +42,15 @@ def _is_code(column: Column) -> bool:
 
 
 def _distinct(grid: Grid, labels: list[Column]) -> int:
-    return len(set(zip(grid.ages, *(_filled(each, grid) for each in labels), strict=True)))
+    cells = (c.cells if meanings.is_duration(c.heading) else _filled(c, grid) for c in labels)
+    return len(set(zip(grid.ages, *cells, strict=True)))
 
 
 def _filled(label: Column, grid: Grid) -> list[str]:
     """A label covers the empty cells below it. One that is centred covers its whole run of ages."""
-    starts = [0, *(n for n, (a, b) in enumerate(pairwise(grid.ages), 1) if b < a), len(grid.ages)]
+    steps = [after - before for before, after in pairwise(grid.ages)]
+    way = -1 if steps.count(-1) > steps.count(1) else 1
+    starts = [0, *(n for n, step in enumerate(steps, 1) if step * way < 0), len(grid.ages)]
     runs = [label.cells[start:end] for start, end in pairwise(starts)]
     found: list[str] = []
     if not label.cells[0] and not any(meanings.is_duration(c.heading) for c in grid.columns):

@@ -1,7 +1,6 @@
 """Takes out of a sheet what a printer or a program has put in, before any table is looked for."""
 
 import re
-from itertools import pairwise
 
 from bases.readers import ages
 from bases.readers.grid import is_figure
@@ -14,8 +13,8 @@ def tidied(rows: list[list[str]]) -> list[list[str]]:
     rows = [[""] * len(row) if _numbers_the_columns(row) else row for row in rows[:-1]] + rows[-1:]
     rows = [[unmarked(cell) for cell in row] for row in rows]
     for n, row in enumerate(rows[:_ROWS_LOOKED_AT]):
-        if _is_one_short(row, rows[n + 1 : n + _ROWS_LOOKED_AT]):
-            rows[n] = ["", *row[:-1]]
+        if _is_one_short(header := _parted(row), rows[n + 1 : n + _ROWS_LOOKED_AT]):
+            rows[n] = ["", *header[:-1]]
             break
     return rows
 
@@ -34,16 +33,22 @@ def _numbers_the_columns(row: list[str]) -> bool:
     return len(row) > 2 and all(cell.strip("()") == str(n) for n, cell in enumerate(row, 1))
 
 
+def _parted(row: list[str]) -> list[str]:
+    """In text aligned with spaces, a header that is one short comes as a single cell."""
+    names = [] if any(row[1:]) else [each.strip('"') for each in row[0].split()]
+    return [*names, ""] if len(names) == len(row) - 1 else row
+
+
 def _is_one_short(header: list[str], below: list[list[str]]) -> bool:
-    """R numbers its rows, and gives that column no heading, not even an empty one."""
+    """R names its rows, and gives that column no heading, not even an empty one."""
     if len(header) < 3 or header[-1] or not all(header[:-1]) or len(below) < 2:
         return False
     at = [n for n, cell in enumerate(header) if ages.is_age_heading(cell)]
     rows = [row for row in below if any(row)]
     return (
         len(at) == 1
-        and all(row[0].isdecimal() and len(row[0]) < 9 and row[-1] for row in rows)
+        and all(row[0] and row[-1] for row in rows)
         and any(is_figure(row[-1]) for row in rows)
-        and all(int(one[0]) < int(other[0]) for one, other in pairwise(rows))
+        and len({row[0] for row in rows}) == len(rows)
         and ages.counts_up([row[at[0] + 1] for row in rows], repeating=True)
     )

@@ -79,6 +79,9 @@ def attained_beside(grid: Grid, last: Column) -> Column | None:
 def shown_ages(grid: Grid, last: Column, options: TableOptions, period: int) -> Ages | None:
     """Beside ages at issue, by the file's own account. None if it gives none."""
     offset = meanings.years_ahead(last.heading)
+    before = [each for each in _counting(grid) if each.index == last.index - 1]
+    if offset == 0 and period in (age_gap(each, grid) for each in before):
+        return shifted(grid, period)  # The x of qx is the age that stands before it.
     if column := attained_beside(grid, last):
         if offset is None or age_gap(column, grid) == offset:
             return in_column(column)

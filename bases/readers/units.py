@@ -149,8 +149,9 @@ def _of_rates(series: Series, bare: dict[int, float], notes: list[str]) -> int |
         per, why = (shown, "the survivors show") if shown else (titled, "the title says")
         notes += [f"The rates were read as per {per:,}, as {why}."] * (per != 1)
         return per
+    room = 1 if meanings.says_impaired(series.column.label) else 0.4
     is_inhuman = (
-        not is_headed and len(bare) >= _ENOUGH_AGES and review.implausibility(bare, room=0.4)
+        not is_headed and len(bare) >= _ENOUGH_AGES and review.implausibility(bare, room=room)
     )
     is_doubted = titled or (is_noted and review.implausibility(bare, room=0.4))
     return None if max(values) > 1 or is_doubted or is_inhuman else 1

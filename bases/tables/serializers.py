@@ -59,7 +59,10 @@ class FileOptionsSerializer(fields.Strict):
     )
     header_row = fields.Whole(required=False, max_value=10_000, help_text="0 if there is none.")
     ultimate = serializers.CharField(
-        required=False, allow_blank=True, max_length=200, help_text="Which duration is ultimate."
+        required=False,
+        allow_blank=True,
+        max_length=2000,
+        help_text="The ultimate duration or column. After `@`, its ages: `x`, `x+2` or a column.",
     )
     rows = fields.Choice(["issue", "attained"], required=False)
     units = fields.Choice(list(UNITS), required=False)

@@ -24,6 +24,8 @@ from foundation.web import forms
 
 _PAGE = "bases/upload.html"
 _POINTERS = {"age_column": "Ages", "column": "Rates"}
+_PLACES = ("sheet", "column")
+_OF_A_COLUMN = ("units", "rows", "ultimate")
 
 
 def _or_found(names: dict[str, str]) -> dict[str, str]:
@@ -36,7 +38,10 @@ class ReadingForm(forms.Form):
     sheet = forms.choice("Sheet", ())
     units = forms.choice("The figures are", _or_found(UNIT_NAMES))
     rows = forms.choice("A select table's rows are", _or_found(ROW_NAMES))
-    ultimate = forms.text("Its ultimate duration")
+    ultimate = forms.text(
+        "Its ultimate duration",
+        help_text="Or its column's letter, with the first one as the rates.",
+    )
     decimal = forms.choice("Numbers", _or_found({"point": "1,234.5", "comma": "1.234,5"}))
     encoding = forms.text("Text encoding", help_text="Only if letters look wrong, as in cp1251.")
 
@@ -54,7 +59,7 @@ def upload_table(request: HttpRequest) -> HttpResponse:
         stored, name = signing.loads(ticket)
     except signing.BadSignature:
         raise Http404 from None
-    sent = request.POST.dict()
+    sent = _without_stale(request.POST.dict())
     if sent.get("answer"):
         sent[sent.get("asked", "")] = sent["answer"]
     options = forms.given(sent, FileOptionsSerializer().fields)
@@ -66,6 +71,15 @@ def upload_table(request: HttpRequest) -> HttpResponse:
             return render(request, _PAGE, context | {"doubt": question.doubt})
         except InputError as refusal:
             return render(request, _PAGE, context | {"refusal": refusal})
+
+
+def _without_stale(sent: dict[str, str]) -> dict[str, str]:
+    """What was said of one column is not true of the next one that is pointed at."""
+    has_moved = any(sent.get(each, "") != sent.get(f"was_{each}", "") for each in _PLACES)
+    if not has_moved or sent.get("asked") in _PLACES or "was_column" not in sent:
+        return sent
+    stale = [each for each in _OF_A_COLUMN if sent.get(each) == sent.get(f"was_{each}")]
+    return {name: value for name, value in sent.items() if name not in stale}
 
 
 def _sheet(stored: Stored, options: dict[str, Any]) -> dict[str, Any]:
@@ -94,5 +108,6 @@ def _sheet(stored: Stored, options: dict[str, Any]) -> dict[str, Any]:
         "seen": seen,
         "reading": reading,
         "pointers": pointers,
+        "was": {name: options.get(name, "") for name in (*_PLACES, *_OF_A_COLUMN)},
         "header_row": stated.get("header_row"),
     }

@@ -15,7 +15,9 @@ from lienbook.cli.support import load_table, refusals, say, write
 @click.option("--age-column", help="The column of ages, likewise.")
 @click.option("--header-row", type=click.IntRange(0, 10_000), help="The last row of headings.")
 @click.option(
-    "--ultimate", metavar="DURATION", help="Which duration of a select table is ultimate."
+    "--ultimate",
+    metavar="DURATION[@AGES]",
+    help="A select table's ultimate duration or column, and its ages: x, x+2 or a column.",
 )
 @click.option(
     "--rows",

@@ -47,7 +47,8 @@ def answered(read, content, wanted):
                 options["decimal"] = "comma" if ";" in content else "point"
             elif question.option == "column" and "column" in options:  # It is in a stack.
                 row = f"from row {wanted.first_row})"
-                (options["column"],) = [n for n, text in question.choices.items() if row in text]
+                own = [n for n, text in question.choices.items() if row in text]
+                (options["column"],) = [name for name in own if "joined" not in name]
             else:
                 options[question.option] = wanted.options[question.option]
     pytest.fail(f"The questions never end: {options}\n{content}")

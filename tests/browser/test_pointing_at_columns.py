@@ -25,11 +25,14 @@ def test_pointing_at_columns(desk_of):
     desk.page.get_by_label("Rates in column E").check()
     desk.page.get_by_label("Ages in column C").check()
     desk.press("Read it again")
-    desk.sees("No table was found")
+    desk.sees("There are no single ages in column C")
     expect(desk.page.get_by_label("Rates in column E")).to_be_checked()
     desk.page.get_by_label("Ages in column D").check()
     desk.page.get_by_label("Headings in row 3").check()
     desk.press("Read it again")
+    desk.sees("nothing settles what these figures are")  # The other column's unit is not kept.
+    desk.page.get_by_role("radio", name="per 100,000").check()
+    desk.press("Go on")
     desk.sees("00.00600", "#ultimate")
 
     desk.open("Change how the file is read")
