@@ -114,6 +114,7 @@ def _require_sure_ages(series: Series, options: TableOptions) -> None:
         and age_gap(column, grid) != 0
         and not (age_gap(column, grid) == 1 and ages.ends_a_year(column.heading))
         and not meanings.is_duration(column.heading)
+        and meanings.claim_of(column.headings[-1:]) != "other"
         and ages.counts_up(column.cells)
         and all(ages.age_in(cell) is not None for cell in column.cells if cell)
         and (

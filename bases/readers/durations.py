@@ -85,7 +85,9 @@ def _leading_to(last: Column, columns: list[Column]) -> list[Column]:
 
     at = columns.index(last)
     before = [*takewhile(could_be, reversed(columns[:at]))][::-1]
-    return before or [*takewhile(could_be, columns[at + 1 :])]
+    found = before or [*takewhile(could_be, columns[at + 1 :])]
+    numbers = {each: meanings.duration_in(each.heading) for each in found}
+    return sorted(found, key=lambda each: int(numbers[each])) if all(numbers.values()) else found
 
 
 def proposed(found: list[Group], columns: list[Column]) -> Iterator[Group]:

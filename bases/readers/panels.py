@@ -32,7 +32,8 @@ class _Seen(NamedTuple):
             len(cells),
         )
         return cls(
-            [cell for cell in cells[:first] if cell], [cell for cell in cells[first:] if cell]
+            [cell for cell in cells[:first] if key(cell[:100])],
+            [cell for cell in cells[first:] if cell],
         )
 
     @property

@@ -141,10 +141,14 @@ def holds_ages(column: Column, grid: Grid) -> bool:
     return are_ages or age_gap(column, grid) is not None
 
 
+def _whole(cell: str) -> int | None:
+    return int(cell) if cell.isdecimal() and len(cell) < 10 else ages.bare_age(cell)
+
+
 def age_gap(column: Column, grid: Grid) -> int | None:
     """For a second column of ages, such as attained ages, how far it runs ahead of the first."""
     gaps = {
-        int(cell) - age if cell.isdecimal() else None
+        None if (own := _whole(cell)) is None else own - age
         for cell, age in zip(column.cells, grid.ages, strict=True)
         if cell
     }

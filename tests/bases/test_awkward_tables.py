@@ -60,6 +60,7 @@ UNASKED = {
     "a parameter just below": (PLAIN + "Interest,0.04\n", {"age_column": "A"}),
     "ages in a title": ("Ages 0-90,0.04\n" + PLAIN, {}),
     "footnote marks": (PLAIN.replace("\n0,", "\n0¹,").replace("\n50,", "¹\n50 1),"), {}),
+    "a row of dashes": (sheet("Age,px,dx,qx\n-,-,-,-", THREE[1], lambda x: max(x, 9), q), {}),
     "NA": (PLAIN + "91,NA\n", {}),
     "birth": (PLAIN.replace("\n0,", "\nAt birth,"), {}),
     "a page's number": (f"Life table\n{HALVES[0]}12\n\nLife table\n{HALVES[1]}", {}),
@@ -182,6 +183,8 @@ SELECTS = {
     "a count of the rows": (
         grid("Issue age,1,2,Ultimate,Row", *ALONG, lambda x: x - 29), None, {}, (32, 62)),
     "durations in any words": (grid("Issue age,1st yr,2nd yr,Ult"), None, {}, (32, 62)),
+    "ages with a point": (
+        grid("[x],q[x],q[x]+1,qx+2,x+2", *ALONG, lambda x: x + 2.0), None, {}, (32, 62)),
     "typeset": (grid("x,q_{[x]},q_{[x]+1},q_{x+2}"), None, {}, (32, 62)),
     "a tail": (
         grid("Issue age,1,2,Ultimate,Attained age", *TRAILED) + f",,,{q(63)},63\n",
