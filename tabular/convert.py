@@ -57,6 +57,11 @@ class Converter:
         stated = {code.strip().casefold(): value for code, value in self._replacements.items()}
         return _by_distinct(text, lambda cell: stated.get(cell.strip().casefold(), cell) or None)
 
+    def is_explained(self, text: pl.Series) -> pl.Series:
+        """Which cells the user has given a meaning."""
+        stated = {code.strip().casefold() for code in self._replacements}
+        return _by_distinct(text, lambda cell: cell.strip().casefold() in stated, pl.Boolean)
+
     def note_unknown(self, codes: pl.Series) -> None:
         if len(self.unknown) < _MOST_CODES:
             self.unknown.update(
@@ -70,7 +75,9 @@ class Converter:
         if self.field.kind == "choice":
             return self._choices(text)
         if self.field.kind == "date":
-            dates = self._records.dates(text, self.heading)
+            if self.field.no_date:
+                text = text.set(text.str.contains(self.field.no_date).fill_null(False), None)
+            dates = self._records.dates(text, self.heading, may_be_future=bool(self.field.no_date))
             return dates, self._causes(text, dates, "This is not a date. Write it as 2024-01-31.")
         return self._numbers(text)
 

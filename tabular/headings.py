@@ -33,6 +33,14 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
 
 
+def spaced(name: str) -> str:
+    """
+    >>> spaced("PolicyStatus_CD")
+    'policy status cd'
+    """
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).casefold()
+
+
 def split_unit(name: str) -> tuple[str, str]:
     """The key of a heading without its unit, and the unit.
 

@@ -38,12 +38,16 @@ def column_letter(index: int) -> str:
 
 @dataclass
 class Chunk:
-    """``rows`` has ``ROW`` and the fields. ``totals`` has the same for rows headed "Total"."""
+    """``rows`` has ``ROW`` and the fields. ``totals`` has the same for rows headed "Total".
+
+    ``text`` gives a field's cells, and ``cells`` those under any heading.
+    """
 
     rows: pl.DataFrame
     problems: pl.DataFrame
     totals: pl.DataFrame
     text: Callable[[str], pl.Series]
+    cells: Callable[[str], pl.Series]
 
 
 class Reader:
@@ -69,15 +73,28 @@ class Reader:
 
     def remap(self, mapping: ColumnMapping) -> None:
         """Changes the choice of columns and values. The sheet and its header stay."""
-        self._stated = self.schema.respelt(mapping)
-        self.mapping = self.schema.guess(self.headings, self._stated)
+        self.stated = self.schema.respelt(mapping)
+        self.mapping = self.schema.guess(self.headings, self.stated)
         self._doubts: dict[str, list[str]] = {}
+        self._telling: list[str] = []
+
+    def ask(self, name: str, headings: list[str], question: str) -> AmbiguityError:
+        """For a caller that finds in their cells that some spare columns could be a field."""
+        self._doubts = {name: headings}
+        choices = {each: self.describe(each) for each in headings}
+        if not self.mapping.columns.get(name):
+            choices[""] = "no such column"
+        return AmbiguityError(question, option=f"columns.{name}", choices=choices)
+
+    def suspect(self, heading: str) -> None:
+        """For a caller that has acted on a spare column, so that the user may rule it out."""
+        self._telling += [heading] * (heading not in self._telling)
 
     @cached_property
     def _sample(self) -> list[list[str]]:
         return self.preview(50)
 
-    def _first_values(self, heading: str) -> list[str]:
+    def first_values(self, heading: str) -> list[str]:
         at = self.headings.index(heading)
         return [row[at] for row in self._sample if row[at]]
 
@@ -85,14 +102,14 @@ class Reader:
         return column_letter(self.header.names.index(heading))
 
     def describe(self, heading: str) -> str:
-        values = " · ".join(cell[:30] for cell in self._first_values(heading)[:4])
+        values = " · ".join(cell[:30] for cell in self.first_values(heading)[:4])
         return f"the column “{heading}” ({self._letter(heading)}): {values or 'empty at first'}"
 
-    def _pairs(self, one: str, other: str) -> Iterator[tuple[str, str]]:
+    def _pairs(self, one: str, other: str, *, alike: bool = False) -> Iterator[tuple[str, str]]:
         left, right = (pl.col(column_name(self.header.names.index(each))) for each in (one, other))
         for chunk in self.sheet.chunks(skip=self.header.rows, width=len(self.header.names)):
-            unlike = self._without_prophet_rows(chunk).select(left, right).filter(left != right)
-            yield from unlike.unique().iter_rows()
+            both = self._without_prophet_rows(chunk).select(left, right).drop_nulls()
+            yield from (both if alike else both.filter(left != right)).unique().iter_rows()
 
     def _knows(self, heading: str) -> bool:
         return self.schema.recognise(heading) is not None
@@ -125,7 +142,7 @@ class Reader:
             if heading and name not in self._doubts
         }
         known = self.schema.by_name
-        doubtful = [heading for each in self._doubts.values() for heading in each]
+        doubtful = [heading for each in self._doubts.values() for heading in each] + self._telling
         return {
             "sheet": self.sheet.name,
             "sheets": self._file.sheet_names,
@@ -139,6 +156,7 @@ class Reader:
             "suspects": list(
                 dict.fromkeys(self.schema.suspects(self.headings, self.mapping) + doubtful)
             ),
+            "doubts": self._doubts,
             "unknown_codes": self.unknown_codes,
         }
 
@@ -186,19 +204,37 @@ class Reader:
             # A code may imply something, and so may the name that the user has given it.
             text = chunk.text(name)
             for wording in (text, each.replaced(text))[: 1 + (name in self.mapping.values)]:
-                if (causes := each.field.check(wording, chunk.rows)) is not None:
-                    found = chunk.rows.select(
-                        ROW, column=pl.lit(each.heading or name), value=text, cause=causes
-                    ).drop_nulls("cause")
-                    found = found.join(chunk.problems, on=[ROW, "column"], how="anti")
-                    chunk = replace(chunk, problems=pl.concat([chunk.problems, found]))
+                if (misfits := each.field.check(wording, chunk.rows)) is None:
+                    continue
+                at_odds = misfits.at_odds.set(misfits.lacking.is_not_null(), None)
+                if wording is text and at_odds.count():
+                    at_odds = self._overruled(each, text, at_odds)
+                causes = misfits.lacking.fill_null(at_odds)
+                found = chunk.rows.select(
+                    ROW, column=pl.lit(each.heading or name), value=text, cause=causes
+                ).drop_nulls("cause")
+                found = found.join(chunk.problems, on=[ROW, "column"], how="anti")
+                chunk = replace(chunk, problems=pl.concat([chunk.problems, found]))
         return chunk
+
+    def _overruled(self, each: Converter, text: pl.Series, at_odds: pl.Series) -> pl.Series:
+        """The causes left once the user's word on a code is taken over its wording."""
+        is_explained = each.is_explained(text).fill_null(False)
+        self._notes += [
+            f"“{code[:60]}” was read as you mapped it, with each row's own terms, although its "
+            "wording suggests others."
+            for code in text.filter(is_explained & at_odds.is_not_null()).unique().sort()[:_LISTED]
+        ]
+        at_odds = at_odds.set(is_explained, None)
+        if not each.field.asks:  # so that a page offers to map them
+            each.note_unknown(text.filter(at_odds.is_not_null()))
+        return at_odds
 
     def _prepare(self) -> Records:
         mapping, fields = self.mapping, self.schema.by_name
-        sample = rivals.Sample(self.headings, self._first_values, self._pairs)
+        sample = rivals.Sample(self.headings, self.first_values, self._pairs)
         self._doubts = self.schema.candidates(self.headings, mapping) | rivals.in_doubt(
-            self.schema, sample, stated=self._stated, guessed=mapping
+            self.schema, sample, stated=self.stated, guessed=mapping
         )
         unused = self.schema.require_fit(
             self.headings, mapping, doubts=self._doubts, describe=self.describe
@@ -273,9 +309,12 @@ class Reader:
     def _converted(self, records: Records, chunk: pl.DataFrame, *, is_last: bool) -> Chunk | None:
         """None if it has too many bad cells to hold at once."""
 
+        def cells(heading: str) -> pl.Series:
+            return records.text(chunk, heading)
+
         def text(name: str) -> pl.Series:
             if heading := self._converters[name].heading:
-                return records.text(chunk, heading)
+                return cells(heading)
             return pl.repeat(self.mapping.constants[name], chunk.height, eager=True)
 
         columns, problems = [chunk[ROW]], []
@@ -295,11 +334,12 @@ class Reader:
         rows, faults = pl.DataFrame(columns), pl.concat([self._ragged(chunk), *problems])
         kinds = self._furniture(chunk, rows, faults, is_last=is_last)
         if kinds.is_empty():
-            return Chunk(rows, faults, rows.clear(), text)
+            return Chunk(rows, faults, rows.clear(), text, cells)
         totals = rows.join(kinds.filter(kind="total"), on=ROW, how="semi")
         is_data = ~rows[ROW].is_in(kinds[ROW].implode())
         chunk = chunk.filter(is_data)
-        return Chunk(rows.filter(is_data), faults.join(kinds, on=ROW, how="anti"), totals, text)
+        faults = faults.join(kinds, on=ROW, how="anti")
+        return Chunk(rows.filter(is_data), faults, totals, text, cells)
 
     def _constant(self, name: str) -> pl.Series:
         text = self.mapping.constants[name]

@@ -53,12 +53,14 @@ class Records:
             text = pl.select(pl.when(~own).then(text)).to_series()
         return numbers.parse(text, mark)
 
-    def dates(self, text: pl.Series, name: str) -> pl.Series:
+    def dates(self, text: pl.Series, name: str, *, may_be_future: bool = False) -> pl.Series:
+        """A caller whose dates ``may_be_future`` settles the century of two-digit years."""
         if (plain := dates.plain(text)) is not None:
             return plain
         if not name:  # a constant
             return pl.Series([typed.day(text[0])])
-        return dates.parse(text, self._orders.get(name) or self._decide_order(text, name))
+        order = self._orders.get(name) or self._decide_order(text, name, may_be_future)
+        return dates.parse(text, order)
 
     def _decide_mark(self, text: pl.Series, name: str) -> str:
         """From this chunk if it can tell, else the whole column, else the file's other columns."""
@@ -83,12 +85,14 @@ class Records:
         self._marks[name] = seen.mark
         return seen.mark
 
-    def _decide_order(self, text: pl.Series, name: str) -> str:
+    def _decide_order(self, text: pl.Series, name: str, may_be_future: bool) -> str:
         seen = dates.Evidence().add(text)
         if seen.short_years:
             latest = dates.latest_short_year()
+            later = ", or as later where only that fits the row" * may_be_future
             self.notes.append(
-                f"Two-digit years in the column “{name}” were read as {latest - 99} to {latest}."
+                f"Two-digit years in the column “{name}” were read as {latest - 99} to "
+                f"{latest}{later}."
             )
         order = self._options.date_order
         if not order and not seen.doubtful and not any(seen.against.values()):

@@ -1,20 +1,27 @@
 """Finds the columns that could be a field, besides any that its heading would give it."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 from tabular.headings import key, split_unit
 from tabular.schema import NUMERIC, ColumnMapping, Field, Schema
 
 
+class Pairs(Protocol):
+    def __call__(self, one: str, other: str, *, alike: bool = False) -> Iterator[tuple[str, str]]:
+        """Two columns' distinct pairs of cells: those that differ, or those ``alike`` too."""
+
+
 @dataclass(frozen=True)
 class Sample:
-    """``first`` gives a column's first values. ``pairs`` gives two columns' distinct pairs."""
+    """``first`` gives a column's first values."""
 
     headings: Sequence[str]
     first: Callable[[str], list[str]]
-    pairs: Callable[[str, str], Iterator[tuple[str, str]]]
+    pairs: Pairs
 
 
 def in_doubt(
@@ -34,16 +41,25 @@ def in_doubt(
                 codes = stated.values.get(field.name, {})
                 others = _rival_choices(field, own, named + hinted, spare, sample, codes=codes)
             else:
-                others = _rival_figures(field, own, named, hinted, sample)
+                scales = _scales(schema, field, guessed, named + hinted)
+                others = _rival_figures(field, own, scales, sample)
             if others:
                 found[field.name] = [each for each in sample.headings if each in (own, *others)]
-        elif field.never_missed and (others := [h for h in hinted if _may_hold(field, h, sample)]):
-            found[field.name] = named + others
     return found
 
 
-def _may_hold(field: Field, heading: str, sample: Sample) -> bool:
-    return not field.choices or any(map(field.choice_named, sample.first(heading)))
+def _scales(
+    schema: Schema, field: Field, mapping: ColumnMapping, others: list[str]
+) -> dict[str, float]:
+    """What turns each other column's figures into the unit of the field's own column."""
+
+    def size(chosen: ColumnMapping) -> float:
+        return field.units.get(schema.unit_of(field.name, chosen), 1)
+
+    return {
+        each: size(replace(mapping, columns={field.name: each}, units={})) / size(mapping)
+        for each in others
+    }
 
 
 def _rival_choices(
@@ -70,22 +86,46 @@ def _rival_choices(
     if not field.hints:
         return []
     if sample.first(own) and not reads(own):
-        if field.never_missed:  # Its codes are asked about anyway.
+        if field.watched:  # Its codes are asked about anyway.
             return [each for each in likely if reads(each)]
         coded = [each for each in likely if is_worded(each) or not is_worded(own)]
         return [each for each in spare if reads(each) or (each in coded and not _is(field, own))]
-    if _is(field, own) and not field.never_missed:
+    if _is(field, own) and not field.watched:
         return []
     return [each for each in likely if reads(each) and _differ(own, each, read, sample)]
 
 
 def _rival_figures(
-    field: Field, own: str, named: list[str], hinted: list[str], sample: Sample
+    field: Field, own: str, scales: Mapping[str, float], sample: Sample
 ) -> list[str]:
     """A field's own name settles it, unless that is one everyday word, as "term" is."""
     if field.kind not in (*NUMERIC, "date") or (_is(field, own) and "_" in field.name):
         return []
-    return [each for each in named + hinted if _differ(own, each, _figure, sample)]
+
+    def differs(other: str, scale: float) -> bool:
+        if scale == 1:
+            return _differ(own, other, _figure, sample)
+        # Completed years leave out the odd months.
+        whole = field.fractional and scale < 1
+        cells = ((_numbers(a), _numbers(b)) for a, b in sample.pairs(own, other, alike=True))
+        return any(
+            not any(_agree(a, b * scale, whole=whole) for a in left for b in right)
+            for left, right in cells
+            if left and right
+        )
+
+    return [other for other, scale in scales.items() if differs(other, scale)]
+
+
+def _numbers(cell: str) -> list[float]:
+    """With either decimal mark, since neither column's is settled yet."""
+    digits = re.sub(r"[^\d.,-]", "", cell[:50])
+    readings = (digits.replace(",", ""), digits.replace(".", "").replace(",", "."))
+    return [float(each) for each in readings if re.fullmatch(r"-?\d*\.?\d+", each)]
+
+
+def _agree(own: float, other: float, *, whole: bool) -> bool:
+    return math.isclose(own, other) or (whole and own == math.floor(other + 1e-9))
 
 
 def _is(field: Field, heading: str) -> bool:

@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from tabular.dates import ORDERS
 from tabular.errors import AmbiguityError, ReadError
-from tabular.headings import key, split_unit
+from tabular.headings import key, spaced, split_unit
 from tabular.keywords import spelt
 from tabular.numbers import MARKS
 from tabular.records import Options
@@ -30,7 +30,15 @@ SCALES: dict[str, dict[str, float]] = {
         "per_100000": 1e-5,
     },
 }
+_NAMED = 3  # A longer list of alternatives is named by its first.
 _UNITS = {unit for units in SCALES.values() for unit in units}
+
+
+class Misfits(NamedTuple):
+    """Causes, by row. A cell that the user has explained may be ``at_odds``, but lack nothing."""
+
+    lacking: pl.Series
+    at_odds: pl.Series
 
 
 @dataclass(frozen=True)
@@ -42,9 +50,10 @@ class Field:
     heading says otherwise. ``words`` reads what is not a number, or raises :class:`ReadError`.
 
     ``hints`` are headings that might mean the field. They are asked about where they rival its
-    column, or, if it is ``never_missed``, where it has none. If it ``asks``, a code that names no
-    choice is a question and not a bad cell. ``choice_words`` reads names too many to list, and
-    ``check`` gives a cause for each row that its cell's wording does not fit.
+    column. If it is ``watched``, the caller looks for it in the cells of the spare columns. If it
+    ``asks``, a code that names no choice is a question and not a bad cell. ``choice_words`` reads
+    names too many to list, and ``check`` finds the rows that their cell's wording does not fit.
+    A date that matches the pattern ``no_date`` stands for none.
     """
 
     name: str
@@ -61,10 +70,11 @@ class Field:
     # In a column of percentages, figures that are all this small may really be fractions.
     doubtful_percent: float = 1
     hints: str = ""
-    never_missed: bool = False
+    watched: bool = False
+    no_date: str = ""
     asks: bool = False
     choice_words: Callable[[str], str | None] | None = None
-    check: Callable[[pl.Series, pl.DataFrame], pl.Series | None] | None = None
+    check: Callable[[pl.Series, pl.DataFrame], Misfits | None] | None = None
 
     def choice_named(self, cell: str) -> str | None:
         listed = self.choice_for.get(key(cell))
@@ -205,9 +215,12 @@ class Schema:
         """With each field's name as the schema spells it."""
         parts: dict[str, Any] = {
             part: {spelt(name, self.by_name): each for name, each in getattr(chosen, part).items()}
-            for part in ("columns", "constants", "units", "values")
+            for part in ("columns", "constants", "units")
         }
-        return replace(chosen, **parts)
+        values: dict[str, dict[str, str]] = {}
+        for name, codes in chosen.values.items():
+            values.setdefault(spelt(name, self.by_name), {}).update(codes)
+        return replace(chosen, values=values, **parts)
 
     def guess(self, headings: list[str], chosen: ColumnMapping) -> ColumnMapping:
         """The user's choices, with every other heading that names just one field."""
@@ -271,8 +284,9 @@ class Schema:
         }
         for names in self.required:
             if not given.intersection(names):
+                wanted = " or ".join(names) if len(names) <= _NAMED else names[0]
                 raise AmbiguityError(
-                    f"No column was found for {' or '.join(names)}. Choose its column, or give "
+                    f"No column was found for {wanted}. Choose its column, or give "
                     "one value for every row.",
                     option=f"columns.{names[0]}",
                     choices={heading: describe(heading) for heading in unused},
@@ -314,10 +328,14 @@ class Schema:
                 raise ReadError(f"The unit of {name} can be {', '.join(self.by_name[name].units)}.")
 
     def _is_suspect(self, heading: str, given: set[str]) -> bool:
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", heading).casefold()
+        words = spaced(heading)
         if re.search(self.harmless, words):
             return False
-        missing = [key(name) for name in self.by_name if name not in given]
+        missing = [
+            key(each.name)
+            for each in self.fields
+            if each.name not in given and not (each.watched and each.kind == "date")
+        ]
         stems = {key(heading), key(re.sub(r"[(\[].*", "", heading))}
         misspelt = any(difflib.get_close_matches(stem, missing, 1, 0.85) for stem in stems)
         # It names a field, but in a unit that the field cannot take.

@@ -1,6 +1,6 @@
 """The page on which a user says what each column of a file is."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 from django.forms import BoundField
@@ -12,7 +12,7 @@ from foundation.uploads.models import Upload
 from foundation.web import forms
 from tabular.headings import key
 from tabular.reader import column_letter
-from tabular.schema import Schema
+from tabular.schema import ColumnMapping, Schema
 
 _UNUSED = "-"
 _UNIT_NAMES = {
@@ -27,6 +27,7 @@ _UNIT_NAMES = {
     "millions": "Millions",
     "months": "Months",
 }
+_UNDECIDED = "Say what this column is, or that it is not used."
 _RESHAPING = ("sheet", "header_row", "encoding")
 
 
@@ -50,6 +51,7 @@ class MappingForm(forms.Form):
 
     def __init__(self, data: Any, *, upload: Upload, schema: Schema) -> None:
         self._upload, self._schema, layout = upload, schema, upload.layout
+        self._stated = schema.respelt(ColumnMapping.from_dict(upload.mapping))
         super().__init__(data, initial={**upload.mapping, "sheet": layout.get("sheet")})
         forms.set_choices(self, "sheet", {name: name for name in layout.get("sheets", ())})
         self._headings: list[str] = layout.get("headings", [])
@@ -58,7 +60,7 @@ class MappingForm(forms.Form):
         self._add_codes()
 
     def _add_columns(self) -> None:
-        layout, mapping = self._upload.layout, self._upload.mapping
+        layout = self._upload.layout
         field_of = {heading: name for name, heading in layout.get("columns", {}).items()}
         choices = {_UNUSED: "Not used"} | {each.name: each.label for each in self._schema.fields}
         for n, heading in enumerate(self._headings):
@@ -67,17 +69,34 @@ class MappingForm(forms.Form):
                 f"What “{heading}” is",
                 ({"": "Choose…"} if undecided else {}) | choices,
                 initial="" if undecided else field_of.get(heading, _UNUSED),
-                required=True,
-                error_messages={"required": "Say what this column is, or that it is not used."},
+                required=not self._rival_for(heading),
+                error_messages={"required": _UNDECIDED},
             )
-            unit = mapping.get("units", {}).get(field_of.get(heading))
+            unit = self._stated.units.get(field_of.get(heading, ""))
             self.fields[f"unit_{n}"] = forms.choice(
                 f"Unit of “{heading}”", _UNIT_NAMES, initial=unit
             )
 
+    def _rival_for(self, heading: str) -> set[str]:
+        """The fields that the column might be. Giving one to another column settles it."""
+        doubts = self._upload.layout.get("doubts", {})
+        return {name for name, rivals in doubts.items() if heading in rivals}
+
+    def _ruled_out(self, unused: list[str], given: Container[str]) -> list[str]:
+        """A column that merely stayed as "Not used" may yet be asked about, for its cells."""
+        layout = self._upload.layout
+        decided = {*layout.get("suspects", ()), *layout.get("columns", {}).values()}
+        decided |= {each for each in unused if key(each) in map(key, self._stated.ignore)}
+        named = {each: self._schema.recognise(each) for each in unused}
+        return [
+            each
+            for each, match in named.items()
+            if each in decided or (match and match[0].name not in given)
+        ]
+
     def _add_constants(self) -> None:
         for each in self._schema.fields if self._headings else ():
-            given = self._upload.mapping.get("constants", {}).get(each.name)
+            given = self._stated.constants.get(each.name)
             value = each.choice_for.get(key(str(given)), given)
             choices = {"": ""} | {name: words.label(name) for name in each.choices}
             self.fields[f"constant_{each.name}"] = (
@@ -87,10 +106,7 @@ class MappingForm(forms.Form):
             )
 
     def _add_codes(self) -> None:
-        mapped, unknown = (
-            self._upload.mapping.get("values", {}),
-            self._upload.layout.get("unknown_codes", {}),
-        )
+        mapped, unknown = self._stated.values, self._upload.layout.get("unknown_codes", {})
         self._codes = [
             (name, code)
             for name, each in self._schema.by_name.items()
@@ -121,7 +137,7 @@ class MappingForm(forms.Form):
     def _constants(self, *, pressing: bool) -> list[BoundField]:
         """Pressing ones are those in use, and those for something required that has no column."""
         found = self._upload.layout.get("columns", {})
-        wanted = {*self._upload.mapping.get("constants", ())}
+        wanted = {*self._stated.constants}
         wanted |= {names[0] for names in self._schema.required if not set(names) & set(found)}
         return [
             self[f"constant_{name}"]
@@ -149,8 +165,12 @@ class MappingForm(forms.Form):
         if any(options.get(name) != (self.initial.get(name) or None) for name in _RESHAPING):
             return {"mapping": options}  # The columns will be others, so these choices lapse.
         mapping: dict[str, Any] = {"columns": {}, "units": {}, "ignore": [], "values": {}}
-        for n, heading in enumerate(self._headings):
-            name = values[f"column_{n}"]
+        chosen = [values[f"column_{n}"] for n in range(len(self._headings))]
+        for n, (heading, name) in enumerate(zip(self._headings, chosen, strict=True)):
+            if not name:
+                if not self._rival_for(heading).intersection(chosen):
+                    raise InputError({f"column_{n}": _UNDECIDED})
+                continue
             if name in mapping["columns"]:
                 raise InputError({f"column_{n}": f"“{mapping['columns'][name]}” is this already."})
             if name == _UNUSED:
@@ -165,6 +185,12 @@ class MappingForm(forms.Form):
         constants = forms.given(
             {name: values.get(f"constant_{name}") for name in self._schema.by_name}
         )
+        mapping["ignore"] = self._ruled_out(mapping["ignore"], {*chosen, *constants})
         if both := constants.keys() & mapping["columns"].keys():
             raise InputError({GENERAL: f"Give {min(both)} a column or one value, not both."})
+        # A column that stays as it was guessed has not been chosen over a rival yet to be found.
+        for name, heading in self._upload.layout.get("columns", {}).items():
+            is_guess = name not in self._stated.columns and mapping["columns"].get(name) == heading
+            if is_guess and name in self._schema.by_name and self._schema.by_name[name].watched:
+                del mapping["columns"][name]
         return {"mapping": options | mapping | {"constants": constants}}

@@ -48,7 +48,8 @@ def refusals(*, table_flags: str = "") -> Iterator[None]:
             f"  {flag.format(name=name, value=_quoted(value))}   for {meaning}"
             for value, meaning in doubt.choices.items()
         ]
-        choices += [f"  --set {name}=VALUE   for one value in every row"] * (kind == "columns")
+        if kind == "columns" and "" not in doubt.choices:
+            choices.append(f"  --set {name}=VALUE   for one value in every row")
         if kind == "column":
             choices.append(f"  Or --{table_flags}column LETTER, for any other column.")
         choices += ["  --map FIELD=HEADING   for reading it"] * (kind == "ignore")

@@ -25,6 +25,7 @@ from valuation.engine import whole_file
 from valuation.engine.options import RunOptions
 from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS, Settings
 from valuation.engine.totals import MEASURES
+from valuation.policyfile import exits, states
 
 _TABLE_FLAGS = (
     "sheet",
@@ -88,7 +89,7 @@ def _choice(choices: Any) -> click.Choice:
 
 
 @contextmanager
-def _asking_about_codes() -> Iterator[None]:
+def _suggesting_flags() -> Iterator[None]:
     try:
         yield
     except UnknownCodesError as doubt:
@@ -99,6 +100,14 @@ def _asking_about_codes() -> Iterator[None]:
             f"--ignore {shlex.quote(doubt.heading)}   for leaving the column out",
         ]
         raise click.ClickException("\n  ".join([str(doubt), *lines])) from None
+    except InputError as refusal:
+        if states.DATE_NEEDED not in refusal.messages:
+            raise
+        lines = [
+            "--date DATE   for the valuation date",
+            "--map exit_date=   for no such column, or --ignore HEADING",
+        ]
+        raise click.ClickException("\n  ".join([states.DATE_NEEDED, *lines])) from None
 
 
 @click.command()
@@ -179,7 +188,7 @@ def value(file: Path, **flags: Any) -> None:
     }
     with refusals(table_flags="table-"):
         settings = _settings(given)
-    with refusals(), _asking_about_codes():
+    with refusals(), _suggesting_flags():
         for name in ("out", "problems"):
             if name in given and given[name].exists() and given[name].samefile(file):
                 raise InputError({name: "This is the policy file itself."})
@@ -262,6 +271,10 @@ def _report_bad_rows(outcome: whole_file.Outcome) -> None:
         say(f"{place}{f' ({cell[:60]!r})' if cell else ''}: {cause}")
     if (more := outcome.problem_count - len(outcome.first_problems)) > 0:
         say(f"...and {more:,} more. Use --problems FILE to list them all.")
+    at_fault = {column for _, column, _, _ in outcome.first_problems}
+    for name in (each.name for each in exits.FIELDS):
+        if (heading := outcome.headings.get(name)) and at_fault & {heading, "exit_date"}:
+            say(f"If “{heading}” is not when policies left, leave it out with --map {name}=")
     if outcome.stopped:
         count = outcome.summary.counts["skipped"]
         raise click.ClickException(

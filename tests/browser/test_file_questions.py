@@ -19,7 +19,7 @@ def test_a_rival_column_and_an_unknown_status(desk_of):
     desk.page.locator("form:has([name=file]) button").click()
     desk.sees("More than one column could be the plan")
     desk.look("rival-columns")
-    desk.fill(column_1="Plan", column_2="Not used")
+    desk.fill(column_1="Plan")
     desk.press("Read the file")
     desk.sees("a code that is not known here: “X7”")
     desk.look("status-question")

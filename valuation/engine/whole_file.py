@@ -37,6 +37,7 @@ class Outcome:
     checks: "list[checks.Outcome]" = field(default_factory=list)
     first_problems: list[tuple[Any, ...]] = field(default_factory=list)
     problem_count: int = 0
+    headings: dict[str, str] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
         figures = [as_json(each.figures) for each in self.checks]
@@ -93,6 +94,7 @@ def value_file(
         with one_ahead(file.chunks()) as chunks:
             _write(valued_chunks(chunks), results, outcome)
     outcome.summary, outcome.controls = totals.Summary.of_all(summaries), file.controls
+    outcome.headings = file.headings
     outcome.notes = [*file.notes, *totals.notes(settings, outcome.summary.counts)]
     if not outcome.stopped:
         outcome.checks = [

@@ -15,9 +15,10 @@ from tabular.errors import ReadError
 from tabular.headings import key
 from tabular.reader import Chunk as Cells
 from tabular.reader import Reader
-from valuation.policyfile import states
+from valuation.policyfile import exits, states
 from valuation.policyfile.policies import REFUSED, among, field_in, policies_in, problems_of
 from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
+from valuation.policyfile.spare import SpareColumns
 
 EXAMPLES = 10
 _HEAVY_MULTIPLE = 10
@@ -45,6 +46,7 @@ class PolicyFile:
     def __init__(self, reader: Reader, *, by_core_rules: bool = True) -> None:
         self._reader, self._by_core_rules = reader, by_core_rules
         self._duplicates = _Duplicates()
+        self._spare = SpareColumns(reader)
         self._counts: Counter[str] = Counter()
         self._sums: dict[str, list[float]] = defaultdict(list)
         self._last_total: tuple[int, float] | None = None
@@ -69,8 +71,9 @@ class PolicyFile:
     def _sifted(self, chunk: Cells) -> Chunk:
         reader = self._reader
         in_months = reader.schema.unit_of("duration", reader.mapping) == "months"
-        tidied = Tidied(chunk.rows, duration_in_months=in_months)
-        problems = pl.concat([chunk.problems, self._broken(chunk, tidied.rows, tidied.rules)])
+        tidied = Tidied(chunk.rows, chunk.text, duration_in_months=in_months)
+        broken = self._broken(chunk, tidied.rows, tidied.rules)
+        problems = pl.concat([chunk.problems, broken, *self._spare.examine(chunk, tidied.rows)])
         # A cell that could not be read is also empty. Only the first of those causes is any use.
         problems = problems.unique(["row", "column"], keep="first", maintain_order=True)
         problems = pl.concat(
@@ -89,7 +92,8 @@ class PolicyFile:
 
     def _excusing_terminated(self, rows: pl.DataFrame, problems: pl.DataFrame) -> Chunk:
         """A policy that has left needs no terms. Its first fault is kept, for an earlier date."""
-        essential = [self.headings.get(name, name) for name in ("policy_id", "status", "exit_date")]
+        names = ("policy_id", "status", *(each.name for each in exits.FIELDS))
+        essential = [self.headings.get(name, name) for name in names]
         grave = problems.filter(pl.col("column").is_in(["", *essential]))
         left = rows.filter(states.marked(rows)).select("row").join(grave, on="row", how="anti")
         excused = problems.join(left, on="row", how="semi", maintain_order="left")
@@ -224,7 +228,7 @@ class PolicyFile:
             for name, text in _STATE_NOTES.items()
             if self._counts[name]
         ]
-        return notes
+        return notes + self._spare.notes
 
 
 def _optional(rows: pl.DataFrame, name: str) -> pl.Expr:

@@ -1,6 +1,6 @@
 """Tidies a chunk of typed rows, and finds the rows that make no sense on any basis."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
@@ -9,7 +9,7 @@ from actuarial.terms import DEBITS, DEFAULTS
 from tabular.dates import EARLIEST, LATEST
 from tabular.errors import ReadError
 from underwriting.terms.columns import MULTIPLES, cover_shares, merged_multiple
-from valuation.policyfile import states
+from valuation.policyfile import exits, states
 
 LARGEST_SUM = 1e12
 _DATE_PARTS = ("issue_year", "issue_month", "issue_day")
@@ -26,13 +26,16 @@ def schedule_in(text: str) -> tuple[Schedule, float]:
 class Tidied:
     """``rows`` has one column for each thing, however the file wrote it. ``rules`` apply to it."""
 
-    def __init__(self, rows: pl.DataFrame, *, duration_in_months: bool) -> None:
+    def __init__(
+        self, rows: pl.DataFrame, text: Callable[[str], pl.Series], *, duration_in_months: bool
+    ) -> None:
         self.rows = rows
         self.rules: list[Rule] = []
         self._merge_ratings()
         self._join_date_parts()
         self._split_duration(duration_in_months)
         self._debt_from_amount()
+        self.rows = exits.merged(self.rows, text)
         self._read_state()
         self.rules += [*self._required(), *self._amounts(), *self._ratings(), *self._debts()]
 

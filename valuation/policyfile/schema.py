@@ -4,7 +4,7 @@ from actuarial.terms import TERMS
 from tabular.schema import Field, Schema
 from underwriting.terms import columns
 from underwriting.terms.fields import FIELDS
-from valuation.policyfile import states
+from valuation.policyfile import exits, states
 
 
 def _money(name: str, label: str, aliases: str, help: str) -> Field:
@@ -39,7 +39,7 @@ CORE = (
         fractional=True,
     ),
     states.STATUS,
-    states.EXIT_DATE,
+    *exits.FIELDS,
     *columns.columns("cover", less=["plan"]),
     Field(
         "count",

@@ -38,18 +38,11 @@ STATUS = Field(
     hints="state, stat, sts, current status, record status, cover status, coverage status, "
     "plan status, premium status, status description, status desc, contract state, exit reason, "
     "exit type, termination reason, decrement",
-    never_missed=True,
+    watched=True,
 )
-EXIT_DATE = Field(
-    "exit_date",
-    "Date of exit",
-    "date",
-    "termination date, date of termination, date terminated, date exited",
-    "When it left the books. Until then it is in force.",
-    blanks="none, null, nil, n/a",
-    hints="term date, lapse date, date of lapse, surrender date, date of surrender, death date, "
-    "date of death, cancellation date, cancel date, off date",
-    never_missed=True,
+DATE_NEEDED = (
+    "The file has dates of exit with no status, so a valuation date is needed. If they are not "
+    "exits, leave their column out."
 )
 
 
@@ -74,10 +67,11 @@ def terminated(rows: pl.DataFrame, date: datetime.date | None, among: pl.Series)
         return left
     if date:
         return left & (rows["exit_date"] <= date).fill_null(True)
-    if (left & ~status_in(rows, tuple(STATUS.choices))).any():
-        message = "The file has dates of exit with no status, so a valuation date is needed."
-        raise InputError({"date": message})
-    return left
+    by_date = left & ~status_in(rows, tuple(STATUS.choices))
+    # Durations are those of a day that has come, so a date that is still to come is after it.
+    if (by_date & (rows["exit_date"] <= datetime.date.today())).any():
+        raise InputError({"date": DATE_NEEDED})
+    return left & ~by_date
 
 
 def contradicted(rows: pl.DataFrame, date: datetime.date | None) -> pl.Series:

@@ -18,6 +18,7 @@ from valuation.engine.overlap import one_ahead
 from valuation.models import Portfolio, StoredChunk
 from valuation.policyfile.reading import Chunk, PolicyFile
 from valuation.policyfile.schema import POLICIES
+from valuation.portfolios import remembering
 
 # How a file is laid out changes from one quarter to the next, and is found afresh.
 _NOT_REMEMBERED = ("sheet", "header_row", "encoding")
@@ -56,6 +57,7 @@ def _remember(portfolio: Portfolio, reader: Reader, signature: str) -> list[str]
     if not (last := earlier.order_by("-finished_at").first()):
         return []
     choices = {name: value for name, value in last.mapping.items() if name not in _NOT_REMEMBERED}
+    choices = remembering.without_dismissals(choices, reader.headings)
     if not choices:
         return []
     portfolio.mapping = choices | portfolio.mapping

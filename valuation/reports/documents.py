@@ -19,7 +19,7 @@ _ROWS_IN_THE_PDF = 40
 
 
 def _notes(run: Run) -> list[str]:
-    return [*run.notes, *run.portfolio.notes]
+    return list(dict.fromkeys([*run.notes, *run.portfolio.notes]))
 
 
 def _put(page: Page, table: content.Table, first_width: int = 34) -> None:

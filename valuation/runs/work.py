@@ -13,6 +13,7 @@ from foundation.storage import files
 from valuation.engine import accumulation, checks, totals
 from valuation.engine.valuing import value_chunk
 from valuation.models import Chunk, Run, StoredCheck
+from valuation.policyfile.spare import unread_notes
 from valuation.portfolios.bad_rows import BadRows
 from valuation.runs.fitness import bad_rows_error, require_fit
 from valuation.runs.results import as_finished
@@ -86,7 +87,7 @@ def _conclude(run: Run, chunks: list[Chunk]) -> dict[str, Any]:
     return {
         "summary": as_json(summary),
         "checks": as_json(outcomes),
-        "notes": list(totals.notes(settings, summary.counts)),
+        "notes": [*totals.notes(settings, summary.counts), *unread_notes(run.portfolio.notes)],
     }
 
 
