@@ -66,3 +66,84 @@ def test_the_page_asks_each_question_in_turn(actuary, client_for, monkeypatch, f
     assert Product.objects.get(name="Book").rate_book == [
         {"plan": "term", "term": 10, "age": 30, "rate": 0.91}
     ]
+
+
+def rates_of(actuary, content, **mapping):
+    found = read(actuary, content, mapping=mapping)
+    return [(row.get("sex"), row.get("smoker"), row["rate"]) for row in found]
+
+
+def test_each_plan_is_asked_its_own_unit(actuary):
+    content = "plan,age,term,rate\nendowment,30,20,40\nendowment,35,20,41\nterm,30,10,0.0011\n"
+    assert read(actuary, content, 400, mapping={})["question"]["option"] == "units.term_rate"
+    found = rates_of(actuary, content, units={"term_rate": "plain"})
+    assert [rate for *_, rate in found] == [40, 41, 1.1]
+
+
+def test_one_rate_in_another_unit_is_found(actuary):
+    rows = "".join(f"{20 + n % 10},{5 + n // 10},{0.0009 if n == 77 else 0.9}\n" for n in range(99))
+    assert (
+        "row 79 has 0.0009" in read(actuary, f"age,term,rate\n{rows}", 400)["question"]["question"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("headings", "mapping", "lives"),
+    [
+        ("Male rate,Female rate", {}, [("male", None), ("female", None)]),
+        ("M,F", {}, [("male", None), ("female", None)]),
+        ("Smoker,Non-smoker", {}, [(None, True), (None, False)]),
+        ("Rate M NS,Rate F NS", {}, [("male", False), ("female", False)]),
+        (
+            "Tarif men,Tarif women",
+            {"columns": {"rate": "Tarif men"}},
+            [("male", None), ("female", None)],
+        ),
+        (
+            "Male rate,Female rate",
+            {"columns": {"rate": "Male rate"}, "ignore": ["Female rate"]},
+            [("male", None)],
+        ),
+        (
+            "H,D",
+            {"columns": {"male_rate": "H", "female_rate": "D"}},
+            [("male", None), ("female", None)],
+        ),
+    ],
+)
+def test_rates_side_by_side_keep_their_lives(actuary, headings, mapping, lives):
+    found = rates_of(actuary, f"age,term,{headings}\n30,10,1.2,0.9\n", **TERM, **mapping)
+    assert found == [(*each, rate) for each, rate in zip(lives, (1.2, 0.9), strict=False)]
+
+
+def test_figures_like_the_chosen_rates_are_asked_about(actuary):
+    mapping = TERM | {"columns": {"rate": "Männer"}}
+    asked = read(actuary, "age,term,Männer,Frauen\n30,10,1.2,0.9\n", 400, mapping=mapping)
+    assert asked["question"]["choices"][0]["value"] == "Frauen"
+
+
+def test_plans_and_terms_in_merged_cells(actuary):
+    content = "plan,term,age,rate\nterm,10,30,1.1\n,,31,1.2\n,15,30,1.3\n,,31,1.4\nWL,,30,12\n"
+    found = read(actuary, content, mapping={})
+    assert [row.get("term") for row in found] == [10, 10, 15, 15, None]
+    refused = read(actuary, content.replace("WL,", "WL,20"), 400, mapping={})
+    assert "Whole life has no term" in refused["errors"]["file"][0]
+
+
+@pytest.mark.parametrize("by_file", [True, False])
+def test_an_answer_can_be_seen_and_taken_back(actuary, client_for, by_file):
+    client, basis = client_for(actuary.user), actuary.get("bases/", name=ready.MARX)["results"][0]
+    typed = {"name": "Book", "basis": basis["id"], "plans": "term", "pricing": "book"}
+
+    def answer(form, wording):
+        sent = {field.name: field.value() or "" for field in form.hidden_fields()} if form else {}
+        if wording:
+            choices = form.fields["book_answer"].widget.choices
+            sent["book_answer"] = next(value for value, said in choices if said == wording)
+        else:
+            sent["file"] = SimpleUploadedFile("b.csv", PER_UNIT.encode())
+        return client.post("/products/new/", typed | sent).context["form"]
+
+    form = answer(answer(None, ""), "Endowment, in every row")
+    back = "Take back your answer that the plan is endowment in every row"
+    assert "No column was found for plan" in answer(form, "" if by_file else back).question

@@ -18,7 +18,7 @@ from tabular.errors import AmbiguityError, ReadError
 from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping, Field, Schema
-from underwriting.products import rate_units
+from underwriting.products import rate_columns, rate_units
 from underwriting.products.serializers import MOST_RATES, BookRateSerializer
 from underwriting.terms import columns
 
@@ -33,8 +33,9 @@ RATE_BOOK = Schema(
             "premium, premium rate, office rate, office premium",
             unit="per_mille",
         ),
+        *rate_columns.FIELDS,
     ),
-    required=(("plan",), ("issue_age",), ("rate",)),
+    required=(("plan",), ("issue_age",), ("rate", *rate_columns.LIVES)),
     suspect=r"rate|premium|band",
 )
 
@@ -51,12 +52,14 @@ def read_rate_book(
     rows: list[dict[str, Any]] = []
     problems: list[str] = []
     chosen = RATE_BOOK.respelt(ColumnMapping.from_dict(mapping))
+    chosen, by_plan = rate_units.apart(chosen)
     try:
         with (
             files.copied(file) as path,
             open_file(path, encoding=chosen.options.encoding) as opened,
         ):
             reader, count = Reader(opened, RATE_BOOK, chosen), 0
+            reader.remap(rate_columns.by_heading(reader))
             for chunk in reader.chunks():
                 count += chunk.rows.height
                 limits.require_at_most(count, MOST_RATES, "rates in a rate book")
@@ -66,17 +69,18 @@ def read_rate_book(
                 ]
                 good = chunk.rows.join(chunk.problems, on="row", how="anti", maintain_order="left")
                 rows += good.rename({"issue_age": "age"}).to_dicts()
+            rate_columns.require_no_more(reader)
             problems = problems or _unmerge(rows)
             _require_terms(reader, rows)
-        if not problems and "rate" not in chosen.units:
-            heading = reader.mapping.columns.get("rate", "rate")
-            unit = RATE_BOOK.unit_of("rate", reader.mapping)
-            rate_units.require_plausible(rows, assumptions, heading=heading, unit=unit)
+        rows = rate_columns.one_a_row(rows, reader)
+        limits.require_at_most(len(rows), MOST_RATES, "rates in a rate book")
+        if not problems:
+            rate_units.settle(rows, by_plan, assumptions)
     except ReadError as error:
         raise from_file(error) from None
     found = _rates(rows, problems)
     if problems or not found:
-        raise InputError({"file": problems[:10] or "The file has no rates."})
+        raise InputError({"file": [*dict.fromkeys(problems)][:10] or "The file has no rates."})
     return found
 
 
@@ -93,12 +97,14 @@ def _require_terms(reader: Reader, rows: list[dict[str, Any]]) -> None:
 
 
 def _unmerge(rows: list[dict[str, Any]]) -> list[str]:
-    """Fills in each age and plan that a merged cell gives only once. Returns what forbids that."""
+    """Fills in each age, plan and term that a merged cell gives only once. Returns any faults."""
     problems, filled = [], []
     for above, row in pairwise(rows):
-        if not (
-            empty := [name for name in _MERGED if row[name] is None and above[name] is not None]
-        ):
+        empty = [name for name in _MERGED if row[name] is None and above[name] is not None]
+        same_plan = row["plan"] in (None, above["plan"]) and above["plan"] != "whole_life"
+        if same_plan and row.get("term") is None and above.get("term"):
+            empty.append("term")
+        if not empty:
             continue
         row.update({name: above[name] for name in empty})
         filled.append((row, empty[0]))
@@ -125,6 +131,7 @@ def _rates(rows: list[dict[str, Any]], problems: list[str]) -> list[dict[str, An
     found = []
     for row in rows:
         number = row.pop("row")
+        del row["source"]
         # A change of unit leaves noise in the last binary place.
         row["rate"] = row["rate"] and float(f"{row['rate']:.15g}")
         try:

@@ -65,7 +65,10 @@ class BookRateSerializer(fields.Strict):
 
     def validate(self, row: dict[str, Any]) -> dict[str, Any]:
         if (row["plan"] == "whole_life") == bool(row.get("term")):
-            raise serializers.ValidationError({"term": "Every plan but whole life has a term."})
+            cause = "Whole life has no term. Leave it empty, or give it as the premium term."
+            raise serializers.ValidationError(
+                {"term": cause if row.get("term") else "Every plan but whole life has a term."}
+            )
         return row
 
 

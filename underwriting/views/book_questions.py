@@ -14,6 +14,7 @@ from foundation.uploads.serializers import validated_mapping
 from tabular.convert import UnknownCodesError
 from tabular.errors import AmbiguityError
 from underwriting.products.rate_books import RATE_BOOK
+from underwriting.products.rate_units import PER
 
 # What a form can carry, as text, within Django's limit on a request's fields.
 _LARGEST_KEPT = 1_500_000
@@ -30,14 +31,14 @@ class Pending:
 
     @classmethod
     def of(cls, file: File, earlier: Self) -> Self:
-        """The earlier answers stand only if it is the same file."""
+        """The earlier answers stand only for a file that had to be chosen again, for its size."""
         digest = hashlib.sha256()
         for block in file.chunks():
             digest.update(block)
         file.seek(0)
         content = base64.b64encode(file.read()).decode() if file.size <= _LARGEST_KEPT else ""
         file.seek(0)
-        same = digest.hexdigest() == earlier.digest
+        same = digest.hexdigest() == earlier.digest and not content
         return cls(digest.hexdigest(), file.name or "file", content, earlier.mapping * same)
 
     def answered(self, mapping: str) -> Self:
@@ -80,5 +81,39 @@ def answers(doubt: AmbiguityError, so_far: dict[str, Any]) -> Iterator[tuple[dic
                 yield adding("columns", field.name, value), f"It is the {field.label.lower()}"
         else:
             yield adding(part, name, value) if name else so_far | {part: value}, said
+    for heading in doubt.choices if doubt.option == "columns.rate" else ():
+        for sex, lives in (("male", "men"), ("female", "women")):
+            yield adding("columns", f"{sex}_rate", heading), f"“{heading}”, for {lives} only"
     for value in RATE_BOOK.by_name[name].choices if part == "columns" else ():
         yield adding("constants", name, value), f"{words.label(value)}, in every row"
+
+
+def given(so_far: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each answer so far, as the whole mapping without it, and its wording."""
+
+    def without(part: str, name: str) -> dict[str, Any]:
+        return so_far | {part: {key: each for key, each in so_far[part].items() if key != name}}
+
+    def label(name: str) -> str:
+        known = RATE_BOOK.by_name.get(name)
+        return (known.label if known else words.label(name)).lower()
+
+    for name, heading in so_far.get("columns", {}).items():
+        said = f"“{heading}” is the" if heading else "no column is the"
+        yield without("columns", name), f"{said} {label(name)}"
+    for name, value in so_far.get("constants", {}).items():
+        yield without("constants", name), f"the {label(name)} is {label(value)} in every row"
+    for name, unit in so_far.get("units", {}).items():
+        said = f"per {PER[unit]:,} assured" if unit in PER else f"in {unit}"
+        yield without("units", name), f"each {label(name)} is {said}"
+    for name, codes in so_far.get("values", {}).items():
+        for code, value in codes.items():
+            rest = {name: {key: each for key, each in codes.items() if key != code}}
+            yield so_far | {"values": so_far["values"] | rest}, f"“{code}” means {label(value)}"
+    for heading in so_far.get("ignore", ()):
+        others = [each for each in so_far["ignore"] if each != heading]
+        yield so_far | {"ignore": others}, f"“{heading}” is left out"
+    for name, value in so_far.items():
+        if not isinstance(value, dict | list):
+            rest = {key: each for key, each in so_far.items() if key != name}
+            yield rest, f"the {label(name)} is {value}"

@@ -93,7 +93,7 @@ class ProductForm(SurrenderForm):
     book_content = forms.hidden()
     book_mapping = forms.hidden()
     book_answer = django_forms.CharField(required=False, widget=django_forms.RadioSelect)
-    question = ""
+    question = read_as = ""
     premium_factors_half_yearly = forms.Percent("Half-yearly", "% of yearly", hint="none")
     premium_factors_quarterly = forms.Percent("Quarterly", "% of yearly", hint="none")
     premium_factors_monthly = forms.Percent("Monthly", "% of yearly", hint="none")
@@ -132,6 +132,7 @@ class ProductForm(SurrenderForm):
         try:
             basis = Basis.find(values["basis"], "basis") if "basis" in values else None
             rates = read_rate_book(file, pending.choices_made, basis.assumptions if basis else None)
+            self.read_as = "; ".join(said for _, said in book_questions.given(pending.choices_made))
         except QuestionError as asked:
             self._ask(asked.doubt, pending)
         except InputError as refusal:
@@ -149,6 +150,9 @@ class ProductForm(SurrenderForm):
         self.fields["book_answer"].widget.choices = [
             (json.dumps(mapping), said)
             for mapping, said in book_questions.answers(doubt, pending.choices_made)
+        ] + [
+            (json.dumps(mapping), f"Take back your answer that {said}")
+            for mapping, said in book_questions.given(pending.choices_made)
         ]
         self.add_error(
             None, "The product is not saved yet. Answer the question about its rate book."
@@ -227,6 +231,10 @@ def edit_product(request: HttpRequest, pk: int | None = None, copy: bool = False
     if saved := form.attempt(
         lambda data: save_product(user=user_of(request), data=data, replaces=replaces)
     ):
-        messages.success(request, f"Saved {saved}.")
+        answers = (
+            f" Its rate book was read as you answered: {form.read_as}. To answer otherwise, make a "
+            "new version and choose the file again."
+        )
+        messages.success(request, f"Saved {saved}.{answers * bool(form.read_as)}")
         return redirect("product", saved.pk)
     return render(request, "underwriting/product_form.html", {"form": form, "replaces": replaces})
