@@ -94,6 +94,11 @@ class MappingForm(forms.Form):
             if each in decided or (match and match[0].name not in given)
         ]
 
+    def _stays_a_guess(self, name: str, heading: str) -> bool:
+        """A column left as it was guessed has not been chosen over a rival yet to be found."""
+        guessed = self._upload.layout.get("columns", {}).get(name) == heading
+        return guessed and name not in self._stated.columns and self._schema.by_name[name].watched
+
     def _add_constants(self) -> None:
         for each in self._schema.fields if self._headings else ():
             given = self._stated.constants.get(each.name)
@@ -188,9 +193,9 @@ class MappingForm(forms.Form):
         mapping["ignore"] = self._ruled_out(mapping["ignore"], {*chosen, *constants})
         if both := constants.keys() & mapping["columns"].keys():
             raise InputError({GENERAL: f"Give {min(both)} a column or one value, not both."})
-        # A column that stays as it was guessed has not been chosen over a rival yet to be found.
-        for name, heading in self._upload.layout.get("columns", {}).items():
-            is_guess = name not in self._stated.columns and mapping["columns"].get(name) == heading
-            if is_guess and name in self._schema.by_name and self._schema.by_name[name].watched:
-                del mapping["columns"][name]
+        mapping["columns"] = {
+            name: heading
+            for name, heading in mapping["columns"].items()
+            if not self._stays_a_guess(name, heading)
+        }
         return {"mapping": options | mapping | {"constants": constants}}
