@@ -107,8 +107,7 @@ class Terms:
         "share", "Loan interest", "cover",
         limits=Limits(0, 0.5, "The loan's rate must be from 0 to 50% a year: 6% is 0.06."),
         column=Column(
-            "mortgage rate, mortgage interest, mortgage interest rate",
-            "For decreasing_term: the yearly rate at which the loan runs, as 0.06 or 6%.",
+            help="For decreasing_term: the yearly rate at which the loan runs, as 0.06 or 6%.",
         ),
         request=Request("For `decreasing_term`: the yearly rate at which the loan runs."),
         box=Box("Loan's interest", shown="plan=decreasing_term"),

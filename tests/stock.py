@@ -52,6 +52,8 @@ def stock(actuary, senior, make_user, upload, run_on, work):
             "check": run["checks"][0]["check"],
             "report": actuary.report(run, "csv")["id"],
         }
+        evidence = SimpleUploadedFile("scan.pdf", b"%PDF-1.7")
+        ids["evidence"] = caller.send(f"cases/{ids['draft']}/documents/", 201, file=evidence)["id"]
         ids["table_name"] = actuary.get(f"tables/{ids['table']}/")["name"]
         death = {"date": "2022-06-01", "cause": "illness", "record": True}
         senior.post(f"cases/{ids['claimed']}/claim/", death)

@@ -11,7 +11,7 @@ from tests.servers import Site
 from tests.support import lacking
 
 PASSWORD = "a synthetic pass phrase"
-WIDTHS = {"tablet": 768, "laptop": 1366}
+WIDTHS = {"phone": 390, "tablet": 820, "laptop": 1366}
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -123,7 +123,7 @@ class Desk:
             self.page.keyboard.press("Enter")
 
     def look(self, name, *, audit=True):
-        """At both widths nothing sticks out, and axe-core finds nothing serious."""
+        """At each width nothing sticks out, and axe-core finds nothing serious."""
         for size, width in WIDTHS.items():
             self.page.set_viewport_size({"width": width, "height": 800})
             assert self.page.evaluate("document.documentElement.scrollWidth") <= width, (name, size)

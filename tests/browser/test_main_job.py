@@ -18,7 +18,7 @@ def test_the_first_start_prints_a_way_in_that_works_once(site, desk_of):
     desk.look("choose-password")
     desk.fill(new_password1=PASSWORD, new_password2=PASSWORD)
     desk.press("Save and sign in")
-    desk.sees("Enter the life and the cover")
+    desk.sees("Nothing is waiting for you")
     desk.press("Sign out")
     desk.look("sign-in")
     desk.page.goto(link)
@@ -27,6 +27,7 @@ def test_the_first_start_prints_a_way_in_that_works_once(site, desk_of):
 
 def test_marxs_example_and_then_carments_table(desk_of):
     desk = desk_of("actuary", "actuary")
+    desk.press("New quote")
     desk.look("quote-empty")
     desk.page.evaluate("window.sameDocument = true")
     desk.fill(product=OWN_BASIS, table="soa:257", interest="2.5%", age="40", plan="Endowment")
@@ -48,8 +49,9 @@ def test_marxs_example_and_then_carments_table(desk_of):
 
 def test_the_quote_page_answers_marxs_three_questions(desk_of):
     desk = desk_of("junior")
+    desk.press("Quote")
     desk.fill(
-        product="A1949-52 net premiums",
+        product="A1949-52 net premiums (for study)",
         age="40",
         sum_assured="100,000",
         term="25",
@@ -66,10 +68,15 @@ def test_the_quote_page_answers_marxs_three_questions(desk_of):
     desk.fill(debt_term="5")
     desk.sees("What can do it is a debt of", "#offer-debt")
     desk.look("quote-out-of-reach")
+    desk.page.locator("#offer-debt").get_by_role("button", name="Use this").click()
+    desk.sees("3,159.33", "#offer-debt")
+    desk.page.locator("#risk").get_by_role("button", name="Use this").click()
+    desk.sees("by a schedule of 24 years", "#offer-debt")
 
 
 def test_an_error_shows_beside_its_field_and_takes_the_figures_away(desk_of):
     desk = desk_of("junior")
+    desk.press("Quote")
     desk.fill(
         product=OWN_BASIS, table="soa:257", interest="2.5", age="40", sum_assured="1000", term="25"
     )

@@ -1,13 +1,14 @@
 """Whatever users type, a PDF is made, keeps their words, and keeps them inside its margins."""
 
 import io
+import subprocess
 
 import pytest
 from pypdf import PdfReader
 
 from foundation import pdf
 from tests.published import carment_csv
-from tests.support import pdf_text
+from tests.support import lacking, pdf_text, program
 from tests.underwriting.test_cases import opened, step
 
 AWKWARD = {
@@ -37,16 +38,16 @@ def test_a_report_with_awkward_names(admin, actuary, run_on, form):
 
 
 @pytest.mark.parametrize("form", AWKWARD)
-def test_a_letter_with_awkward_names_and_addresses(admin, underwriter, form):
+def test_a_letter_with_awkward_names_and_addresses(admin, senior, form):
     name, shown = AWKWARD[form]
     address, reference = "y\n" * 249 + "z", "REF\n" + "W" * 36
     admin.call("PUT", "office/", {"name": name, "address": address}, 200)
-    path = opened(underwriter, applicant=name, address=address, reference=reference)
-    step(underwriter, path, "offer")
-    found = pages(underwriter.file(f"{path}letter/"))
+    path = opened(senior, applicant=name, address=address, reference=reference)
+    step(senior, path, "offer")
+    found = pages(senior.file(f"{path}letter/"))
     assert squeezed(f"Dear {shown},") in squeezed(found[0])
     assert squeezed(found[0]).replace(",", "").count("y" * 249 + "z") == 2
-    assert all(f"· REF {'W' * 36} Page" in page for page in found)
+    assert all(f"·REF{'W' * 36}Page" in squeezed(page) for page in found)
 
 
 def document(footer=""):
@@ -69,7 +70,30 @@ def test_a_vast_note_is_cut_and_says_so():
 def test_a_footer_stops_short_of_the_page_number():
     made = document("W" * 200 + " · REF-1")
     made.write("Synthetic")
-    footer = pages(made.finish().getvalue())[0].splitlines()[0]
+    footer = pages(made.finish().getvalue())[0].splitlines()[-1]
     # At 8 points a W is over 6 points wide, and the line has under 450.
-    assert footer.endswith("W… · REF-1 Page 1")
+    assert footer.replace(" ", "").endswith("W…·REF-1Page1of1")
     assert footer.count("W") < 75
+
+
+@pytest.mark.parametrize(
+    ("name", "language"), [("山田太郎", "zh"), ("क्षितिज शर्मा", "hi"), ("محمد عبد الله", "ar")]
+)
+def test_other_scripts_print_in_the_machines_fonts(name, language):
+    fc_list = program("fc-list", what="fontconfig")
+    if not subprocess.run([fc_list, f":lang={language}"], capture_output=True).stdout:
+        lacking(f"a font for {language}")
+    made = document()
+    made.write(name)
+    (page,) = PdfReader(made.finish()).pages
+    assert not pdf.unprintable(name)
+    assert "U+" not in page.extract_text()
+    fonts = [str(font["/BaseFont"]) for font in page["/Resources"]["/Font"].values()]
+    assert [font for font in fonts if "SourceSans" not in font]
+
+
+def test_text_is_never_markup():
+    made, text = document(), '#read("layout.typ") $x$ *b* <label> @ref // not a comment'
+    made.write(text)
+    made.table([[text]], [1], header=False)
+    assert pdf_text(made.finish().getvalue()).count(text) == 2

@@ -11,7 +11,7 @@ from bases.basis import ready
 from bases.readers import catalogue
 from tests import plain
 from tests.support import pdf_text, workbook
-from underwriting.models import Event, PersonalDetails
+from underwriting.models import Event, PersonalDetails, Thresholds
 
 CASE = {
     "applicant": "Synthetic Zoë Παπαδοπούλου-Иванова",
@@ -57,6 +57,11 @@ def accepted(api, **changes):
     return path
 
 
+@pytest.fixture(autouse=True)
+def old_starts_are_allowed(db):
+    Thresholds.objects.create(backdating_days=36_600)
+
+
 @pytest.fixture
 def office(admin):
     admin.call("PUT", "office/", {"name": "Synthetic Life <Office> & Co"}, 200)
@@ -67,7 +72,7 @@ def test_from_referral_to_a_claim_and_a_valuation_by_rest_alone(
 ):
     path = opened(underwriter, sum_assured=800000)
     assert underwriter.get(path)["rating"] == {"multiple": 2}
-    assert "above your limit" in step(underwriter, path, "offer", 403)["errors"]["request"][0]
+    assert "above the limit" in step(underwriter, path, "offer", 403)["errors"]["request"][0]
     step(underwriter, path, "refer")
     underwriter.get(f"{path}letter/", 409)
     step(underwriter, path, "approve", 403)
@@ -325,10 +330,10 @@ def test_the_cost_of_lifting_or_reducing_a_debt(underwriter):
     assert underwriter.post(f"{path}review/", free)["net_cost"] == approx(0, abs=0.011)
 
 
-def test_a_script_that_the_font_lacks_is_reported(underwriter, office):
-    path = opened(underwriter, applicant="Synthetic 山田")
+def test_a_character_that_no_font_has_is_reported(underwriter, office):
+    path = opened(underwriter, applicant="Synthetic \U0010fffd")
     step(underwriter, path, "offer")
-    assert "山田" in underwriter.get(f"{path}letter/", 409)["errors"]["applicant"][0]
+    assert "\U0010fffd" in underwriter.get(f"{path}letter/", 409)["errors"]["applicant"][0]
 
 
 def test_the_worklist_searches_filters_and_exports(underwriter):

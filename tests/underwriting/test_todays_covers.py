@@ -221,6 +221,20 @@ def test_the_suggested_debt_follows_the_extra_deaths():
     assert extra == approx([1000 * n * TABLE.ultimate[40 + t] for t, n in enumerate([3, 1, 1, 0])])
 
 
+@pytest.mark.parametrize(
+    "base", [LAYERED, MARX, MORTGAGE | {"rating": {"additive_by_year": [3, 1]}}]
+)
+def test_the_suggested_debt_gives_a_standard_lifes_reserves(base):
+    suggested, standard = options(base).suggested.quote, quote(base | {"rating": {}})
+    reserves = [float(row.reserve) for row in standard.schedule]
+    assert [float(row.reserve) for row in suggested.schedule] == approx(reserves, abs=0.5)
+
+
+def test_a_flat_extras_last_entry_ends_with_the_premiums():
+    found = quote(MARX | {"premium_term": 2, "rating": {"flat_extra_by_year": [10, 5, 2]}})
+    assert (found.flat_extra_years, found.schedule[2].premium) == (2, 0)
+
+
 def test_a_wait_is_offered_beside_the_others():
     *usual, solved = options(FUNERAL | {"waiting": {"refund": 1}}).offers
     assert [offer.kind for offer in (*usual, solved)] == ["extra_premium", "debt", "mix", "waiting"]
@@ -289,7 +303,7 @@ def test_a_typed_rating_with_two_readings_is_asked_about_on_every_page(text, act
     with pytest.raises(Exception, match=r"^Is ") as question:
         written.multiple(text, "typed")
     pages = [
-        client.post("/", life | {"multiple": text}),
+        client.post("/quote/", life | {"multiple": text}),
         client.post(
             "/cases/new/", life | {"applicant": "A", "amount_0": text, "kind_0": "extra_mortality"}
         ),
@@ -297,6 +311,6 @@ def test_a_typed_rating_with_two_readings_is_asked_about_on_every_page(text, act
         client.post("/explorer/", {"multiple": text}),
     ]
     assert [str(question.value) in page.content.decode() for page in pages] == [True] * 4
-    page = client.post("/", life | {"multiple": "d"}).content.decode()
+    page = client.post("/quote/", life | {"multiple": "d"}).content.decode()
     assert "+100%, twice standard, Table D" in page
     assert "3,462.55" in page

@@ -79,6 +79,9 @@ def test_every_method_agrees_with_plain_loops(upload, run_on, results_of):
         ({"waiting_months": 301}, "waiting_months"),
         ({"waiting_months": 24, "refund": 1, "office_premium": None}, "office_premium"),
         ({"waiting_months": 24, "refund": 1, "office_premium": 60000}, "refund"),
+        ({"multiple": 2, "multiple_years": 5, "tapering": "yes"}, "tapering"),
+        ({"multiple_by_year": "+150%;50%"}, "multiple_by_year"),
+        ({"frequency": "Single"}, "frequency"),
         ({"refund": 1}, "waiting_months"),
         ({"instalment": 300, "frequency": "weekly"}, "frequency"),
     ],
@@ -87,3 +90,12 @@ def test_a_bad_row_names_its_column(actuary, upload, cells, column):
     portfolio = upload(file_of([ROW, ROW | cells]))
     problems = actuary.get(f"portfolios/{portfolio['id']}/problems/")["results"]
     assert [(each["row"], each["column"]) for each in problems] == [(3, column)]
+
+
+def test_a_list_goes_through_the_movement_and_fackler(actuary, run_on, work):
+    rows = [ROW | {"multiple_by_year": [3, 2, 2, 1.5], "additive_by_year": None}]
+    opening = run_on(file_of(rows), **BASIS)
+    later = file_of([rows[0] | {"duration": 3}])
+    closing = run_on(later, **BASIS, checks=["fackler"], previous=opening["id"])
+    assert closing["checks"][0]["agrees"]
+    assert actuary.report(closing, "movement", previous=opening["id"])["status"] == "done"

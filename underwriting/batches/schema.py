@@ -23,7 +23,7 @@ CASES = Schema(
             choices=dict.fromkeys(SOLVES, ""),
         ),
         Field("premium", "Target premium", "money", "budget", "What the client can pay in a year."),
-        columns.FREQUENCY,
+        columns.FREQUENCY_AS_TEXT,
         Field(
             "instalment", "Target instalment", "money", help="What the client can pay each time."
         ),

@@ -1,5 +1,6 @@
 """What a worker does for a batch."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -92,6 +93,7 @@ def _offers(
     row = {name: value for name, value in row.items() if not _means_none(name, value, row)}
     for name in row.keys() & {"debt_cover", *LISTS}:
         row[name] = _listed(name, row[name])
+    remark = _settle_frequency(row, product)
     nested: dict[str, dict[str, Any]] = {"rating": {}, "debt": {}}
     for name in row.keys() & REQUEST_NAMES.keys():
         group, _, inner = REQUEST_NAMES[name].partition(".")
@@ -107,11 +109,26 @@ def _offers(
     if "solve" not in row and has_target and debt.get("fraction"):
         values["solve"] = "term"
     if "solve" in row or debt.get("fraction") or debt.keys() & {"cover", "months"}:
-        yield _result("As asked", answer(proposal, values))
+        yield _result("As asked", answer(proposal, values), remark)
         return
     for offer in Comparison(proposal, values).offers():
         reason = {"offer": offer.title, "status": "not possible", "cause": offer.reason}
-        yield _result(offer.title, offer.quote) if offer.quote else reason
+        yield _result(offer.title, offer.quote, remark) if offer.quote else reason
+
+
+def _settle_frequency(row: dict[str, Any], product: Product) -> str:
+    """One that cannot be quoted gives the yearly premium and a remark, unless a target needs it."""
+    if not (code := row.pop("frequency", "")):
+        return ""
+    if re.search(columns.SINGLE, code):
+        if row.get("premium_term") != 1:
+            raise InputError({"frequency": columns.SINGLE_NEEDS_A_TERM})
+        return ""
+    named = columns.FREQUENCY.choice_named(code)
+    if named in ("yearly", *product.premium_factors) or "instalment" in row:
+        row["frequency"] = named or code
+        return ""
+    return f"The product has no “{code[:40]}” premiums, so this is the yearly one."
 
 
 def _on_sale(product: Product) -> Product:
@@ -140,18 +157,17 @@ def _listed(name: str, text: str) -> list[float] | None:
         raise InputError({name: str(error)}) from None
 
 
-def _result(title: str, quote: Quote) -> dict[str, Any]:
+def _result(title: str, quote: Quote, remark: str) -> dict[str, Any]:
     debt = {f"debt_{name}": value for name, value in vars(quote.debt).items()} if quote.debt else {}
     assert quote.stages
     assert quote.life_expectancy
     later = (
-        f"{words.money(stage.instalment)} in years {stage.from_year} to {stage.to_year}"
-        for stage in quote.stages[1:]
+        f"{words.money(stage.instalment)} from year {stage.from_year}" for stage in quote.stages[1:]
     )
     said = {
         "offer": title,
         "status": "quoted",
-        "notes": " ".join(quote.warnings + quote.notes_for(actuary=False)),
+        "notes": " ".join([remark, *quote.warnings, *quote.notes_for(actuary=False)]).strip(),
         "later_premiums": "; ".join(later) or None,
         "waiting_months": debt.get("debt_months"),
         "refund": debt.get("debt_refund"),

@@ -11,6 +11,8 @@ from rest_framework import serializers
 from actuarial import InputError
 from actuarial.by_year import remaining
 from foundation import fields, words
+from tabular.errors import ReadError
+from tabular.keywords import spelt
 from underwriting.terms import written
 from underwriting.terms.ratings import DEBITS, LISTS, Rating
 
@@ -30,6 +32,17 @@ class ImpairmentSerializer(fields.Strict):
     tapering = serializers.BooleanField(
         required=False, help_text="It falls by equal steps to nothing, over its years."
     )
+
+    def to_internal_value(self, data: Any) -> Any:
+        """In per cent, the amount may also be written as any rating is, such as "Table D"."""
+        if isinstance(data, Mapping) and isinstance(data.get("amount"), str):
+            kind = spelt(data.get("kind") or "extra_mortality", KINDS)
+            try:
+                if kind == "extra_mortality":
+                    data = {**data, "amount": written.extra(data["amount"], "extra")}
+            except ReadError as error:
+                raise serializers.ValidationError({"amount": [str(error)]}) from None
+        return super().to_internal_value(data)
 
     def validate(self, row: dict[str, Any]) -> dict[str, Any]:
         if row["kind"] == "added_years" and (row["years"] or row["amount"] % 1):

@@ -146,6 +146,8 @@ class OfferLetter(Letter):
         each = EACH_PAYMENT[frequency]
         period = "for life" if self.for_life and not later else f"for {words.years(first.to_year)}"
         text = f"You pay {self.amount(first.instalment)} {each} {period}"
+        if first.to_year == 1:
+            text = f"In year 1 you pay {self.amount(first.instalment)} {each * (frequency != 'yearly')}".strip()
         if years == 1:
             text = f"You pay a single premium of {self.amount(quote.premium)}"
         if frequency != "yearly":
@@ -153,7 +155,10 @@ class OfferLetter(Letter):
         text += "."
         if quote.extra_premium > 0:
             once = "" if years == 1 else " a year"
-            text += f" That is {self.amount(quote.extra_premium)}{once} above our standard premium."
+            that = "That" if frequency == "yearly" else "Paid yearly, that"
+            text += (
+                f" {that} is {self.amount(quote.extra_premium)}{once} above our standard premium."
+            )
         for stage in later:
             span = f"In years {stage.from_year} to {stage.to_year}"
             if self.for_life and stage.to_year == years:
@@ -188,7 +193,9 @@ class OfferLetter(Letter):
             return (
                 f"Waiting period endorsement. If the life assured dies within "
                 f"{words.months(debt.months)} of the start of cover, and not by accident, the sum "
-                f"assured is not paid. In its place we pay {_refund(quote)}."
+                f"assured is not paid."
+                + f" In its place we pay {_refund(quote)}."
+                * bool(debt.refund)
             )
         owed = [row.debt for row in quote.schedule[: debt.term]]
         course = f"is {self.amount(owed[0])} in each of those years"

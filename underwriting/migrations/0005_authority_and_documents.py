@@ -1,9 +1,14 @@
+from importlib import import_module
+
 import django.core.serializers.json
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
 import foundation.storage.models
+
+# SQLite remakes the table of cases to add a column, and refuses while a trigger names that table.
+_triggers = import_module("underwriting.migrations.0002_history_is_append_only")
 
 
 class Migration(migrations.Migration):
@@ -13,6 +18,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.RunPython(_triggers.remove, _triggers.add),
         migrations.CreateModel(
             name="Document",
             fields=[
@@ -211,4 +217,5 @@ class Migration(migrations.Migration):
                 to=settings.AUTH_USER_MODEL,
             ),
         ),
+        migrations.RunPython(_triggers.add, _triggers.remove),
     ]

@@ -42,6 +42,7 @@ class Year:
     extended_endowment: Decimal | None = None
     deaths_per_mille: Annotated[float | None, "Of such lives at the year's start."] = None
     extra_deaths_per_mille: Annotated[float | None, "Above a standard life's."] = None
+    debt_needed: Annotated[float | None, "The share of the cover that pays for those."] = None
 
     @property
     def cover(self) -> Decimal:

@@ -112,19 +112,20 @@ class Comparison:
             debt["months"] = usual.months
         else:
             return []
-        return [self._offer("waiting", "Waiting period", question | {"debt": debt})[0]]
+        if not proposal.longest_debt:
+            return []
+        found = self._offer("waiting", "Waiting period", question | {"debt": debt})[0]
+        return [] if found.quote and not found.quote.debt else [found]
 
     def suggested(self) -> Option | None:
-        """The debt that is largest when the extra share of deaths is, at the standard premium."""
+        """The debt that pays for each year's extra deaths, and so for the standard premium."""
         proposal = self._proposal
-        shares = risk.extra_share(proposal)[: proposal.longest_debt]
+        shares = risk.debt_needed(proposal)[: proposal.longest_debt]
         if self._no_debt_because or not shares.max(initial=0) > 1e-4:
             return None
         weights = np.trim_zeros((shares / shares.max()).round(4), "b")
         debt: dict[str, Any] = {"shape": SCHEDULE, "cover": (1 - weights).round(4).tolist()}
-        if (weights == 1).all():
-            debt = {"shape": "level", "term": len(weights)}
-        if debt["shape"] not in proposal.conditions.shapes:
+        if SCHEDULE not in proposal.conditions.shapes:
             return None
         question = {"solve": "fraction", "debt": debt, "extra_premium": 0}
         try:

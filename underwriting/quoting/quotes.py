@@ -171,6 +171,7 @@ def _schedule(proposal: Proposal, contract: Contracts, premium: Decimal) -> list
     debts = map(cents, (contract.debt[:, 0] * amount).tolist())
     reserves = map(cents, (net_level(contract).terminal[1:, 0] * amount).tolist())
     deaths, extra_deaths = (each.round(6).tolist() for each in risk.deaths_per_mille(proposal))
+    needed = risk.debt_needed(proposal).round(6).tolist()
     rows = [
         Year(
             year=t + 1,
@@ -180,6 +181,7 @@ def _schedule(proposal: Proposal, contract: Contracts, premium: Decimal) -> list
             premium=level * (t < paying) + proposal.flat_extras[t],
             deaths_per_mille=deaths[t],
             extra_deaths_per_mille=extra_deaths[t],
+            debt_needed=needed[t],
         )
         for t, (face, debt, reserve) in enumerate(zip(faces, debts, reserves, strict=True))
     ]

@@ -10,6 +10,7 @@ from underwriting.quoting.answers import Expectancy, Year
 from underwriting.quoting.proposal import Proposal
 from underwriting.quoting.solving import Debt
 from underwriting.terms import written
+from underwriting.terms.ratings import Rating
 
 _MOST_YEARS_ADDED = 60
 
@@ -54,14 +55,28 @@ def life_expectancy(proposal: Proposal) -> Expectancy:
 def understood(proposal: Proposal) -> str:
     if "life_expectancy" not in proposal.rating.stated:
         return proposal.rating.understood
-    multiple = round(proposal.rating_terms["multiple"], 2)
-    return f"{proposal.rating.understood}, which is about {written.understood(multiple)}"
+    stated = dict(proposal.rating.stated)
+    expected = Rating({"life_expectancy": stated.pop("life_expectancy")})
+    multiple = written.understood(round(proposal.rating_terms["multiple"], 2))
+    return f"{expected}, which is about {multiple}" + (f"; {Rating(stated)}" if stated else "")
 
 
-def extra_share(proposal: Proposal) -> Floats:
-    """Of each year's deaths. A debt of just that share leaves a standard life's cost of claims."""
+def debt_needed(proposal: Proposal) -> Floats:
+    """The share of each year's cover that pays for that year's extra deaths.
+
+    It is ``(1 − q°/q)·(c − V°)/c``, for cover c, and a standard life's rate q° and reserve V°. With
+    just that debt, a rated life has the standard premium and the standard reserves.
+    """
     deaths, extra = deaths_per_mille(proposal)
-    return np.divide(extra, deaths, out=np.zeros_like(deaths), where=extra > 0)
+    face, at_risk = proposal.rated.face[:, 0], _at_risk(proposal)
+    cost = extra * np.pad(at_risk, (0, len(face) - len(at_risk)))
+    return np.divide(cost, deaths * face, out=np.zeros_like(cost), where=(cost > 0) & (face > 0))
+
+
+def _at_risk(proposal: Proposal) -> Floats:
+    """A standard policy's cover less its reserve."""
+    contract, years = proposal.standard, min(proposal.rated.years, proposal.standard.years)
+    return contract.face[:years, 0] - net_level(contract).terminal[1 : years + 1, 0]
 
 
 def equivalent_years(proposal: Proposal) -> float | None:
@@ -91,9 +106,7 @@ def share_after(proposal: Proposal, years: int) -> float:
     Year t's part is its extra deaths times the standard policy's sum at risk.
     """
     rated, standard, reaching = _rates(proposal)
-    contract, n = proposal.standard, len(rated)
-    at_risk = contract.face[:n, 0] - net_level(contract).terminal[1 : n + 1, 0]
-    extra = np.maximum(reaching * (rated - standard) * at_risk, 0)
+    extra = np.maximum(reaching * (rated - standard) * _at_risk(proposal), 0)
     return float(extra[years:].sum() / extra.sum()) if extra.sum() > 0 else 0.0
 
 

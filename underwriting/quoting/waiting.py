@@ -50,6 +50,8 @@ def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> 
             "An accident in the waiting period is paid in full. The price allows nothing for "
             "that, since no accident rate is given."
         )
+    if refund and proposal.payments.a_year > 1:
+        notes.append("The refunds by year are those of a client who pays yearly.")
     if months % 12:
         notes.append(
             "Where a wait ends within a year, the figures by year show that year's average."

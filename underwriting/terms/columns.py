@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -112,13 +113,17 @@ FREQUENCY = Field(
     "payment frequency, premium mode, payment mode, prem freq",
     "yearly, half_yearly, quarterly or monthly. Empty is yearly.",
     choices={
-        "yearly": "annual, annually, a, y, single",
+        "yearly": "annual, annually, a, y",
         "half_yearly": "semi-annual, semi-annually, half, h, hy, sa",
         "quarterly": "q, qly",
         "monthly": "m, mly, mthly",
     },
     blanks=NOT_APPLICABLE,
 )
+# As text, so that an office's own codes matter only in a row that relies on them.
+FREQUENCY_AS_TEXT = replace(FREQUENCY, kind="text", choices={})
+SINGLE = r"(?i)^(single( premium)?|sp)$"
+SINGLE_NEEDS_A_TERM = "A single premium needs a premium term (premium_term) of 1."
 RATING_OR_DEBT = (
     r"\b(rat(ing|ed)|debts?|liens?|extra|sub ?standard|load(ing|ed)?|mort(ality)?|mult\w*|table"
     r"|impair\w*|em|debits?|mille|uw|underwriting|risk class|rate ?up|add(ed|itive)|contingent"

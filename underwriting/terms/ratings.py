@@ -128,7 +128,7 @@ class Rating:
     def flat_extras(self, premium_term: int) -> list[float]:
         """Per 1,000, for each year in which there may be one. A list goes on with the premiums."""
         if listed := self.lists.get("flat_extra_per_mille"):
-            return [*listed, *[listed[-1]] * (premium_term - len(listed))]
+            return [*listed[:-1], *[listed[-1]] * (premium_term - len(listed) + 1)]
         part = self.parts.get("flat_extra_per_mille")
         return [part.amount] * (part.years or premium_term) if part else []
 

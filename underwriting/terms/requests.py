@@ -72,6 +72,8 @@ def request_field(name: str) -> serializers.Field:
                 error_messages={"empty": "A list needs at least one figure."},
                 **options,
             )
+        case "share" if field.limits and field.limits.most < 1:
+            return fields.Ratio(**options)
         case "months":
             return fields.Whole(min_value=1, max_value=12 * 150, **options)
         case "years":

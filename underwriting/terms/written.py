@@ -112,6 +112,12 @@ def by_year(text: str, holds: Holds | None) -> list[float]:
         cells = [re.sub(r"^([-+]?\d+),(\d{1,2}|\d{4,})(?!\d)", r"\1.\2", cell) for cell in cells]
     if any(re.search(r",|\d\s+[-+\d]", cell) for cell in cells):
         raise ReadError("Put a semicolon between the years, and write decimals with a point.")
+    if holds == "multiple" and any(cell[0] in "+-−" for cell in cells):
+        for cell in cells:
+            if re.fullmatch(r"(\d{1,2}(\.\d*)?|100) ?%", cell):
+                raise ReadError(
+                    f"Beside extras, is {cell} an extra too? Write +{cell}, or a multiple."
+                )
     return [multiple(cell, holds) if holds else _per_mille(cell) for cell in cells]
 
 

@@ -77,15 +77,13 @@ def _risk(
 ) -> dict[str, Any]:
     """The extra deaths beside each debt. Both are shares, so a debt can be seen to cover them."""
     schedule = next(iter(quotes.values())).schedule
-    extra = [
-        max(row.extra_deaths_per_mille or 0, 0) / (row.deaths_per_mille or 1) for row in schedule
-    ]
+    extra = [row.debt_needed or 0 for row in schedule]
     if not any(extra) or not schedule[0].cover:
         return {}
     series = _in_colour({name: _withheld(q) for name, q in quotes.items() if q.debt}, colours)
-    series["Extra deaths, as a share of all deaths"] = charts.steps(extra)
+    series["The cost of the extra deaths"] = charts.steps(extra)
     chart = charts.lines(
-        "The extra deaths, and the share of a claim that each debt takes",
+        "The extra deaths beside each debt, as shares of a claim",
         series,
         x_title="Years from the start",
         y_format=words.percent,

@@ -1,5 +1,6 @@
 """The quote page."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -95,6 +96,11 @@ def quote(request: HttpRequest) -> HttpResponse:
 
 
 def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
+    titles = {"mix": "What the client can pay"} if form.cleaned_data["premium"] else {}
+    if found.no_debt_because and (only := found.offers[0].quote):
+        titles["extra_premium"] = "The usual wait" if only.debt else "Full cover"
+    named = [replace(offer, title=titles.get(offer.kind, offer.title)) for offer in found.offers]
+    found = replace(found, offers=named)
     offers = {offer.kind: offer for offer in found.offers}
     full = offers["extra_premium"].quote
     assert full

@@ -35,6 +35,7 @@ def fingerprints(rows: pl.DataFrame) -> Hashes:
         column = rows[name]
         text = column.dtype in (pl.String, pl.Enum)
         usual = {"debt_shape": "linear", "paid_up": "no"}.get(name) if text else _USUAL.get(name)
+        usual = None if column.dtype == pl.List else usual
         stated = column.is_not_null() if usual is None else (column != usual).fill_null(False)
         seed = sum(ord(letter) << (n % 32) for n, letter in enumerate(name))
         found += (column.cast(pl.String) if text else column).hash(

@@ -6,6 +6,7 @@ import polars as pl
 
 from actuarial.checks import LOAN_NEEDED
 from actuarial.mortality import OLDEST_AGE
+from underwriting.terms.columns import SINGLE, SINGLE_NEEDS_A_TERM
 from underwriting.terms.ratings import TEMPORARY_IN_A_LIST
 
 # The field at fault, which rows, and why.
@@ -14,10 +15,14 @@ Rule = tuple[str, pl.Series | pl.Expr, str]
 
 def rules(names: list[str], col: Callable[[str], pl.Expr]) -> Iterator[Rule]:
     """``col`` gives nulls for a column that the file lacks."""
-    if {"temporary_extra_mortality", "temporary_years"} & {*names}:
+    if {"temporary_extra_mortality", "temporary_years", "tapering"} & {*names}:
         yield from _temporary(col)
     lacks_rate = (col("plan") == "decreasing_term") & col("loan_interest").is_null()
     yield "loan_interest", lacks_rate, LOAN_NEEDED
+    if "frequency" in names:
+        paying = col("paid_up").cast(pl.String).ne_missing("yes")
+        single = pl.col("frequency").str.contains(SINGLE) & col("premium_term").ne_missing(1)
+        yield "frequency", single & paying, SINGLE_NEEDS_A_TERM
     months = col("waiting_months").fill_null(0)
     if "debt_shape" in names:
         named = pl.col("debt_shape") == "waiting"
@@ -44,5 +49,7 @@ def _temporary(col: Callable[[str], pl.Expr]) -> Iterator[Rule]:
         extra.is_null() & (years != 0),
         "The temporary extra has years but no size. Give 0 if there is none.",
     )
+    idle = (col("tapering").cast(pl.String) == "yes") & (extra.fill_null(0) == 0)
+    yield "tapering", idle, "Only temporary_extra_mortality can taper, and this row has none."
     listed = (extra != 0) & col("multiple_by_year").is_not_null()
     yield "temporary_extra_mortality", listed, TEMPORARY_IN_A_LIST

@@ -1,7 +1,6 @@
 """The columns of a policy file. docs/files.md and the upload page are written from these."""
 
-from dataclasses import replace
-
+from actuarial.fields import NOT_APPLICABLE
 from actuarial.terms import TERMS
 from tabular.schema import Field, Schema
 from underwriting.terms import columns
@@ -58,13 +57,14 @@ CORE = (
         "annualized premium",
         "Yearly, for one policy, without any flat extra.",
     ),
-    # As text, so that an office's own codes matter only in a row that relies on them.
-    replace(columns.FREQUENCY, kind="text", choices={}),
-    _money(
+    columns.FREQUENCY_AS_TEXT,
+    Field(
         "instalment",
         "Instalment",
+        "money",
         "installment",
         "Each payment. With frequency, it gives the office premium of a row that has none.",
+        blanks=NOT_APPLICABLE,
     ),
     *map(columns.column, ("sex", "smoker")),
     *columns.columns("rating", less=FIELDS.keys() - {*TERMS, *TEMPORARY}),

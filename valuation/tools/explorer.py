@@ -2,6 +2,7 @@
 
 import csv
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.records import Options
 from tabular.schema import ColumnMapping
+from tabular.typed import amount
 from valuation.engine.options import RunOptions
 from valuation.engine.prepare import prepare
 from valuation.engine.settings import Settings
@@ -30,9 +32,17 @@ from valuation.tools.projection import Projection, by_year
 from valuation.tools.trace import TIMES
 
 
+class _Cell(serializers.CharField):
+    """A list by year may be given as a list."""
+
+    def to_internal_value(self, data: Any) -> str:
+        joined = ";".join(map(str, data[:200])) + ";" if isinstance(data, list) else data
+        return super().to_internal_value(joined)
+
+
 class ExploreSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     policy = fields.Dict(
-        child=serializers.CharField(allow_blank=True, allow_null=True, max_length=2000),
+        child=_Cell(allow_blank=True, allow_null=True, max_length=2000),
         help_text="Columns of a policy file, such as `plan`, `issue_age` and `sum_assured`.",
     )
     methods = fields.List(
@@ -54,6 +64,8 @@ def explore(data: Any) -> list[Projection]:
         raise InputError({f"policy.{unknown[0]}": "This is not one of the policy's terms."})
     if missing := [name for name in ("plan", "issue_age", "sum_assured") if name not in typed]:
         raise InputError({f"policy.{name}": "This is needed." for name in missing})
+    with suppress(ReadError):  # The file's reader says what is wrong with it.
+        typed["sum_assured"] = str(amount(typed["sum_assured"]))
     row = _read({"policy_id": "1", **typed, "duration": typed.get("extended_from", "0")})
     found = []
     for name in dict.fromkeys(values["methods"]):
