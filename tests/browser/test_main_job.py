@@ -61,7 +61,7 @@ def test_the_quote_page_answers_marxs_three_questions(desk_of):
     desk.look("quote")
     desk.fill(debt_shape="Falling like a sinking fund", premium="3,340", debt_fraction="40")
     desk.sees("A debt of 40% must run for 18 years")
-    desk.sees("For 3,340.00: a debt of")
+    desk.sees("For 3,340.00 a year: a debt of")
     desk.open("Debt only: the working")
     desk.sees("Marx (5)")
     desk.look("quote-working")
