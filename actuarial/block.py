@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.basis import Basis
-from actuarial.checks import require_valid
+from actuarial.checks import before_alteration, raise_faults, require_valid
 from actuarial.contracts import Contracts
 from actuarial.errors import InputError
 from actuarial.grouping import like_rows
@@ -70,6 +70,8 @@ class Block:
         durations = np.broadcast_to(duration, size)
         if size and (durations.dtype.kind not in "iu" or durations.min() < 0):
             raise InputError({"duration": "A duration is a whole number of years, from 0."})
+        if (early := before_alteration(policies, durations)).rows.any():
+            raise_faults([early])
         share = TIMINGS[timing](np.broadcast_to(np.asarray(elapsed, dtype=np.float64), size))
         if ((compact(share) < 0) | (compact(share) > 1)).any():
             raise InputError({"elapsed": "The share of the year gone must be from 0 to 1."})

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from actuarial import covers, specials
-from actuarial.arrays import Bools, Floats, compact
+from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.basis import Basis
 from actuarial.errors import InputError
+from actuarial.fields import NOT_GIVEN
 from actuarial.mortality import OLDEST_AGE
 from actuarial.policies import Policies
 from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS, TERMS
@@ -78,7 +79,11 @@ def _declared_limits(policies: Policies) -> Iterator[Fault]:
         if not (limits := field.limits):
             continue
         if name not in BY_YEAR:
-            yield rule(name, ~limits.hold(compact(getattr(policies, name))), limits.refusal)
+            figures = compact(getattr(policies, name))
+            outside = ~limits.hold(figures)
+            if field.default == NOT_GIVEN:
+                outside &= figures != NOT_GIVEN
+            yield rule(name, outside, limits.refusal)
         elif policies.has(name):
             yield rule(name, policies.by_year(name).is_outside(limits), limits.refusal)
 
@@ -174,27 +179,52 @@ def _special_rules(policies: Policies) -> Iterator[Fault]:
             & policies.has_plan("whole_life"),
             "On a whole-life policy, say after how many years the survival bonus is paid.",
         )
-    if policies.has("paid_up") or policies.has("extended_from"):
+    if policies.has("paid_up") or policies.any_extended:
         yield from _paid_up_rules(policies)
+    if policies.any_extended:
+        yield from _extension_rules(policies)
+    if policies.has("altered_reserve"):
+        yield rule("altered_reserve", ~np.isfinite(policies.altered_reserve), "This is no amount.")
 
 
 def _paid_up_rules(policies: Policies) -> Iterator[Fault]:
-    extended = policies.extended_from > 0
     yield rule(
         "return_years",
         ~policies.pays_premiums & (policies.return_years > 0),
         "Premiums cannot be returned on a paid-up policy or on extended term.",
     )
+
+
+def _extension_rules(policies: Policies) -> Iterator[Fault]:
+    start, until = policies.extended_from, policies.extended_until
+    for_life = policies.has_plan("whole_life")
     yield rule(
-        "extended_from",
-        extended & policies.has_plan("pure_endowment"),
-        "A pure endowment has no cover to extend.",
+        "cash_value",
+        (start > 0) & (until == 0) & (policies.cash_value == 0),
+        "Extended term needs extended_until, or the cash value that bought it.",
     )
+    for name in ("extended_from", "extended_until"):
+        uncovered = (getattr(policies, name) > 0) & policies.has_plan("pure_endowment")
+        yield rule(name, uncovered, "A pure endowment has no cover to extend.")
     yield rule(
         "survival_bonus",
-        extended & (policies.survival_bonus > 0),
+        policies.is_extended & (policies.survival_bonus > 0),
         "On extended term, the value of a survival bonus belongs in the cash value.",
     )
+    yield rule("extended_until", (until > 0) & (until < start), "This is before extended_from.")
+    late = until > np.where(for_life, OLDEST_AGE + 1, policies.term)
+    yield rule("extended_until", late, "This falls after the policy's end.")
+    yield rule(
+        "extended_endowment",
+        (policies.extended_endowment > 0) & for_life,
+        "A whole-life policy has no maturity amount.",
+    )
+
+
+def before_alteration(policies: Policies, duration: Ints) -> Fault:
+    """The terms before an alteration are not known, so nothing can be valued then."""
+    early = (duration >= 0) & (duration < policies.altered_at)
+    return rule("altered_at", early, "This is later than the policy's duration.")
 
 
 def _age_rules(policies: Policies, basis: Basis) -> Iterator[Fault]:
@@ -239,7 +269,7 @@ def _table_end_rules(policies: Policies, last_age: int) -> Iterator[Fault]:
     if policies.has("waiting_months"):
         too_long = whole_life & (covers.years_waiting(policies.waiting_months) >= years_left)
         yield Fault("waiting_months", too_long, at_most("a whole-life wait", spare=1))
-    for name, spare in (("survival_bonus_term", 0), ("extended_from", 1)):
+    for name, spare in (("survival_bonus_term", 0), ("extended_from", 1), ("altered_at", 1)):
         if policies.has(name):
             late = getattr(policies, name) > policies.years_of_cover(last_age) - spare
             yield rule(name, late, "This falls after the policy's end.")

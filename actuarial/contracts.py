@@ -157,26 +157,37 @@ class Contracts:
         return benefit
 
     @cached_property
+    def _extended_face(self) -> Floats:
+        return np.maximum(self._benefits_granted - self.policies.loan, 0)
+
+    @cached_property
     def extension(self) -> specials.Extension | None:
-        """What the cash values buy, if any policy is on extended term."""
-        if not self.policies.has("extended_from"):
+        """None unless some policy is on extended term."""
+        if not self.policies.any_extended:
             return None
-        return specials.extend(
-            cash=self.policies.cash_value,
-            start=self.policies.extended_from,
+        return specials.extension_of(
+            self.policies,
             term=self.term,
-            face=np.maximum(self._benefits_granted - self.policies.loan, 0),
+            face=self._extended_face,
             q=self.q,
             discount=self.basis.discount,
         )
+
+    @cached_property
+    def ends(self) -> Floats:
+        """The time from issue, in years, after which each policy can pay nothing more."""
+        if not self.extension:
+            return self.term.astype(np.float64)
+        runs_out = self.policies.is_extended & (self.extension.pure_endowment == 0)
+        return np.where(runs_out, self.policies.extended_from + self.extension.years, self.term)
 
     @cached_property
     def death_benefit(self) -> Floats:
         """``b_(t+1)``: the average claim. Accidents, at rate r, waive the debt on r/q of them."""
         if not self.extension:
             return self._benefits_granted
-        extended = self.policies.extended_from > 0
-        return np.where(extended, self.extension.cover, self._benefits_granted)
+        cover = self.extension.share * self._extended_face
+        return np.where(self.policies.is_extended, cover, self._benefits_granted)
 
     @cached_property
     def maturity(self) -> Floats:
@@ -184,10 +195,11 @@ class Contracts:
         policies = self.policies
         paid = policies.at_maturity + policies.bonus * ~policies.is_term_cover
         if self.extension:
-            paid = np.where(policies.extended_from > 0, self.extension.pure_endowment, paid)
+            paid = np.where(policies.is_extended, self.extension.pure_endowment, paid)
             last_claim = self.death_benefit[self.term - 1, self.each]
-            extended_for_life = (policies.extended_from > 0) & policies.has_plan("whole_life")
-            paid = np.where(extended_for_life, last_claim, paid)
+            paid = np.where(
+                policies.is_extended & policies.has_plan("whole_life"), last_claim, paid
+            )
         return paid
 
     @cached_property
@@ -269,6 +281,14 @@ class Contracts:
     def net_premium(self) -> Floats:
         """``P = B_0/ä_0``, for each policy. It is the first premium, where premiums step."""
         return self.charged.benefits[0] * self.policies.pays_premiums / self.annuity_due[0]
+
+    @cached_property
+    def altered_premium(self) -> Floats:
+        """``P' = (B_a - R)/ä_a`` for a policy altered at a, or 0 if no premium is left to pay."""
+        at = self.policies.altered_at
+        unfunded = self.benefits[at, self.each] - self.policies.altered_reserve
+        annuity = self.annuity_due[at, self.each]
+        return np.divide(unfunded, annuity, out=np.zeros_like(unfunded), where=annuity > 0)
 
     @cached_property
     def paid_up_value(self) -> Floats:

@@ -11,31 +11,33 @@ import numpy as np
 
 from actuarial.arrays import Floats, Ints
 from actuarial.errors import InputError
-from actuarial.interest import accumulations
+
+Rate = float | Floats  # one for all the debts, or one for each
 
 
-def _level(year: Ints, term: Ints, interest: float) -> Floats:
+def _level(year: Ints, term: Ints, interest: Rate) -> Floats:
     """Carment's constant debt."""
     return np.ones(np.broadcast_shapes(year.shape, term.shape))
 
 
-def _linear(year: Ints, term: Ints, interest: float) -> Floats:
+def _linear(year: Ints, term: Ints, interest: Rate) -> Floats:
     """Carment's decreasing debt, and Marx's h₂: the whole debt in year 1."""
     return 1 - (year - 1) / term
 
 
-def _linear_early(year: Ints, term: Ints, interest: float) -> Floats:
+def _linear_early(year: Ints, term: Ints, interest: Rate) -> Floats:
     """Marx's h₁: already one step down in year 1, and nil in year m."""
     return 1 - year / term
 
 
-def _sinking_fund(year: Ints, term: Ints, interest: float) -> Floats:
+def _sinking_fund(year: Ints, term: Ints, interest: Rate) -> Floats:
     """The shape for which Marx's closed forms are exact."""
-    accumulated = accumulations(interest, int(max(year.max(), term.max())))
-    return 1 - accumulated[year] / accumulated[term]
+    # s_t/s_m = ((1+i)^t - 1)/((1+i)^m - 1). A tiny rate stands in for 0.
+    force = np.log1p(np.where(np.equal(interest, 0), 1e-30, interest))
+    return 1 - np.expm1(force * year) / np.expm1(force * term)
 
 
-SHAPES: dict[str, Callable[[Ints, Ints, float], Floats]] = {
+SHAPES: dict[str, Callable[[Ints, Ints, Rate], Floats]] = {
     "level": _level,
     "linear": _linear,
     "linear_early": _linear_early,
@@ -70,7 +72,7 @@ class Schedule:
 Shape = str | Schedule
 
 
-def weights(shape: Shape, terms: Ints, *, interest: float, years: int) -> Floats:
+def weights(shape: Shape, terms: Ints, *, interest: Rate, years: int) -> Floats:
     """``w_t`` by ``[year - 1, debt]``, for debts of one shape and the given terms."""
     year = np.arange(1, years + 1)[:, None]
     if isinstance(shape, Schedule):

@@ -16,6 +16,8 @@ Kind = Literal[
     "years", "months", "debt_term", "money", "number", "ratio", "share", "shares", "per_mille",
     "multiple", "extra", "by_year", "choice", "yes_no", "date",
 ]  # fmt: skip
+# The default of a figure for which 0 is a value like any other. Unlike NaN, it equals itself.
+NOT_GIVEN = math.inf
 NOT_APPLICABLE = "none, null, nil, n/a"
 FOR_LIFE = f"{NOT_APPLICABLE}, life, whole life, wl, for life, lifetime"
 

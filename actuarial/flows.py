@@ -100,7 +100,10 @@ def _expected(block: Block, projection: Projection, rows: Ints, cell: Ints) -> d
     premiums, terminal = ahead(reserves.premiums), ahead(reserves.terminal)
     paid_out = ahead(contracts.survival_benefit)
     office = np.nan_to_num(block.office_premium[rows]) * contracts.policies.pays_premiums[cell]
-    in_force = (alive * (1 - s * q) * covered)[1:]
+    # Extended term may run out before the term does, and between anniversaries.
+    ends = contracts.ends[cell]
+    lasts = np.where(np.isnan(share), t < ends, t + s <= ends)
+    in_force = (alive * (1 - s * q) * covered * lasts)[1:]
     closing = np.vstack([terminal[2:], np.zeros(len(rows))])
     held = interpolated(share, terminal[1:], (terminal + premiums - paid_out)[1:], closing)
     return {

@@ -10,6 +10,7 @@ import numpy as np
 
 from actuarial import debts
 from actuarial.arrays import Floats, Ints
+from actuarial.fields import NOT_GIVEN
 from actuarial.policies import Policies
 
 
@@ -50,7 +51,10 @@ def with_one_payment(due: Floats, amount: Floats, *, at: Ints) -> tuple[Floats, 
 
 
 def debt_weights(policies: Policies, *, interest: float, years: int) -> Floats:
-    """``w_t``. Each shape in use is worked out once at every term, and policies look theirs up."""
+    """``w_t``. Each shape in use is worked out once at every term, and policies look theirs up.
+
+    ``interest`` is for a sinking fund that has no rate of its own.
+    """
     if not years:
         return np.empty((0, len(policies)))
     terms, used = np.arange(years + 1), np.flatnonzero(np.bincount(policies.debt_shape))
@@ -58,7 +62,18 @@ def debt_weights(policies: Policies, *, interest: float, years: int) -> Floats:
         [debts.weights(policies.shapes[n], terms, interest=interest, years=years) for n in used]
     )
     column = np.searchsorted(used, policies.debt_shape) * len(terms)
-    return side_by_side.take(column + np.minimum(policies.debt_term, years), axis=1, mode="clip")
+    found = side_by_side.take(column + np.minimum(policies.debt_term, years), axis=1, mode="clip")
+    if policies.has("debt_interest"):
+        own = np.flatnonzero(
+            policies.has_debt_shape("sinking_fund") & (policies.debt_interest != NOT_GIVEN)
+        )
+        found[:, own] = debts.weights(
+            "sinking_fund",
+            policies.debt_term[own],
+            interest=policies.debt_interest[own],
+            years=years,
+        )
+    return found
 
 
 def annuities_certain(amount: Floats, discount: Floats, *, count: Ints, years: int) -> Floats:

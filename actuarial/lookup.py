@@ -13,7 +13,7 @@ import numpy as np
 
 from actuarial.arrays import Floats, Ints
 from actuarial.block import Block, rows_of
-from actuarial.reserves import METHODS, Uniform
+from actuarial.reserves import Uniform
 
 _CONTRACTS_IN_ONE_TABLE = 30_000
 _MOST_THREADS = 4
@@ -34,10 +34,7 @@ class _Tables:
     @classmethod
     def of(cls, block: Block, examples: Ints) -> "_Tables":
         contracts = block.contracts(examples)
-        found, nothing = (
-            METHODS[block.method.name](contracts, block.method),
-            np.zeros(len(examples)),
-        )
+        found, nothing = block.method.applied(contracts), np.zeros(len(examples))
         if isinstance(found, Uniform):
             premium = found.fixed, found.office_share
             yearly = {
@@ -56,7 +53,8 @@ class _Tables:
             yearly["paid_out"] = contracts.survival_benefit
         flat = {name: array.ravel() for name, array in yearly.items()}
         stride = np.full(len(examples), len(examples))
-        return cls(flat, contracts.each, stride, contracts.term, contracts.net_premium, *premium)
+        net_premium = block.method.net_premium(contracts)
+        return cls(flat, contracts.each, stride, contracts.term, net_premium, *premium)
 
     @classmethod
     def joined(cls, tables: list["_Tables"]) -> "_Tables":

@@ -165,9 +165,19 @@ class Policies(Terms):
 
     @property
     def pays_premiums(self) -> Bools:
-        return np.broadcast_to(
-            (compact(self.paid_up) == 0) & (compact(self.extended_from) == 0), len(self)
-        )
+        return np.broadcast_to((compact(self.paid_up) == 0) & ~compact(self.is_extended), len(self))
+
+    @property
+    def is_extended(self) -> Bools:
+        extended = (compact(self.extended_from) > 0) | (compact(self.extended_until) > 0)
+        return np.broadcast_to(extended, len(self))
+
+    @property
+    def any_extended(self) -> bool:
+        return self.has("extended_from") or self.has("extended_until")
+
+    def has_debt_shape(self, name: str) -> Bools:
+        return (self.debt_shape == self.shapes.index(name)) & (self.debt_fraction > 0)
 
     @property
     def on_death(self) -> Floats:

@@ -42,6 +42,8 @@ RULES = {
     "table, with the net level premium unchanged.",
     "zillmer": "The allowance is deducted, and repaid over the premium term.",
     "gross_premium": "The office premium is valued, less the share kept for expenses.",
+    "altered": "The policy was altered. From then on, a level net premium pays for the benefits "
+    "that the reserve carried over does not. Earlier years are shown as nil.",
 }
 _RULE = {name: position for position, name in enumerate(RULES)}
 
@@ -112,9 +114,38 @@ class Method:
                 }
             )
 
-    def reserves(self, contracts: Contracts, office_premium: Floats | float = 0) -> Reserves:
+    def applied(self, contracts: Contracts) -> Reserves | Uniform:
         found = METHODS[self.name](contracts, self)
+        if not self._heeds_alterations(contracts):
+            return found
+        usual = found.written_out(contracts, 0) if isinstance(found, Uniform) else found
+        return _altered(contracts, usual)
+
+    def reserves(self, contracts: Contracts, office_premium: Floats | float = 0) -> Reserves:
+        found = self.applied(contracts)
         return found.written_out(contracts, office_premium) if isinstance(found, Uniform) else found
+
+    def net_premium(self, contracts: Contracts) -> Floats:
+        """The net level premium: from issue, or from the alteration."""
+        if not self._heeds_alterations(contracts):
+            return contracts.net_premium
+        altered = contracts.policies.altered_at > 0
+        return np.where(altered, contracts.altered_premium, contracts.net_premium)
+
+    def _heeds_alterations(self, contracts: Contracts) -> bool:
+        return contracts.policies.has("altered_at") and not self.needs_office_premium
+
+
+def _altered(contracts: Contracts, usual: Reserves) -> Reserves:
+    """``V_t = B_t - P'·ä_t`` from the alteration on. Before it, nothing is known."""
+    at, premium = contracts.policies.altered_at, contracts.altered_premium
+    since = np.arange(contracts.years + 1)[:, None] >= at
+    terminal = since * (contracts.benefits - premium * contracts.annuity_due)
+    return Reserves(
+        np.where(at > 0, since[:-1] * premium * contracts.premium_pattern, usual.premiums),
+        np.where(at > 0, terminal, usual.terminal),
+        np.where(at > 0, _RULE["altered"], usual.rule),
+    )
 
 
 def _net_level(contracts: Contracts, method: Method) -> Uniform:
@@ -122,7 +153,8 @@ def _net_level(contracts: Contracts, method: Method) -> Uniform:
 
 
 def net_level(contracts: Contracts) -> Reserves:
-    return Method().reserves(contracts)
+    """As if no policy had been altered."""
+    return _net_level(contracts, Method()).written_out(contracts, 0)
 
 
 class _Modification(NamedTuple):

@@ -127,10 +127,9 @@ def in_slices(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:
 def cover_ends(block: Block) -> Floats:
     """The time from issue, in years, at which each policy's cover runs out."""
     ends = block.policies.years_of_cover(block.basis.table.last_age).astype(np.float64)
-    if not block.policies.has("extended_from"):
+    if not block.policies.any_extended:
         return ends
-    extended = np.flatnonzero(block.policies.extended_from > 0)
+    extended = np.flatnonzero(block.policies.is_extended)
     for contracts, _, rows, cell in block.take(extended).projections():
-        assert contracts.extension
-        ends[extended[rows]] = (contracts.policies.extended_from + contracts.extension.years)[cell]
+        ends[extended[rows]] = contracts.ends[cell]
     return ends

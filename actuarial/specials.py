@@ -11,8 +11,9 @@ The columns of :class:`Policies` that they use:
 - ``bonus``: paid-up assurance, payable with the sum assured and free of the debt.
 - ``survival_bonus``, ``survival_bonus_term``: paid only on surviving that long, or else the term.
 - ``paid_up``: 1 if no more premiums are due.
-- ``extended_from``, ``cash_value``, ``loan``: the duration at which the cash value bought term
-  cover for the death benefit less the loan.
+- ``extended_until``, ``extended_endowment``, ``loan``: term cover to that duration for the death
+  benefit less the loan, and an amount at maturity.
+- ``extended_from``, ``cash_value``: if those are not stated, they are what this cash bought then.
 """
 
 from dataclasses import dataclass
@@ -45,7 +46,7 @@ def returned(policies: Policies, premium_pattern: Floats) -> Floats:
 class Extension:
     """Extended term. A last part of a year is bought, and valued, pro rata."""
 
-    cover: Floats
+    share: Floats  # of each policy year that is covered
     years: Floats
     pure_endowment: Floats  # bought with what is left once cover reaches the end of the term
 
@@ -63,4 +64,19 @@ def extend(
     share = running * np.clip(np.divide(left, cost, out=1.0 * (left > 0), where=cost > 0), 0, 1)
     spare = np.maximum(cash - cost.sum(axis=0), 0)
     pure_endowment = np.divide(spare, reached[-1], out=np.zeros_like(spare), where=reached[-1] > 0)
-    return Extension(share * face, share.sum(axis=0), pure_endowment)
+    return Extension(share, share.sum(axis=0), pure_endowment)
+
+
+def extension_of(
+    policies: Policies, *, term: Ints, face: Floats, q: Floats, discount: float
+) -> Extension:
+    """As each policy states it, or else as its cash value buys it."""
+    start, stated = policies.extended_from, policies.extended_until > 0
+    bought = extend(
+        cash=policies.cash_value, start=start, term=term, face=face, q=q, discount=discount
+    )
+    durations = np.arange(len(q))[:, None]
+    within = np.clip(np.minimum(policies.extended_until, term) - durations, 0, 1)
+    share = np.where(stated, within * (durations >= start), bought.share)
+    endowment = np.where(stated, policies.extended_endowment, bought.pure_endowment)
+    return Extension(share, share.sum(axis=0), endowment * ~policies.has_plan("whole_life"))

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from actuarial.arrays import Floats, Ints
+from actuarial.basis import HIGHEST_INTEREST, LOWEST_INTEREST
 from actuarial.fields import (
     FOR_LIFE,
     NOT_APPLICABLE,
+    NOT_GIVEN,
     Box,
     Column,
     Debit,
@@ -280,16 +282,38 @@ class Terms:
         "yes_no", "Paid up", "yes if no more premiums are due. Give the reduced sum assured.",
         "pup", limits=None,
     ))
-    extended_from: Ints = declared(special(
-        "years", "Extended term from", "The duration at which it was converted.",
-        needs=("cash_value", "Extended term needs the cash value that bought it."),
+    extended_until: Floats = declared(special(
+        "number", "Extended term until",
+        "The duration at which its cover ends. It may have a fraction.",
     ))
+    extended_endowment: Floats = declared(special(
+        "money", "Extended endowment", "For extended term: what is still paid at maturity.",
+        needs=("extended_until", "Say until what duration the extended cover runs."),
+    ))
+    extended_from: Ints = declared(
+        special("years", "Extended term from", "The duration at which it was converted.")
+    )
     cash_value: Floats = declared(special(
         "money", "Cash value applied", "For extended term: what bought it, net of any loan."
     ))
     loan: Floats = declared(
         special("money", "Loan", "For extended term: taken off the amount of cover.")
     )
+    debt_interest: Floats = declared(special(
+        "share", "Debt interest", "The yearly rate at which a sinking_fund debt runs off.",
+        "lien interest", default=NOT_GIVEN,
+        limits=Limits(
+            LOWEST_INTEREST, HIGHEST_INTEREST,
+            "The debt's rate must be from -5% to 50% a year: 2.5% is 0.025.",
+        ),
+    ))
+    altered_at: Ints = declared(special(
+        "years", "Altered at", "The duration from which the row's terms have applied.",
+    ))
+    altered_reserve: Floats = declared(special(
+        "money", "Reserve when altered", "What it carried into those terms. It may be negative.",
+        limits=None, needs=("altered_at", "Say at what duration it was altered, from 1."),
+    ))
 # fmt: on
 
 

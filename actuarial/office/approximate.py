@@ -139,7 +139,8 @@ def elderton(business: Business) -> list[Columns]:
     covered = (
         policies.has_plan("endowment")
         & np.isin(entry_age, block.basis.issue_ages)
-        & (policies.extended_from == 0)
+        & ~policies.is_extended
+        & (policies.altered_at == 0)
         & (not block.method.needs_office_premium and block.basis.table.last_age >= ELDERTON_AGE)
     )
     chosen = block.take(covered)

@@ -167,7 +167,9 @@ def write_cards(business: Business, card: Callable[[Desk], Columns]) -> Columns:
     batches = []
     for projection in business.block.projections():
         figures = card(Desk(business.block, projection)) | {"row": projection.rows}
-        covered = figures.pop("covered")
+        # A method that works from issue knows nothing of the terms before an alteration.
+        altered = projection.contracts.policies.altered_at[projection.cell] > 0
+        covered = figures.pop("covered") & ~altered
         batches.append({name: column[covered] for name, column in figures.items()})
     cards = {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
     return cards | {"amount": business.sum_assured[cards["row"]]}

@@ -9,7 +9,7 @@ from pytest import approx
 from actuarial.reserves import METHODS
 from tests.support import program, workbook
 
-COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund"  # noqa: E501
+COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund,debt_interest,extended_until,extended_endowment,altered_at,altered_reserve"  # noqa: E501
 POLICIES = [
     {
         "plan": "whole_life",
@@ -67,6 +67,17 @@ POLICIES = [
         "loan_interest": 0.06,
         "debt_fraction": 0.4,
         "debt_term": 10,
+    },
+    {"plan": "endowment", "term": 20, "altered_at": 2, "altered_reserve": 900, "bonus": 300},
+    {"plan": "whole_life", "extended_until": 7.4, "loan": 500},
+    {"plan": "endowment", "term": 12, "extended_until": 12, "extended_endowment": 2500},
+    {
+        "plan": "endowment",
+        "term": 20,
+        "debt_shape": "sinking_fund",
+        "debt_fraction": 0.6,
+        "debt_term": 15,
+        "debt_interest": 0.09,
     },
 ]
 FILE = "\n".join(
@@ -127,7 +138,7 @@ def test_every_method_recalculates_to_the_products_figure(
     for count, method in enumerate(METHODS):
         run = run_on(portfolio, date="2025-12-31", method=method, zillmer=0.03, expense_share=0.1)
         # The first four tell the methods apart, and the rest take turns.
-        for number in (0, 1, 2, 3, 4 + count % 3, 7 + count % 2):
+        for number in (0, 1, 2, 3, 4 + count % 3, 7 + count % 2, 9 if count < 3 else 9 + count % 4):
             books.append(
                 workbook(actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=number))
             )

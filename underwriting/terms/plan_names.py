@@ -64,7 +64,9 @@ def unmet(names: pl.Series, rows: pl.DataFrame) -> pl.Series | None:
         return pl.col(field) if field in rows.columns else pl.lit(None, pl.Int64)
 
     # With no more premiums to pay, their term changes nothing.
-    paying = given("extended_from").fill_null(0) == 0
+    paying = (given("extended_from").fill_null(0) == 0) & (
+        given("extended_until").fill_null(0) == 0
+    )
     for field, ended in (("paid_up", "yes"), ("status", "paid_up")):
         paying &= given(field).cast(pl.String).ne_missing(ended)
     implied = {name: parsed(name) for name in names.drop_nulls().unique()}

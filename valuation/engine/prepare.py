@@ -84,7 +84,7 @@ def prepare(
 
     term = _years_of_cover(policies, tables, settings)
     status = _statuses(sifted.kept, policies, times, term)
-    if policies.has("extended_from"):
+    if policies.any_extended:
         status = _after_extensions(status, in_force(status), times)
     if (late := states.contradicted(rows, settings.date).to_numpy() & (status == VALUED)).any():
         cause = "The status is in force, but this is not after the valuation date."
@@ -125,11 +125,11 @@ def _statuses(kept: Bools, policies: Policies, times: Times, term: Ints) -> Stat
 
 
 def _after_extensions(status: Statuses, on_tables: list[OnTable], times: Times) -> Statuses:
-    """Extended term expires when the cover that its cash value bought runs out."""
+    """Extended term expires when its cover runs out, unless an endowment is still to come."""
     over = np.zeros(len(status), dtype=bool)
     for each in on_tables:
         now = each.block.duration + np.nan_to_num(times.elapsed[each.rows])
-        over[each.rows] = (now > cover_ends(each.block)) & (each.block.policies.extended_from > 0)
+        over[each.rows] = (now > cover_ends(each.block)) & each.block.policies.is_extended
     return np.where(over, np.uint8(EXPIRED), status)
 
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from actuarial import InputError, Policies
 from actuarial.arrays import Bools, Ints
-from actuarial.checks import Fault, faults, rule
+from actuarial.checks import Fault, before_alteration, faults, rule
 from bases.assumptions import SEXES, Assumptions, Lives
 from tabular.convert import no_problems
 from valuation.engine.settings import TREATMENTS, Settings
@@ -67,6 +67,8 @@ def unmet_needs(
     if policies.has("extended_from"):
         early = (duration >= 0) & (duration < policies.extended_from)
         yield rule("extended_from", early, "This is later than the policy's duration.")
+    if policies.has("altered_at"):
+        yield before_alteration(policies, duration)
 
 
 def by_table(sifted: Sifted, assumptions: Assumptions) -> tuple[dict[Lives, Bools], list[Fault]]:

@@ -1,4 +1,4 @@
-"""What a row must state for a temporary extra, a mortgage or a waiting period."""
+"""What a row must state for a temporary extra, a mortgage, a waiting period or an alteration."""
 
 from collections.abc import Callable, Iterator
 
@@ -18,6 +18,9 @@ def rules(names: list[str], col: Callable[[str], pl.Expr]) -> Iterator[Rule]:
         yield from _temporary(col)
     lacks_rate = (col("plan") == "decreasing_term") & col("loan_interest").is_null()
     yield "loan_interest", lacks_rate, LOAN_NEEDED
+    if "altered_at" in names:
+        unknown = (col("altered_at") > 0) & col("altered_reserve").is_null()
+        yield "altered_reserve", unknown, "An alteration needs its reserve. Give 0 if it had none."
     months = col("waiting_months").fill_null(0)
     if "debt_shape" in names:
         named = pl.col("debt_shape") == "waiting"

@@ -166,9 +166,9 @@ class PolicyFile:
         def lacks(name: str) -> pl.Expr:
             return pl.col(name).is_null() if name in rows.columns else pl.col("row") > 0
 
-        paying = (lacks("paid_up") | (_optional(rows, "paid_up") == "no")) & (
-            _optional(rows, "extended_from").fill_null(0) == 0
-        )
+        paying = lacks("paid_up") | (_optional(rows, "paid_up") == "no")
+        for name in ("extended_from", "extended_until"):
+            paying &= _optional(rows, name).fill_null(0) == 0
         gaps = {name: lacks(name) for name in ("duration", "sex", "smoker", "surrender_value")}
         for name, gap in (gaps | {"office_premium": lacks("office_premium") & paying}).items():
             numbers, seen = rows.select(pl.col("row").filter(gap)).to_series(), self._lacking[name]

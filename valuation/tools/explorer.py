@@ -54,7 +54,10 @@ def explore(data: Any) -> list[Projection]:
         raise InputError({f"policy.{unknown[0]}": "This is not one of the policy's terms."})
     if missing := [name for name in ("plan", "issue_age", "sum_assured") if name not in typed]:
         raise InputError({f"policy.{name}": "This is needed." for name in missing})
-    row = _read({"policy_id": "1", **typed, "duration": typed.get("extended_from", "0")})
+    row = _read({"policy_id": "1", **typed, "duration": "0"})
+    # It is placed at the earliest duration at which it has these terms.
+    starts = [name for name in ("duration", "extended_from", "altered_at") if name in row.columns]
+    row = row.with_columns(duration=pl.max_horizontal(starts))
     found = []
     for name in dict.fromkeys(values["methods"]):
         try:
@@ -67,7 +70,9 @@ def explore(data: Any) -> list[Projection]:
         except InputError as refusal:
             raise refusal.renamed({"method": "methods"}) from None
         _require_none(prepared.problems)
-        block = next(each.block for each in prepared.on_tables if len(each.block))
+        block = next((each.block for each in prepared.on_tables if len(each.block)), None)
+        if block is None:
+            raise InputError({"policy.altered_at": "The extended cover has run out by then."})
         found.append(by_year(block, block.method, float(prepared.amount[0])))
     return found
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from actuarial import Policies, Schedule
 
-_SAVED = "IF(interest=0,{0},((1+interest)^({0})-1)/interest)"
+_SAVED = "IF(debt_interest=0,{0},((1+debt_interest)^({0})-1)/debt_interest)"
 _WEIGHTS = {
     "level": "1",
     "linear": "1-[t]/debt_term",
@@ -55,7 +55,10 @@ def model(policy: Policies, method: str) -> Model:
         "Net level premium, P",
         "pays_premiums*[benefits:0]/[annuity:0]",
     )
-    if method in _UNMODIFIED:
+    known = "[t]<term"
+    if policy.has("altered_at") and method != "gross_premium":
+        reserve, known = _altered(built), "AND([t]>=altered_at,[t]<term)"
+    elif method in _UNMODIFIED:
         reserve = _UNMODIFIED[method](built)
     else:
         _yardsticks(built)
@@ -64,11 +67,11 @@ def model(policy: Policies, method: str) -> Model:
         "reserve": ("Terminal reserve, V", f"IF([t]>term,0,{reserve})"),
         "initial": (
             "Initial reserve, I",
-            f"IF([t]<term,discount*[q]*([death]{built.bonus_death})+[onwards]*[reserve+],0)",
+            f"IF({known},discount*[q]*([death]{built.bonus_death})+[onwards]*[reserve+],0)",
         ),
         "premium": (
             "Valuation premium",
-            f"IF([t]<term,[initial]-[reserve]+[survival]{built.bonus_survival},0)",
+            f"IF({known},[initial]-[reserve]+[survival]{built.bonus_survival},0)",
         ),
     }
     return built
@@ -76,7 +79,7 @@ def model(policy: Policies, method: str) -> Model:
 
 def _contract(built: Model, policy: Policies) -> None:
     columns, shape = built.columns, policy.shapes[int(policy.debt_shape[0])]
-    extended = policy.has("extended_from")
+    extended = policy.any_extended
     multiple = "IF(OR(multiple_years=0,[t]<multiple_years),multiple,1)"
     additive = "IF(OR(additive_years=0,[t]<additive_years),additive_per_mille,0)"
     multiple = "[multiple_by_year]" if policy.has("multiple_by_year") else multiple
@@ -116,7 +119,7 @@ def _contract(built: Model, policy: Policies) -> None:
     if policy.has("coupon") or policy.has("coupon_increase"):
         survival += "+IF(AND([t]>=1,[t]<premium_term),coupon+([t]-1)*coupon_increase,0)"
     if extended:
-        death, survival = _extended(built, death, whole_life=bool(policy.has_plan("whole_life")[0]))
+        death, survival = _extended(built, death, policy)
     columns["death"] = ("Death benefit, b", f"IF([t]<term,{death},0)")
     columns["survival"] = ("Survival benefit", survival)
     columns["benefits"] = (
@@ -142,9 +145,28 @@ def _contract(built: Model, policy: Policies) -> None:
         )
 
 
-def _extended(built: Model, face: str, *, whole_life: bool) -> tuple[str, str]:
+def _altered(built: Model) -> str:
+    def then(name: str) -> str:
+        return f"INDEX([{name}:],altered_at+1)"
+
+    benefits = then("benefits") + f"+{then('bonuses')}" * bool(built.bonuses)
+    built.figures["net_premium"] = (
+        "Net level premium since the alteration",
+        f"IF({then('annuity')}>0,({benefits}-altered_reserve)/{then('annuity')},0)",
+    )
+    return f"IF([t]<altered_at,0,{built.level_reserve})"
+
+
+def _extended(built: Model, face: str, policy: Policies) -> tuple[str, str]:
+    whole_life = policy.has_plan("whole_life")[0]
+    built.columns["face"] = (
+        "Face amount",
+        f"IF(AND([t]>=extended_from,[t]<term),MAX(0,{face}+bonus-loan),0)",
+    )
+    if policy.has("extended_until"):
+        at_end = "[death-]" if whole_life else "extended_endowment"
+        return "MAX(0,MIN(1,extended_until-[t]))*[face]", f"IF([t]=term,{at_end},0)"
     built.columns |= {
-        "face": ("Face amount", f"IF(AND([t]>=extended_from,[t]<term),MAX(0,{face}+bonus-loan),0)"),
         "reached": ("Discount since conversion", "IF([t]<=extended_from,1,[reached-]*[onwards-])"),
         "cost": ("Cost of the year", "[reached]*discount*[q]*[face]"),
         "left": ("Cash left", "IF([t]=0,cash_value,[left-]-[cost-])"),

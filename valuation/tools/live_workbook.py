@@ -23,6 +23,7 @@ _FIRST_ROW = 2
 _KINDS = {
     "interest": "percent",
     "loan_interest": "percent",
+    "debt_interest": "percent",
     "sum_assured": "money",
     "lowest": "money",
     "share": "rate",
@@ -125,6 +126,7 @@ class _Writer:
             "between": not np.isnan(block.share[0]),
             "share": np.nan_to_num(block.share[0]),
             **{name: getattr(policy, name)[0] for name in DEFAULTS},
+            **({} if policy.has("debt_interest") else {"debt_interest": block.basis.interest}),
             "term": contracts.term[0],
             "premium_term": contracts.premium_term[0],
             "on_death": policy.on_death[0],
@@ -162,7 +164,7 @@ class _Writer:
         figures = {"discount": ("Discount factor, v", "1/(1+interest)"), **self.model.figures}
         known = {
             "discount": self.block.basis.discount,
-            "net_premium": float(self.projection.contracts.net_premium[0]),
+            "net_premium": float(self.method.net_premium(self.projection.contracts)[0]),
         }
 
         def put(name: str, label: str, value: object, kind: str) -> None:

@@ -50,7 +50,7 @@ def by_year(block: Block, method: Method, amount: float) -> Projection:
         method=method.name,
         name=METHOD_NAMES[method.name],
         rule=RULES[reserves.rule_name(0)],
-        net_premium=amount * float(contracts.net_premium[0]),
+        net_premium=amount * float(method.net_premium(contracts)[0]),
         reserve_at_issue=amount * float(reserves.terminal[0, 0]),
         years=[
             ProjectedYear(

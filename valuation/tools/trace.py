@@ -87,7 +87,8 @@ def _traced(run: Run, row: pl.DataFrame, result: dict[str, Any]) -> Traced:
 def _at_start(row: pl.DataFrame, prepared: Prepared) -> pl.DataFrame:
     """A policy that is not in force still has a projection."""
     policies = prepared.policies
-    start = {"duration": int(policies.extended_from[0]), "issue_age": int(policies.age[0])}
+    earliest = max(policies.extended_from[0], policies.altered_at[0])
+    start = {"duration": int(earliest), "issue_age": int(policies.age[0])}
     return row.drop(*TIMES, *states.COLUMNS, "birth_date", strict=False).with_columns(
         pl.lit(value, pl.Int64).alias(name) for name, value in start.items()
     )

@@ -72,7 +72,12 @@ def _written(name: str, value: object) -> object:
     field = POLICIES.by_name.get(name)
     if name == "debt_shape":
         return SHAPE_NAMES.get(str(value), value)
-    if isinstance(value, float) and name in ("debt_fraction", "refund", "loan_interest"):
+    if isinstance(value, float) and name in (
+        "debt_fraction",
+        "refund",
+        "loan_interest",
+        "debt_interest",
+    ):
         return words.percent(value, 4)
     if isinstance(value, float) and name == "multiple":
         return capfirst(written.understood(value))
