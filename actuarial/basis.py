@@ -1,5 +1,6 @@
 """The assumptions that one life is priced or valued on."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,11 +22,15 @@ def check_interest(interest: float) -> None:
 
 @dataclass(frozen=True)
 class Basis:
-    """A table, a yearly rate of interest (0.035 for 3.5%), and whether to use select rates."""
+    """A table, a yearly rate of interest (0.035 for 3.5%), and whether to use select rates.
+
+    A claim is paid at the end of the year of death, unless ``claims_at_once``.
+    """
 
     table: MortalityTable
     interest: float
     select: bool = False
+    claims_at_once: bool = False
 
     def __post_init__(self) -> None:
         check_interest(self.interest)
@@ -39,6 +44,13 @@ class Basis:
     def rate_of_discount(self) -> float:
         """``d = iv``"""
         return self.interest * self.discount
+
+    @property
+    def claim_factor(self) -> float:
+        """What a claim of 1 has cost by the year's end: ``i/δ`` if it is paid at once."""
+        if not (self.claims_at_once and self.interest):
+            return 1.0
+        return self.interest / math.log1p(self.interest)
 
     @property
     def grid(self) -> Floats:

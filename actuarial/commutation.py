@@ -19,6 +19,7 @@ class Commutation:
     """Columns indexed by duration from the age at issue, with ``N_x = D_x + D_(x+1) + ...``
 
     Each ends with a 0, for the age after the table's last. A second axis, if any, is for lives.
+    Where claims are paid at once, C includes the factor i/δ.
     """
 
     D: Floats
@@ -28,7 +29,8 @@ class Commutation:
     def of(cls, basis: Basis, *, age: int, radix: float = RADIX, **rating: Any) -> "Commutation":
         """Columns from ``radix`` lives at ``age``, with any rating fields of :class:`Policies`."""
         q = Contracts.of(Policies.of(age=age, plan="whole_life", **rating), basis).q[:, 0]
-        return cls.from_rates(q, basis.discount, radix * basis.discount**age)
+        columns = cls.from_rates(q, basis.discount, radix * basis.discount**age)
+        return cls(columns.D, columns.C * basis.claim_factor)
 
     @classmethod
     def from_rates(cls, q: Floats, discount: float, first: Floats | float) -> "Commutation":

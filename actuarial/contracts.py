@@ -168,7 +168,7 @@ class Contracts:
         return specials.extension_of(
             self.policies,
             term=self.term,
-            face=self._extended_face,
+            face=self._extended_face * self.basis.claim_factor,
             q=self.q,
             discount=self.basis.discount,
         )
@@ -188,6 +188,12 @@ class Contracts:
             return self._benefits_granted
         cover = self.extension.share * self._extended_face
         return np.where(self.policies.is_extended, cover, self._benefits_granted)
+
+    @cached_property
+    def claim_cost(self) -> Floats:
+        """The death benefit as at the year's end, which is where the formulas place it."""
+        factor = self.basis.claim_factor
+        return self.death_benefit if factor == 1 else factor * self.death_benefit
 
     @cached_property
     def maturity(self) -> Floats:
@@ -243,7 +249,7 @@ class Contracts:
     @cached_property
     def cost_of_cover(self) -> Floats:
         """``v·q_t·b_(t+1)``"""
-        return self._discounted_q * self.death_benefit
+        return self._discounted_q * self.claim_cost
 
     def value(self, due: Floats) -> Floats:
         return present_values(due, self.survival_discount)
@@ -259,7 +265,7 @@ class Contracts:
         if self.pays_survivors_early:
             return self.survival_benefit[:-1] + self.cost_of_cover, self.survival_benefit[-1]
         # Here e is nil but at maturity, and an array of it would cost more than all the rest.
-        claims = self._discounted_q * self.death_benefit
+        claims = self._discounted_q * self.claim_cost
         return grids.with_one_payment(claims, self.maturity, at=self.term)
 
     @cached_property

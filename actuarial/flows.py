@@ -30,6 +30,7 @@ def since_issue(block: Block) -> Flows:
     for contracts, reserves, rows, cell in block.projections():
         paid_out, closing = contracts.survival_benefit[:-1], reserves.terminal[1:]
         initial = reserves.terminal[:-1] + reserves.premiums - paid_out
+        at_risk = contracts.claim_cost - closing
         ended = block.duration[rows] >= contracts.term[cell]
         t = np.minimum(block.duration[rows], contracts.term[cell] - 1)
         begun = ended | ~np.isnan(block.share[rows])
@@ -38,11 +39,20 @@ def since_issue(block: Block) -> Flows:
             (flows.premiums, reserves.premiums, begun),
             (flows.survival_benefits, paid_out, begun),
             (flows.interest, contracts.basis.interest * initial, accrued),
-            (flows.cost_of_cover, contracts.q * (contracts.death_benefit - closing), accrued),
+            (flows.cost_of_cover, reserves.rates(contracts) * at_risk, accrued),
         ):
             before = np.cumsum(yearly, axis=0) - yearly
             totals[rows] = before[t, cell] + this_year * yearly[t, cell]
     return flows
+
+
+def claim_costs(block: Block) -> Floats:
+    """What a death in each policy's current year costs, as at that year's end."""
+    costs = np.zeros(len(block))
+    for contracts, _, rows, cell in replace(block, method=Method()).projections():
+        year = np.minimum(block.duration[rows], contracts.term[cell] - 1)
+        costs[rows] = contracts.claim_cost[year, cell]
+    return costs
 
 
 def premiums_paid(block: Block) -> Floats:
@@ -87,7 +97,7 @@ def _expected(block: Block, projection: Projection, rows: Ints, cell: Ints) -> d
     def ahead(array: Floats) -> Floats:
         return array[np.minimum(t, len(array) - 1), cell] * (t <= term)
 
-    q = ahead(contracts.q) * covered
+    q = ahead(reserves.rates(contracts)) * covered
     dying = q.copy()
     dying[0] = np.divide((1 - s) * q[0], 1 - s * q[0], out=np.ones_like(s), where=s * q[0] < 1)
     alive = np.vstack([np.ones(len(rows)), np.cumprod(1 - dying, axis=0)[:-1]])

@@ -53,12 +53,22 @@ class Reserves:
     """Per unit of sum assured, by ``[duration, policy]``. No floor has been applied.
 
     ``premiums`` are the valuation premiums. Where a method is stated as a deduction, they are
-    the premiums that its reserves imply.
+    the premiums that its reserves imply. ``q`` is given only by a method with rates of its own.
     """
 
     premiums: Floats
     terminal: Floats
     rule: Ints | int
+    q: Floats | None = None
+
+    def rates(self, contracts: Contracts) -> Floats:
+        """The rates of death on which each reserve and premium grow into the next reserve."""
+        return contracts.q if self.q is None else self.q
+
+    def survival_discount(self, contracts: Contracts) -> Floats:
+        if self.q is None:
+            return contracts.survival_discount
+        return contracts.basis.discount * (1 - self.q)
 
     def rule_name(self, policy: int) -> str:
         return list(RULES)[self.rule if isinstance(self.rule, int) else self.rule[policy]]
@@ -145,6 +155,7 @@ def _altered(contracts: Contracts, usual: Reserves) -> Reserves:
         np.where(at > 0, since[:-1] * premium * contracts.premium_pattern, usual.premiums),
         np.where(at > 0, terminal, usual.terminal),
         np.where(at > 0, _RULE["altered"], usual.rule),
+        None if usual.q is None else np.where(at > 0, contracts.q, usual.q),
     )
 
 
@@ -275,15 +286,23 @@ def _new_jersey_original(contracts: Contracts, method: Method) -> Reserves:
     )
 
 
+def new_york_rates(q: Floats) -> Floats:
+    """The first five years' rates are cut. A rate of 1 stays 1."""
+    shares, light = np.array(NEW_YORK_SHARES[: len(q)])[:, None], q.copy()
+    light[: len(shares)] *= np.where(q[: len(shares)] < 1, shares, 1)
+    return light
+
+
 def _select_ultimate(contracts: Contracts, method: Method) -> Reserves:
-    terminal, v = net_level(contracts).terminal, contracts.basis.discount
+    """P is valued throughout. The first year's premium is less, by what the light years save."""
+    level, v, q = net_level(contracts), contracts.basis.discount, new_york_rates(contracts.q)
     years = min(len(NEW_YORK_SHARES), contracts.years)
-    q = contracts.q[:years]
-    q = np.where(q < 1, q * np.array(NEW_YORK_SHARES[:years])[:, None], 1)
-    due = v * q * contracts.death_benefit[:years] + contracts.survival_benefit[:years]
-    due -= contracts.net_premium * contracts.premium_pattern[:years]
-    terminal[1:years] = present_values(due, v * (1 - q), terminal[years])[1:years]
-    return _implied(contracts, terminal, _RULE["select_ultimate"])
+    due = v * q[:years] * contracts.claim_cost[:years] + contracts.survival_benefit[:years]
+    due -= level.premiums[:years]
+    light = present_values(due, v * (1 - q[:years]), level.terminal[years])
+    level.terminal[1:years] = light[1:years]
+    level.premiums[0] += light[0] - level.terminal[0]
+    return Reserves(level.premiums, level.terminal, _RULE["select_ultimate"], q)
 
 
 def _zillmer(contracts: Contracts, method: Method) -> Reserves:

@@ -102,14 +102,14 @@ def deficiency(block: Block) -> Floats:
     office = np.nan_to_num(block.office_premium)
     for projection in block.projections():
         contracts, reserves, rows, cell = projection
-        pattern = contracts.premium_pattern
+        pattern, onwards = contracts.premium_pattern, reserves.survival_discount(contracts)
         highest = (reserves.premiums / np.where(pattern > 0, pattern, np.inf)).max(axis=0)
         short = (office[rows] < highest[cell]) & contracts.policies.pays_premiums[cell]
         short &= block.duration[rows] < contracts.term[cell]
         for some, their in in_slices(projection, np.flatnonzero(short)):
             excess = reserves.premiums[:, their] - office[some] * pattern[:, their]
             excess = np.maximum(excess, 0) * (pattern[:, their] > 0)
-            worth = present_values(excess, contracts.survival_discount[:, their])
+            worth = present_values(excess, onwards[:, their])
             t, each = block.duration[some], np.arange(len(some))
             initial = worth[t, each] - excess[t, each]
             found[some] = interpolated(

@@ -78,7 +78,7 @@ class Nonforfeiture:
             cash=cash,
             start=years,
             term=contract.term,
-            face=contract.death_benefit,
+            face=contract.claim_cost,
             q=np.repeat(contract.q, len(years), axis=1),
             discount=contract.basis.discount,
         )

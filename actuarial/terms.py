@@ -78,7 +78,7 @@ class Terms:
             "reducing term, mortgage protection",
         },
         column=Column(
-            "plan code, plan type, plan name, product type, product code, policy type, "
+            "plan code, plan type, plan name, product type, policy type, "
             "type of cover, cover type, contract type",
             "whole_life, endowment, term, decreasing_term or pure_endowment.",
         ),

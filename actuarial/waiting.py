@@ -49,7 +49,7 @@ class WaitPricer:
         natural = np.maximum(contract.q[:years, 0] - contract.policies.accident_rate[0], 0)
         # The level premium for 1 on a natural death in each month.
         monthly = np.repeat(reached * contract.basis.discount * natural / 12, 12)
-        monthly /= contract.annuity_due[0, 0]
+        monthly *= contract.basis.claim_factor / contract.annuity_due[0, 0]
         face, paid = np.repeat(face, 12), np.repeat(paid, 12)
         bare = contract.net_premium[0] - np.cumsum(monthly * face)
         left = 1 - self.scale * self.refund * np.cumsum(monthly * paid)

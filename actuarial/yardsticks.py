@@ -60,7 +60,7 @@ class Yardsticks:
     def _size(self) -> Floats:
         contracts = self.contracts.charged
         years = np.clip(contracts.term - 1, 0, 9).astype(np.float64)
-        return ratio(contracts.death_benefit[1:10].sum(axis=0), years)
+        return ratio(contracts.claim_cost[1:10].sum(axis=0), years)
 
     @cached_property
     def _whole_life(self) -> tuple[Floats, Floats, Floats, Floats]:

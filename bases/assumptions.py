@@ -32,20 +32,27 @@ class Assumptions:
     interest: float
     select: bool = False
     age_rule: str = "nearest"
+    claims_at_once: bool = False
 
     def __post_init__(self) -> None:
         check_interest(self.interest)
 
     @classmethod
     def on(
-        cls, table: MortalityTable, interest: float, select: bool = False, age_rule: str = "nearest"
+        cls,
+        table: MortalityTable,
+        interest: float,
+        select: bool = False,
+        age_rule: str = "nearest",
+        claims_at_once: bool = False,
     ) -> "Assumptions":
-        return cls({(None, None): table}, interest, select, age_rule)
+        return cls({(None, None): table}, interest, select, age_rule, claims_at_once)
 
     @cached_property
     def bases(self) -> dict[Lives, Basis]:
         return {
-            lives: Basis(table, self.interest, self.select) for lives, table in self.tables.items()
+            lives: Basis(table, self.interest, self.select, self.claims_at_once)
+            for lives, table in self.tables.items()
         }
 
     def lives_for(self, sex: str | None, smoker: bool | None) -> Lives:

@@ -41,6 +41,7 @@ class Basis(Versioned):
     interest = models.FloatField()
     select = models.BooleanField(default=False)
     age_rule = models.CharField(max_length=10, default="nearest")
+    claims_at_once = models.BooleanField(default=False)
     method = models.CharField(max_length=30, default="net_level")
 
     class Meta(Versioned.Meta):
@@ -53,7 +54,7 @@ class Basis(Versioned):
     @cached_property
     def assumptions(self) -> Assumptions:
         tables = {choice.lives: choice.table.mortality for choice in self.choices}
-        return Assumptions(tables, self.interest, self.select, self.age_rule)
+        return Assumptions(tables, self.interest, self.select, self.age_rule, self.claims_at_once)
 
     @property
     def method_name(self) -> str:

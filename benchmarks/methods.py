@@ -25,7 +25,9 @@ def ratios(job: str, folder: Path) -> dict[str, float]:
     chunks, basis = chunks_of(source), Assumptions.on(catalogue.load(jobs.TABLE), jobs.INTEREST)
     tasks = {}
     for name in METHODS:
-        settings = Settings.from_options(basis, RunOptions(method=name, **_FIGURES.get(name, {})))
+        settings = Settings.from_options(
+            RunOptions(method=name, **_FIGURES.get(name, {})), lambda _: basis
+        )
         tasks[name] = partial(arithmetic, chunks, settings)
     seconds = measure.best_of(tasks)
     return {name: taken / seconds["net_level"] for name, taken in seconds.items()}

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cached_property
 
 from django.conf import settings
@@ -29,6 +30,28 @@ class StoredChunk:
 @record
 class StoredCheck(Check):
     schedule: Stored | None
+
+
+@record
+class Declaration:
+    """What a signer said of the other final valuations."""
+
+    supersedes: tuple[int, ...] = ()
+    reason: str = ""
+    separate_business: bool = False
+
+
+class SigningRule(models.Model):
+    """The office's one rule for sign-off. Its row is also the lock that signers take in turn."""
+
+    second_signer = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return "Two signers" if self.second_signer else "One signer"
+
+    @classmethod
+    def get(cls) -> "SigningRule":
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
 
 
 class Portfolio(Upload):
@@ -76,6 +99,13 @@ class Run(Job):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
     )
     final_at = models.DateTimeField(null=True)
+    # Where the office requires two signers, the first. `final_by` is then the second.
+    first_signed_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
+    )
+    first_signed_at = models.DateTimeField(null=True)
+    signing = models.JSONField(default=dict)  # Read it as `declared`.
+    superseded_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="superseded")
 
     def __str__(self) -> str:
         return self.name
@@ -92,16 +122,23 @@ class Run(Job):
 
     @cached_property
     def settings(self) -> Settings:
-        minimum = chosen_basis(as_json(self.asked.minimum))[1] if self.asked.minimum else None
-        return Settings.from_options(chosen_basis(self.options)[1], self.asked, minimum)
+        return Settings.from_options(self.asked, lambda choice: chosen_basis(as_json(choice))[1])
+
+    @property
+    def declared(self) -> Declaration:
+        return from_json(Declaration, self.signing)
 
     @property
     def method_name(self) -> str:
-        return METHOD_NAMES[self.asked.method]
+        asked = self.asked
+        methods = {block.method or asked.method for block in asked.blocks or ()} or {asked.method}
+        return METHOD_NAMES[methods.pop()] if len(methods) == 1 else "Methods by block"
 
     @property
     def stored_checks(self) -> list[StoredCheck]:
-        return from_json(list[StoredCheck], self.checks)
+        """An older run may have stored a check as agreeing although it covered nothing."""
+        checks = from_json(list[StoredCheck], self.checks)
+        return [each if each.policies_covered else replace(each, agrees=None) for each in checks]
 
     @property
     def totals(self) -> dict[str, float]:

@@ -15,6 +15,7 @@ urlpatterns = [
     path("valuations/", runs.run_list, name="runs"),
     path("valuations/new/", runs.new_run, name="new-run"),
     path("valuations/accepted/", runs.value_accepted, name="value-accepted"),
+    path("valuations/signing-rule/", runs.signing_rule, name="signing-rule"),
     path("valuations/compare/", runs.compare, name="compare"),
     path("valuations/<int:pk>/", runs.run_page, name="run"),
     path("valuations/<int:pk>/substandard/", runs.substandard, name="substandard"),

@@ -91,7 +91,7 @@ def whole_life_bands(method: str, basis: Basis, totals: Columns) -> Iterator[Row
     first = basis.table.first_age
     annuity = present_values(np.ones_like(onwards), onwards)[first:, 0]
     for side, factors in (
-        ("sum_assured", 1 - basis.rate_of_discount * annuity),
+        ("sum_assured", basis.claim_factor * (1 - basis.rate_of_discount * annuity)),
         ("premiums", -annuity),
     ):
         amounts = _by_age(totals["attained_age"] - first, totals[side], len(factors))
@@ -112,12 +112,15 @@ def lidstone_bands(basis: Basis, totals: Columns) -> Iterator[Row]:
     ratio = summation.makeham_c(ultimate_rates(basis, np.ones(1), np.zeros(1))[:, 0])
     size = len(onwards) + 1
     annuity = np.zeros(size)  # by maturity age, for the unexpired term in hand
+    endowment = np.ones(size)  # the pure endowment, likewise
     for unexpired in range(int(totals["unexpired_term"].max()) + 1):
         if unexpired:
             annuity[unexpired:] = 1 + onwards[: size - unexpired] * annuity[unexpired:]
+            endowment[unexpired:] *= onwards[: size - unexpired]
         rows = totals["unexpired_term"] == unexpired
+        on_death = 1 - basis.rate_of_discount * annuity - endowment
         for side, factors in (
-            ("sum_assured", 1 - basis.rate_of_discount * annuity),
+            ("sum_assured", basis.claim_factor * on_death + endowment),
             ("premiums", -annuity),
         ):
             amounts = _by_age(totals["maturity_age"][rows], totals[side][rows], size)

@@ -12,6 +12,7 @@ from actuarial.block import Block, Projection
 from actuarial.commutation import RADIX, Commutation, sum_upwards
 from actuarial.contracts import rates_of_death
 from actuarial.grouping import Columns, Groups
+from actuarial.reserves import NEW_YORK_SHARES, new_york_rates
 from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS
 
 # Where D has fallen below this share of its value at issue, dividing by it loses the cents.
@@ -44,6 +45,7 @@ class Desk:
     def __init__(self, block: Block, projection: Projection) -> None:
         self.contracts, reserves, rows, self.cell = projection
         self.policies = self.contracts.policies
+        self._on_light_rates = reserves.q is not None
         self._on_gross_premiums = block.method.needs_office_premium
         self.term = self.contracts.term[self.cell]
         self.duration = block.duration[rows]
@@ -65,7 +67,12 @@ class Desk:
         policies = self.policies
         ends = [getattr(policies, DEBITS[name]) for name in RATING]
         ends += [policies.by_year(name).lengths - 1 for name in BY_YEAR if policies.has(name)]
-        return np.maximum(np.max(ends, axis=0), basis.table.select_period * basis.select)
+        select = (
+            len(NEW_YORK_SHARES)
+            if self._on_light_rates
+            else basis.table.select_period * basis.select
+        )
+        return np.maximum(np.max(ends, axis=0), select)
 
     @property
     def is_settled(self) -> Bools:
@@ -95,13 +102,15 @@ class Desk:
         basis, ages = self.contracts.basis, self.policies.rated_age
         years = basis.table.last_age + 1 - ages
         q = rates_of_death(self.policies, basis, int(years.max()))
-        own = Commutation.from_rates(q, basis.discount, 1)
+        own = Commutation.from_rates(
+            new_york_rates(q) if self._on_light_rates else q, basis.discount, 1
+        )
         lasting = ultimate_rates(basis, *self._lasting_rating)
         ultimate = Commutation.from_rates(lasting, basis.discount, RADIX)
         joins, each = np.minimum(self._settles, years - 1), self.contracts.each
         mine = own.D[joins, each]
         scale = np.divide(ultimate.D[ages + joins, each], mine, out=0 * mine, where=mine > 0)
-        return Commutation(own.D * scale, own.C * scale)
+        return Commutation(own.D * scale, own.C * (scale * basis.claim_factor))
 
     def can_divide(self, later: int = 0) -> Bools:
         """Whether the policy will be in force ``later`` years on, with D of a usable size."""

@@ -12,10 +12,13 @@ import numpy as np
 from actuarial.arrays import Bools, Floats
 from actuarial.commutation import sum_upwards
 from actuarial.grouping import Columns
+from actuarial.office import debts
 from actuarial.office.cards import LIFE, RATING, RATING_YEARS, Business, Desk, Ledger, write_cards
 
 BY_ISSUE = (*RATING, "issue_age", "duration")
 BY_ATTAINED_AGE = (*RATING, "attained_age")
+# Karup's three totals, each with its factor. With "_next", both are for a year on.
+KARUP_FACTORS = {"sum_assured": "assurance", "premiums": "annuity", "theta": "one_over_d"}
 
 
 def _weights(desk: Desk) -> Columns:
@@ -111,37 +114,43 @@ def _theta(desk: Desk) -> Floats:
 
 
 def karup(business: Business) -> Columns:
-    """``V = a·A_y - π·ä_y + Θ/D_y``, from three totals for each attained age."""
+    """``V = a·A_y - π·ä_y + Θ/D_y``, from three totals for each attained age.
+
+    Rows of the schedule get added together, so it holds each factor as two sums: ``…_valued`` is
+    the factor times its total, and ``…_weighted`` the factor times ``weight``.
+    """
 
     def card(desk: Desk) -> Columns:
+        desk.benefit = debts.death_benefits(desk.contracts)
         factors = {}
-        for later in (0, 1):
-            factors[f"A{later}"] = desk.over_living(desk.at(desk.columns.M, later), later)
-            factors[f"a{later}"] = desk.over_living(desk.at(desk.columns.N, later), later)
-            factors[f"1/D{later}"] = desk.over_living(1, later)
+        for later, when in enumerate(("", "_next")):
+            factors[f"assurance{when}"] = desk.over_living(desk.at(desk.columns.M, later), later)
+            factors[f"annuity{when}"] = desk.over_living(desk.at(desk.columns.N, later), later)
+            factors[f"one_over_d{when}"] = desk.over_living(1, later)
         return {
             **desk.life(),
             **_weights(desk),
             **factors,
-            "benefit": desk.at(desk.benefit),
-            "premium": desk.at(desk.premium),
+            "select_year": np.where(desk.is_settled, 0, desk.t + 1),
+            "sum_assured": desk.at(desk.benefit),
+            "premiums": desk.at(desk.premium),
             "theta": _theta(desk),
             "covered": desk.can_divide(),
         }
 
     ledger = Ledger(business, write_cards(business, card), LIFE)
-    reserve = ledger.total("paid", "premium")
-    for later, weight in enumerate(("rest", "s")):
-        reserve += ledger.total(weight, "benefit") * ledger.factor(f"A{later}")
-        reserve -= ledger.total(weight, "premium") * ledger.factor(f"a{later}")
-        reserve += ledger.total(weight, "theta") * ledger.factor(f"1/D{later}")
-    return ledger.schedule(
-        BY_ATTAINED_AGE,
-        sum_assured=ledger.total("benefit"),
-        premiums=ledger.total("premium"),
-        theta=ledger.total("theta"),
-        reserve=reserve,
-    )
+    amounts = {name: ledger.total(name) for name in KARUP_FACTORS}
+    amounts |= {f"{name}_next": ledger.total("s", name) for name in KARUP_FACTORS}
+    amounts |= {"premiums_paid": ledger.total("paid", "premiums"), "weight": ledger.total()}
+    reserve = amounts["premiums_paid"].copy()
+    for when, share in (("", "rest"), ("_next", "s")):
+        for name, factor in KARUP_FACTORS.items():
+            own = ledger.factor(factor + when)
+            valued = ledger.total(share, name) * own
+            reserve += -valued if name == "premiums" else valued
+            amounts[f"{factor}{when}_valued"] = valued
+            amounts[f"{factor}{when}_weighted"] = amounts["weight"] * own
+    return ledger.schedule((*BY_ATTAINED_AGE, "select_year"), **amounts, reserve=reserve)
 
 
 def _fackler_card(desk: Desk, *, later: int) -> Columns:

@@ -8,18 +8,18 @@ from bases.assumptions import Assumptions
 from bases.models import Basis
 from bases.tables.saving import find_table
 
-_OWN_BASIS = ("table", "select", "interest", "age_rule")
+OWN_BASIS = ("table", "select", "interest", "age_rule", "claims_at_once")
 
 
 def chosen_basis(values: Mapping[str, Any]) -> tuple[Basis | None, Assumptions]:
     """From the fields of ``ChosenBasisSerializer``."""
     if "basis" in values:
-        refuse_beside("basis", values, _OWN_BASIS)
+        refuse_beside("basis", values, OWN_BASIS)
         basis = Basis.find(values["basis"], "basis")
         return basis, basis.assumptions
     if missing := [name for name in ("table", "interest") if name not in values]:
         raise InputError(dict.fromkeys(missing, "This is needed, unless a saved basis is named."))
-    rest = {name: values[name] for name in _OWN_BASIS[1:] if name in values}
+    rest = {name: values[name] for name in OWN_BASIS[1:] if name in values}
     table = values["table"]
     return None, Assumptions.on(find_table(table) if isinstance(table, str) else table, **rest)
 

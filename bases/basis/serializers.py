@@ -12,6 +12,8 @@ from bases.tables.serializers import TABLE_HELP
 from foundation import fields
 from foundation.versions.serializers import VersionSerializer
 
+_AT_ONCE = "Claims are paid at death, not at the year's end, and so cost i/δ times as much."
+
 
 class Interest(fields.Ratio):
     def to_internal_value(self, data: Any) -> float:
@@ -41,6 +43,7 @@ class BasisSerializer(fields.Strict, VersionSerializer):
     interest = Interest(help_text='0.035 or "3.5%".')
     select = serializers.BooleanField(default=False)
     age_rule = fields.Choice(list(AGE_RULES), default="nearest")
+    claims_at_once = serializers.BooleanField(default=False, help_text=_AT_ONCE)
     method = fields.Choice(
         list(METHODS), default="net_level", help_text="For a valuation that names no method."
     )
@@ -54,3 +57,4 @@ class ChosenBasisSerializer(fields.Strict):
     select = serializers.BooleanField(required=False, help_text="False unless given.")
     interest = Interest(required=False, help_text='0.035 or "3.5%".')
     age_rule = fields.Choice(list(AGE_RULES), required=False, help_text="`nearest` unless given.")
+    claims_at_once = serializers.BooleanField(required=False, help_text=_AT_ONCE)

@@ -84,6 +84,7 @@ class BasisForm(forms.Form):
     age_rule = forms.choice("Age at issue", AGE_RULE_NAMES)
     method = forms.choice("Usual reserve method", METHOD_NAMES)
     select = forms.tick("Use select rates, where a table has them")
+    claims_at_once = forms.tick("Claims are paid at once, not at the year's end (i/δ)")
 
     def __init__(self, data: Any, *, basis: Basis | None, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)

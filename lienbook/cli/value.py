@@ -1,6 +1,7 @@
 """``lienbook value``: a policy file in, results out, with no server and, if it can, no Django."""
 
 import json
+import re
 import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,32 +12,20 @@ import click
 
 from actuarial import InputError
 from actuarial.dates import AGE_RULES
+from actuarial.policies import PLANS
 from actuarial.reserves import METHODS, SURRENDER_METHODS
-from bases.assumptions import Assumptions, require_plausible
+from bases.assumptions import require_plausible
 from bases.readers.options import UNITS
-from foundation.records import from_json
-from lienbook.cli.support import FILE, load_table, open_database, refusals, say
+from lienbook.cli.run_settings import settings_from
+from lienbook.cli.support import FILE, refusals, say
 from tabular import typed
 from tabular.convert import UnknownCodesError
 from tabular.errors import ReadError
 from tabular.keywords import spelt
 from tabular.schema import ColumnMapping
 from valuation.engine import whole_file
-from valuation.engine.options import RunOptions
-from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS, Settings
+from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS
 from valuation.engine.totals import MEASURES
-
-_TABLE_FLAGS = (
-    "sheet",
-    "column",
-    "rows",
-    "units",
-    "decimal",
-    "encoding",
-    "age_column",
-    "header_row",
-    "ultimate",
-)
 
 
 class _Typed(click.ParamType):
@@ -67,6 +56,29 @@ def _pair(text: str) -> tuple[str, str]:
     if not equals:
         raise ReadError(f"“{text}” needs an = sign.")
     return name.strip(), value.strip()
+
+
+def _plan_scale(text: str) -> tuple[str, dict[str, Any]]:
+    """As in ``endowment=90%,after_years=2``."""
+    (plan, share), *rest = map(_pair, re.split(r",(?=\s*[A-Za-z])", text))
+    scale: dict[str, Any] = {"share": _ratio(share)}
+    for name, each in rest:
+        if name == "after_years" and each.isdecimal() and len(each) < 4:
+            scale[name] = int(each)
+        elif name in ("of", "method"):
+            scale[name] = spelt(each, [*SURRENDER_METHODS, "reserve", "premiums"])
+        else:
+            raise ReadError("After the share come after_years=N, of=… or method=…, with commas.")
+    return spelt(plan, PLANS), scale
+
+
+def _within(least: float, most: float) -> _Typed:
+    def read(text: str) -> float:
+        if not least <= (ratio := _ratio(text)) <= most:
+            raise ReadError(f"This must be from {least:.0%} to {most:.0%}.")
+        return ratio
+
+    return _Typed("share", read)
 
 
 RATIO, INTEREST, DAY, PAIR = (
@@ -108,7 +120,12 @@ def _asking_about_codes() -> Iterator[None]:
 @click.option("--select", is_flag=True, help="Use the table's select rates.")
 @click.option("--interest", type=INTEREST, help="3.5% or 0.035.")
 @click.option("--age-rule", type=_choice(AGE_RULES), help="For dates of birth. [default: nearest]")
-@click.option("--basis", help="A saved basis, in place of the four above.")
+@click.option("--claims-at-once", is_flag=True, help="Not at the year's end: times i/δ.")
+@click.option("--basis", help="A saved basis, in place of the five above.")
+@click.option("--blocks", type=FILE, help="A JSON list of blocks, each with its basis and method.")
+@click.option("--interest-change", type=_within(-0.05, 0.05), help="A sensitivity: -0.5%.")
+@click.option("--mortality-share", type=_within(0.1, 5), help="A sensitivity: 110%.")
+@click.option("--split", is_flag=True, help="Give the values of benefits, bonuses and premiums.")
 @click.option("--method", type=_choice(METHODS), help="[default: net_level, or the basis's own]")
 @click.option("--date", type=DAY, help="The valuation date. Needed if rows have dates of issue.")
 @click.option("--timing", type=_choice(TIMING_NAMES), help="[default: interpolated]")
@@ -124,11 +141,24 @@ def _asking_about_codes() -> Iterator[None]:
     type=_choice(SURRENDER_METHODS),
     help="[default: net_level]",
 )
+@click.option(
+    "--surrender-plan",
+    "surrender_by_plan",
+    type=_Typed("scale", _plan_scale),
+    multiple=True,
+    metavar="PLAN=SHARE[,after_years=N][,of=…][,method=…]",
+    help="One plan's own scale. May be repeated.",
+)
+@click.option("--surrender-basis", help="A saved basis for the scales. [default: the run's]")
+@click.option("--surrender-table", help="Or a table for them, with the next two.")
+@click.option("--surrender-interest", type=INTEREST)
+@click.option("--surrender-select", is_flag=True)
 @click.option("--deficiency", is_flag=True, help="Work out a deficiency reserve too.")
 @click.option("--minimum-basis", help="A saved basis, as a minimum standard.")
 @click.option("--minimum-table", help="Or a table for it, with the next two.")
 @click.option("--minimum-interest", type=INTEREST)
 @click.option("--minimum-select", is_flag=True)
+@click.option("--minimum-claims-at-once", is_flag=True)
 @click.option("--minimum-method", type=_choice(METHODS))
 @click.option(
     "--check", "checks", type=_choice([*CHECKS, "all"]), multiple=True, help="May be repeated."
@@ -178,7 +208,7 @@ def value(file: Path, **flags: Any) -> None:
         if each is not None and each is not False and each != ()
     }
     with refusals(table_flags="table-"):
-        settings = _settings(given)
+        settings = settings_from(given)
     with refusals(), _asking_about_codes():
         for name in ("out", "problems"):
             if name in given and given[name].exists() and given[name].samefile(file):
@@ -196,42 +226,6 @@ def value(file: Path, **flags: Any) -> None:
         say(f"Note: {note}")
     _report_bad_rows(outcome)
     click.echo(json.dumps(outcome.as_dict(), indent=2) if "as_json" in given else _as_text(outcome))
-
-
-def _prefixed(given: dict[str, Any], prefix: str) -> dict[str, Any]:
-    return {
-        name.removeprefix(prefix): each for name, each in given.items() if name.startswith(prefix)
-    }
-
-
-def _assumptions(given: dict[str, Any], prefix: str = "") -> tuple[Assumptions, str]:
-    """With the method that goes with them."""
-    own = {name: given[name] for name in ("interest", "select", "age_rule") if name in given}
-    if "basis" in given:
-        open_database()
-        from bases.basis.choosing import chosen_basis
-
-        basis, assumptions = chosen_basis(given)
-        assert basis
-        return assumptions, basis.method
-    if "table" not in given or "interest" not in own:
-        raise click.UsageError(f"Give --{prefix}table and --{prefix}interest, or --{prefix}basis.")
-    table = load_table(given["table"], {name: given.get(f"table_{name}") for name in _TABLE_FLAGS})
-    return Assumptions.on(table, **own), "net_level"
-
-
-def _settings(given: dict[str, Any]) -> Settings:
-    assumptions, method = _assumptions(given)
-    options, least = (
-        {"method": method, **given, "surrender": _prefixed(given, "surrender_") or None},
-        None,
-    )
-    if options["surrender"] and "share" not in options["surrender"]:
-        raise click.UsageError("A surrender scale needs --surrender-share.")
-    if minimum := _prefixed(given, "minimum_"):
-        least, its_method = _assumptions(minimum, "minimum-")
-        options["minimum"] = {"method": its_method, **minimum}
-    return Settings.from_options(assumptions, from_json(RunOptions, options), least)
 
 
 def _mapping(given: dict[str, Any]) -> ColumnMapping:
@@ -283,6 +277,10 @@ def _as_text(outcome: whole_file.Outcome) -> str:
     for name, figure in totals.items():
         text = f"{round(figure, 2) + 0.0:.2f}"
         lines.append((MEASURES[name], text.removesuffix(".00") if name == "policies" else text))
+    by_block = (outcome.summary.breakdowns or {}).get("block", {})
+    for code, name in enumerate(outcome.blocks):
+        reserve = by_block.get(str(code), {}).get("reserve", 0)
+        lines.append((f"Reserve: {name}", f"{round(reserve, 2) + 0.0:.2f}"))
     text = "\n".join(f"{label:<36}{figure:>20}" for label, figure in lines)
     for check in (each.figures for each in outcome.checks):
         verdict = {
@@ -290,6 +288,7 @@ def _as_text(outcome: whole_file.Outcome) -> str:
             False: "DOES NOT AGREE",
             None: f"error {check.relative_error:+.4%}",
         }[check.agrees]
+        verdict = verdict if check.policies_covered else "checks nothing"
         text += (
             f"\n{check.name:<36}{check.total:>20.2f}  "
             f"difference {round(check.difference, 2) + 0.0:.2f}, "

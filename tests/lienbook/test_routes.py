@@ -127,6 +127,7 @@ PAGES = {
         ("/users/{user}/link/", 405, 200),
         ("/users/{user}/tokens/", 405, 200),
         ("/users/{user}/tokens/{key}/revoke/", 405, 302),
+        ("/valuations/signing-rule/", 405, 302),
         ("/users/office/", 200, 302, {"name": "Synthetic Life"}),
         ("/cases/{accepted}/erase/", 200, 302),
     ],
@@ -198,6 +199,7 @@ REST = {
         ("GET", "valuations/", 200),
         ("POST", "valuations/", 202, {"portfolio": "{portfolio}", "basis": "HM at 4%"}),
         ("POST", "valuations/accepted/", 202),
+        ("GET", "valuations/signing-rule/", 200),
         ("GET", "valuations/compare/?runs={run},{queued}", 200),
         ("POST", "valuations/explore/", 200, {"basis": "HM at 4%", "policy": POLICY}),
         ("POST", "valuations/model-office/", 200),
@@ -218,6 +220,7 @@ REST = {
         ("GET", "reports/{report}/file/", 200),
     ],
     ADMINS: [
+        ("PUT", "valuations/signing-rule/", 200, {"second_signer": True}),
         ("PUT", "office/", 200, {"name": "Synthetic Life"}),
         ("POST", "cases/{accepted}/erase/", 200),
         ("GET", "users/", 200),

@@ -188,7 +188,8 @@ def test_a_surrender_scale_refuses_a_method_whose_figures_it_would_ignore(method
     options = {"zillmer": 0.03, "surrender": {"share": 0.9, "method": method}}
     with pytest.raises(InputError, match=r"surrender\.method"):
         Settings.from_options(
-            Assumptions.on(catalogue.load("soa:253"), 0.04), from_json(RunOptions, options)
+            from_json(RunOptions, options),
+            lambda _: Assumptions.on(catalogue.load("soa:253"), 0.04),
         )
 
 

@@ -14,9 +14,10 @@ Line = tuple[str, str]
 
 def working(proposal: Proposal, debt: Debt | None) -> list[Step]:
     steps = [*_direct(proposal, debt)]
-    if debt:
-        steps += _closed_forms(proposal, debt)
-    steps += _approximations(proposal, debt)
+    if not proposal.basis.claims_at_once:  # Marx pays at the end of the year.
+        if debt:
+            steps += _closed_forms(proposal, debt)
+        steps += _approximations(proposal, debt)
     return [Step(step=step, value=value) for step, value in steps]
 
 
@@ -35,7 +36,8 @@ def _net_premium(who: str, contract: Contracts) -> Line:
 def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
     basis, tariff = proposal.basis, proposal.tariff
     rates = "select" if basis.select and basis.table.select else "ultimate"
-    yield "Basis", f"{basis.table.name}, {rates}, at {words.percent(basis.interest, 4)}"
+    claims = ", with claims paid at once" * basis.claims_at_once
+    yield "Basis", f"{basis.table.name}, {rates}, at {words.percent(basis.interest, 4)}{claims}"
     yield _net_premium("standard life", proposal.standard)
     yield _net_premium("this life, full cover", proposal.rated)
     if debt:

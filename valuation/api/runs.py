@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from actuarial.reserves import METHODS
-from foundation.accounts.roles import ACTUARIES, user_of
+from foundation.accounts.roles import ACTUARIES, ADMINS, require, user_of
 from foundation.web.api import FILE, one_of
 from foundation.web.described import described
 from foundation.web.pages import download
@@ -19,10 +19,10 @@ from valuation.api import serializers
 from valuation.api.portfolios import JobRoutes
 from valuation.api.serializers import ReportSerializer, RunDetailSerializer, RunSerializer
 from valuation.engine.settings import CHECKS
-from valuation.models import Report, Run
+from valuation.models import Report, Run, SigningRule
 from valuation.reports import asking, comparison
 from valuation.reports.work import KINDS
-from valuation.runs import accepted, managing, requests, results, starting
+from valuation.runs import accepted, managing, requests, results, signing, starting
 from valuation.tools import explorer, live_workbook, model_office, trace
 from valuation.tools.projection import Projection
 from valuation.tools.trace import Trace
@@ -42,7 +42,7 @@ def _report_response(report: Report) -> Response:
 class Valuations(JobRoutes):
     """Valuation runs. Workers do each one: poll it until its status is `done` or `failed`."""
 
-    queryset = Run.objects.select_related("final_by")
+    queryset = Run.objects.select_related("final_by", "first_signed_by")
     filterset_fields = ["portfolio"]
 
     def get_serializer_class(self) -> type[RunSerializer]:
@@ -96,13 +96,21 @@ class Valuations(JobRoutes):
     def retry(self, request: Request, pk: str) -> Response:
         return self.accepted(managing.retry(self.get_object()))
 
-    @extend_schema(request=None)
+    @extend_schema(request=signing.SigningRuleSerializer, responses=signing.SigningRuleSerializer)
+    @action(["get", "put"], detail=False, url_path="signing-rule", **_UNPAGED)
+    def signing_rule(self, request: Request) -> Response:
+        """Whether a run needs a second signer. Only an admin can change it."""
+        if request.method != "PUT":
+            return Response(signing.SigningRuleSerializer(SigningRule.get()).data)
+        require(user_of(request), ADMINS)
+        return Response(signing.SigningRuleSerializer(signing.save_rule(data=request.data)).data)
+
+    @extend_schema(request=signing.SignOffSerializer)
     @action(["post"], detail=True, url_path="sign-off")
     def sign_off(self, request: Request, pk: str) -> Response:
-        """Marks the run final. It and its inputs can then be neither changed nor deleted."""
-        return Response(
-            RunSerializer(managing.sign_off(user=user_of(request), run=self.get_object())).data
-        )
+        """Signs the run. Once it is final, it and its inputs can be neither changed nor deleted."""
+        signed = signing.sign_off(user=user_of(request), run=self.get_object(), data=request.data)
+        return Response(RunSerializer(signed).data)
 
     @extend_schema(responses={**FILE, 202: ReportSerializer})
     @action(["get"], detail=True)

@@ -4,7 +4,6 @@ from rest_framework import serializers as s
 
 from foundation.jobs.serializers import JobSerializer
 from foundation.uploads.serializers import UploadSerializer
-from valuation.engine.totals import DIMENSIONS
 from valuation.models import Run
 from valuation.reports import content, work
 
@@ -27,7 +26,9 @@ class CheckSerializer(s.Serializer):
     relative_error = s.FloatField(help_text="Against the seriatim reserve of what it covers.")
     policies_covered = s.FloatField()
     policies_apart = s.FloatField()
-    agrees = s.BooleanField(allow_null=True, help_text="Null for an approximate method.")
+    agrees = s.BooleanField(
+        allow_null=True, help_text="Null if it is approximate, or covers no policy."
+    )
 
 
 class RunSerializer(JobSerializer):
@@ -38,10 +39,17 @@ class RunSerializer(JobSerializer):
     software_version = s.CharField()
     totals = s.DictField(child=s.FloatField(), help_text="Empty until the run is done.")
     counts = s.DictField(child=s.IntegerField())
-    checks = CheckSerializer(many=True)
+    checks = CheckSerializer(many=True, source="stored_checks")
     notes = s.ListField(child=s.CharField())
     final_by = s.CharField(source="final_by.username", allow_null=True)
     final_at = s.DateTimeField(allow_null=True)
+    first_signed_by = s.CharField(
+        source="first_signed_by.username", allow_null=True, help_text="Where two must sign."
+    )
+    first_signed_at = s.DateTimeField(allow_null=True)
+    supersedes = s.ListField(child=s.IntegerField(), source="declared.supersedes")
+    reason = s.CharField(source="declared.reason", help_text="Why it supersedes those.")
+    superseded_by = s.IntegerField(source="superseded_by_id", allow_null=True)
 
 
 class RunDetailSerializer(RunSerializer):
@@ -52,14 +60,21 @@ class RunDetailSerializer(RunSerializer):
         return dict(content.provenance(run))
 
     def get_breakdowns(self, run: Run) -> dict[str, list[dict[str, Any]]]:
-        return {name: content.breakdown_rows(run, name) for name in DIMENSIONS if run.is_done}
+        return {
+            name: content.breakdown_rows(run, name)
+            for name in content.dimensions(run)
+            if run.is_done
+        }
 
 
 class ReportRequestSerializer(s.Serializer):
     kind = s.ChoiceField(list(work.KINDS))
-    previous = s.IntegerField(required=False, help_text="For `movement` and `surplus`.")
+    previous = s.IntegerField(required=False, help_text="For `movement`, `surplus` and `listing`.")
     surplus = s.FloatField(required=False, help_text="For `surplus`.")
     earned_interest = s.FloatField(required=False, help_text="For `surplus`.")
+    item = s.CharField(required=False, help_text="For `listing`: an item of the movement.")
+    by = s.CharField(required=False, help_text="For `listing`: a breakdown.")
+    code = s.IntegerField(required=False, help_text="For `listing`: a line of that breakdown.")
 
 
 class ReportSerializer(JobSerializer):

@@ -25,7 +25,8 @@ def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
     last_year = replace(settings, date=opening.settings.date)
 
     def marks(prepared: Prepared, older: int) -> Hashes:
-        return fingerprints(prepared.rows) + (prepared.times.duration + older).astype(np.uint64)
+        place = prepared.times.duration + older + 10_000 * prepared.in_block
+        return fingerprints(prepared.rows) + place.astype(np.uint64)
 
     def prepared_chunks(side: Finished, on: Settings) -> Iterator[tuple[Prepared, Floats]]:
         for rows, results in side.in_force():
@@ -42,7 +43,7 @@ def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
             found = exact.fackler_this_year(
                 checks.business_of(prepared, each, raw), carried=were.has(are[-1][each.rows])
             )
-            frames = [checks.added("fackler", [*frames, *checks.framed(prepared, each, [found])])]
+            frames = [checks.added("fackler", [*frames, *checks.framed(each, [found])])]
     stayed = HashSet(are)
     for prepared, raw in prepared_chunks(opening, last_year):
         for each in filter(lambda each: len(each.block), prepared.on_tables):
@@ -50,5 +51,5 @@ def accumulation(opening: Finished, closing: Finished) -> pl.DataFrame:
                 checks.business_of(prepared, each, raw),
                 stayed=stayed.has(marks(prepared, 1)[each.rows]),
             )
-            frames = [checks.added("fackler", [*checks.framed(prepared, each, [found]), *frames])]
+            frames = [checks.added("fackler", [*checks.framed(each, [found]), *frames])]
     return checks.added("fackler", frames)

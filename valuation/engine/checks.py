@@ -5,7 +5,7 @@ Each chunk gives a schedule. Schedules are added up by their keys, and then conc
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -17,6 +17,7 @@ from actuarial.office.cards import RATING, Business
 from actuarial.policies import PLANS
 from bases.assumptions import describe
 from foundation.records import record
+from valuation.engine import karup
 from valuation.engine.prepare import OnTable, Prepared
 from valuation.engine.settings import CHECKS, EXACT_CHECKS, Settings
 
@@ -30,8 +31,11 @@ _KEYS = (
     "unexpired_term",
     "maturity_age",
     "attained_age",
+    "select_year",
 )
 _LIFE = ("table", *RATING)
+# Decimals in a schedule's CSV: enough for a factor to give a large total's cents.
+PLACES = 12
 # The approximate methods band the ratings that have the most policies, and no more than this.
 MOST_RATINGS = 100
 _SOURCES: dict[str, Callable[[Business], list[Columns]]] = {
@@ -73,13 +77,17 @@ def business_of(prepared: Prepared, each: OnTable, seriatim: Floats) -> Business
     return Business(each.block, prepared.amount[each.rows], beside)
 
 
-def framed(
-    prepared: Prepared, each: OnTable, schedules: Iterable[Columns]
-) -> Iterator[pl.DataFrame]:
-    table = list(prepared.settings.assumptions.tables).index(each.lives)
-    return (
-        pl.DataFrame(columns).with_columns(table=pl.lit(table, pl.Int64)) for columns in schedules
-    )
+def framed(each: OnTable, schedules: Iterable[Columns]) -> Iterator[pl.DataFrame]:
+    table = pl.lit(each.number, pl.Int64)
+    return (pl.DataFrame(columns).with_columns(table=table) for columns in schedules)
+
+
+def _worked(source: str, prepared: Prepared, each: OnTable, seriatim: Floats) -> list[Columns]:
+    business = business_of(prepared, each, seriatim)
+    if source == "karup":
+        own = karup.as_the_rows_say(prepared.rows, each, prepared.settings)
+        business = replace(business, block=own)
+    return _SOURCES[source](business)
 
 
 def schedules(prepared: Prepared, seriatim: Floats) -> dict[str, pl.DataFrame]:
@@ -89,9 +97,7 @@ def schedules(prepared: Prepared, seriatim: Floats) -> dict[str, pl.DataFrame]:
             frame
             for each in prepared.on_tables
             if len(each.block)
-            for frame in framed(
-                prepared, each, _SOURCES[source](business_of(prepared, each, seriatim))
-            )
+            for frame in framed(each, _worked(source, prepared, each, seriatim))
         ]
         found[source] = added(source, frames)
     return found
@@ -141,13 +147,15 @@ def conclude(
         policies_covered=covered,
         policies_apart=totals["policies"] - covered,
         reserve_covered=theirs,
-        agrees=abs(difference) <= tolerance if check in EXACT_CHECKS else None,
+        agrees=abs(difference) <= tolerance if check in EXACT_CHECKS and covered else None,
     )
+    if check == "karup" and schedule.height:
+        schedule = karup.with_factors(schedule)
     return Outcome(figures, _presentable(schedule, settings))
 
 
 def _banded(check: str, amounts: pl.DataFrame, settings: Settings) -> pl.DataFrame:
-    bases, rows = list(settings.assumptions.bases.values()), []
+    bases, rows = [block.assumptions.bases[lives] for block, lives in settings.tables], []
     for life, own in amounts.group_by(_LIFE, maintain_order=True):
         totals, basis = {column.name: column.to_numpy() for column in own}, bases[life[0]]
         bands = (
@@ -171,7 +179,10 @@ def _presentable(schedule: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     if schedule.is_empty():
         return schedule
     names = {
-        "table": [describe(lives) for lives in settings.assumptions.tables],
+        "table": [
+            f"{block.name}: " * bool(settings.blocks) + describe(lives)
+            for block, lives in settings.tables
+        ],
         "plan": list(PLANS),
     }
     for column, labels in names.items():

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from actuarial import InputError
+from actuarial.dates import anniversary, completed_years
 from valuation.engine.settings import Settings
 
 
@@ -25,3 +27,13 @@ class Finished:
 def require_in_order(opening: Settings, closing: Settings) -> None:
     if opening.date and closing.date and opening.date > closing.date:
         raise InputError({"previous": "The previous valuation is at a later date than this one."})
+
+
+def years_between(opening: Settings, closing: Settings) -> float | None:
+    """None unless both valuations have a date."""
+    if not (opening.date and closing.date):
+        return None
+    first, last = np.array([[opening.date], [closing.date]], dtype="datetime64[D]")
+    years = completed_years(first, last)
+    began, ends = anniversary(first, years), anniversary(first, years + 1)
+    return float((years + (last - began) / (ends - began))[0])

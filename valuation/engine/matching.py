@@ -1,4 +1,7 @@
-"""Finds one valuation's policies in another, keeping only a hash or two of each."""
+"""Finds one valuation's policies in another, keeping only a hash and a few figures of each."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -6,6 +9,7 @@ from numpy.typing import NDArray
 
 from actuarial.arrays import Bools
 from actuarial.terms import DEFAULTS
+from valuation.engine.finished import Finished
 from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
 
@@ -19,6 +23,9 @@ _NOT_TERMS = (
     "surrender_value",
     "frequency",
     "instalment",
+    "issue_year",
+    "product_code",
+    "without_profits",
     *states.COLUMNS,
 )
 _USUAL = DEFAULTS | {"count": 1}
@@ -41,6 +48,33 @@ def fingerprints(rows: pl.DataFrame) -> Hashes:
             seed
         ).to_numpy() * stated.to_numpy()
     return found
+
+
+class Register:
+    """A few figures for each policy, found by its number. They are 0 for one that is absent."""
+
+    def __init__(self, chunks: list[tuple[Hashes, dict[str, NDArray[Any]]]]) -> None:
+        ids = np.concatenate([np.zeros(0, np.uint64), *(each for each, _ in chunks)])
+        order = np.argsort(ids)
+        self._ids = ids[order]
+        self._columns = {
+            name: np.concatenate([columns.pop(name) for _, columns in chunks])[order]
+            for name in list(chunks[0][1] if chunks else ())
+        }
+
+    def find(self, ids: Hashes) -> tuple[Bools, Callable[[str], NDArray[Any]]]:
+        """Which of these it has, and a function that gives a column's figures for them."""
+        if not len(self._ids):
+            return np.zeros(len(ids), dtype=bool), lambda _: np.zeros(len(ids), dtype=np.int64)
+        at = np.minimum(np.searchsorted(self._ids, ids), len(self._ids) - 1)
+        found = self._ids[at] == ids
+        return found, lambda name: np.where(found, self._columns[name][at], 0)
+
+
+def numbers_with(side: Finished, status: str) -> "HashSet":
+    return HashSet(
+        [numbers(rows)[(results["status"] == status).to_numpy()] for rows, results in side.chunks()]
+    )
 
 
 class HashSet:

@@ -1,22 +1,15 @@
 """The movement of the reserve between two valuations."""
 
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from collections.abc import Iterator
+from dataclasses import field
 
 import numpy as np
 import polars as pl
 
-from actuarial import flows
-from actuarial.arrays import Bools
 from foundation.records import record
 from valuation.engine import totals
-from valuation.engine.finished import Finished, require_in_order
-from valuation.engine.matching import HashSet, fingerprints, numbers
-from valuation.engine.prepare import EXPIRED, VALUED, Prepared, prepare
-from valuation.engine.settings import Settings
-from valuation.engine.valuing import value_chunk
-from valuation.policyfile import states
-from valuation.policyfile.policies import REFUSED
+from valuation.engine.finished import Finished
+from valuation.engine.movement_lines import lines
 
 MOVEMENT = {
     "opening": "Opening reserve",
@@ -25,14 +18,36 @@ MOVEMENT = {
     "cost_of_cover": "Expected cost of cover",
     "survival_benefits": "Coupons and survival bonuses",
     "maturities": "Exits: matured or expired",
+    "deaths": "Exits: died",
+    "lapses": "Exits: lapsed",
+    "surrenders": "Exits: surrendered",
     "other_exits": "Exits: other",
     "new_business": "New business",
+    "revived": "Revived",
+    "skipped_before": "Skipped by the earlier valuation",
+    "skipped_now": "Skipped by this valuation",
     "altered": "Altered policies",
     "change_of_basis": "Change of basis",
     "change_in_floor": "Change in the floor",
     "left_over": "Left over",
     "closing": "Closing reserve",
 }
+MORTALITY = {
+    "expected_cost": "Expected cost of cover, with that of the exits",
+    "claims": "Death claims",
+    "reserves_released": "Reserves released by those deaths",
+}
+_NOTES = {
+    "skipped_before": "Rows that the earlier valuation skipped, and this one values: {}.",
+    "skipped_now": "Rows that this valuation skipped, and the earlier one valued: {}.",
+    "not_so_new": "Rows shown as new business that were issued before the earlier date, but are "
+    "not in the earlier file: {}.",
+}
+_NO_CAUSE = "Exits with no cause: {}. If any of those died, the mortality profit is overstated."
+_LEFT_OVER = (
+    "Something is left over, so a stored result is not what its terms and basis give today. "
+    "Trace the policies behind that line."
+)
 
 
 @record
@@ -44,126 +59,56 @@ class Item:
 
 
 @record
+class MortalityProfit:
+    """``expected_cost - (claims - reserves_released)``, for the policies in force at the start."""
+
+    expected_cost: float
+    claims: float
+    reserves_released: float
+    profit: float
+
+
+@record
 class Movement:
+    """``mortality`` is given only if the later file has a status, and so can tell of deaths."""
+
     items: list[Item]
     unaltered_rows: int
-
-
-def _flow_totals(prepared: Prepared) -> dict[str, float]:
-    found = [{each.name: 0.0 for each in fields(flows.Flows)}]
-    for each in prepared.on_tables:
-        since = flows.since_issue(each.block)
-        found.append(
-            {
-                name: float((figures * prepared.amount[each.rows]).sum())
-                for name, figures in vars(since).items()
-            }
-        )
-    return totals.add(found)
+    mortality: MortalityProfit | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 def movement(opening: Finished, closing: Finished) -> Movement:
-    """Every item is worked out in its own right, so ``left_over`` is a real test.
-
-    Premiums, interest and cost of cover are for the policies in force, unaltered, at both dates,
-    on the opening basis. Other policies enter and leave at their reserves, before the floor.
-    """
-    require_in_order(opening.settings, closing.settings)
-    before = [(numbers(rows), fingerprints(rows)) for rows, _ in opening.in_force()]
-    were, were_same = (HashSet([each[n] for each in before]) for n in (0, 1))
-    del before
-    rolled = replace(opening.settings.plain, date=closing.settings.date)
-    items: list[Mapping[str, float]] = [dict.fromkeys(MOVEMENT, 0.0)]
-    counts: list[Mapping[str, int]] = []
-    now, unaltered = [], []
-    for rows, results in closing.in_force():
-        raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
-        old, same = were.has(ids), were_same.has(fingerprints(rows))
-        as_before = value_chunk(rows.with_columns(pl.Series(REFUSED, ~same)), rolled, {})
-        same &= as_before.prepared.status == VALUED
-        grown = _flow_totals(as_before.prepared)
-        items += [
-            _signed(grown, 1),
-            {
-                "new_business": raw[~old].sum(),
-                "altered": raw[old & ~same].sum(),
-                "change_of_basis": (raw - as_before.amounts["raw_reserve"])[same].sum(),
-                "change_in_floor": (results["reserve"].to_numpy() - raw).sum(),
-                "closing": results["reserve"].to_numpy().sum(),
-            },
-        ]
-        counts.append(
-            {
-                "new_business": int((~old).sum()),
-                "altered": int((old & ~same).sum()),
-                "unaltered": int(same.sum()),
-            }
-        )
-        now.append(ids)
-        unaltered.append(ids[same])
-    are, are_same = HashSet(now), HashSet(unaltered)
-    ended, left_early = _exits(closing)
-    for rows, results in opening.in_force():
-        raw, ids = results["raw_reserve"].to_numpy(), numbers(rows)
-        stays, same = are.has(ids), are_same.has(ids)
-        ran_out = _has_run_out(rows, opening.settings, closing.settings) & ~left_early.has(ids)
-        matured = ~stays & (ended.has(ids) | ran_out)
-        start = prepare(rows.with_columns(pl.Series(REFUSED, ~same)), opening.settings.plain)
-        items += [
-            _signed(_flow_totals(start), -1),
-            {
-                "opening": results["reserve"].to_numpy().sum(),
-                "maturities": -raw[matured].sum(),
-                "other_exits": -raw[~stays & ~matured].sum(),
-                "altered": -raw[stays & ~same].sum(),
-                "change_in_floor": -(results["reserve"].to_numpy() - raw).sum(),
-            },
-        ]
-        counts.append(
-            {"maturities": int(matured.sum()), "other_exits": int((~stays & ~matured).sum())}
-        )
-    amounts, rows_in = totals.add(items), totals.add(counts)
-    amounts["left_over"] = amounts["closing"] - sum(
-        amounts[name] for name in MOVEMENT if name != "closing"
-    )
+    sums, counts = [dict.fromkeys(MOVEMENT, 0.0)], []
+    for each in lines(opening, closing):
+        sums.append({name: float(amounts.sum()) for name, amounts in each.amounts.items()})
+        counts.append({name: int(chosen.sum()) for name, chosen in each.members.items()})
+    amounts, rows = totals.add(sums), totals.add(counts)
+    notes = [text.format(f"{rows[name]:,}") for name, text in _NOTES.items() if rows.get(name)]
+    mortality = None
+    if "claims" in amounts:
+        profit = amounts["expected_cost"] - amounts["claims"] + amounts["reserves_released"]
+        mortality = MortalityProfit(**{name: amounts[name] for name in MORTALITY}, profit=profit)
+        notes += [_NO_CAUSE.format(f"{rows['no_cause']:,}")] * bool(rows["no_cause"])
+    if abs(amounts["left_over"]) > 0.005 + 1e-12 * abs(amounts["closing"]):
+        notes.append(_LEFT_OVER)
     return Movement(
         items=[
-            Item(
-                item=name,
-                label=label,
-                amount=amounts[name] + 0.0,
-                rows=rows_in.get(name),
-            )
+            Item(item=name, label=label, amount=amounts[name] + 0.0, rows=rows.get(name))
             for name, label in MOVEMENT.items()
         ],
-        unaltered_rows=rows_in.get("unaltered", 0),
+        unaltered_rows=rows.get("unaltered", 0),
+        mortality=mortality,
+        notes=notes,
     )
 
 
-def _exits(closing: Finished) -> tuple[HashSet, HashSet]:
-    """The policies that the later file shows to have run their term, and to have left before."""
-    ended, early = [], []
-    for rows, results in closing.chunks():
-        status, ids = results["status"].cast(pl.String), numbers(rows)
-        gone = status == "terminated"
-        ran_out = (status == "expired") | (gone & states.status_in(rows, states.RAN_OUT))
-        ended.append(ids[ran_out.to_numpy()])
-        early.append(ids[(gone & states.status_in(rows, states.LEFT_EARLY)).to_numpy()])
-    return HashSet(ended), HashSet(early)
-
-
-def _signed(grown: Mapping[str, float], sign: int) -> dict[str, float]:
-    return {
-        name: sign * amount * (1 if name in ("premiums", "interest") else -1)
-        for name, amount in grown.items()
-    }
-
-
-def _has_run_out(rows: pl.DataFrame, opening: Settings, closing: Settings) -> Bools:
-    """Whether the term had ended by the closing date, for a policy that the later file omits."""
-    if not (opening.date and closing.date):
-        return np.zeros(rows.height, dtype=bool)
-    later = prepare(
-        rows.drop(states.COLUMNS, strict=False), replace(opening.plain, date=closing.date)
-    )
-    return (later.status == EXPIRED) & ~states.status_in(rows, states.LEFT_EARLY).to_numpy()
+def policies_behind(opening: Finished, closing: Finished, item: str) -> Iterator[pl.DataFrame]:
+    """Each policy's amount in one line. An amount that is just rounding is left out."""
+    for each in lines(opening, closing):
+        if item in each.amounts:
+            amounts = each.amounts[item]
+            chosen = each.members.get(item, False) | (np.abs(amounts) >= 1e-6)
+            yield pl.DataFrame({"policy_id": each.policy_ids, "amount": amounts + 0.0}).filter(
+                chosen
+            )

@@ -6,23 +6,58 @@ from foundation.records import record
 
 
 @record
-class Standard:
-    """A saved basis, or else a table and a rate of interest, with a reserve method."""
+class BasisChoice:
+    """A saved basis, or else a table and a rate of interest."""
 
-    method: str = "net_level"
     basis: int | str | None = None
     table: str | None = None
     select: bool | None = None
     interest: float | None = None
     age_rule: str | None = None
+    claims_at_once: bool | None = None
+
+    @property
+    def names_a_basis(self) -> bool:
+        return self.basis is not None or self.table is not None
 
 
 @record
-class Scale:
+class Standard(BasisChoice):
+    method: str = "net_level"
+
+
+@record
+class PlanScale:
+    """What it does not give is as in the general scale."""
+
+    share: float
+    of: str | None = None
+    after_years: int | None = None
+    method: str | None = None
+
+
+@record
+class Scale(Standard):
+    """With no basis of its own, it rests on each policy's valuation basis before any shift."""
+
     share: float
     of: str = "reserve"
     after_years: int = 0
-    method: str = "net_level"
+    by_plan: dict[str, PlanScale] | None = None
+
+
+@record
+class BlockOptions(BasisChoice):
+    """Which policies, and how they are valued. What it does not give is as in the run."""
+
+    name: str | None = None
+    issued_from: int | None = None
+    issued_to: int | None = None
+    plans: tuple[str, ...] | None = None
+    product_codes: tuple[str, ...] | None = None
+    method: str | None = None
+    expense_share: float | None = None
+    zillmer: float | None = None
 
 
 @record
@@ -40,3 +75,5 @@ class RunOptions(Standard):
     skip_bad_rows: bool = False
     interest_change: float | None = None
     mortality_share: float | None = None
+    blocks: tuple[BlockOptions, ...] | None = None
+    split: bool | None = None

@@ -8,13 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from actuarial import Policies
+from actuarial import Basis, Policies, promises
 from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.block import TIMINGS, Block
 from actuarial.checks import Fault, first_faults, rule
 from actuarial.seriatim import cover_ends
-from bases.assumptions import Lives
-from valuation.engine import sifting
+from valuation.engine import blocks, sifting
 from valuation.engine.settings import TREATMENTS, Settings
 from valuation.engine.times import Times, ages_of, times_of
 from valuation.policyfile import states
@@ -29,7 +28,8 @@ Statuses = NDArray[np.uint8]
 class OnTable:
     """The policies in force on one table. ``rows`` are their positions in the chunk."""
 
-    lives: Lives
+    number: int  # among the settings' tables
+    unshifted: Basis
     rows: Ints | slice
     block: Block  # as the run treats them
     true_policies: Policies  # with their debts and ratings, whatever the treatment
@@ -47,6 +47,9 @@ class Prepared:
     past_table_end: Bools
     on_tables: list[OnTable]
     problems: pl.DataFrame
+    in_block: Ints
+    # The rows that leave a promise to the basis, by the column that would state it.
+    unstated: dict[str, Bools]
 
     @cached_property
     def count(self) -> Floats:
@@ -68,18 +71,29 @@ def prepare(
     sifted = sifting.Sifted(rows, headings or {}, kept=~(rows[REFUSED].to_numpy() | gone))
     sifted = sifted.without(_flaws(rows))
     times = times_of(rows, settings.date, sifted.kept)
-    ages, contradicted = ages_of(rows, settings.assumptions.age_rule)
+    in_block, astray = blocks.place(rows, settings.divided, settings.date, times.duration)
+    age_rules = [block.assumptions.age_rule for block in settings.divided]
+    ages, contradicted = ages_of(rows, age_rules, in_block)
     policies = policies_in(rows, ages)
 
-    unmet = first_faults(sifting.unmet_needs(rows, policies, times.duration, settings), rows.height)
-    sifted = sifted.without(contradicted).without(unmet)
-    tables, unplaced = sifting.by_table(sifted, settings.assumptions)
+    unmet = sifting.unmet_needs(rows, policies, times.duration, in_block, settings)
+    sifted = sifted.without(first_faults(iter(astray), rows.height)).without(contradicted)
+    sifted = sifted.without(first_faults(unmet, rows.height))
+    tables, unplaced = sifting.by_table(sifted, in_block, settings)
     sifted = sifting.fit_for_tables(sifted.without(unplaced), policies, tables, settings)
+    unstated = {
+        "debt_interest": promises.lacks_debt_interest(policies),
+        "extended_until": promises.lacks_end_of_cover(policies),
+    }
+    if any(compact(each).any() for each in unstated.values()):
+        lacking = np.any(list(unstated.values()), axis=0) & sifted.kept
+        policies = _with_promises(policies, lacking, tables, settings)
 
     def in_force(status: Statuses) -> list[OnTable]:
+        valued = status == VALUED
         return [
-            _on_table(lives, chosen & (status == VALUED), rows, policies, times, settings)
-            for lives, chosen in tables.items()
+            _on_table(number, chosen & valued, rows, policies, times, settings)
+            for number, chosen in tables.items()
         ]
 
     term = _years_of_cover(policies, tables, settings)
@@ -93,7 +107,16 @@ def prepare(
     status[gone] = TERMINATED
     past_end = sifted.kept & policies.has_plan("whole_life") & (times.duration >= term)
     return Prepared(
-        rows, settings, policies, times, status, past_end, in_force(status), sifted.problems
+        rows,
+        settings,
+        policies,
+        times,
+        status,
+        past_end,
+        in_force(status),
+        sifted.problems,
+        in_block,
+        unstated,
     )
 
 
@@ -105,12 +128,31 @@ def _flaws(rows: pl.DataFrame) -> list[Fault]:
     return [Fault("exit_date", flaws.is_not_null().to_numpy(), lambda n: f"{said} {flaws[n]}")]
 
 
-def _years_of_cover(policies: Policies, tables: Mapping[Lives, Bools], settings: Settings) -> Ints:
+def _with_promises(
+    policies: Policies, lacking: Bools, tables: Mapping[int, Bools], settings: Settings
+) -> Policies:
+    """They are made on the true policy and the unshifted basis, before anything is valued."""
+    columns = {name: getattr(policies, name).copy() for name in promises.PROMISES}
+    for number, chosen in tables.items():
+        block, lives = settings.tables[number]
+        if len(rows := np.flatnonzero(chosen & lacking)):
+            made = promises.promised_on(policies.take(rows), block.unshifted.bases[lives])
+            for name, figures in made.items():
+                columns[name][rows] = figures
+    changed = {n: each for n, each in columns.items() if (each != getattr(policies, n)).any()}
+    return policies.changed(**changed)
+
+
+def _years_of_cover(policies: Policies, tables: Mapping[int, Bools], settings: Settings) -> Ints:
     """Whole life runs to the end of its own table."""
-    term = policies.term
-    for n, (lives, chosen) in enumerate(tables.items()):
-        own = policies.years_of_cover(settings.assumptions.tables[lives].last_age)
-        term = np.where(chosen, own, term) if n else own
+    term, first = policies.term, None
+    for number, chosen in tables.items():
+        block, lives = settings.tables[number]
+        last_age = block.assumptions.tables[lives].last_age
+        if first is None:
+            term, first = policies.years_of_cover(last_age), last_age
+        elif last_age != first:
+            term = np.where(chosen, policies.years_of_cover(last_age), term)
     return term
 
 
@@ -134,21 +176,21 @@ def _after_extensions(status: Statuses, on_tables: list[OnTable], times: Times) 
 
 
 def _on_table(
-    lives: Lives,
+    number: int,
     chosen: Bools,
     rows: pl.DataFrame,
     policies: Policies,
     times: Times,
     settings: Settings,
 ) -> OnTable:
-    at = sifting.positions_of(chosen)
+    at, (own, lives) = sifting.positions_of(chosen), settings.tables[number]
     true, office = policies.take(at), array(rows, "office_premium", np.nan)[at]
     block = Block(
         TREATMENTS[settings.debts](true),
-        settings.assumptions.bases[lives],
-        settings.method,
+        own.assumptions.bases[lives],
+        own.method,
         times.duration[at],
         TIMINGS[settings.timing](times.elapsed[at]),
         office / array(rows, "sum_assured", 1.0)[at] if "office_premium" in rows else office,
     )
-    return OnTable(lives, at, block, true)
+    return OnTable(number, own.unshifted.bases[lives], at, block, true)

@@ -2,13 +2,16 @@
 
 import datetime
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from actuarial import InputError, Method, Policies, SurrenderScale
+from actuarial import InputError, Method, Policies
 from actuarial.block import TIMINGS
-from actuarial.reserves import METHOD_NAMES, METHODS, SURRENDER_METHODS
-from bases.assumptions import Assumptions, describe
-from valuation.engine.options import RunOptions
+from bases.assumptions import Assumptions, Lives
+from valuation.engine.blocks import Choice, RunBlock, require_distinct
+from valuation.engine.options import BasisChoice, BlockOptions, RunOptions
+from valuation.engine.scales import Scales
 
 FLOORS = {"zero": "Zero", "none": "None", "surrender_value": "The surrender value"}
 TIMING_NAMES = {
@@ -47,18 +50,24 @@ CHECKS = EXACT_CHECKS | APPROXIMATE_CHECKS
 
 @dataclass(frozen=True)
 class Settings:
+    """Where there are ``blocks``, they say how each policy is valued: read ``divided``."""
+
     assumptions: Assumptions
     method: Method = field(default_factory=Method)
     date: datetime.date | None = None
     timing: str = "interpolated"
     floor: str = "zero"
     debts: str = "exact"
-    surrender: SurrenderScale | None = None
+    surrender: Scales | None = None
     deficiency: bool = False
     # A second basis and method. No policy's reserve is held below what they give.
     minimum: tuple[Assumptions, Method] | None = None
     checks: tuple[str, ...] = ()
     skip_bad_rows: bool = False
+    # The basis before a sensitivity shifted it.
+    unshifted: Assumptions | None = None
+    blocks: tuple[RunBlock, ...] = ()
+    split: bool = False
 
     def __post_init__(self) -> None:
         chosen: dict[str, Collection[str]] = {
@@ -71,122 +80,124 @@ class Settings:
                 raise InputError({name: f"Choose one of {', '.join(choices)}."})
         if not set(self.checks) <= CHECKS.keys():
             raise InputError({"checks": f"Choose from {', '.join(CHECKS)}."})
-        tests = [("method", self.assumptions, self.method)]
-        tests += (
-            [("surrender.method", self.assumptions, self.surrender.method)]
-            if self.surrender
-            else []
-        )
-        tests += [("minimum.method", *self.minimum)] if self.minimum else []
-        for name, assumptions, method in tests:
+        require_distinct(self.blocks)
+        for name, assumptions, method in self._methods_on_bases():
             try:
                 for basis in assumptions.bases.values():
                     method.check(basis)
             except InputError as refusal:
                 raise refusal.renamed({"method": name}) from None
 
+    def _methods_on_bases(self) -> Iterator[tuple[str, Assumptions, Method]]:
+        for n, block in enumerate(self.divided):
+            yield f"blocks.{n}.method" if self.blocks else "method", block.assumptions, block.method
+            if scales := self.surrender:
+                for scale in scales:
+                    yield "surrender.method", scales.assumptions or block.unshifted, scale.method
+        if self.minimum:
+            yield "minimum.method", *self.minimum
+
     @classmethod
     def from_options(
-        cls,
-        assumptions: Assumptions,
-        options: RunOptions,
-        minimum: Assumptions | None = None,
+        cls, options: RunOptions, load: Callable[[BasisChoice], Assumptions]
     ) -> "Settings":
-        """``assumptions`` and ``minimum`` are what the options' bases stand for."""
+        """``load`` gives what a basis that the options name stands for."""
 
-        def method(name: str) -> Method:
-            if name == "zillmer" and options.zillmer is None:
+        def method(name: str, own: BlockOptions = BlockOptions()) -> Method:  # noqa: B008
+            zillmer = options.zillmer if own.zillmer is None else own.zillmer
+            share = options.expense_share if own.expense_share is None else own.expense_share
+            if name == "zillmer" and zillmer is None:
                 raise InputError({"zillmer": "Zillmer's method needs an allowance, such as 3%."})
-            return Method(
-                name, expense_share=options.expense_share or 0.0, zillmer=options.zillmer or 0.0
-            )
+            return Method(name, expense_share=share or 0.0, zillmer=zillmer or 0.0)
 
-        scale = options.surrender
-        if scale and scale.method in METHODS.keys() - SURRENDER_METHODS:
-            message = "A surrender scale cannot rest on gross_premium or zillmer."
-            raise InputError({"surrender.method": message})
-        return cls(
-            assumptions.varied(
+        def shifted(assumptions: Assumptions) -> Assumptions:
+            return assumptions.varied(
                 interest_change=options.interest_change or 0,
                 mortality_share=options.mortality_share or 1,
-            ),
-            method(options.method),
+            )
+
+        def block(n: int, asked: BlockOptions) -> RunBlock:
+            with within(f"blocks.{n}"):
+                own = load(asked) if asked.names_a_basis else usual
+                choice = Choice(
+                    asked.issued_from, asked.issued_to, asked.plans or (), asked.product_codes or ()
+                )
+                its_method = method(asked.method or options.method, asked)
+                return RunBlock(shifted(own), own, its_method, asked.name or str(choice), choice)
+
+        usual, scale, least = load(options), options.surrender, options.minimum
+        blocks = tuple(block(n, asked) for n, asked in enumerate(options.blocks or ()))
+        return cls(
+            shifted(usual),
+            blocks[0].method if blocks else method(options.method),
             date=options.date,
             timing=options.timing,
             floor=options.floor,
             debts=options.debts,
-            surrender=SurrenderScale(**vars(scale) | {"method": Method(scale.method)})
+            surrender=Scales.from_options(scale, load(scale) if scale.names_a_basis else None)
             if scale
             else None,
             deficiency=options.deficiency,
-            minimum=(minimum, method(options.minimum.method))
-            if minimum and options.minimum
-            else None,
+            minimum=(load(least), method(least.method)) if least else None,
             checks=tuple(name for name in CHECKS if {name, "all"} & {*options.checks}),
             skip_bad_rows=options.skip_bad_rows,
+            unshifted=usual,
+            blocks=blocks,
+            split=bool(options.split),
         )
 
-    @property
-    def as_minimum(self) -> "Settings | None":
-        if not self.minimum:
-            return None
-        assumptions, method = self.minimum
-        return replace(self.plain, assumptions=assumptions, method=method, debts="exact")
+    @cached_property
+    def divided(self) -> tuple[RunBlock, ...]:
+        """The blocks. A run that names none is one block."""
+        whole = RunBlock(self.assumptions, self.unshifted or self.assumptions, self.method)
+        return self.blocks or (whole,)
+
+    @cached_property
+    def tables(self) -> list[tuple[RunBlock, Lives]]:
+        """Every table of every block. A policy is valued on one of these."""
+        return [(block, lives) for block in self.divided for lives in block.assumptions.tables]
 
     @property
     def plain(self) -> "Settings":
         """Just the raw reserve, with nothing else worked out."""
         return replace(
-            self, floor="none", surrender=None, deficiency=False, minimum=None, checks=()
+            self,
+            floor="none",
+            surrender=None,
+            deficiency=False,
+            minimum=None,
+            checks=(),
+            split=False,
         )
+
+    def on(self, assumptions: Assumptions, method: Method) -> "Settings":
+        """The true policies at the same date, all on another basis."""
+        return Settings(assumptions, method, date=self.date, timing=self.timing, floor="none")
+
+    def by(self, method: Method) -> "Settings":
+        blocks = tuple(replace(block, method=method) for block in self.blocks)
+        return replace(self, method=method, blocks=blocks)
 
     @property
     def needs_office_premium(self) -> tuple[str, str] | None:
-        """The setting that needs it, and that setting in words."""
+        """The setting that needs it of every policy, and that setting in words."""
         needs = {
-            ("method", "The gross premium method"): self.method.needs_office_premium,
+            ("method", "The gross premium method"): all(
+                block.method.needs_office_premium for block in self.divided
+            ),
             ("deficiency", "A deficiency reserve"): self.deficiency,
             ("surrender", "This surrender scale"): self.surrender
-            and self.surrender.needs_office_premium,
+            and all(scale.needs_office_premium for scale in self.surrender),
             ("minimum", "This minimum standard"): self.minimum
             and self.minimum[1].needs_office_premium,
         }
         return next((setting for setting, needed in needs.items() if needed), None)
 
-    def in_words(self) -> Iterator[tuple[str, str]]:
-        assumptions, method = self.assumptions, self.method
-        for lives, table in assumptions.tables.items():
-            yield f"Table, {describe(lives)}", table.name
-        yield "Rates", "Select" if assumptions.select else "Ultimate"
-        yield "Interest", f"{assumptions.interest * 100:.6g}%"
-        yield "Age at issue", f"{assumptions.age_rule.capitalize()} birthday"
-        extra = {
-            "zillmer": f", with an allowance of {method.zillmer * 100:g}%",
-            "gross_premium": f", with {method.expense_share * 100:g}% kept for expenses",
-        }
-        yield "Method", METHOD_NAMES[method.name] + extra.get(method.name, "")
-        yield (
-            "Valuation date",
-            self.date.isoformat() if self.date else "Each policy's stated duration",
-        )
-        yield "Timing", TIMING_NAMES[self.timing]
-        yield "Floor", FLOORS[self.floor]
-        yield "Substandard lives", TREATMENT_NAMES[self.debts]
-        if scale := self.surrender:
-            base = (
-                "premiums paid"
-                if scale.of == "premiums"
-                else f"{METHOD_NAMES[scale.method.name].lower()} reserve"
-            )
-            yield (
-                "Surrender values",
-                f"{scale.share * 100:.6g}% of the {base}, after {scale.after_years} years",
-            )
-        if self.minimum:
-            standard, its_method = self.minimum
-            tables = ", ".join(table.name for table in standard.tables.values())
-            yield (
-                "Minimum standard",
-                f"{tables}, at {standard.interest * 100:.6g}%, {METHOD_NAMES[its_method.name]}",
-            )
-        yield "Bad rows", "Skipped" if self.skip_bad_rows else "Stop the run"
+
+@contextmanager
+def within(path: str) -> Iterator[None]:
+    """Names the fields of a refusal as those of a nested object."""
+    try:
+        yield
+    except InputError as refusal:
+        raise refusal.renamed({name: f"{path}.{name}" for name in refusal.errors}) from None

@@ -9,6 +9,7 @@ import polars as pl
 from actuarial import InputError, Policies
 from actuarial.arrays import Bools, Ints
 from actuarial.checks import Fault, before_alteration, faults, rule
+from actuarial.policies import PLANS
 from bases.assumptions import SEXES, Assumptions, Lives
 from tabular.convert import no_problems
 from valuation.engine.settings import TREATMENTS, Settings
@@ -47,13 +48,15 @@ def positions_of(chosen: Bools) -> Ints | slice:
 
 
 def unmet_needs(
-    rows: pl.DataFrame, policies: Policies, duration: Ints, settings: Settings
+    rows: pl.DataFrame, policies: Policies, duration: Ints, in_block: Ints, settings: Settings
 ) -> Iterator[Fault]:
     if needs := settings.needs_office_premium:
         if "office_premium" not in rows.columns and policies.pays_premiums.any():
             raise InputError({needs[0]: f"{needs[1]} needs the column office_premium."})
         lacking = np.isnan(array(rows, "office_premium", np.nan)) & policies.pays_premiums
         yield rule("office_premium", lacking, f"{needs[1]} needs the office premium.")
+    else:
+        yield from _premiums_that_some_need(rows, policies, in_block, settings)
     if settings.floor == "surrender_value" and not settings.surrender:
         cause = "This floor needs a surrender scale, or the column surrender_value."
         if "surrender_value" not in rows.columns:
@@ -71,33 +74,67 @@ def unmet_needs(
         yield before_alteration(policies, duration)
 
 
-def by_table(sifted: Sifted, assumptions: Assumptions) -> tuple[dict[Lives, Bools], list[Fault]]:
-    """The rows on each table, and the rows that no table fits."""
+def _premiums_that_some_need(
+    rows: pl.DataFrame, policies: Policies, in_block: Ints, settings: Settings
+) -> Iterator[Fault]:
+    scales = settings.surrender
+    by_block = [block.method.needs_office_premium for block in settings.divided]
+    by_plan = [bool(scales and scales.of_plan(plan).needs_office_premium) for plan in PLANS]
+    for what, needs, which in (
+        ("Its block's gross premium method", by_block, in_block),
+        ("Its plan's surrender scale", by_plan, policies.plan),
+    ):
+        if any(needs):
+            lacking = np.isnan(array(rows, "office_premium", np.nan)) & policies.pays_premiums
+            lacking &= np.array(needs)[which]
+            yield rule("office_premium", lacking, f"{what} needs the office premium.")
+
+
+def by_table(
+    sifted: Sifted, in_block: Ints, settings: Settings
+) -> tuple[dict[int, Bools], list[Fault]]:
+    """The rows on each of ``settings.tables``, by its number, and the rows that no table fits."""
+    found: dict[int, Bools] = {}
+    unplaced, first = [], 0
+    for n, block in enumerate(settings.divided):
+        own = sifted.kept & (in_block == n) if settings.blocks else sifted.kept
+        tables, unfit = _by_lives(sifted.rows, own, block.assumptions)
+        listed = list(block.assumptions.tables)
+        found |= {first + listed.index(lives): chosen for lives, chosen in tables.items()}
+        unplaced += unfit
+        first += len(listed)
+    return found, unplaced
+
+
+def _by_lives(
+    rows: pl.DataFrame, kept: Bools, assumptions: Assumptions
+) -> tuple[dict[Lives, Bools], list[Fault]]:
     if list(assumptions.tables) == [(None, None)]:
-        return {(None, None): sifted.kept}, []
-    sex, smoker = array(sifted.rows, "sex", len(SEXES)), array(sifted.rows, "smoker", 2)
+        return {(None, None): kept}, []
+    sex, smoker = array(rows, "sex", len(SEXES)), array(rows, "smoker", 2)
     found: dict[Lives, Bools] = {}
     unplaced = []
     for sex_code, its_sex in enumerate((*SEXES, None)):
         for smoker_code, smokes in enumerate((False, True, None)):
-            chosen = (sex == sex_code) & (smoker == smoker_code) & sifted.kept
+            chosen = (sex == sex_code) & (smoker == smoker_code) & kept
             try:
                 lives = assumptions.lives_for(its_sex, smokes)
                 found[lives] = found.get(lives, False) | chosen
             except InputError as refusal:
                 name, (cause,) = next(iter(refusal.errors.items()))
-                if name not in sifted.rows.columns and chosen.any():
+                if name not in rows.columns and chosen.any():
                     raise InputError({"basis": f"The basis needs the column {name}."}) from None
                 unplaced.append(rule(name, chosen, cause))
     return found, unplaced
 
 
 def fit_for_tables(
-    sifted: Sifted, policies: Policies, tables: Mapping[Lives, Bools], settings: Settings
+    sifted: Sifted, policies: Policies, tables: Mapping[int, Bools], settings: Settings
 ) -> Sifted:
     """Holds each policy to the core's rules on its own table, as it is and as the run treats it."""
-    for lives, chosen in tables.items():
-        rows, basis = positions_of(chosen), settings.assumptions.bases[lives]
+    for number, chosen in tables.items():
+        block, lives = settings.tables[number]
+        rows, basis = positions_of(chosen), block.assumptions.bases[lives]
         own, positions = policies.take(rows), None if isinstance(rows, slice) else rows
         sifted = sifted.without(faults(own, basis), positions)
         if settings.debts != "exact":

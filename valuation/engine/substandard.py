@@ -38,7 +38,7 @@ class Substandard:
 
 def substandard(side: Finished) -> Substandard:
     """The exact reserve beside Carment's two shortcuts, each with the run's own floor."""
-    settings = replace(side.settings, minimum=None, deficiency=False, checks=())
+    settings = replace(side.settings, minimum=None, deficiency=False, checks=(), split=False)
     chunks = [
         {
             group: dict.fromkeys(("policies", "sum_assured", "debt", *TREATMENTS), 0.0)

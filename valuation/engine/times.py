@@ -50,13 +50,16 @@ def _once_for_each_day(issued: Dates, date: datetime.date) -> tuple[Ints, Floats
     return years[day], share[day]
 
 
-def ages_of(rows: pl.DataFrame, age_rule: str) -> tuple[Ints, list[Fault]]:
-    """A stated age wins over the dates, unless they contradict it."""
+def ages_of(rows: pl.DataFrame, age_rules: list[str], in_block: Ints) -> tuple[Ints, list[Fault]]:
+    """Each block has its rule. A stated age wins over the dates, unless they contradict it."""
     stated = array(rows, "issue_age", -1)
     if not {"birth_date", "issue_date"} <= {*rows.columns}:
         return stated, []
     (born, has_birth), (issued, has_issue) = _dates(rows["birth_date"]), _dates(rows["issue_date"])
-    found = AGE_RULES[age_rule](born, issued)
+    found = AGE_RULES[age_rules[0]](born, issued)
+    for other in {*age_rules} - {age_rules[0]}:
+        own = np.array([each == other for each in age_rules])[in_block]
+        found[own] = AGE_RULES[other](born[own], issued[own])
     has_age = rows["issue_age"].is_not_null().to_numpy() if "issue_age" in rows else stated >= 0
     # A year either way may only be another age rule.
     far = has_birth & has_issue & has_age & (np.abs(found - stated) > 1)

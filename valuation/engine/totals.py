@@ -11,10 +11,11 @@ from actuarial.arrays import Floats, Ints, compact
 from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
 from foundation.records import as_json, record
-from valuation.engine.prepare import STATUSES, VALUED, Prepared
+from valuation.engine.blocks import years_of_issue
+from valuation.engine.prepare import EXPIRED, STATUSES, VALUED, Prepared
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import Valued
-from valuation.policyfile.policies import array
+from valuation.policyfile.policies import array, without_profits
 
 Totals = dict[str, float]
 
@@ -25,6 +26,10 @@ MEASURES = {
     "net_premium": "Net premiums",
     "net_premium_payable": "Net premiums still payable",
     "office_premium_payable": "Office premiums still payable",
+    "valuation_premium": "Valuation premiums of this year",
+    "value_of_benefits": "Value of benefits",
+    "value_of_bonuses": "Value of bonuses",
+    "value_of_premiums": "Less: value of premiums",
     "positive": "Positive values",
     "negative": "Negative values",
     "raw_reserve": "Reserve before the floor",
@@ -36,12 +41,16 @@ MEASURES = {
     "shortfall": "Shortfall against surrender values",
 }
 DIMENSIONS = {
+    "block": "Block",
     "plan": "Plan",
     "issue_year": "Year of issue",
     "attained_age": "Attained age",
     "rating_band": "Rating band",
     "debt_shape": "Debt shape",
+    "profits": "Participation",
 }
+# A run has these only if it has blocks, or if its file says which policies share in profits.
+OCCASIONAL = ("block", "profits")
 _BAND_TOPS = (1.5, 2, 3, 4)
 _BANDS = (
     "Better than standard",
@@ -62,6 +71,12 @@ _NOTES = {
     "Ultimate rates stand in.",
     "at_anniversary": "{} rows have a duration and no date, so they are valued at that "
     "anniversary.",
+    "no_debt_interest": "{} rows have a sinking-fund debt and no debt_interest. It was taken "
+    "from this valuation's basis, before any shift.",
+    "no_extended_until": "{} rows are on extended term with no extended_until. Their cover is "
+    "what the cash value buys on this valuation's basis, before any shift.",
+    "altered_with_bonus": "{} altered rows have bonuses. Each altered_reserve was taken to "
+    "include their value, even if they were declared since.",
 }
 
 
@@ -76,6 +91,11 @@ class Summary:
     @classmethod
     def of_all(cls, summaries: Iterable["Summary"]) -> "Summary":
         return cls(**add([as_json(each) for each in summaries]))
+
+
+def follows_todays_rules(totals: Mapping[str, float]) -> bool:
+    """Totals with no valuation premium were made before the corrections in docs/deployment.md."""
+    return "valuation_premium" in totals
 
 
 def _measures(valued: Valued) -> dict[str, Floats]:
@@ -122,11 +142,19 @@ def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
             for each in prepared.on_tables
         ),
     }
+    policies = prepared.policies
+    noted = {f"no_{name}": rows for name, rows in prepared.unstated.items()}
+    if policies.has("altered_at"):
+        has_bonus = (policies.bonus > 0) | (policies.survival_bonus > 0)
+        noted["altered_with_bonus"] = has_bonus & (policies.altered_at > 0)
+    # Cover that the basis says has run out is its doing too.
+    placed = in_force | (prepared.status == EXPIRED)
+    counts |= {n: int((rows & placed).sum()) for n, rows in noted.items() if compact(rows).any()}
     if prepared.settings.date and "issue_date" in prepared.rows.columns:
         counts["duration_differs"] = prepared.times.contradicted
     grouped = {
         name: _grouped(np.where(in_force, codes + 1, 0), measures)
-        for name, codes in (_dimensions(prepared) if breakdowns else ())
+        for name, codes in (dimensions(prepared) if breakdowns else _blocks(prepared))
     }
     totals = {name: float(figures.sum()) for name, figures in measures.items()}
     return Summary(counts=counts, totals=totals, breakdowns=grouped or None)
@@ -141,18 +169,19 @@ def _grouped(codes: Ints, measures: Mapping[str, Floats]) -> dict[str, Totals]:
     }
 
 
-def _dimensions(prepared: Prepared) -> Iterator[tuple[str, Ints]]:
+def _blocks(prepared: Prepared) -> Iterator[tuple[str, Ints]]:
+    if prepared.settings.blocks:
+        yield "block", prepared.in_block
+
+
+def dimensions(prepared: Prepared) -> Iterator[tuple[str, Ints]]:
+    """Each row's code in each breakdown."""
     policies, rows, date = prepared.policies, prepared.rows, prepared.settings.date
+    yield from _blocks(prepared)
     yield "plan", policies.plan
-    year = (
-        np.zeros(rows.height, dtype=np.int64)
-        if not date
-        else np.maximum(date.year - prepared.times.duration, 0)
-    )
-    if "issue_date" in rows.columns:
-        dated = rows["issue_date"].dt.year().fill_null(0).to_numpy()
-        year = np.where(dated > 0, dated, year)
-    yield "issue_year", year
+    yield "issue_year", years_of_issue(rows, date, prepared.times.duration)
+    if "without_profits" in rows.columns:
+        yield "profits", without_profits(rows).astype(np.int64)
     yield "attained_age", policies.age + prepared.times.duration
     multiple = policies.highest_multiple
     band = np.searchsorted([1, *_BAND_TOPS], multiple) + (multiple >= 1)
@@ -161,9 +190,15 @@ def _dimensions(prepared: Prepared) -> Iterator[tuple[str, Ints]]:
     yield "debt_shape", np.where(policies.waiting_months > 0, len(SHAPES) + 2, shape)
 
 
-def label(dimension: str, code: int) -> str:
+def label(dimension: str, code: int, settings: Settings) -> str:
+    if dimension == "block":
+        return settings.blocks[code].name
     shapes = ["no_debt", *SHAPES, "schedule", "waiting_period"]
-    names = {"plan": list(PLANS), "debt_shape": shapes}.get(dimension)
+    names = {
+        "plan": list(PLANS),
+        "debt_shape": shapes,
+        "profits": ["with_profits", "without_profits"],
+    }.get(dimension)
     if names:
         return names[code].replace("_", " ").capitalize()
     if dimension == "rating_band":
@@ -187,7 +222,9 @@ def _added(values: list[Any]) -> Any:
 
 
 def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
-    yield from settings.assumptions.notes
+    for block in settings.divided:
+        for note in block.assumptions.notes:
+            yield f"{block.name}: {note}" if settings.blocks else note
     for name, text in _NOTES.items():
         # With no date and no choice of timing, anniversaries are just what was asked for.
         expected = name == "at_anniversary" and (

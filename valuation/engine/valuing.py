@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from actuarial import Method
 from actuarial.arrays import Floats
 from actuarial.seriatim import deficiency, value_block
+from actuarial.split import split
 from valuation.engine.memory import reuse_freed_memory
 from valuation.engine.prepare import SKIPPED, STATUSES, VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
@@ -16,7 +18,9 @@ from valuation.policyfile.policies import REFUSED, array
 # Decimals in a CSV of results: enough to add millions of rows back up to the cent.
 PLACES = 6
 PAST_TABLE_END = "past the table's end: held at the full benefit"
-_ALWAYS = ("sum_assured", "debt", "net_premium", "raw_reserve", "reserve")
+_ALWAYS = ("sum_assured", "debt", "net_premium", "raw_reserve", "reserve", "valuation_premium")
+SPLIT = ("value_of_benefits", "value_of_bonuses", "value_of_premiums")
+_ORDER = (*_ALWAYS[:-1], "surrender_value", "deficiency", "minimum_reserve", _ALWAYS[-1], *SPLIT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +43,16 @@ class Valued:
                 "duration": np.maximum(prepared.times.duration, 0) * placed,
                 **self.amounts,
                 "note": notes.gather(prepared.past_table_end.view(np.uint8)),
+                **self._blocks(),
             }
         )
+
+    def _blocks(self) -> dict[str, pl.Series]:
+        prepared = self.prepared
+        if not (names := [block.name for block in prepared.settings.blocks]):
+            return {}
+        which = np.where(prepared.status == VALUED, prepared.in_block + 1, 0)
+        return {"block": pl.Series([None, *names], dtype=pl.Enum(names)).gather(which)}
 
 
 def value_chunk(
@@ -48,50 +60,88 @@ def value_chunk(
 ) -> Valued:
     """Raises :class:`InputError` if the run cannot be done. Bad rows come back as ``problems``."""
     reuse_freed_memory()
-    problems, least = [], None
-    if standard := settings.as_minimum:
-        least = value_chunk(rows, standard, headings)
-        problems.append(
-            least.problems.with_columns(cause="On the minimum standard: " + pl.col("cause"))
-        )
-        rows = rows.with_columns(pl.Series(REFUSED, least.prepared.status == SKIPPED))
-    prepared = prepare(rows, settings, headings)
-    amounts = _amounts(prepared)
+    prepared, problems = prepare(rows, settings, headings), []
+    others: dict[str, Prepared] = {}
+    for name, (words, standard) in _other_bases(settings).items():
+        other = others[name] = _prepared_on(standard, prepared, headings)
+        if other.problems.height:
+            problems += [
+                prepared.problems,
+                other.problems.with_columns(cause=words + pl.col("cause")),
+            ]
+            refused = pl.Series(REFUSED, other.status == SKIPPED)
+            prepared = prepare(rows.with_columns(refused), settings, headings)
+    amounts, in_force = _amounts(prepared), prepared.status == VALUED
+    if settings.surrender or "surrender_value" in rows.columns:
+        values = _surrender_values(prepared, others.get("surrender"))
+        amounts["surrender_value"] = np.where(in_force, values, 0)
     floor = {"none": -np.inf, "zero": 0, "surrender_value": amounts.get("surrender_value", 0)}
     floored = amounts["reserve"] = np.maximum(amounts["raw_reserve"], floor[settings.floor])
-    if least:
-        in_force = prepared.status == VALUED
-        amounts["minimum_reserve"] = np.where(in_force, least.amounts["raw_reserve"], 0)
+    if least := others.get("minimum"):
+        amounts["minimum_reserve"] = np.where(in_force, _amounts(least)["raw_reserve"], 0)
         amounts["reserve"] = np.maximum(floored, amounts["minimum_reserve"])
+    amounts = {name: amounts[name] for name in _ORDER if name in amounts}
     return Valued(prepared, amounts, floored, pl.concat([*problems, prepared.problems]))
+
+
+def _other_bases(settings: Settings) -> dict[str, tuple[str, Settings]]:
+    """Each with the words that open the cause of a row that does not suit it."""
+    found = {}
+    if settings.minimum:
+        found["minimum"] = "On the minimum standard: ", settings.on(*settings.minimum)
+    if settings.surrender and (own := settings.surrender.assumptions):
+        found["surrender"] = "On the surrender scale's basis: ", settings.on(own, Method())
+    return found
+
+
+def _prepared_on(
+    standard: Settings, prepared: Prepared, headings: Mapping[str, str] | None
+) -> Prepared:
+    """The same promises, on another basis."""
+    policies, stated = prepared.policies, [pl.Series(REFUSED, prepared.status == SKIPPED)]
+    if prepared.unstated["debt_interest"].any():
+        stated.append(pl.Series("debt_interest", policies.debt_interest))
+    if prepared.unstated["extended_until"].any():
+        stated.append(pl.Series("extended_until", policies.extended_until))
+        endowment = policies.extended_endowment * prepared.sum_assured
+        stated.append(pl.Series("extended_endowment", endowment))
+    return prepare(prepared.rows.with_columns(stated), standard, headings)
+
+
+def _surrender_values(prepared: Prepared, on_own_basis: Prepared | None) -> Floats:
+    """A scale allows for the debt and the rating, and no sensitivity moves it."""
+    found = np.zeros(prepared.rows.height)
+    if scales := prepared.settings.surrender:
+        for each in (on_own_basis or prepared).on_tables:
+            true = replace(each.block, policies=each.true_policies, basis=each.unshifted)
+            found[each.rows] = scales.values(true) * prepared.amount[each.rows]
+    stated = array(prepared.rows, "surrender_value", np.nan)
+    return np.where(np.isnan(stated), found, stated * prepared.count)
 
 
 def _amounts(prepared: Prepared) -> dict[str, Floats]:
     settings, size = prepared.settings, prepared.rows.height
-    has_surrender = settings.surrender or "surrender_value" in prepared.rows.columns
-    names = [
-        *_ALWAYS,
-        *["surrender_value"] * bool(has_surrender),
-        *["deficiency"] * settings.deficiency,
-    ]
+    names = [*_ALWAYS, *["deficiency"] * settings.deficiency, *SPLIT * settings.split]
     amounts: dict[str, Floats] = {}
     for each in prepared.on_tables:
         rows, block, amount = each.rows, each.block, prepared.amount[each.rows]
         true = replace(block, policies=each.true_policies)
         values = value_block(block)
-        debt = values.debt if settings.debts == "exact" else value_block(true).debt
-        per_unit = {"debt": debt, "net_premium": values.net_premium, "raw_reserve": values.reserve}
+        per_unit = {
+            "debt": values.debt if settings.debts == "exact" else value_block(true).debt,
+            "net_premium": values.net_premium,
+            "raw_reserve": values.reserve,
+            "valuation_premium": values.valuation_premium,
+        }
         if settings.deficiency:
             per_unit["deficiency"] = deficiency(block)
-        if has_surrender:
-            stated = (
-                array(prepared.rows, "surrender_value", np.nan)[rows] / prepared.sum_assured[rows]
-            )
-            scale = settings.surrender.values(true) if settings.surrender else 0
-            per_unit["surrender_value"] = np.where(np.isnan(stated), scale, stated)
+        if settings.split:
+            per_unit |= vars(split(block))
         for name, figures in {"sum_assured": np.ones(1), **per_unit}.items():
             if isinstance(rows, slice):
                 amounts[name] = figures * amount
             else:
-                amounts.setdefault(name, np.zeros(size))[rows] = figures * amount
+                if name not in amounts:
+                    amounts[name] = np.zeros(size)
+                amounts[name][rows] = figures * amount
     return {name: amounts[name] if name in amounts else np.zeros(size) for name in names}

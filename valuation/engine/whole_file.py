@@ -37,6 +37,7 @@ class Outcome:
     checks: "list[checks.Outcome]" = field(default_factory=list)
     first_problems: list[tuple[Any, ...]] = field(default_factory=list)
     problem_count: int = 0
+    blocks: list[str] = field(default_factory=list)  # their names, by code
 
     def as_dict(self) -> dict[str, Any]:
         figures = [as_json(each.figures) for each in self.checks]
@@ -45,13 +46,14 @@ class Outcome:
             "controls": self.controls,
             "checks": figures,
             "notes": self.notes,
+            **({"blocks": self.blocks} if self.blocks else {}),
         }
 
     def write_schedules(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for each in self.checks:
             with (folder / f"{each.figures.check}.csv").open("wb") as stream:
-                write_csv([each.schedule], stream, places=PLACES)
+                write_csv([each.schedule], stream, places=checks.PLACES)
 
 
 def value_file(
@@ -63,7 +65,8 @@ def value_file(
     problems: Path | None,
 ) -> Outcome:
     """The results file appears whole, or not at all."""
-    outcome, schedules = Outcome(), dict[str, pl.DataFrame]()
+    outcome = Outcome(blocks=[block.name for block in settings.blocks])
+    schedules: dict[str, pl.DataFrame] = {}
     summaries: list[totals.Summary] = []
 
     def valued_chunks(chunks: Iterable[Chunk]) -> Iterator[pl.DataFrame]:

@@ -90,6 +90,10 @@ def _with_schedules(
     return np.where(which >= 0, len(SHAPES) + which, shape), list(schedules)
 
 
+def without_profits(rows: pl.DataFrame) -> Bools:
+    return np.equal(array(rows, "without_profits", 0), 1)
+
+
 def field_in(name: str, present: Sequence[str] | Mapping[str, str]) -> str:
     return next((each for each in _FILE_FIELDS.get(name, ()) if each in present), name)
 

@@ -34,6 +34,7 @@ class Tidied:
         self._split_duration(duration_in_months)
         self._debt_from_amount()
         self._read_state()
+        self._read_profits()
         self._read_lists()
         self._premium_from_instalment()
         self.rules += [*self._required(), *self._amounts(), *self._ratings(), *self._debts()]
@@ -65,7 +66,9 @@ class Tidied:
             raise ReadError(
                 "A year of issue needs issue_month and issue_day, as columns or constants."
             )
-        self.rows = rows.drop(_DATE_PARTS, strict=False)
+        # With no date, the year still says which block a policy is in.
+        spent = _DATE_PARTS if "issue_date" in rows.columns else _DATE_PARTS[1:]
+        self.rows = rows.drop(spent, strict=False)
 
     def _split_duration(self, in_months: bool) -> None:
         if not self._has("duration"):
@@ -111,6 +114,17 @@ class Tidied:
             early = self.rows["exit_date"] < self.rows["issue_date"]
             early &= ~states.status_in(self.rows, ("cancelled",))
             self.rules.append(("exit_date", early, "This is before the date of issue."))
+
+    def _read_profits(self) -> None:
+        if not self._has("with_profits"):
+            return
+        shares, stated = (self._col(n).cast(pl.String) for n in ("with_profits", "without_profits"))
+        both = self.rows.select(shares == stated).to_series()
+        self.rules.append(("with_profits", both, "This contradicts without_profits."))
+        merged = pl.coalesce(stated, shares.replace({"yes": "no", "no": "yes"}))
+        self.rows = self.rows.with_columns(
+            without_profits=merged.cast(pl.Enum(["no", "yes"]))
+        ).drop("with_profits")
 
     def _read_lists(self) -> None:
         for name in filter(self._has, BY_YEAR):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from actuarial.terms import TERMS
-from tabular.schema import Field, Schema
+from tabular.schema import ColumnMapping, Field, Schema
 from underwriting.terms import columns
 from underwriting.terms.fields import FIELDS, TEMPORARY
 from valuation.policyfile import states
@@ -11,6 +11,20 @@ from valuation.policyfile import states
 
 def _money(name: str, label: str, aliases: str, help: str) -> Field:
     return Field(name, label, "money", aliases, help)
+
+
+class _Policies(Schema):
+    def candidates(self, headings: list[str], chosen: ColumnMapping) -> dict[str, list[str]]:
+        """In a file that has no other column for the plan, the product code is the plan."""
+        found = super().candidates(headings, chosen)
+        if "product_code" in found and "plan" not in {*found, *chosen.columns, *chosen.constants}:
+            found["plan"] = found.pop("product_code")
+        return found
+
+
+def _profits(name: str, label: str, aliases: str, help: str) -> Field:
+    choices = {"no": "n, false, 0", "yes": "y, true, 1"}
+    return Field(name, label, "choice", aliases, help, choices=choices, blanks="null", asks=True)
 
 
 CORE = (
@@ -22,6 +36,7 @@ CORE = (
         "reference, policy nr, contract number, contract no, contract id, id, reference, point id",
         "Any text. Each must be different.",
     ),
+    Field("product_code", "Product code", "text", "", "Any text, by which blocks can be chosen."),
     *map(columns.column, ("plan", "age", "birth_date")),
     Field(
         "issue_date",
@@ -74,6 +89,15 @@ CORE = (
     _money(
         "surrender_value", "Surrender value", "", "For one policy, in place of the run's scale."
     ),
+    _profits(
+        "without_profits", "Without profits", "non participating", "yes if it shares in no surplus."
+    ),
+    _profits(
+        "with_profits",
+        "With profits",
+        "participating",
+        "In place of without_profits. Empty is yes.",
+    ),
     Field(
         "issue_year",
         "Year of issue",
@@ -94,7 +118,7 @@ SPECIAL = (
     *columns.columns("special"),
 )
 
-POLICIES = Schema(
+POLICIES = _Policies(
     (*CORE, *SPECIAL),
     required=(
         ("policy_id",),

@@ -43,11 +43,15 @@ def obtain(run: Run, kind: str, data: Any, *, is_poll: bool = False) -> Report:
             {"kind": f"This run has {run.counts['rows']:,} rows. {TooManyRowsError()}"}
         )
     # A document names its signer and the office, so it is built again when they change.
-    stamp = (
+    stamp: list[object] = (
         [run.final_at, Office.get().name]
         if KINDS[kind].extension in ("xlsx", "pdf", "parquet")
         else []
     )
+    if stamp and (run.first_signed_at or run.superseded_by_id):
+        stamp += [run.first_signed_at, run.superseded_by_id]
+    if KINDS[kind].edition > 1:
+        stamp.append(KINDS[kind].edition)
     key = hashlib.sha256(repr([sorted(parameters.items()), stamp]).encode()).hexdigest()
     report, is_new = Report.objects.get_or_create(
         run=run, kind=kind, key=key, defaults={"previous": previous, "parameters": parameters}

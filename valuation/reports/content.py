@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.utils import timezone
+from django.utils.html import format_html
 
 from foundation import words
-from valuation.engine import totals
+from valuation.engine import totals, wording
 from valuation.engine.checks import Check
 from valuation.engine.settings import TREATMENT_NAMES
 from valuation.engine.substandard import Substandard
 from valuation.models import Run
+from valuation.runs import corrections
 
 _BREAKDOWN = (
     "policies",
@@ -61,12 +63,21 @@ class Table:
             "total": cells(self.total) if self.total else [],
         }
 
+    def linked(self, addresses: Sequence[str]) -> dict[str, Any]:
+        """As ``shown``, with each row's first cell as a link."""
+        shown = self.shown
+        for row, address in zip(shown["rows"], addresses, strict=True):
+            row[0] = format_html('<a href="{}">{}</a>', address, row[0][0]), False
+        return shown
+
 
 def _written(cell: Any, kind: str) -> str:
     if cell is None:
         return "–"
     if kind == "money":
         return words.money(cell)
+    if kind == "rate":
+        return f"{cell:,.6f}"
     if kind == "percent":
         return words.percent(cell, 4)
     return str(cell) if kind in ("text", "whole") else words.trimmed(cell, 2)
@@ -76,13 +87,44 @@ def _kind(measure: str) -> str:
     return "count" if measure == "policies" else "money"
 
 
+def standing(run: Run) -> str:
+    """Who has signed it, and what it supersedes or is superseded by."""
+    signatures = [(run.first_signed_by, run.first_signed_at), (run.final_by, run.final_at)]
+    signed = " and ".join(
+        f"by {who} on {words.day(timezone.localdate(when))}" for who, when in signatures if when
+    )
+    if not run.final_at:
+        return f"Signed {signed}, and not yet final" if signed else "Not signed off"
+    if later := run.superseded_by:
+        return (
+            f"Superseded by valuation {later.pk}: “{later.declared.reason}”. It was signed {signed}"
+        )
+    if earlier := ", ".join(map(str, run.declared.supersedes)):
+        signed += f". It supersedes valuation {earlier}: “{run.declared.reason}”"
+    return f"Final, signed {signed}"
+
+
+def notes(run: Run) -> list[str]:
+    return [*filter(None, [corrections.warning(run)]), *run.notes]
+
+
+def dimensions(run: Run) -> dict[str, str]:
+    """The breakdowns that this run has."""
+    stored = run.summary.get("breakdowns") or {}
+    return {
+        name: label
+        for name, label in totals.DIMENSIONS.items()
+        if name in stored or name not in totals.OCCASIONAL
+    }
+
+
 def provenance(run: Run) -> list[tuple[str, str]]:
     """All that is needed to get the same figures again."""
-    portfolio, signed = run.portfolio, "Not signed off"
-    if run.final_at:
-        signed = f"Final, signed by {run.final_by} on {words.day(timezone.localdate(run.final_at))}"
+    portfolio = run.portfolio
     basis = [("Basis", f"{run.basis.name}, version {run.basis.version}")] if run.basis else []
-    if not run.basis:
+    if run.asked.blocks:
+        basis = [("Basis", f"By block: {len(run.asked.blocks)} in all")]
+    elif not run.basis:
         basis = [("Basis", f"Not a saved one: table {run.asked.table}")]
     shifts = {
         "Interest changed by": run.asked.interest_change,
@@ -91,12 +133,12 @@ def provenance(run: Run) -> list[tuple[str, str]]:
     varied = [(label, words.percent(by, 4)) for label, by in shifts.items() if by is not None]
     return [
         ("Valuation", f"{run.name} (number {run.pk})"),
-        ("Status", signed),
+        ("Status", standing(run)),
         ("Portfolio", f"{portfolio.name} (number {portfolio.pk}, from {portfolio.file_name})"),
         ("Input checksum, SHA-256", portfolio.original["sha256"]),
         *basis,
         *varied,
-        *run.settings.in_words(),
+        *wording.in_words(run.settings),
         ("Software", f"Lienbook {run.software_version}"),
     ]
 
@@ -125,7 +167,11 @@ def row_counts(run: Run) -> Table:
 def breakdown_rows(run: Run, dimension: str) -> list[dict[str, Any]]:
     groups = run.summary["breakdowns"].get(dimension, {})
     return [
-        {"group": totals.label(dimension, int(code)), **groups[code]}
+        {
+            "group": totals.label(dimension, int(code), run.settings),
+            **groups[code],
+            "code": int(code),
+        }
         for code in sorted(groups, key=int)
     ]
 
@@ -182,12 +228,21 @@ def checks(run: Run) -> Table:
 def of_frame(title: str, frame: Any) -> Table:
     """A schedule, with its columns named from their keys."""
     titles = {"theta": "Θ", "sum_assured": "Sums assured", "additive_per_mille": "Per mille"}
+    factors = {"assurance": "A", "annuity": "ä", "d": "D"}
+    factors |= {f"{name}_next": f"{sign} a year on" for name, sign in factors.items()}
+    titles |= factors | {
+        "sum_assured_next": "Sums assured a year on",
+        "premiums_next": "Premiums a year on",
+        "theta_next": "Θ a year on",
+    }
 
     def kind(name: str, dtype: Any) -> str:
         if not dtype.is_numeric():
             return "text"
         if dtype.is_integer():
             return "whole"
+        if name in factors:
+            return "rate"
         return (
             "count"
             if name in ("policies", "multiple", "additive_per_mille", "mean_maturity_age")

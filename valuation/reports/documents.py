@@ -8,7 +8,6 @@ from foundation.accounts.models import Office
 from foundation.storage import files
 from tabular.excel import EXCEL_ROWS, Book, Column, Page
 from valuation.engine.substandard import Substandard
-from valuation.engine.totals import DIMENSIONS
 from valuation.models import Run
 from valuation.portfolios.bad_rows import BadRows
 from valuation.reports import content
@@ -19,7 +18,7 @@ _ROWS_IN_THE_PDF = 40
 
 
 def _notes(run: Run) -> list[str]:
-    return [*run.notes, *run.portfolio.notes]
+    return [*content.notes(run), *run.portfolio.notes]
 
 
 def _put(page: Page, table: content.Table, first_width: int = 34) -> None:
@@ -51,7 +50,7 @@ def workbook(run: Run, substandard: Substandard, stream: IO[bytes]) -> None:
             content.substandard(substandard),
         ):
             _put(page, table)
-        for dimension in DIMENSIONS:
+        for dimension in content.dimensions(run):
             table = content.breakdown(run, dimension, every_measure=True)
             _put(book.sheet(table.title), table, 28)
         page = book.sheet("Checks")
@@ -102,7 +101,7 @@ def fits_excel(run: Run) -> bool:
 def policies_workbook(
     run: Run, rows: Iterable[tuple[Any, ...]], names: list[str], stream: IO[bytes]
 ) -> None:
-    kinds = {"policy_id": "text", "status": "text", "duration": "whole", "note": "text"}
+    kinds = dict.fromkeys(("policy_id", "status", "note", "block"), "text") | {"duration": "whole"}
     with Book(stream, title=run.name) as book:
         columns = [Column(words.label(name), kinds.get(name, "money")) for name in names]
         book.sheet("Policies").table(columns, rows, freeze=True)
@@ -148,7 +147,7 @@ def report(run: Run, substandard: Substandard, stream: IO[bytes]) -> None:
         document.write("Rows that were skipped", "heading")
         for line in problems.in_words(_ROWS_IN_THE_PDF):
             document.write(pdf.one_line(line), "small")
-    for dimension in DIMENSIONS:
+    for dimension in content.dimensions(run):
         put(
             content.breakdown(run, dimension),
             [0.115, 0.075, 0.15, 0.135, 0.13, 0.14, 0.115, 0.14],

@@ -8,15 +8,18 @@ from decimal import Decimal
 from typing import IO, Any, NamedTuple
 
 import polars as pl
+from rest_framework.serializers import ValidationError
 
+from actuarial import InputError
 from bases.basis.serializers import Interest
 from foundation import fields
 from foundation.jobs.models import Status
 from foundation.records import as_json, from_json
 from foundation.storage import files
 from tabular.write import write_csv, write_parquet
-from valuation.engine import movement, run_off, substandard
+from valuation.engine import listing, movement, run_off, substandard, totals
 from valuation.engine.finished import Finished
+from valuation.engine.listing import Listing
 from valuation.engine.movement import Movement
 from valuation.engine.run_off import RunOff
 from valuation.engine.substandard import Substandard
@@ -27,7 +30,7 @@ from valuation.reports import content, documents
 from valuation.runs.results import as_finished, by_chunk
 
 _SHOWN = 50
-Figures = Substandard | RunOff | Movement | Surplus | None
+Figures = Substandard | RunOff | Movement | Surplus | Listing | None
 
 
 class NoParameters(fields.Strict):
@@ -41,6 +44,20 @@ class MovementSerializer(fields.Strict):
 class SurplusSerializer(MovementSerializer):
     surplus = fields.Money(help_text="The amount to share.")
     earned_interest = Interest(min_value=-0.05, max_value=0.5, help_text="The yearly rate earned.")
+
+
+class ListingSerializer(fields.Strict):
+    """A line of the movement since `previous`, or else a line of a breakdown."""
+
+    previous = fields.Id(required=False)
+    item = fields.Choice([*movement.MOVEMENT, *movement.MORTALITY], required=False)
+    by = fields.Choice(list(totals.DIMENSIONS), required=False)
+    code = fields.Whole(required=False, max_value=9999)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.keys() not in ({"previous", "item"}, {"by", "code"}):
+            raise ValidationError({"item": "Give previous and item, or else by and code."})
+        return attrs
 
 
 def _side(report: Report, passes: int = 1) -> Finished:
@@ -98,9 +115,27 @@ def _run_off(report: Report, stream: IO[bytes]) -> Figures:
 
 def _movement(report: Report, stream: IO[bytes]) -> Figures:
     assert report.previous
-    figures = movement.movement(as_finished(report.previous), _side(report, passes=3))
+    figures = movement.movement(as_finished(report.previous), _side(report, passes=2))
     write_csv([pl.DataFrame(as_json(figures.items), infer_schema_length=None)], stream, places=2)
     return figures
+
+
+def _listing(report: Report, stream: IO[bytes]) -> Figures:
+    asked, tally = report.parameters, listing.Tally()
+    if report.previous:
+        line = (movement.MOVEMENT | movement.MORTALITY)[asked["item"]]
+        sides = as_finished(report.previous), _side(report, passes=2)
+        frames = movement.policies_behind(*sides, asked["item"])
+    else:
+        groups = {
+            row["code"]: row["group"] for row in content.breakdown_rows(report.run, asked["by"])
+        }
+        if asked["code"] not in groups:
+            raise InputError({"code": "That breakdown of this valuation has no such line."})
+        line = f"{totals.DIMENSIONS[asked['by']]}: {groups[asked['code']]}"
+        frames = listing.in_group(_side(report), asked["by"], asked["code"])
+    write_csv(tally.passing(frames), stream, places=PLACES)
+    return tally.listing(line)
 
 
 def _surplus(report: Report, stream: IO[bytes]) -> Figures:
@@ -125,6 +160,7 @@ def _surplus(report: Report, stream: IO[bytes]) -> Figures:
         loading_bonuses=sharing.loading_cents / 100,
         loadings_paid=sharing.loadings,
         first_policies=first,
+        notes=sharing.notes,
     )
 
 
@@ -135,6 +171,8 @@ class Kind(NamedTuple):
     # A run with more rows than this has it built by a worker.
     at_once: int = 20_000
     parameters: type[fields.Strict] = NoParameters
+    # Raise it when the figures are corrected, so that those built before are not given again.
+    edition: int = 1
 
 
 KINDS = {
@@ -150,9 +188,10 @@ KINDS = {
         "PDF report", "pdf", lambda r, out: documents.report(r.run, _substandard_figures(r), out)
     ),
     "substandard": Kind("Substandard lives", "", lambda r, _: substandard.substandard(_side(r))),
-    "run_off": Kind("Run-off", "csv", _run_off),
-    "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer),
-    "surplus": Kind("Surplus", "csv", _surplus, parameters=SurplusSerializer),
+    "run_off": Kind("Run-off", "csv", _run_off, edition=2),
+    "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer, edition=2),
+    "surplus": Kind("Surplus", "csv", _surplus, parameters=SurplusSerializer, edition=2),
+    "listing": Kind("Policies behind a line", "csv", _listing, parameters=ListingSerializer),
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from actuarial import InputError
 from foundation import words
+from valuation.engine.blocks import PRODUCT_CODE_NEEDED
 from valuation.engine.settings import Settings
 from valuation.engine.times import DATE_NEEDED
 from valuation.models import Portfolio
@@ -18,6 +19,10 @@ def require_fit(portfolio: Portfolio, settings: Settings) -> None:
         )
     if not settings.date and "duration" in portfolio.lacking:
         raise InputError({"date": DATE_NEEDED})
+    by_product = any(block.choice.product_codes for block in settings.blocks)
+    stated = {*portfolio.headings, *portfolio.mapping.get("constants", {})}
+    if by_product and "product_code" not in stated:
+        raise InputError({"blocks": PRODUCT_CODE_NEEDED})
     if portfolio.controls["rows_refused"] and not settings.skip_bad_rows:
         raise bad_rows_error(portfolio.controls["rows_refused"], BadRows(portfolio.problem_files))
     for column, setting, what in _needs(settings):
@@ -36,9 +41,12 @@ def _needs(settings: Settings) -> Iterator[tuple[str, str, str]]:
     if settings.floor == "surrender_value" and not settings.surrender:
         yield "surrender_value", "floor", "With no surrender scale, this floor"
     bases = [
-        ("basis", settings.assumptions),
+        # With blocks, it depends on the block, which each row is sorted into later.
+        *([] if settings.blocks else [("basis", settings.assumptions)]),
         *([("minimum", settings.minimum[0])] if settings.minimum else []),
     ]
+    if settings.surrender and settings.surrender.assumptions:
+        bases.append(("surrender", settings.surrender.assumptions))
     for setting, assumptions in bases:
         for at, column in enumerate(("sex", "smoker")):
             if all(lives[at] is not None for lives in assumptions.tables):

@@ -1,14 +1,11 @@
-"""Cancelling, retrying, signing off and deleting runs."""
+"""Cancelling, retrying and deleting runs."""
 
 from django.db import transaction
-from django.utils import timezone
 
-from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.storage import files
 from valuation.models import Run
-from valuation.runs.results import require_done
 
 
 @transaction.atomic
@@ -40,15 +37,6 @@ def retry(run: Run) -> Run:
     ]
     queue.restart(run.chunks.filter(pk__in=[chunk.pk for chunk in again]))
     queue.send(*again)
-    return run
-
-
-@transaction.atomic
-def sign_off(*, user: User, run: Run) -> Run:
-    require_done(run)
-    if not run.row().filter(final_at=None).update(final_by=user, final_at=timezone.now()):
-        raise ConflictError({"status": "This valuation is final already."})
-    run.refresh_from_db()
     return run
 
 

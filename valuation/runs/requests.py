@@ -4,10 +4,13 @@ from typing import Any
 
 from rest_framework import serializers
 
-from actuarial.reserves import METHODS
+from actuarial.policies import PLANS
+from actuarial.reserves import METHODS, SURRENDER_METHODS
+from actuarial.surrender import SCALE_BASES
 from bases.basis.serializers import ChosenBasisSerializer
 from foundation import fields
 from underwriting.products.pricing import SurrenderSerializer
+from valuation.engine.blocks import MOST_BLOCKS
 from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS
 
 
@@ -42,6 +45,34 @@ class MethodFiguresSerializer(fields.Strict):
     zillmer = fields.Ratio(required=False, help_text="For `zillmer`: a share of the sum assured.")
 
 
+class PlanScaleSerializer(fields.Strict):
+    """What is left out is as in the general scale."""
+
+    share = fields.Share()
+    of = fields.Choice(SCALE_BASES, required=False)
+    after_years = fields.Whole(required=False)
+    method = fields.Choice(SURRENDER_METHODS, required=False)
+
+
+class ScalesSerializer(SurrenderSerializer, ChosenBasisSerializer):
+    """With no basis of its own, a scale rests on the run's, before any shift."""
+
+    by_plan = fields.Dict(child=PlanScaleSerializer(), required=False, help_text="Keyed by plan.")
+
+
+class BlockSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
+    """A block with no condition takes all other policies. With no basis, it has the run's."""
+
+    name = serializers.CharField(max_length=100, required=False, allow_blank=True)
+    issued_from = fields.Whole(required=False, max_value=9999, help_text="The first year of issue.")
+    issued_to = fields.Whole(required=False, max_value=9999, help_text="The last year of issue.")
+    plans = fields.List(child=fields.Choice(list(PLANS)), required=False, max_length=20)
+    product_codes = fields.List(child=serializers.CharField(max_length=100), required=False)
+    method = fields.Choice(
+        list(METHODS), required=False, help_text="Its saved basis's own, or else the run's."
+    )
+
+
 class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     portfolio = fields.Id()
     name = serializers.CharField(max_length=200, required=False, allow_blank=True)
@@ -52,7 +83,16 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     timing = fields.Choice(list(TIMING_NAMES), default="interpolated")
     floor = fields.Choice(list(FLOORS), default="zero")
     debts = fields.Choice(list(TREATMENTS), default="exact")
-    surrender = SurrenderSerializer(required=False)
+    blocks = fields.List(
+        child=BlockSerializer(),
+        required=False,
+        max_length=MOST_BLOCKS,
+        help_text="Each policy must fall in exactly one.",
+    )
+    split = serializers.BooleanField(
+        required=False, help_text="Also give the values of benefits, bonuses and premiums."
+    )
+    surrender = ScalesSerializer(required=False)
     deficiency = serializers.BooleanField(default=False)
     minimum = MinimumSerializer(required=False, help_text="A second basis, as a minimum standard.")
     checks = fields.List(child=fields.Choice([*CHECKS, "all"]), default=list, max_length=20)
@@ -65,7 +105,7 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
 
 
 class VariationsSerializer(MethodFiguresSerializer):
-    """Each entry makes one run, which differs from this one in just that."""
+    """Each entry makes one run, which differs from this one in just that. Shifts compound."""
 
     methods = fields.List(child=fields.Choice(list(METHODS)), default=list)
     interest_changes = fields.List(child=_interest_change(), default=list)

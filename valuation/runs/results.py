@@ -12,8 +12,8 @@ from foundation.jobs.models import Status
 from foundation.storage import files
 from foundation.web.pages import download
 from tabular.write import write_csv
+from valuation.engine import checks
 from valuation.engine.finished import Finished
-from valuation.engine.valuing import PLACES
 from valuation.models import Run, StoredCheck
 from valuation.portfolios.bad_rows import BadRows
 
@@ -52,7 +52,7 @@ def schedule_of(run: Run, name: str) -> tuple[StoredCheck, pl.DataFrame]:
 
 def schedule_file(run: Run, name: str) -> FileResponse:
     stream = io.BytesIO()
-    write_csv([schedule_of(run, name)[1]], stream, places=PLACES)
+    write_csv([schedule_of(run, name)[1]], stream, places=checks.PLACES)
     return download(stream, f"valuation {run.pk} {name}", "csv")
 
 

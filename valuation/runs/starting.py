@@ -7,7 +7,7 @@ from django.db import transaction
 
 from actuarial import InputError
 from actuarial.reserves import METHOD_NAMES
-from bases.basis.choosing import chosen_basis
+from bases.basis.choosing import OWN_BASIS, chosen_basis
 from bases.models import Table
 from bases.readers import catalogue
 from foundation import __version__, fields, words
@@ -17,6 +17,7 @@ from foundation.jobs import queue
 from foundation.records import as_json, from_json
 from valuation.engine.finished import require_in_order
 from valuation.engine.options import RunOptions
+from valuation.engine.settings import within
 from valuation.models import Portfolio, Run
 from valuation.runs.fitness import require_fit
 from valuation.runs.requests import NewRunSerializer, VariationsSerializer
@@ -25,35 +26,57 @@ from valuation.runs.results import finished_run
 MOST_VARIATIONS = 24
 
 
-def _pinned(chosen: Mapping[str, Any]) -> dict[str, Any]:
-    """Names become ids, so that a later version cannot change what the run means."""
+def _pinned(chosen: Mapping[str, Any], *, method: str | None = "net_level") -> dict[str, Any]:
+    """Names become ids, so that a later version cannot change what the run means.
+
+    ``method`` is for a request that names none, and no saved basis to take one from.
+    """
     basis, _ = chosen_basis(chosen)
     if basis:
         return {"method": basis.method, **chosen, "basis": basis.pk}
     table = chosen["table"]
     return {
-        "method": "net_level",
+        "method": method,
         **chosen,
         "table": table if catalogue.is_reference(table) else str(Table.find(table, "table").pk),
     }
 
 
+def _has_basis(chosen: Mapping[str, Any]) -> bool:
+    return any(chosen.get(name, False) is not False for name in ("basis", *OWN_BASIS))
+
+
+def _all_pinned(asked: dict[str, Any]) -> dict[str, Any]:
+    """A run whose blocks all have bases needs none itself."""
+    blocks = asked.pop("blocks", [])
+    is_all_by_block = blocks and all(map(_has_basis, blocks))
+    for n, block in enumerate(blocks):
+        with within(f"blocks.{n}"):
+            blocks[n] = _pinned(block, method=None) if _has_basis(block) else block
+    if is_all_by_block and not _has_basis(asked):
+        first = {name: blocks[0][name] for name in ("basis", *OWN_BASIS) if name in blocks[0]}
+        asked = {"method": "net_level"} | asked | first
+    options = _pinned(asked) | {"blocks": blocks or None}
+    if "minimum" in options:
+        with within("minimum"):
+            options["minimum"] = _pinned(options["minimum"])
+    if _has_basis(options.get("surrender", {})):
+        with within("surrender"):
+            options["surrender"] = _pinned(options["surrender"])
+    return options
+
+
 @transaction.atomic
 def start_run(*, user: User | None, data: Any) -> Run:
     """Whatever can be seen to be missing is refused here. The portfolio may still be being read."""
-    options = _pinned(fields.validated(NewRunSerializer, data))
-    if "minimum" in options:
-        try:
-            options["minimum"] = _pinned(options["minimum"])
-        except InputError as refusal:
-            raise refusal.renamed({name: f"minimum.{name}" for name in refusal.errors}) from None
+    options = _all_pinned(fields.validated(NewRunSerializer, data))
     portfolio = Portfolio.objects.select_for_update().filter(pk=options.pop("portfolio")).first()
     if not portfolio:
         raise InputError({"portfolio": "There is no such portfolio."})
     run = Run(
         name=options.pop("name", ""),
         portfolio=portfolio,
-        basis_id=options.get("basis"),
+        basis_id=None if options["blocks"] else options.get("basis"),
         previous=finished_run(options.pop("previous"), "previous")
         if "previous" in options
         else None,
@@ -77,16 +100,30 @@ def start_run(*, user: User | None, data: Any) -> Run:
 
 @transaction.atomic
 def vary(*, user: User, run: Run, data: Any) -> list[Run]:
-    """With no variation asked for, it repeats the run."""
+    """With no variation asked for, it repeats the run. A shift adds to the run's own."""
     asked = fields.validated(VariationsSerializer, data)
+    shift, share = run.asked.interest_change or 0, run.asked.mortality_share or 1
+    blocks = run.options.get("blocks", [])
+
+    def by(method: str) -> dict[str, Any]:
+        return {"method": method, "blocks": [block | {"method": method} for block in blocks]}
+
     changes: list[tuple[str, str, dict[str, Any]]] = [
-        *((METHOD_NAMES[name], "methods", {"method": name}) for name in asked.pop("methods")),
+        *((METHOD_NAMES[name], "methods", by(name)) for name in asked.pop("methods")),
         *(
-            (f"interest {100 * each:+g}%", "interest_changes", {"interest_change": each})
+            (
+                f"interest {100 * each:+g}%",
+                "interest_changes",
+                {"interest_change": round(shift + each, 12)},
+            )
             for each in asked.pop("interest_changes")
         ),
         *(
-            (f"mortality {words.percent(each, 4)}", "mortality_shares", {"mortality_share": each})
+            (
+                f"mortality {words.percent(each, 4)}",
+                "mortality_shares",
+                {"mortality_share": round(share * each, 12)},
+            )
             for each in asked.pop("mortality_shares")
         ),
     ]

@@ -39,7 +39,16 @@ def advance(run: Run) -> dict[str, Any]:
     if stopped := [chunk for chunk in chunks if chunk.is_finished and not chunk.is_done]:
         queue.cancel(run.chunks.all())
         raise InputError(stopped[0].errors or {"status": "A chunk of the run was cancelled."})
-    return _conclude(run, chunks) if all(chunk.is_done for chunk in chunks) else _WAIT
+    if not all(chunk.is_done for chunk in chunks):
+        return _WAIT
+    # A run that was under way during an upgrade must not add results made by two sets of rules.
+    if old := [each for each in chunks if not totals.follows_todays_rules(each.summary["totals"])]:
+        with transaction.atomic():
+            run.report()
+            queue.restart(run.chunks.filter(pk__in=[chunk.pk for chunk in old]))
+            queue.send(*old)
+        return _WAIT
+    return _conclude(run, chunks)
 
 
 def do_chunk(chunk: Chunk) -> dict[str, Any]:

@@ -64,7 +64,7 @@ def explore(data: Any) -> list[Projection]:
             prepared = prepare(
                 row,
                 Settings.from_options(
-                    assumptions, from_json(RunOptions, values | {"method": name})
+                    from_json(RunOptions, values | {"method": name}), lambda _: assumptions
                 ),
             )
         except InputError as refusal:

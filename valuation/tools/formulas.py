@@ -63,11 +63,13 @@ def model(policy: Policies, method: str) -> Model:
     else:
         _yardsticks(built)
         reserve = _deducted(built, method) if method in _DEDUCTIONS else _modified(built, method)
+    q = "[light_q]" if "light_q" in built.columns else "[q]"
     built.columns |= {
         "reserve": ("Terminal reserve, V", f"IF([t]>term,0,{reserve})"),
         "initial": (
             "Initial reserve, I",
-            f"IF({known},discount*[q]*([death]{built.bonus_death})+[onwards]*[reserve+],0)",
+            f"IF({known},claim_discount*{q}*([death]{built.bonus_death})"
+            f"+discount*(1-{q})*[reserve+],0)",
         ),
         "premium": (
             "Valuation premium",
@@ -124,7 +126,7 @@ def _contract(built: Model, policy: Policies) -> None:
     columns["survival"] = ("Survival benefit", survival)
     columns["benefits"] = (
         "Value of benefits, B",
-        _value("[survival]+discount*[q]*[death]", "benefits"),
+        _value("[survival]+claim_discount*[q]*[death]", "benefits"),
     )
     columns["annuity"] = ("Annuity, ä", _value("[pattern]", "annuity"))
     if not extended and (policy.has("bonus") or policy.has("survival_bonus")):
@@ -141,7 +143,7 @@ def _contract(built: Model, policy: Policies) -> None:
         )
         columns["bonuses"] = (
             "Value of bonuses",
-            _value("[bonus_survival]+discount*[q]*[bonus_death]", "bonuses"),
+            _value("[bonus_survival]+claim_discount*[q]*[bonus_death]", "bonuses"),
         )
 
 
@@ -168,7 +170,7 @@ def _extended(built: Model, face: str, policy: Policies) -> tuple[str, str]:
         return "MAX(0,MIN(1,extended_until-[t]))*[face]", f"IF([t]=term,{at_end},0)"
     built.columns |= {
         "reached": ("Discount since conversion", "IF([t]<=extended_from,1,[reached-]*[onwards-])"),
-        "cost": ("Cost of the year", "[reached]*discount*[q]*[face]"),
+        "cost": ("Cost of the year", "[reached]*claim_discount*[q]*[face]"),
         "left": ("Cash left", "IF([t]=0,cash_value,[left-]-[cost-])"),
         "bought": ("Share bought", "IF([cost]>0,MAX(0,MIN(1,[left]/[cost])),IF([left]>0,1,0))"),
     }
@@ -185,7 +187,7 @@ def _select_ultimate(built: Model) -> str:
         "light": (
             "Reserve on select q",
             _value(
-                f"[survival]{built.bonus_survival}+discount*[light_q]*([death]{built.bonus_death})-net_premium*[pattern]",
+                f"[survival]{built.bonus_survival}+claim_discount*[light_q]*([death]{built.bonus_death})-net_premium*[pattern]",
                 "light",
                 "discount*(1-[light_q])",
             ),
@@ -209,13 +211,13 @@ def _yardsticks(built: Model) -> None:
         "level": ("Level annuity", _value("IF([t]<premium_term,1,0)", "level")),
         "life_cover": (
             "Whole-life A",
-            _value("IF([t]<=last_duration,discount*[q],0)", "life_cover"),
+            _value("IF([t]<=last_duration,claim_discount*[q],0)", "life_cover"),
         ),
         "life": ("Whole-life ä", _value("IF([t]<=last_duration,1,0)", "life")),
         "twenty": ("ä to year 20", _value("IF([t]<20,1,0)", "twenty")),
     }
     built.figures |= {
-        "first_cost": ("First year's cost, c", "discount*[q:0]*[death:0]"),
+        "first_cost": ("First year's cost, c", "claim_discount*[q:0]*[death:0]"),
         "level_premium": ("Premium, as a level one", "[benefits:0]/[level:0]"),
         "renewal": ("Preliminary term renewal premium", "IF([level:1]>0,[benefits:1]/[level:1],0)"),
         "mean_cover": (

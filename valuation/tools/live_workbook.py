@@ -30,6 +30,7 @@ _KINDS = {
 }
 _LABELS = {
     "pays_premiums": "Premiums are still payable (1 is yes)",
+    "claims_at_once": "Claims are paid at once (1 is yes)",
     "on_death": "Paid on death, per unit",
     "at_maturity": "Paid at maturity, per unit",
     "last_duration": "Duration at the table's last age",
@@ -120,13 +121,13 @@ class _Writer:
         ]
         inputs = {
             "interest": block.basis.interest,
+            "claims_at_once": block.basis.claims_at_once,
             "sum_assured": traced.terms["sum_assured"],
             "policy_count": traced.terms.get("count", 1),
             "duration": block.duration[0],
             "between": not np.isnan(block.share[0]),
             "share": np.nan_to_num(block.share[0]),
             **{name: getattr(policy, name)[0] for name in DEFAULTS},
-            **({} if policy.has("debt_interest") else {"debt_interest": block.basis.interest}),
             "term": contracts.term[0],
             "premium_term": contracts.premium_term[0],
             "on_death": policy.on_death[0],
@@ -143,7 +144,7 @@ class _Writer:
 
     def _front(self, page: Page) -> None:
         traced, inputs = self.traced, self._inputs()
-        in_force = traced.result["status"] == "valued"
+        in_force = traced.in_force
         raw = float(value_block(self.block).reserve[0]) * traced.amount * in_force
         at = "INDEX([reserve:],MIN(duration,term)+1)"
         mid_year = "(1-share)*INDEX([initial:],duration+1)+share*INDEX([reserve:],duration+2)"
@@ -161,9 +162,17 @@ class _Writer:
                 raw,
             ),
         }
-        figures = {"discount": ("Discount factor, v", "1/(1+interest)"), **self.model.figures}
+        figures = {
+            "discount": ("Discount factor, v", "1/(1+interest)"),
+            "claim_discount": (
+                "That for a claim: v, or v·i/δ",
+                "discount*IF(AND(claims_at_once=1,interest<>0),interest/LN(1+interest),1)",
+            ),
+            **self.model.figures,
+        }
         known = {
             "discount": self.block.basis.discount,
+            "claim_discount": self.block.basis.discount * self.block.basis.claim_factor,
             "net_premium": float(self.method.net_premium(self.projection.contracts)[0]),
         }
 
@@ -183,6 +192,8 @@ class _Writer:
         page.note(
             "Change a shaded cell here, or a table q on the sheet Years, and the reserve follows."
         )
+        for note in traced.notes:
+            page.note(note)
         for name, (label, formula, value) in results.items():
             put(name, label, Formula(self._addressed(formula, sheet="Years!"), value), "money")
         page.heading("Inputs")

@@ -13,7 +13,7 @@ from foundation.records import record
 class ProjectedYear:
     year: int
     age: int
-    q: float
+    q: Annotated[float, "As the method takes it."]
     death_benefit: float
     debt: float
     valuation_premium: Annotated[float, "At the start of the year."]
@@ -56,7 +56,7 @@ def by_year(block: Block, method: Method, amount: float) -> Projection:
             ProjectedYear(
                 year=t + 1,
                 age=age + t,
-                q=float(contracts.q[t, 0]),
+                q=float(reserves.rates(contracts)[t, 0]),
                 **{
                     name: round(amount * float(array[t, 0]), 8) + 0.0
                     for name, array in columns.items()

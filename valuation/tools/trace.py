@@ -1,29 +1,46 @@
 """One policy, traced through a run."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import polars as pl
 
 from actuarial import InputError, Method
 from actuarial.block import Block
+from foundation import words
 from foundation.records import record
 from foundation.storage import files
-from valuation.engine.prepare import Prepared, prepare
+from valuation.engine.blocks import years_of_issue
+from valuation.engine.prepare import VALUED, Prepared, prepare
+from valuation.engine.valuing import value_chunk
 from valuation.models import Run
 from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
+from valuation.runs import corrections
 from valuation.runs.results import require_done
 from valuation.tools.projection import Projection, by_year
 
 TIMES = ("issue_date", "duration", "elapsed")
+_COMPARED = {
+    "reserve": "reserve",
+    "raw_reserve": "reserve before the floor",
+    "debt": "debt",
+    "net_premium": "net premium",
+    "surrender_value": "surrender value",
+    "deficiency": "deficiency reserve",
+    "minimum_reserve": "reserve on the minimum standard",
+}
 
 
 @record
 class Trace:
+    """``result`` is as it was stored. ``notes`` say why, if it is not what today's rules give."""
+
     policy: dict[str, Any]
     result: dict[str, Any]
     projection: Projection | None
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +52,20 @@ class Traced:
     result: dict[str, Any]
     block: Block | None
     amount: float
+    notes: tuple[str, ...] = ()
+    in_force: bool = False  # both as stored and by today's rules
 
     def method(self, name: str | None) -> Method:
-        if name == "zillmer" and self.run.asked.zillmer is None:
+        own = self.block.method if self.block else self.run.settings.method
+        if (
+            name == "zillmer"
+            and self.run.asked.zillmer is None
+            and not own.zillmer
+            and own.name != name
+        ):
             message = "Zillmer's method needs an allowance, and this valuation was given none."
             raise InputError({"method": message})
-        return replace(self.run.settings.method, name=name) if name else self.run.settings.method
+        return replace(own, name=name) if name else own
 
     def explained(self, method: str | None = None) -> Trace:
         explained = by_year(self.block, self.method(method), self.amount) if self.block else None
@@ -48,6 +73,7 @@ class Traced:
             policy=self.terms,
             result=self.result,
             projection=explained,
+            notes=list(self.notes),
         )
 
 
@@ -75,13 +101,34 @@ def _traced(run: Run, row: pl.DataFrame, result: dict[str, Any]) -> Traced:
     if result["status"] == "skipped" or states.FLAW in terms:
         return Traced(run, terms, result, None, 0)
     prepared = prepare(row, run.settings.plain)
-    if result["status"] != "valued":
+    notes = tuple(_differences(run, row, result))
+    in_force = result["status"] == "valued" and bool(prepared.status[0] == VALUED)
+    if not in_force:
         try:
             prepared = prepare(_at_start(row, prepared), run.settings.plain)
         except InputError:  # A terminated row need not have what the basis asks for.
             return Traced(run, terms, result, None, 0)
     block = next((each.block for each in prepared.on_tables if len(each.block)), None)
-    return Traced(run, terms, result, block, float(prepared.amount[0]))
+    return Traced(run, terms, result, block, float(prepared.amount[0]), notes, in_force)
+
+
+def _differences(run: Run, row: pl.DataFrame, stored: dict[str, Any]) -> Iterator[str]:
+    valued = value_chunk(row, run.settings)
+    today = valued.results().row(0, named=True)
+    differing = [
+        name for name in _COMPARED if abs(stored.get(name, 0) - today.get(name, 0)) >= 0.005
+    ]
+    if stored["status"] != today["status"]:
+        was, now = (words.label(each["status"]).lower() for each in (stored, today))
+        yield f"This policy is stored as {was}. By today's rules it is {now}."
+    elif differing:
+        was, now = (words.money(each[differing[0]]) for each in (stored, today))
+        yield f"The stored {_COMPARED[differing[0]]} is {was}. Today's rules give {now}."
+    else:
+        return
+    yield from list(corrections.reasons(run, valued.prepared)) or [
+        "No correction to Lienbook accounts for this. Repeat the valuation, and compare the two."
+    ]
 
 
 def _at_start(row: pl.DataFrame, prepared: Prepared) -> pl.DataFrame:
@@ -89,6 +136,8 @@ def _at_start(row: pl.DataFrame, prepared: Prepared) -> pl.DataFrame:
     policies = prepared.policies
     earliest = max(policies.extended_from[0], policies.altered_at[0])
     start = {"duration": int(earliest), "issue_age": int(policies.age[0])}
+    # Its block may go by the year of issue, which the dates no longer give.
+    (start["issue_year"],) = years_of_issue(row, prepared.settings.date, prepared.times.duration)
     return row.drop(*TIMES, *states.COLUMNS, "birth_date", strict=False).with_columns(
         pl.lit(value, pl.Int64).alias(name) for name, value in start.items()
     )

@@ -2,7 +2,8 @@ import re
 from typing import Any
 
 from actuarial.reserves import METHOD_NAMES
-from bases.views.forms import AGE_RULE_NAMES, basis_choices, interest_box, table_box
+from bases.views.forms import basis_choices, interest_box, table_box
+from foundation import words
 from foundation.fields import validated
 from foundation.jobs.models import Status
 from foundation.web import forms
@@ -11,26 +12,18 @@ from underwriting.terms.boxes import RATING, box, without_hidden
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import RatingSerializer
-from underwriting.views.products import SurrenderForm
-from valuation.engine.settings import (
-    APPROXIMATE_CHECKS,
-    EXACT_CHECKS,
-    FLOORS,
-    TIMING_NAMES,
-    TREATMENT_NAMES,
-)
-from valuation.models import Portfolio, Run
+from valuation.models import Run
 from valuation.policyfile.lists import as_text
 from valuation.policyfile.schema import POLICIES, SPECIAL
+from valuation.runs.signing import is_same_file
 
 OWN_BASIS = "-"
-_MOST_LISTED = 200
-_BASIS_METHOD = {"": "The basis's own"} | METHOD_NAMES
+MOST_LISTED = 200
 
 
 def finished_runs(*, besides: Run | None = None) -> dict[int, str]:
     rows = Run.objects.filter(status=Status.DONE).exclude(pk=besides.pk if besides else 0)
-    return {pk: f"{pk}: {name}" for pk, name in rows.values_list("pk", "name")[:_MOST_LISTED]}
+    return {pk: f"{pk}: {name}" for pk, name in rows.values_list("pk", "name")[:MOST_LISTED]}
 
 
 def _likely_previous(run: Run) -> int | None:
@@ -39,10 +32,17 @@ def _likely_previous(run: Run) -> int | None:
     def likeness(other: Run) -> tuple[str, bool, int, int]:
         names = run.options.keys() | other.options.keys()
         differences = sum(run.options.get(name) != other.options.get(name) for name in names)
-        return other.options["date"], bool(other.final_at), -differences, other.pk
+        return (
+            other.options["date"],
+            bool(other.final_at and not other.superseded_by_id),
+            -differences,
+            other.pk,
+        )
 
     day = run.options.get("date") or ""
-    recent = Run.objects.filter(status=Status.DONE).only("options", "final_at")[:_MOST_LISTED]
+    recent = Run.objects.filter(status=Status.DONE).only("options", "final_at", "superseded_by")[
+        :MOST_LISTED
+    ]
     earlier = [each for each in recent if (each.options.get("date") or day) < day]
     return max(earlier, key=likeness).pk if earlier else None
 
@@ -65,6 +65,7 @@ class BasisChoiceForm(MethodFiguresForm):
     table = table_box("Mortality table", help_text="A saved table, or soa:N.")
     interest = interest_box()
     select = forms.tick("Use select rates")
+    claims_at_once = forms.tick("Claims are paid at once")
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -72,60 +73,29 @@ class BasisChoiceForm(MethodFiguresForm):
 
     def chosen_basis(self) -> dict[str, Any]:
         own = self.cleaned_data["basis"] == OWN_BASIS
-        names = ("table", "interest", "select", "age_rule") if own else ("basis",)
+        names = ("table", "interest", "select", "age_rule", "claims_at_once") if own else ("basis",)
         return forms.given(self.cleaned_data, (*names, "expense_share", "zillmer"))
 
 
-class RunForm(BasisChoiceForm, SurrenderForm):
-    portfolio = forms.choice("Portfolio", (), required=True)
-    name = forms.text("Name", help_text="Optional.")
-    age_rule = forms.choice("Age at issue", AGE_RULE_NAMES)
-    method = forms.choice("Reserve method", _BASIS_METHOD)
-    date = forms.Day("Valuation date")
-    timing = forms.choice("Between anniversaries", TIMING_NAMES)
-    floor = forms.choice("Floor for each policy", FLOORS)
-    debts = forms.choice("Substandard lives", TREATMENT_NAMES)
-    deficiency = forms.tick("Work out a deficiency reserve, shown apart")
-    minimum_basis = forms.choice("Minimum standard", ())
-    minimum_method = forms.choice("Its method", _BASIS_METHOD)
-    checks = forms.several("Exact checks, which must agree", EXACT_CHECKS)
-    estimates = forms.several("Approximate checks", APPROXIMATE_CHECKS)
-    previous = forms.choice("Fackler's check starts from", ())
-    skip_bad_rows = forms.tick("Skip bad rows, and list them")
-    error_fields = {"minimum": "minimum_basis", "surrender": "surrender_share"}
+class SignOffForm(forms.Form):
+    supersedes = forms.several("It supersedes", {})
+    reason = forms.text("Why", help_text="This is printed in the reports of both valuations.")
+    separate_business = forms.tick("They are separate business, and share policy numbers by chance")
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        readable = Portfolio.objects.filter(status=Status.DONE).values_list("pk", "name")
-        forms.set_choices(
-            self, "portfolio", {pk: f"{pk}: {name}" for pk, name in readable[:_MOST_LISTED]}
-        )
-        forms.set_choices(self, "minimum_basis", {"": "None"} | basis_choices())
-        forms.set_choices(
-            self, "previous", {"": "This portfolio, a year younger", **finished_runs()}
-        )
+    def __init__(self, data: Any, *, run: Run, rivals: list[Run]) -> None:
+        super().__init__(data, initial=run.signing)
+        named = Run.objects.filter(pk__in=run.declared.supersedes, superseded_by=None)
+        self.rivals = list(dict.fromkeys([*rivals, *named]))
+        self.may_be_separate = any(not is_same_file(run, other) for other in rivals)
+        choices = {
+            each.pk: f"Valuation {each.pk}, {each.name}, with a reserve of "
+            + words.money(each.totals["reserve"])
+            for each in self.rivals
+        }
+        forms.set_choices(self, "supersedes", choices)
 
     def as_request(self) -> dict[str, Any]:
-        values = self.cleaned_data
-        plain = (
-            "portfolio",
-            "name",
-            "method",
-            "date",
-            "timing",
-            "floor",
-            "debts",
-            "deficiency",
-            "previous",
-            "skip_bad_rows",
-        )
-        return {
-            **forms.given(values, plain),
-            **self.chosen_basis(),
-            "surrender": self.surrender(),
-            "minimum": self.part("minimum") if values["minimum_basis"] else None,
-            "checks": values["checks"] + values["estimates"],
-        }
+        return self.cleaned_data
 
 
 class VariationsForm(MethodFiguresForm):

@@ -1,4 +1,5 @@
 from typing import Any
+from urllib.parse import urlencode
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -20,7 +21,12 @@ _SHORT_LABELS = {
     "cost_of_cover": "Cover",
     "survival_benefits": "Coupons",
     "maturities": "Matured",
+    "deaths": "Died",
+    "lapses": "Lapsed",
+    "surrenders": "Surrendered",
     "other_exits": "Other exits",
+    "skipped_before": "Skipped then",
+    "skipped_now": "Skipped now",
     "new_business": "New",
     "altered": "Altered",
     "change_of_basis": "Basis",
@@ -36,7 +42,7 @@ def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
     if kind not in work.KINDS or kind == "substandard":
         raise Http404
     if kind not in _FORMS:
-        report = asking.obtain(run, kind, {})
+        report = asking.obtain(run, kind, request.GET.dict() if kind == "listing" else {})
         return (
             asking.file_of(report)
             if report.is_done and not report.figures
@@ -90,6 +96,7 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
         "job": asking.told(report),
         "title": work.KINDS[report.kind].title,
         "figures": report.figures,
+        "again": urlencode(report.parameters) if report.kind == "listing" else "",
     }
     if not (report.is_done and report.figures):
         return render(request, "valuation/report.html", context)

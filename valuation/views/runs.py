@@ -9,19 +9,22 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from actuarial import InputError
 from bases.views.forms import table_names
-from foundation.accounts.roles import ACTUARIES, only, user_of
+from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
+from foundation.errors import ConflictError
 from foundation.records import from_json
 from foundation.web import charts, forms
 from foundation.web.pages import page_of, posted
 from valuation.engine.substandard import Substandard
 from valuation.engine.totals import DIMENSIONS, MEASURES
-from valuation.models import Portfolio, Run
+from valuation.models import Portfolio, Run, SigningRule
 from valuation.portfolios.bad_rows import BadRows
 from valuation.reports import asking, comparison, content, documents
 from valuation.reports.comparison import Compared
-from valuation.runs import accepted, managing, results, starting
-from valuation.views.forms import OWN_BASIS, RunForm, VariationsForm
+from valuation.runs import accepted, managing, results, signing, starting
+from valuation.views.forms import SignOffForm, VariationsForm
+from valuation.views.run_form import RunForm, initial_from
 
 _SCHEDULE_ROWS = 200
 _BAR_LABELS = {
@@ -41,7 +44,12 @@ def _side_by_side(made: list[Run]) -> HttpResponse:
 @only(ACTUARIES)
 def run_list(request: HttpRequest) -> HttpResponse:
     rows = Run.objects.select_related("basis")
-    context = {"page": page_of(request, rows, 25), "has_portfolios": Portfolio.objects.exists()}
+    context = {
+        "page": page_of(request, rows, 25),
+        "has_portfolios": Portfolio.objects.exists(),
+        "rule": SigningRule.get(),
+        "is_admin": user_of(request).role in ADMINS,
+    }
     return render(request, "valuation/runs.html", context)
 
 
@@ -49,19 +57,7 @@ def _initial(request: HttpRequest) -> dict[str, Any]:
     """From an earlier run that is to be changed, or for one portfolio."""
     like, wanted = (request.GET.get(name, "")[:15] for name in ("like", "portfolio"))
     if like.isdecimal():
-        run = get_object_or_404(Run, pk=like)
-        nested = {
-            f"{name}_{key}": value
-            for name in ("surrender", "minimum")
-            for key, value in run.options.get(name, {}).items()
-        }
-        return {
-            "basis": OWN_BASIS,
-            **run.options,
-            **nested,
-            "portfolio": run.portfolio_id,
-            "estimates": run.options["checks"],
-        }
+        return initial_from(get_object_or_404(Run, pk=like))
     portfolio = Portfolio.objects.filter(**{"pk": wanted} if wanted.isdecimal() else {}).first()
     is_dated = portfolio and "duration" in portfolio.lacking
     return {
@@ -72,10 +68,14 @@ def _initial(request: HttpRequest) -> dict[str, Any]:
 
 @only(ACTUARIES)
 def new_run(request: HttpRequest) -> HttpResponse:
-    form = RunForm(posted(request), initial=_initial(request))
-    if run := form.attempt(lambda data: starting.start_run(user=user_of(request), data=data)):
+    adding = "add_block" in request.POST
+    form = RunForm(posted(request), initial=_initial(request), add_block=adding)
+    if adding:
+        form.errors.clear()  # Nothing has been asked for yet.
+    elif run := form.attempt(lambda data: starting.start_run(user=user_of(request), data=data)):
         return redirect("run", run.pk)
-    return render(request, "valuation/run_form.html", {"form": form, "table_names": table_names()})
+    context = {"form": form, "table_names": table_names(), "adding": adding}
+    return render(request, "valuation/run_form.html", context)
 
 
 @require_POST
@@ -91,18 +91,28 @@ def value_accepted(request: HttpRequest) -> HttpResponse:
 @only(ACTUARIES)
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    context: dict[str, Any] = {"run": run, "job": run, "provenance": content.provenance(run)[2:]}
+    context: dict[str, Any] = {
+        "run": run,
+        "job": run,
+        "provenance": content.provenance(run)[2:],
+        "standing": content.standing(run),
+    }
     if run.is_finished:
         context["page"] = page_of(request, BadRows(run.problem_files), 20)
     if run.is_done:
-        by = request.GET.get("by", "") if request.GET.get("by") in DIMENSIONS else "plan"
+        dimensions = content.dimensions(run)
+        by = request.GET["by"] if request.GET.get("by") in dimensions else next(iter(dimensions))
+        listing = reverse("ask-report", args=[pk, "listing"])
         rows = content.breakdown_rows(run, by)
         context |= {
             "by": by,
-            "dimensions": DIMENSIONS,
+            "dimensions": dimensions,
+            "notes": content.notes(run),
             "summary": content.summary(run).shown,
             "counts": content.row_counts(run).shown,
-            "breakdown": content.breakdown(run, by).shown,
+            "breakdown": content.breakdown(run, by).linked(
+                [f"{listing}?by={by}&code={row['code']}" for row in rows]
+            ),
             "chart": charts.bars(
                 f"Values by {DIMENSIONS[by].lower()}",
                 [row["group"] for row in rows],
@@ -202,10 +212,29 @@ def compare(request: HttpRequest) -> HttpResponse:
 @only(ACTUARIES)
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    if request.method != "POST":
-        return render(request, "valuation/sign_off.html", {"run": run})
-    managing.sign_off(user=user_of(request), run=run)
-    return redirect("run", pk)
+    results.require_done(run)
+    form = SignOffForm(posted(request), run=run, rivals=signing.conflicts(run))
+
+    def sign(data: dict[str, Any]) -> Run:
+        try:
+            return signing.sign_off(user=user_of(request), run=run, data=data)
+        except ConflictError as conflict:
+            if "supersedes" not in conflict.errors:
+                raise
+            raise InputError(conflict.errors) from None
+
+    if form.attempt(sign):
+        return redirect("run", pk)
+    context = {"run": run, "form": form, "rule": SigningRule.get(), "notes": content.notes(run)}
+    return render(request, "valuation/sign_off.html", context)
+
+
+@require_POST
+@only(ADMINS)
+def signing_rule(request: HttpRequest) -> HttpResponse:
+    rule = signing.save_rule(data={"second_signer": "second_signer" in request.POST})
+    messages.success(request, f"A valuation now needs {str(rule).lower()}.")
+    return redirect("runs")
 
 
 @require_POST

@@ -1,0 +1,77 @@
+"""A run's settings in words."""
+
+from collections.abc import Iterator
+
+from actuarial import Method, SurrenderScale
+from actuarial.reserves import METHOD_NAMES
+from bases.assumptions import Assumptions, describe
+from valuation.engine.scales import Scales
+from valuation.engine.settings import FLOORS, TIMING_NAMES, TREATMENT_NAMES, Settings
+
+Line = tuple[str, str]
+
+
+def in_words(settings: Settings) -> Iterator[Line]:
+    for block in settings.blocks:
+        which = f"{block.choice}. " * (block.name != str(block.choice))
+        yield f"Block: {block.name}", which + standard(block.assumptions, block.method)
+    if not settings.blocks:
+        yield from _basis(settings.assumptions)
+        yield "Method", _method(settings.method)
+    date = settings.date
+    yield "Valuation date", date.isoformat() if date else "Each policy's stated duration"
+    yield "Timing", TIMING_NAMES[settings.timing]
+    yield "Floor", FLOORS[settings.floor]
+    yield "Substandard lives", TREATMENT_NAMES[settings.debts]
+    if settings.surrender:
+        yield from _scales(settings.surrender)
+    if settings.minimum:
+        assumptions, method = settings.minimum
+        yield "Minimum standard", f"{_tables(assumptions)}, {METHOD_NAMES[method.name]}"
+    yield "Bad rows", "Skipped" if settings.skip_bad_rows else "Stop the run"
+
+
+def standard(assumptions: Assumptions, method: Method) -> str:
+    """A whole basis and method, on one line."""
+    rates = "select" if assumptions.select else "ultimate"
+    return (
+        f"{_tables(assumptions)}, {rates}, age {assumptions.age_rule} birthday. {_method(method)}"
+    )
+
+
+def _tables(assumptions: Assumptions) -> str:
+    tables = ", ".join(table.name for table in assumptions.tables.values())
+    claims = ", claims paid at once" * assumptions.claims_at_once
+    return f"{tables}, at {assumptions.interest * 100:.6g}%{claims}"
+
+
+def _basis(assumptions: Assumptions) -> Iterator[Line]:
+    for lives, table in assumptions.tables.items():
+        yield f"Table, {describe(lives)}", table.name
+    yield "Rates", "Select" if assumptions.select else "Ultimate"
+    yield "Interest", f"{assumptions.interest * 100:.6g}%"
+    yield "Age at issue", f"{assumptions.age_rule.capitalize()} birthday"
+    if assumptions.claims_at_once:
+        yield "Claims are paid", "At once (i/δ)"
+
+
+def _method(method: Method) -> str:
+    extra = {
+        "zillmer": f", with an allowance of {method.zillmer * 100:g}%",
+        "gross_premium": f", with {method.expense_share * 100:g}% kept for expenses",
+    }
+    return METHOD_NAMES[method.name] + extra.get(method.name, "")
+
+
+def _scales(scales: Scales) -> Iterator[Line]:
+    yield "Surrender values", _scale(scales.general)
+    for plan, scale in scales.by_plan.items():
+        yield f"Surrender values, {plan.replace('_', ' ')}", _scale(scale)
+    if own := scales.assumptions:
+        yield "Basis of surrender values", _tables(own) + ", select" * own.select
+
+
+def _scale(scale: SurrenderScale) -> str:
+    reserve = f"{METHOD_NAMES[scale.method.name].lower()} reserve"
+    base = "premiums paid" if scale.of == "premiums" else reserve
+    return f"{scale.share * 100:.6g}% of the {base}, after {scale.after_years} years"

@@ -1,0 +1,62 @@
+"""Why a run that was stored before a correction differs from what its basis gives today."""
+
+from collections.abc import Iterator
+
+from valuation.engine.prepare import Prepared
+from valuation.engine.totals import follows_todays_rules
+from valuation.models import Run
+
+_NEW_YORK = (
+    "New York's method now values the net level premium between anniversaries and in a "
+    "deficiency reserve, where it used to value a premium implied by the reserves."
+)
+_EXTENDED = (
+    "Extended term now keeps the cover that was bought on the run's basis, where it used to be "
+    "bought afresh under a shift, a shortcut or a minimum standard."
+)
+_FUND = (
+    "A sinking-fund debt now keeps its rate, where it used to follow a shift of interest or a "
+    "minimum standard."
+)
+_SCALE = "A surrender scale now stays on the run's basis, where it used to follow a shift."
+
+
+def _is_shifted(run: Run) -> bool:
+    return bool(run.asked.interest_change) or run.asked.mortality_share not in (None, 1)
+
+
+def _uses_new_york(run: Run) -> bool:
+    asked = run.asked
+    return any(
+        each and each.method == "select_ultimate"
+        for each in (asked, asked.minimum, asked.surrender)
+    )
+
+
+def warning(run: Run) -> str | None:
+    """For a finished run whose settings could have met one of the corrections."""
+    if not run.is_done or follows_todays_rules(run.totals):
+        return None
+    if not (
+        _uses_new_york(run) or _is_shifted(run) or run.asked.minimum or run.asked.debts != "exact"
+    ):
+        return None
+    return (
+        "This valuation was made before some rules were corrected, and keeps its stored figures. "
+        "Traces and further reports follow today's rules. Repeat it to see any difference."
+    )
+
+
+def reasons(run: Run, prepared: Prepared) -> Iterator[str]:
+    """Those that bear on the one policy that was prepared."""
+    if follows_todays_rules(run.totals):
+        return
+    if _uses_new_york(run):
+        yield _NEW_YORK
+    on_another_basis = _is_shifted(run) or run.asked.minimum
+    if prepared.unstated["extended_until"][0] and (on_another_basis or run.asked.debts != "exact"):
+        yield _EXTENDED
+    if prepared.unstated["debt_interest"][0] and (run.asked.interest_change or run.asked.minimum):
+        yield _FUND
+    if run.asked.surrender and _is_shifted(run):
+        yield _SCALE
