@@ -7,6 +7,7 @@ from django import forms as django_forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
 from actuarial import InputError
 from actuarial.reserves import METHOD_NAMES
@@ -18,7 +19,8 @@ from foundation.errors import QuestionError
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
 from tabular.errors import AmbiguityError
-from underwriting.models import Product
+from underwriting.models import Listing, Product
+from underwriting.products import listing
 from underwriting.products.pricing import SurrenderSerializer
 from underwriting.products.rate_books import read_rate_book
 from underwriting.products.saving import save_product
@@ -93,7 +95,7 @@ class ProductForm(SurrenderForm):
     book_content = forms.hidden()
     book_mapping = forms.hidden()
     book_answer = django_forms.CharField(required=False, widget=django_forms.RadioSelect)
-    question = ""
+    question = read_as = ""
     premium_factors_half_yearly = forms.Percent("Half-yearly", "% of yearly", hint="none")
     premium_factors_quarterly = forms.Percent("Quarterly", "% of yearly", hint="none")
     premium_factors_monthly = forms.Percent("Monthly", "% of yearly", hint="none")
@@ -135,6 +137,7 @@ class ProductForm(SurrenderForm):
         try:
             basis = Basis.find(values["basis"], "basis") if "basis" in values else None
             rates = read_rate_book(file, pending.choices_made, basis.assumptions if basis else None)
+            self.read_as = "; ".join(said for _, said in book_questions.given(pending.choices_made))
         except QuestionError as asked:
             self._ask(asked.doubt, pending)
         except InputError as refusal:
@@ -152,6 +155,9 @@ class ProductForm(SurrenderForm):
         self.fields["book_answer"].widget.choices = [
             (json.dumps(mapping), said)
             for mapping, said in book_questions.answers(doubt, pending.choices_made)
+        ] + [
+            (json.dumps(mapping), f"Take back your answer that {said}")
+            for mapping, said in book_questions.given(pending.choices_made)
         ]
         self.add_error(
             None, "The product is not saved yet. Answer the question about its rate book."
@@ -176,10 +182,6 @@ class ProductForm(SurrenderForm):
         }
 
 
-def product_choices() -> dict[str, str]:
-    return {name: name for name in Product.current().values_list("name", flat=True)}
-
-
 def _initial(product: Product | None) -> dict[str, Any]:
     if not product:
         return dict(Conditions().__dict__)
@@ -196,7 +198,21 @@ def _initial(product: Product | None) -> dict[str, Any]:
 
 def products(request: HttpRequest) -> HttpResponse:
     page = page_of(request, Product.current().select_related("basis"))
-    return render(request, "underwriting/products.html", {"page": page})
+    listed = {each.name: each for each in Listing.objects.all()}
+    rows = [(product, listed.get(product.name)) for product in page]
+    return render(request, "underwriting/products.html", {"page": page, "rows": rows})
+
+
+@require_POST
+@only(ACTUARIES)
+def change_listing(request: HttpRequest, pk: int) -> HttpResponse:
+    found, state = get_object_or_404(Product, pk=pk), request.POST.get("state")
+    data = {"state": state, "is_default": False}
+    if state == "default":
+        data = {"state": Listing.State.ON_SALE, "is_default": True}
+    listing.save_listing(user=user_of(request), product=found, data=data)
+    messages.success(request, f"Saved how {found.name} is listed.")
+    return redirect("product", pk)
 
 
 def _span(product: Product, name: str) -> str:
@@ -210,6 +226,7 @@ def product(request: HttpRequest, pk: int) -> HttpResponse:
     shapes = [name for shape, name in SHAPE_NAMES.items() if shape in found.conditions.shapes]
     context = {
         "product": found,
+        "listing": Listing.of(found.name),
         "shapes": shapes,
         "accidents": found.accident_rate * 1000,
         "limits": [
@@ -231,6 +248,10 @@ def edit_product(request: HttpRequest, pk: int | None = None, copy: bool = False
     if saved := form.attempt(
         lambda data: save_product(user=user_of(request), data=data, replaces=replaces)
     ):
-        messages.success(request, f"Saved {saved}.")
+        answers = (
+            f" Its rate book was read as you answered: {form.read_as}. To answer otherwise, make a "
+            "new version and choose the file again."
+        )
+        messages.success(request, f"Saved {saved}.{answers * bool(form.read_as)}")
         return redirect("product", saved.pk)
     return render(request, "underwriting/product_form.html", {"form": form, "replaces": replaces})

@@ -18,7 +18,7 @@ _ROWS_IN_THE_PDF = 40
 
 
 def _notes(run: Run) -> list[str]:
-    return [*content.notes(run), *run.portfolio.notes]
+    return list(dict.fromkeys([*content.notes(run), *run.portfolio.notes]))
 
 
 def _put(page: Page, table: content.Table, first_width: int = 34) -> None:
