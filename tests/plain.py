@@ -4,6 +4,7 @@ Values are forward sums over the probability of survival, where the core works b
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 
 def rates(
@@ -69,6 +70,7 @@ class Policy:
     death: list
     maturity: float
     k: int
+    claims_at_once: bool = False
 
     @property
     def n(self):
@@ -77,6 +79,13 @@ class Policy:
     @property
     def v(self):
         return 1 / (1 + self.interest)
+
+    @cached_property
+    def claim(self):
+        """The value, as a year opens, of 1 on a death in it. Paid at once, it is spread evenly."""
+        if not self.claims_at_once:
+            return self.v
+        return sum(self.v ** ((n + 0.5) / 200) for n in range(200)) / 200
 
     def endowment(self, start, end):
         value = 1
@@ -93,7 +102,7 @@ class Policy:
         return total
 
     def benefits(self, t=0):
-        claims = [self.v * q * b for q, b in zip(self.q, self.death, strict=False)]
+        claims = [self.claim * q * b for q, b in zip(self.q, self.death, strict=False)]
         return self.value(claims, t) + self.maturity * self.endowment(t, self.n)
 
     def annuity(self, t=0, years=None):
@@ -159,11 +168,11 @@ def terminal_reserves(p, method, *, office=0, expense_share=0, zillmer=0):
         shares = [0.5, 0.65, 0.75, 0.85, 0.95] + [1] * len(p.q)
         light = replace(p, q=[q if q == 1 else q * s for q, s in zip(p.q, shares, strict=False)])
         return [0] + [light.benefits(t) - p.premium * light.annuity(t) for t in range(1, p.n + 1)]
-    c = p.v * p.q[0] * p.death[0]
+    c = p.claim * p.q[0] * p.death[0]
     if method == "net_level" or p.k == 1 or not above(p.premium, c):
         return level
     size = sum(p.death[1:10]) / len(p.death[1:10])
-    life = Policy(p.q, p.interest, [size] * len(p.q), 0, len(p.q))
+    life = Policy(p.q, p.interest, [size] * len(p.q), 0, len(p.q), p.claims_at_once)
     if method not in ("canadian_1910", "new_jersey_original"):
         premiums = _modified_premiums(p, method, c, life)
         return [0] + [p.benefits(t) - p.value(premiums, t) for t in range(1, p.n + 1)]

@@ -9,7 +9,7 @@ from pytest import approx
 from actuarial.reserves import METHODS
 from tests.support import program, workbook
 
-COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund,debt_interest,extended_until,extended_endowment,altered_at,altered_reserve"  # noqa: E501
+COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund,debt_interest,extended_until,extended_endowment,altered_at,altered_reserve"
 POLICIES = [
     {
         "plan": "whole_life",
@@ -136,9 +136,16 @@ def test_every_method_recalculates_to_the_products_figure(
 ):
     portfolio, books, expected = upload(FILE)["id"], [], []
     for count, method in enumerate(METHODS):
-        run = run_on(portfolio, date="2025-12-31", method=method, zillmer=0.03, expense_share=0.1)
+        run = run_on(
+            portfolio,
+            date="2025-12-31",
+            method=method,
+            zillmer=0.03,
+            expense_share=0.1,
+            claims_at_once=count % 3 != 0,
+        )
         # The first four tell the methods apart, and the rest take turns.
-        for number in (0, 1, 2, 3, 4 + count % 3, 7 + count % 2, 9 if count < 3 else 9 + count % 4):
+        for number in (0, 1, 2, 3, 4 + count % 3, 7 + count % 2, 9 + count % 4 * (count > 2)):
             books.append(
                 workbook(actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=number))
             )

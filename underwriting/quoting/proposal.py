@@ -42,6 +42,7 @@ _SET_BY_PRODUCT = (
     "select",
     "interest",
     "age_rule",
+    "claims_at_once",
     "loading",
     "office_rates",
     "accident_rate",
