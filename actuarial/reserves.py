@@ -42,6 +42,8 @@ RULES = {
     "table, with the net level premium unchanged.",
     "zillmer": "The allowance is deducted, and repaid over the premium term.",
     "gross_premium": "The office premium is valued, less the share kept for expenses.",
+    "altered": "The policy was altered. From then on, a level net premium pays for the benefits "
+    "that the reserve carried over does not. Earlier years are shown as nil.",
 }
 _RULE = {name: position for position, name in enumerate(RULES)}
 
@@ -51,12 +53,22 @@ class Reserves:
     """Per unit of sum assured, by ``[duration, policy]``. No floor has been applied.
 
     ``premiums`` are the valuation premiums. Where a method is stated as a deduction, they are
-    the premiums that its reserves imply.
+    the premiums that its reserves imply. ``q`` is given only by a method with rates of its own.
     """
 
     premiums: Floats
     terminal: Floats
     rule: Ints | int
+    q: Floats | None = None
+
+    def rates(self, contracts: Contracts) -> Floats:
+        """The rates of death on which each reserve and premium grow into the next reserve."""
+        return contracts.q if self.q is None else self.q
+
+    def survival_discount(self, contracts: Contracts) -> Floats:
+        if self.q is None:
+            return contracts.survival_discount
+        return contracts.basis.discount * (1 - self.q)
 
     def rule_name(self, policy: int) -> str:
         return list(RULES)[self.rule if isinstance(self.rule, int) else self.rule[policy]]
@@ -112,9 +124,39 @@ class Method:
                 }
             )
 
-    def reserves(self, contracts: Contracts, office_premium: Floats | float = 0) -> Reserves:
+    def applied(self, contracts: Contracts) -> Reserves | Uniform:
         found = METHODS[self.name](contracts, self)
+        if not self._heeds_alterations(contracts):
+            return found
+        usual = found.written_out(contracts, 0) if isinstance(found, Uniform) else found
+        return _altered(contracts, usual)
+
+    def reserves(self, contracts: Contracts, office_premium: Floats | float = 0) -> Reserves:
+        found = self.applied(contracts)
         return found.written_out(contracts, office_premium) if isinstance(found, Uniform) else found
+
+    def net_premium(self, contracts: Contracts) -> Floats:
+        """The net level premium: from issue, or from the alteration."""
+        if not self._heeds_alterations(contracts):
+            return contracts.net_premium
+        altered = contracts.policies.altered_at > 0
+        return np.where(altered, contracts.altered_premium, contracts.net_premium)
+
+    def _heeds_alterations(self, contracts: Contracts) -> bool:
+        return contracts.policies.has("altered_at") and not self.needs_office_premium
+
+
+def _altered(contracts: Contracts, usual: Reserves) -> Reserves:
+    """``V_t = B_t - P'·ä_t`` from the alteration on. Before it, nothing is known."""
+    at, premium = contracts.policies.altered_at, contracts.altered_premium
+    since = np.arange(contracts.years + 1)[:, None] >= at
+    terminal = since * (contracts.benefits - premium * contracts.annuity_due)
+    return Reserves(
+        np.where(at > 0, since[:-1] * premium * contracts.premium_pattern, usual.premiums),
+        np.where(at > 0, terminal, usual.terminal),
+        np.where(at > 0, _RULE["altered"], usual.rule),
+        None if usual.q is None else np.where(at > 0, contracts.q, usual.q),
+    )
 
 
 def _net_level(contracts: Contracts, method: Method) -> Uniform:
@@ -122,7 +164,8 @@ def _net_level(contracts: Contracts, method: Method) -> Uniform:
 
 
 def net_level(contracts: Contracts) -> Reserves:
-    return Method().reserves(contracts)
+    """As if no policy had been altered."""
+    return _net_level(contracts, Method()).written_out(contracts, 0)
 
 
 class _Modification(NamedTuple):
@@ -243,15 +286,23 @@ def _new_jersey_original(contracts: Contracts, method: Method) -> Reserves:
     )
 
 
+def new_york_rates(q: Floats) -> Floats:
+    """The first five years' rates are cut. A rate of 1 stays 1."""
+    shares, light = np.array(NEW_YORK_SHARES[: len(q)])[:, None], q.copy()
+    light[: len(shares)] *= np.where(q[: len(shares)] < 1, shares, 1)
+    return light
+
+
 def _select_ultimate(contracts: Contracts, method: Method) -> Reserves:
-    terminal, v = net_level(contracts).terminal, contracts.basis.discount
+    """P is valued throughout. The first year's premium is less, by what the light years save."""
+    level, v, q = net_level(contracts), contracts.basis.discount, new_york_rates(contracts.q)
     years = min(len(NEW_YORK_SHARES), contracts.years)
-    q = contracts.q[:years]
-    q = np.where(q < 1, q * np.array(NEW_YORK_SHARES[:years])[:, None], 1)
-    due = v * q * contracts.death_benefit[:years] + contracts.survival_benefit[:years]
-    due -= contracts.net_premium * contracts.premium_pattern[:years]
-    terminal[1:years] = present_values(due, v * (1 - q), terminal[years])[1:years]
-    return _implied(contracts, terminal, _RULE["select_ultimate"])
+    due = v * q[:years] * contracts.claim_cost[:years] + contracts.survival_benefit[:years]
+    due -= level.premiums[:years]
+    light = present_values(due, v * (1 - q[:years]), level.terminal[years])
+    level.terminal[1:years] = light[1:years]
+    level.premiums[0] += light[0] - level.terminal[0]
+    return Reserves(level.premiums, level.terminal, _RULE["select_ultimate"], q)
 
 
 def _zillmer(contracts: Contracts, method: Method) -> Reserves:

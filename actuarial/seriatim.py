@@ -102,14 +102,14 @@ def deficiency(block: Block) -> Floats:
     office = np.nan_to_num(block.office_premium)
     for projection in block.projections():
         contracts, reserves, rows, cell = projection
-        pattern = contracts.premium_pattern
+        pattern, onwards = contracts.premium_pattern, reserves.survival_discount(contracts)
         highest = (reserves.premiums / np.where(pattern > 0, pattern, np.inf)).max(axis=0)
         short = (office[rows] < highest[cell]) & contracts.policies.pays_premiums[cell]
         short &= block.duration[rows] < contracts.term[cell]
         for some, their in in_slices(projection, np.flatnonzero(short)):
             excess = reserves.premiums[:, their] - office[some] * pattern[:, their]
             excess = np.maximum(excess, 0) * (pattern[:, their] > 0)
-            worth = present_values(excess, contracts.survival_discount[:, their])
+            worth = present_values(excess, onwards[:, their])
             t, each = block.duration[some], np.arange(len(some))
             initial = worth[t, each] - excess[t, each]
             found[some] = interpolated(
@@ -127,10 +127,9 @@ def in_slices(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:
 def cover_ends(block: Block) -> Floats:
     """The time from issue, in years, at which each policy's cover runs out."""
     ends = block.policies.years_of_cover(block.basis.table.last_age).astype(np.float64)
-    if not block.policies.has("extended_from"):
+    if not block.policies.any_extended:
         return ends
-    extended = np.flatnonzero(block.policies.extended_from > 0)
+    extended = np.flatnonzero(block.policies.is_extended)
     for contracts, _, rows, cell in block.take(extended).projections():
-        assert contracts.extension
-        ends[extended[rows]] = (contracts.policies.extended_from + contracts.extension.years)[cell]
+        ends[extended[rows]] = contracts.ends[cell]
     return ends

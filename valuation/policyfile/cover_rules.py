@@ -1,4 +1,4 @@
-"""What a row must state for a temporary extra, a mortgage or a waiting period."""
+"""What a row must state for a temporary extra, a mortgage, a waiting period or an alteration."""
 
 from collections.abc import Callable, Iterator
 
@@ -19,8 +19,12 @@ def rules(names: list[str], col: Callable[[str], pl.Expr]) -> Iterator[Rule]:
         yield from _temporary(col)
     lacks_rate = (col("plan") == "decreasing_term") & col("loan_interest").is_null()
     yield "loan_interest", lacks_rate, LOAN_NEEDED
+    if "altered_at" in names:
+        unknown = (col("altered_at") > 0) & col("altered_reserve").is_null()
+        yield "altered_reserve", unknown, "An alteration needs its reserve. Give 0 if it had none."
     if "frequency" in names:
         paying = col("paid_up").cast(pl.String).ne_missing("yes")
+        paying &= col("extended_until").fill_null(0) == 0
         single = pl.col("frequency").str.contains(SINGLE) & col("premium_term").ne_missing(1)
         yield "frequency", single & paying, SINGLE_NEEDS_A_TERM
     months = col("waiting_months").fill_null(0)

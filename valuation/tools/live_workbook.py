@@ -23,12 +23,14 @@ _FIRST_ROW = 2
 _KINDS = {
     "interest": "percent",
     "loan_interest": "percent",
+    "debt_interest": "percent",
     "sum_assured": "money",
     "lowest": "money",
     "share": "rate",
 }
 _LABELS = {
     "pays_premiums": "Premiums are still payable (1 is yes)",
+    "claims_at_once": "Claims are paid at once (1 is yes)",
     "on_death": "Paid on death, per unit",
     "at_maturity": "Paid at maturity, per unit",
     "last_duration": "Duration at the table's last age",
@@ -119,6 +121,7 @@ class _Writer:
         ]
         inputs = {
             "interest": block.basis.interest,
+            "claims_at_once": block.basis.claims_at_once,
             "sum_assured": traced.terms["sum_assured"],
             "policy_count": traced.terms.get("count", 1),
             "duration": block.duration[0],
@@ -141,7 +144,7 @@ class _Writer:
 
     def _front(self, page: Page) -> None:
         traced, inputs = self.traced, self._inputs()
-        in_force = traced.result["status"] == "valued"
+        in_force = traced.in_force
         raw = float(value_block(self.block).reserve[0]) * traced.amount * in_force
         at = "INDEX([reserve:],MIN(duration,term)+1)"
         mid_year = "(1-share)*INDEX([initial:],duration+1)+share*INDEX([reserve:],duration+2)"
@@ -159,10 +162,18 @@ class _Writer:
                 raw,
             ),
         }
-        figures = {"discount": ("Discount factor, v", "1/(1+interest)"), **self.model.figures}
+        figures = {
+            "discount": ("Discount factor, v", "1/(1+interest)"),
+            "claim_discount": (
+                "That for a claim: v, or v·i/δ",
+                "discount*IF(AND(claims_at_once=1,interest<>0),interest/LN(1+interest),1)",
+            ),
+            **self.model.figures,
+        }
         known = {
             "discount": self.block.basis.discount,
-            "net_premium": float(self.projection.contracts.net_premium[0]),
+            "claim_discount": self.block.basis.discount * self.block.basis.claim_factor,
+            "net_premium": float(self.method.net_premium(self.projection.contracts)[0]),
         }
 
         def put(name: str, label: str, value: object, kind: str) -> None:
@@ -181,6 +192,8 @@ class _Writer:
         page.note(
             "Change a shaded cell here, or a table q on the sheet Years, and the reserve follows."
         )
+        for note in traced.notes:
+            page.note(note)
         for name, (label, formula, value) in results.items():
             put(name, label, Formula(self._addressed(formula, sheet="Years!"), value), "money")
         page.heading("Inputs")

@@ -13,7 +13,7 @@ from foundation.records import record
 class ProjectedYear:
     year: int
     age: int
-    q: float
+    q: Annotated[float, "As the method takes it."]
     death_benefit: float
     debt: float
     valuation_premium: Annotated[float, "At the start of the year."]
@@ -50,13 +50,13 @@ def by_year(block: Block, method: Method, amount: float) -> Projection:
         method=method.name,
         name=METHOD_NAMES[method.name],
         rule=RULES[reserves.rule_name(0)],
-        net_premium=amount * float(contracts.net_premium[0]),
+        net_premium=amount * float(method.net_premium(contracts)[0]),
         reserve_at_issue=amount * float(reserves.terminal[0, 0]),
         years=[
             ProjectedYear(
                 year=t + 1,
                 age=age + t,
-                q=float(contracts.q[t, 0]),
+                q=float(reserves.rates(contracts)[t, 0]),
                 **{
                     name: round(amount * float(array[t, 0]), 8) + 0.0
                     for name, array in columns.items()
