@@ -14,10 +14,12 @@ from lienbook import health
 from underwriting.api.batches import Batches
 from underwriting.api.cases import Cases
 from underwriting.api.desk import MyWork, OfficeThresholds
+from underwriting.api.policies import Policies
 from underwriting.api.products import Products
 from underwriting.api.quotes import Quotes
 from valuation.api.portfolios import Portfolios
 from valuation.api.runs import Reports, Valuations
+from valuation.api.takeovers import Takeovers
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -27,8 +29,10 @@ for routes in (
     Bases,
     Products,
     Cases,
+    Policies,
     Batches,
     Portfolios,
+    Takeovers,
     Valuations,
     Reports,
     Users,

@@ -1,6 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from foundation.accounts.models import Office
 from tests.published import carment_csv
 from tests.support import Api
 
@@ -57,6 +58,16 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         ids["table_name"] = actuary.get(f"tables/{ids['table']}/")["name"]
         death = {"date": "2022-06-01", "cause": "illness", "record": True}
         senior.post(f"cases/{ids['claimed']}/claim/", death)
+        ids["policy"] = senior.get(f"cases/{ids['accepted']}/")["policy"]
+        policy = f"policies/{ids['policy']}/"
+        senior.post(f"{policy}events/", {"kind": "change", "date": "2021-03-01", "keep": 0.9}, 201)
+        lapse = {"kind": "lapse", "date": "2023-03-01"}
+        ids["referral"] = senior.post(f"{policy}referrals/", lapse, 201)["id"]
+        Office.objects.get_or_create(pk=1, defaults={"name": "Synthetic Life"})
+        senior.file(f"{policy}schedule/")
+        ids["schedule"] = senior.get(f"{policy}documents/")[0]["id"]
+        book = {"portfolio": run["portfolio"], "basis": ids["basis"], "date": "2020-01-01"}
+        ids["takeover"] = actuary.post("takeovers/", book, 202)["id"]
         work()
         again = {"portfolio": run["portfolio"], "basis": ids["basis"]}
         for name in ("queued", "cancelled"):

@@ -193,3 +193,17 @@ class Report(Job):
         constraints = [
             models.UniqueConstraint(fields=["run", "kind", "key"], name="report_is_unique")
         ]
+
+
+class Takeover(Job):
+    """Loads a portfolio into the register of policies: all of it, or nothing."""
+
+    portfolio = models.ForeignKey(Portfolio, models.SET_NULL, null=True, related_name="takeovers")
+    name = models.CharField(max_length=200)
+    options = models.JSONField(encoder=DjangoJSONEncoder)
+    controls = models.JSONField(default=dict)
+    problems = models.JSONField(default=list, help_text="The first few.")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Takeover {self.pk}"

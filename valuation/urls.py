@@ -1,6 +1,6 @@
 from django.urls import path
 
-from valuation.views import portfolios, reports, runs, tools
+from valuation.views import portfolios, reports, runs, takeovers, tools
 
 urlpatterns = [
     path("portfolios/", portfolios.portfolio_list, name="portfolios"),
@@ -31,6 +31,8 @@ urlpatterns = [
     path("valuations/<int:pk>/reports/<slug:kind>/", reports.ask, name="ask-report"),
     path("reports/<int:pk>/", reports.report_page, name="report"),
     path("reports/<int:pk>/file/", reports.report_file, name="report-file"),
+    path("portfolios/<int:pk>/take-over/", takeovers.new_takeover, name="new-takeover"),
+    path("portfolios/takeovers/<int:pk>/", takeovers.takeover_page, name="takeover"),
     path("explorer/", tools.explorer_page, name="explorer"),
     path("model-office/", tools.model_office_page, name="model-office"),
 ]

@@ -1,6 +1,7 @@
 """Template tags and filters, which every template has. A missing figure shows as a dash."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import wraps
 from typing import Any
 
@@ -30,6 +31,12 @@ for _each in (words.money, words.trimmed, words.percent, words.years, words.mont
 @_filter
 def fixed(value: float, places: int = 0) -> str:
     return f"{round(float(value), places) + 0.0:,.{places}f}".replace("-", "−")
+
+
+@register.filter
+def iso_day(text: str) -> str:
+    """A date that was stored in JSON."""
+    return words.day(date.fromisoformat(str(text)))
 
 
 @register.filter

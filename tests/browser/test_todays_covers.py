@@ -59,9 +59,10 @@ def test_a_layered_rating_and_a_wait_from_quote_to_reserve(desk_of):
     desk.fill(offer="Offer 4: 30-month wait")
     desk.press("Record acceptance")
 
+    desk.press("Open the policy")
     desk.press("Death claim")
     desk.fill(date="2021-03-20")
-    desk.press("Work out the amount")
+    desk.press("Work it out")
     desk.sees(f"{1.1 * 15 * monthly:,.2f}", "#payable")
     desk.look("waiting claim")
 

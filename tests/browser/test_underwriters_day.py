@@ -68,26 +68,20 @@ def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
     junior.key_press("Record acceptance")
     junior.sees("Accepted", "#status")
 
-    junior.key_press("Review the debt")
-    junior.key_in(multiple="+75")
-    junior.key_press("Work out the cost")
-    junior.sees("a year more")
-    junior.look("review")
-    junior.key_press("C000001")
+    junior.look("case-accepted")
+    junior.key_press("Open the policy")
     junior.key_press("Death claim")
     junior.key_in(date="2026-06-01")
-    junior.key_press("Work out the amount")
+    junior.key_press("Work it out")
     junior.sees("policy year 3")
     junior.sees("432,000.00", "#payable")
-    junior.look("claim")
 
     admin.key_press("Portfolios")
     admin.key_press("Value the accepted cases")
     admin.sees("Sums assured800,000")
 
-    junior.key_press("Record this death")
-    junior.sees("Death recorded")
-    junior.look("case-accepted")
+    junior.key_press("Record this death claim")
+    junior.sees("Death claimed", "#status")
 
 
 def test_an_offer_of_ones_own(desk_of):

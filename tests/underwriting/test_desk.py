@@ -125,7 +125,8 @@ def test_the_letter_states_each_stage_and_is_kept_as_it_was(underwriter, admin, 
     for label, less in (("Each month, in years 1 to 3", 0), ("Each month, in years 4 to 25", 500)):
         paid = [f"{(each['quote']['premium'] - less) * 0.0875:.2f}" for each in case["offers"]]
         assert " ".join([label, *paid]) in front
-    assert all(words in front for words in ("Synthetic <sport>", "Open until", "Signed"))
+    assert all(words in front for words in ("Synthetic <sport>", "Open until"))
+    assert "Signed" in pages[-1].extract_text()
     assert (len(pages), len(pages[0].images)) == (2, 1)
 
     assert underwriter.file(f"{path}letter/") == first

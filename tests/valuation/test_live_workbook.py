@@ -9,7 +9,7 @@ from pytest import approx
 from actuarial.reserves import METHODS
 from tests.support import program, workbook
 
-COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund,debt_interest,extended_until,extended_endowment,altered_at,altered_reserve"
+COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund,debt_interest,extended_until,extended_endowment,altered_at,altered_reserve"  # noqa: E501
 POLICIES = [
     {
         "plan": "whole_life",

@@ -13,16 +13,18 @@ from rest_framework.response import Response
 from foundation.accounts.roles import ADMINS, require, user_of
 from foundation.web.api import FILE, one_of
 from foundation.web.described import described
-from underwriting.cases import claims, documents, editing, offers, reviews, workflow, worklist
-from underwriting.cases.serializers import (
+from underwriting.api.case_serializers import (
     CaseSerializer,
     CaseSummarySerializer,
     DocumentSerializer,
     EventSerializer,
     OfferSerializer,
 )
+from underwriting.cases import documents, editing, offers, workflow, worklist
 from underwriting.letters import cases as letters
 from underwriting.models import Case
+from underwriting.policies import by_case
+from underwriting.policies.figures import Claim, Review
 from underwriting.quoting.request import QuestionSerializer
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
@@ -155,26 +157,26 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
         """The offer, decline or postponement letter. Each one given out is kept as it was."""
         return documents.as_download(letters.letter(user=user_of(request), case=self.get_object()))
 
-    @extend_schema(request=claims.DeathSerializer, responses=described(claims.Claim))
+    @extend_schema(request=by_case.DeathSerializer, responses=described(Claim))
     @action(["post"], detail=True)
     def claim(self, request: Request, pk: str) -> Response:
         """The amount payable on a death, with its working."""
         return Response(
-            claims.claim(user=user_of(request), case=self.get_object(), data=request.data)
+            by_case.claim(user=user_of(request), case=self.get_object(), data=request.data)
         )
 
     @extend_schema(responses={204: None})
     @claim.mapping.delete
     def cancel_claim(self, request: Request, pk: str) -> Response:
         """Removes a death that was recorded in error."""
-        claims.cancel_claim(user=user_of(request), case=self.get_object())
+        by_case.cancel_claim(user=user_of(request), case=self.get_object())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    @extend_schema(request=reviews.ReviewInputSerializer, responses=described(reviews.Review))
+    @extend_schema(request=by_case.ReviewInputSerializer, responses=described(Review))
     @action(["post"], detail=True)
     def review(self, request: Request, pk: str) -> Response:
-        """The cost of reducing or lifting the debt. The policy is not changed."""
-        return Response(reviews.review(case=self.get_object(), data=request.data))
+        """The cost of reducing or lifting the debt. A `change` event on the policy applies it."""
+        return Response(by_case.review(case=self.get_object(), data=request.data))
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

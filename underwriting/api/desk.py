@@ -4,9 +4,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from foundation.accounts.roles import ADMINS, user_of
+from underwriting import desk
+from underwriting.api.case_serializers import CaseSummarySerializer
+from underwriting.api.policy_serializers import PolicySummarySerializer, ReferralSerializer
 from underwriting.authority.settings import ThresholdsSerializer, save_thresholds
-from underwriting.cases import desk
-from underwriting.cases.serializers import CaseSummarySerializer
 from underwriting.models import Thresholds
 
 
@@ -16,6 +17,8 @@ class WorkSerializer(serializers.Serializer):
     expiring = CaseSummarySerializer(many=True)
     follow_ups = CaseSummarySerializer(many=True)
     drafts = CaseSummarySerializer(many=True)
+    events_to_approve = ReferralSerializer(many=True)
+    reviews = PolicySummarySerializer(many=True)
 
 
 class MyWork(APIView):

@@ -4,16 +4,18 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
 from django.utils import timezone
 
 from foundation import words
 from foundation.accounts.models import User
 from underwriting.authority import lives, rule
-from underwriting.models import Case, Event, Offer, Thresholds
+from underwriting.models import Case, Event, Offer, Policy, Thresholds
+from underwriting.models.policies import COVERED
 
 Status = Case.Status
-# The office is bound by these, or has said that it will be.
-_BINDING = (Status.APPROVED, Status.OFFERED, Status.ACCEPTED)
+# The office has said that it will be bound by these.
+_BINDING = (Status.APPROVED, Status.OFFERED)
 _SEEN = (
     *("applicant", "birth_date", "sex", "smoker", "age", "impairments", "rating", "exclusions"),
     *("plan", "term", "premium_term", "loan_interest", "sum_assured", "frequency", "start_date"),
@@ -27,7 +29,12 @@ def seen(case: Case) -> list[Any]:
 
 
 def cover_on(others: list[Case]) -> Decimal:
-    return sum((each.sum_assured for each in others if each.status in _BINDING), Decimal(0))
+    """A policy counts for what it now covers."""
+    running = Q(ends_on=None) | Q(ends_on__gt=timezone.localdate())
+    accepted = [each.pk for each in others if each.status == Status.ACCEPTED]
+    policies = Policy.objects.filter(running, case__in=accepted, status__in=COVERED)
+    offered = [each.sum_assured for each in others if each.status in _BINDING]
+    return sum([*offered, *policies.values_list("sum_assured", flat=True)], Decimal(0))
 
 
 def stake_in(case: Case, thresholds: Thresholds) -> rule.Stake:

@@ -70,9 +70,11 @@ def premiums(quotes: list[Quote], money: Money, *, for_life: bool) -> list[Line]
 def cover(quotes: list[Quote], money: Money) -> list[Line]:
     if not quotes[0].schedule[0].cover:
         return []
+    debts = [quote.debt for quote in quotes if quote.debt]
+    kinds = " or ".join(sorted({"wait" if debt.months else "debt" for debt in debts}))
     return [
         Line("Paid on death at first", [paid_on_death(quote, 0, money) for quote in quotes]),
-        Line("Paid in full from", [_in_full_from(quote) for quote in quotes]),
+        *[Line(f"The {kinds} lasts", [_lasts(quote) for quote in quotes])] * bool(kinds),
     ]
 
 
@@ -86,18 +88,11 @@ def paid_on_death(quote: Quote, month: int, money: Money) -> str:
     return f"{words.percent(debt.refund, 2)} of premiums" if debt.refund else money(Decimal(0))
 
 
-def _in_full_from(quote: Quote) -> str:
+def _lasts(quote: Quote) -> str:
     if quote.debt and quote.debt.months:
-        lasts = quote.debt.months >= 12 * len(quote.schedule)
-        return "Not on death" if lasts else f"Month {quote.debt.months + 1}"
+        return words.months(quote.debt.months)
     last = max((row.year for row in quote.schedule if row.debt), default=0)
-    return (
-        "The start"
-        if not last
-        else "Not on death"
-        if last == len(quote.schedule)
-        else f"Year {last + 1}"
-    )
+    return words.years(last) if last else "–"
 
 
 def for_the_desk(quotes: list[Quote], *, for_life: bool) -> list[Line]:

@@ -17,7 +17,7 @@ from foundation.errors import ConflictError
 from foundation.storage import files
 from foundation.web.pages import download
 from underwriting.cases import history
-from underwriting.models import Case, Document, Event
+from underwriting.models import Case, Document, Event, Policy
 
 LARGEST_MB, MOST_ON_A_CASE = 20, 100
 TYPES_IN_WORDS = "PDF, JPEG, PNG, TIFF or Word (.docx)"
@@ -82,7 +82,9 @@ def attach(*, user: User, case: Case, data: Any) -> Document:
 
 def may_remove(user: User, document: Document) -> bool:
     """Once a case has been put to someone, its evidence is part of the record."""
-    is_own_draft = document.created_by_id == user.pk and document.case.status == Case.Status.DRAFT
+    is_own_draft = document.created_by_id == user.pk and bool(
+        document.case and document.case.status == Case.Status.DRAFT
+    )
     return document.kind == Document.Kind.EVIDENCE and (user.is_admin or is_own_draft)
 
 
@@ -100,31 +102,36 @@ def remove(*, user: User, case: Case, document: Document) -> None:
         transaction.on_commit(lambda: files.delete(document.file))
 
 
-def require_not_erased(case: Case) -> None:
-    if case.erased_at:
-        raise ConflictError({"status": "This case is erased, so it keeps no documents."})
+def require_not_erased(owner: Case | Policy) -> None:
+    if owner.erased_at:
+        raise ConflictError({"status": "Its personal details are erased, so it has no documents."})
 
 
-def kept(*, user: User, case: Case, kind: Document.Kind, letter: pdf.Document) -> Document:
+def kept(
+    *, user: User, owner: Case | Policy, kind: Document.Kind, letter: pdf.Document
+) -> Document:
     """The letter as it was first given out. One that now says something else is a new letter."""
-    digest = letter.digest
-    if same := case.documents.filter(kind=kind, digest=digest).first():
+    alike = owner.documents.filter(kind=kind, digest=letter.digest)
+    if same := alike.first():
         return same
-    stored = files.store("documents", letter.finish())
+    digest, stored = letter.digest, files.store("documents", letter.finish())
+    case = owner if isinstance(owner, Case) else owner.case
     with transaction.atomic():
-        require_not_erased(Case.objects.select_for_update().get(pk=case.pk))
-        if same := case.documents.filter(kind=kind, digest=digest).first():
+        rows = Case.objects.filter(pk=case.pk) if case else Policy.objects.filter(pk=owner.pk)
+        require_not_erased(rows.select_for_update().get())
+        if same := alike.first():
             transaction.on_commit(lambda: files.delete(stored))
             return same
-        case.events.create(
-            user=user,
-            user_name=str(user),
-            action=Event.LETTER_KEPT,
-            changes={"letter": [None, kind.label]},
-        )
-        return case.documents.create(
+        if case:
+            noted = {"letter": [None, kind.label]}
+            case.events.create(
+                user=user, user_name=str(user), action=Event.LETTER_KEPT, changes=noted
+            )
+        return Document.objects.create(
+            case=case,
+            policy=owner if isinstance(owner, Policy) else None,
             kind=kind,
-            name=f"{kind.label} {case.reference}",
+            name=f"{kind.label} {owner}",
             extension="pdf",
             file=stored,
             digest=digest,

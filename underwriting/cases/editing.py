@@ -8,6 +8,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework import serializers
 
@@ -22,7 +23,15 @@ from tabular.keywords import spelt
 from underwriting.authority.cases import Authority
 from underwriting.cases import history
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
-from underwriting.models import Case, PersonalDetails, Product
+from underwriting.models import (
+    Case,
+    Document,
+    PersonalDetails,
+    Policy,
+    PolicyNote,
+    Product,
+    Referral,
+)
 from underwriting.products import listing
 from underwriting.quoting import risk
 from underwriting.quoting.proposal import Proposal, proposal_from
@@ -229,8 +238,23 @@ def erase(*, user: User, case: Case) -> Case:
         fresh.erased_at = fresh.erased_at or timezone.now()
         fresh.save()
         PersonalDetails.objects.filter(event__case=fresh).delete()
-        kept = [document.file for document in fresh.documents.all()]
-        fresh.documents.all().delete()
-        transaction.on_commit(lambda: files.delete(*kept))
+        _delete_documents(fresh.documents.all())
+        for policy in Policy.objects.filter(case=fresh):
+            erase_policy(policy)
         transaction.on_commit(sqlite.scrub)
     return case
+
+
+def erase_policy(policy: Policy) -> None:
+    """Its number, terms and events stay, since they are the office's accounts."""
+    Policy.objects.filter(pk=policy.pk, erased_at=None).update(erased_at=timezone.now())
+    PolicyNote.objects.filter(event__policy=policy).delete()
+    Referral.objects.filter(policy=policy).delete()
+    _delete_documents(policy.documents.all())
+    transaction.on_commit(sqlite.scrub)
+
+
+def _delete_documents(documents: QuerySet[Document]) -> None:
+    kept = [document.file for document in documents]
+    documents.delete()
+    transaction.on_commit(lambda: files.delete(*kept))

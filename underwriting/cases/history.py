@@ -15,7 +15,7 @@ from foundation.errors import ConflictError
 from underwriting.authority import cases as authority
 from underwriting.authority.lives import key_of, searchable
 from underwriting.cases import impairments
-from underwriting.models import Case, Event, PersonalDetails
+from underwriting.models import Case, Event, PersonalDetails, Policy
 
 
 @dataclass
@@ -94,6 +94,10 @@ def save(change: Change, user: User, before: dict[str, Any]) -> None:
     case.search_text = searchable(f"{case.reference} {case.applicant}")
     case.life_key = "" if case.erased_at else key_of(case.applicant)
     case.save()
+    if case.status == Case.Status.ACCEPTED:
+        for policy in Policy.objects.filter(case=case).only("number"):
+            found_by = f"{searchable(policy.number)} {case.search_text}"
+            Policy.objects.filter(pk=policy.pk).update(search_text=found_by, owner=case.owner)
     changes = {
         name: [before.get(name), value]
         for name, value in _snapshot(case).items()

@@ -9,9 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from actuarial import InputError, Schedule
-from actuarial.terms import TERMS
-from actuarial.waiting import Wait
+from actuarial import InputError
 from foundation import __version__, fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
@@ -21,14 +19,12 @@ from underwriting.cases import history
 from underwriting.cases.editing import measure, quote_request, withdraw_all
 from underwriting.models import Case, Offer, Thresholds
 from underwriting.products import listing
-from underwriting.quoting import waiting
 from underwriting.quoting.answers import Quote
 from underwriting.quoting.options import Comparison
 from underwriting.quoting.payments import Payments
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.quotes import answer, stops_short
 from underwriting.quoting.request import QuestionSerializer
-from underwriting.quoting.solving import Debt
 from underwriting.terms.names import PAYMENTS_A_YEAR
 
 MOST_OFFERS = 6
@@ -217,19 +213,3 @@ def question_of(offer: Offer) -> dict[str, Any]:
         for name in QuestionSerializer().get_fields()
         if name in offer.request
     }
-
-
-def debt_of(offer: Offer, proposal: Proposal) -> Debt | None:
-    """The debt that an offer states, on any proposal."""
-    if not (debt := quote_of(offer).debt):
-        return None
-    if debt.months:
-        return waiting.as_debt(proposal, Wait(debt.months, debt.refund or 0.0))
-    shape = Schedule.from_cover(debt.cover)[0] if debt.cover else debt.shape
-    return Debt(proposal, shape, debt.fraction, debt.term)
-
-
-def rating_terms(offer: Offer) -> dict[str, Any]:
-    """The core's terms for the rating that was priced."""
-    stored = offer.answer.get("rating_terms", offer.request.get("rating", {}))
-    return {name: value for name, value in stored.items() if name in TERMS}

@@ -69,6 +69,7 @@ _FIELDS: dict[str, tuple[str, Callable[[Any], str]]] = {
 _REMARKS: dict[str, Callable[[str], str]] = {
     "void": "That cancelled {}.".format,
     "reason": "It needs that because {}.".format,
+    "policy": "Policy {} was issued.".format,
     "to": "It went to {}.".format,
     "until": lambda day: f"It is to be looked at again on {_day(day)}.",
     "letter": lambda kind: f"The {kind.lower()} is kept as it was.",

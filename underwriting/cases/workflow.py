@@ -14,7 +14,8 @@ from foundation.errors import ConflictError
 from underwriting.authority.cases import Authority
 from underwriting.authority.rule import Stake
 from underwriting.cases import history, offers
-from underwriting.models import Case, Thresholds
+from underwriting.contracts import issuing
+from underwriting.models import Case, Policy, Thresholds
 from underwriting.quoting.proposal import age_on
 
 Status = Case.Status
@@ -163,6 +164,10 @@ def _accept(change: history.Change, user: User, authority: Authority, values: Va
             raise PermissionDenied(f"{why} To move the start, change the case and refer it.")
     case.accepted_offer, case.follow_up = offer, None
     change.remarks[f"offer_{offer.number}"] = offers.summary(offers.quote_of(offer))
+    number = issuing.free_number(Policy.objects, case.reference)
+    change.remarks["policy"] = Policy.objects.create(
+        number=number, **issuing.issued(case, offer)
+    ).number
 
 
 _EFFECTS: dict[str, Callable[[history.Change, User, Authority, Values], None]] = {

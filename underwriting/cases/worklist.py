@@ -43,14 +43,14 @@ class _KeywordField(django_filters.fields.ChoiceField):
         return super().to_python(spelt(value, [name for name, _ in self.choices]))
 
 
-class _KeywordFilter(django_filters.ChoiceFilter):
+class KeywordFilter(django_filters.ChoiceFilter):
     field_class = _KeywordField
 
 
 class CaseFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(method="matching", label="Name or reference", max_length=200)
-    status = _KeywordFilter(choices=Case.Status.choices, empty_label="Any")
-    plan = _KeywordFilter(choices=[(p, words.label(p)) for p in PLANS], empty_label="Any")
+    status = KeywordFilter(choices=Case.Status.choices, empty_label="Any")
+    plan = KeywordFilter(choices=[(p, words.label(p)) for p in PLANS], empty_label="Any")
     product = django_filters.CharFilter("product__name", label="Product")
     owner = django_filters.CharFilter("owner__username", label="Underwriter")
 

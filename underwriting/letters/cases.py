@@ -53,7 +53,7 @@ def letter(*, user: User, case: Case) -> Document:
         written = OfferLetter(case, dated).written()
     else:
         written = _refusal(case, kind, dated, until and date.fromisoformat(until[1]))
-    return documents.kept(user=user, case=case, kind=kind, letter=written)
+    return documents.kept(user=user, owner=case, kind=kind, letter=written)
 
 
 def _refusal(case: Case, kind: Document.Kind, dated: date, until: date | None) -> pdf.Document:

@@ -38,7 +38,6 @@ class OfferLetter(Letter):
         self._comparison()
         self._exclusions()
         self._next()
-        self._slip()
         self.write("The terms in full", "heading")
         for number, quote in self.quotes.items():
             self.write(f"Option {number}: {self.names[number]}", "strong")
@@ -47,6 +46,7 @@ class OfferLetter(Letter):
                 self.write(self._endorsement(number, quote), "small")
         if self.case.plan != "pure_endowment":
             self._death_benefits()
+        self._slip()
         return self.document
 
     def _opening(self) -> None:
@@ -84,13 +84,12 @@ class OfferLetter(Letter):
         quotes = list(self.quotes.values())
         paid = comparison.premiums(quotes, words.money, for_life=self.for_life)
         lines = [*paid, *comparison.cover(quotes, words.money)]
-        head = [f"In {self.currency}" if self.currency else ""]
-        head += [f"Option {number}: {name}" for number, name in self.names.items()]
+        head = [self.currency and f"In {self.currency}", *(f"Option {n}" for n in self.names)]
         first = 0.28 if len(quotes) < 5 else 0.2
         self.document.table(
-            [head, *([line.label, *line.cells] for line in lines)],
+            [head, ["", *self.names.values()], *([line.label, *line.cells] for line in lines)],
             [first, *[min(0.3, (1 - first) / len(quotes))] * len(quotes)],
-            strong=[1],
+            strong=[2],
             small=len(quotes) > 5,
         )
         if any(quote.debt and not quote.debt.months for quote in quotes):
@@ -112,7 +111,11 @@ class OfferLetter(Letter):
             self.document.bullets(self.case.exclusions)
 
     def _next(self) -> None:
-        choose = "tick your choice on the slip" if len(self.offers) > 1 else "use the slip"
+        choose = (
+            "tick your choice on the slip at the end"
+            if self.offers[1:]
+            else "take the slip at the end"
+        )
         self.write(
             f"Please read the full terms, which follow. To accept, {choose}, sign it and send it "
             f"to us{self.expiry and f' by {self.expiry}'}. You are not covered until we have "
@@ -147,7 +150,8 @@ class OfferLetter(Letter):
         period = "for life" if self.for_life and not later else f"for {words.years(first.to_year)}"
         text = f"You pay {self.amount(first.instalment)} {each} {period}"
         if first.to_year == 1:
-            text = f"In year 1 you pay {self.amount(first.instalment)} {each * (frequency != 'yearly')}".strip()
+            text = f"In year 1 you pay {self.amount(first.instalment)}"
+            text += f" {each}" * (frequency != "yearly")
         if years == 1:
             text = f"You pay a single premium of {self.amount(quote.premium)}"
         if frequency != "yearly":

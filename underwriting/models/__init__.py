@@ -1,6 +1,7 @@
 from underwriting.models.batches import Batch
 from underwriting.models.cases import Case, Event, Offer, PersonalDetails
 from underwriting.models.documents import Document
+from underwriting.models.policies import Policy, PolicyEvent, PolicyNote, Referral, Standing
 from underwriting.models.products import Listing, Product
 from underwriting.models.thresholds import Thresholds
 
@@ -12,6 +13,11 @@ __all__ = [
     "Listing",
     "Offer",
     "PersonalDetails",
+    "Policy",
+    "PolicyEvent",
+    "PolicyNote",
     "Product",
+    "Referral",
+    "Standing",
     "Thresholds",
 ]

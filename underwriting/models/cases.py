@@ -61,6 +61,7 @@ class Case(models.Model):
     referred_by = user_field(null=True)
     approved_by = user_field(null=True)
     accepted_offer = models.ForeignKey("Offer", models.PROTECT, null=True, related_name="+")
+    # The case's own routes show these two. The policy's events are what a valuation follows.
     death_date = models.DateField(null=True)
     claim = json_field(null=True)
 

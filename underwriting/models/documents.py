@@ -3,6 +3,7 @@ from django.db import models
 from foundation.storage.models import FilesField
 from underwriting.models.cases import Case
 from underwriting.models.columns import user_field
+from underwriting.models.policies import Policy
 
 
 class Document(models.Model):
@@ -13,8 +14,11 @@ class Document(models.Model):
         OFFER = "offer", "Offer letter"
         DECLINE = "decline", "Decline letter"
         POSTPONEMENT = "postponement", "Postponement letter"
+        SCHEDULE = "schedule", "Policy schedule"
+        ENDORSEMENT = "endorsement"
 
-    case = models.ForeignKey(Case, models.PROTECT, related_name="documents")
+    case = models.ForeignKey(Case, models.PROTECT, null=True, related_name="documents")
+    policy = models.ForeignKey(Policy, models.PROTECT, null=True, related_name="documents")
     kind = models.CharField(max_length=14, choices=Kind)
     name = models.CharField(max_length=200)
     extension = models.CharField(max_length=4)

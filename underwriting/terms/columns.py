@@ -1,7 +1,7 @@
 """The column in a file for each field of a policy. Needs no Django."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -159,3 +159,8 @@ def figures_by_year(name: str, text: str) -> list[float] | None:
     if text.strip() in ("-", "–", "—") or text.strip().lower() in NOT_APPLICABLE.split(", "):
         return None
     return written.by_year(text, "multiple" if FIELDS[name].replaces == "multiple" else None)
+
+
+def as_text(figures: Iterable[float]) -> str:
+    """A list, as a file's cell."""
+    return ";".join(f"{figure:.14f}".rstrip("0").rstrip(".") for figure in figures)

@@ -117,7 +117,7 @@ def _step_form(data: Any, user: User, authority: Authority, names: dict[int, str
     numbered = {number: f"Offer {number}: {name}" for number, name in names.items()}
     forms.set_choices(form, "offer", ({"": "Choose…"} if len(names) > 1 else {}) | numbered)
     able = authority.approvers(besides=user) if case.status == Case.Status.DRAFT else []
-    anyone = {"": "Anyone who can approve" if able else "Nobody can approve this yet"}
+    anyone = {"": "Any approver" if able else "No approver yet"}
     forms.set_choices(form, "to", anyone | {each.username: str(each) for each in able})
     return form
 

@@ -9,8 +9,8 @@ from django.shortcuts import redirect, render
 from foundation.accounts.roles import ADMINS, only, user_of
 from foundation.web import forms
 from foundation.web.pages import posted
+from underwriting import desk
 from underwriting.authority.settings import ThresholdsSerializer, save_thresholds
-from underwriting.cases import desk
 from underwriting.models import Thresholds
 
 

@@ -12,7 +12,7 @@ from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
 from foundation.records import as_json, record
 from valuation.engine.blocks import years_of_issue
-from valuation.engine.prepare import EXPIRED, STATUSES, VALUED, Prepared
+from valuation.engine.prepare import EXPIRED, STATUSES, TERMINATED, VALUED, Prepared
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import Valued
 from valuation.policyfile.policies import array, without_profits
@@ -150,6 +150,9 @@ def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
     # Cover that the basis says has run out is its doing too.
     placed = in_force | (prepared.status == EXPIRED)
     counts |= {n: int((rows & placed).sum()) for n, rows in noted.items() if compact(rows).any()}
+    if counts["terminated"] and "status" in prepared.rows.columns:
+        left = prepared.rows["status"].filter(prepared.status == TERMINATED).drop_nulls()
+        counts |= {f"terminated_{reason}": count for reason, count in left.value_counts().rows()}
     if prepared.settings.date and "issue_date" in prepared.rows.columns:
         counts["duration_differs"] = prepared.times.contradicted
     grouped = {
@@ -232,3 +235,7 @@ def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
         )
         if counts.get(name) and not expected:
             yield text.format(f"{counts[name]:,}")
+    reasons = {name.partition("_")[2]: n for name, n in counts.items() if "terminated_" in name}
+    if reasons:
+        said = ", ".join(f"{count:,} {reason}" for reason, count in sorted(reasons.items()))
+        yield f"These had left by the valuation date, and hold no reserve: {said}."

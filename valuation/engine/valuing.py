@@ -11,7 +11,7 @@ from actuarial.arrays import Floats
 from actuarial.seriatim import deficiency, value_block
 from actuarial.split import split
 from valuation.engine.memory import reuse_freed_memory
-from valuation.engine.prepare import SKIPPED, STATUSES, VALUED, Prepared, prepare
+from valuation.engine.prepare import SKIPPED, STATUSES, TERMINATED, VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
 from valuation.policyfile.policies import REFUSED, array
 
@@ -44,8 +44,16 @@ class Valued:
                 **self.amounts,
                 "note": notes.gather(prepared.past_table_end.view(np.uint8)),
                 **self._blocks(),
+                **self._exits(),
             }
         )
+
+    def _exits(self) -> dict[str, pl.Series]:
+        """Why each terminated policy left, and when, as far as the file says."""
+        rows, gone = self.prepared.rows, pl.Series(self.prepared.status == TERMINATED)
+        named = {"exit_reason": "status", "exit_date": "exit_date"}
+        kept = {new: pl.when(gone).then(old) for new, old in named.items() if old in rows.columns}
+        return rows.select(**kept).to_dict()
 
     def _blocks(self) -> dict[str, pl.Series]:
         prepared = self.prepared

@@ -1,7 +1,6 @@
 """Ratings by year in a policy file. They are parsed once, when the file is read."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from actuarial.grouping import like_rows
 from actuarial.mortality import OLDEST_AGE
 from actuarial.terms import BY_YEAR, DEFAULTS
 from tabular.errors import ReadError
-from underwriting.terms.columns import figures_by_year
+from underwriting.terms.columns import as_text, figures_by_year
 from underwriting.terms.fields import TEMPORARY
 from underwriting.terms.written import LONGEST_LIST
 
@@ -21,10 +20,6 @@ _PLAIN = rf"^{_FIGURE}(?:;{_FIGURE})*$"
 _SAMPLE = 1024
 _LONGEST_COMPARED = 32
 FIGURES = pl.List(pl.Float64)
-
-
-def as_text(figures: Iterable[float]) -> str:
-    return ";".join(f"{figure:.14f}".rstrip("0").rstrip(".") for figure in figures)
 
 
 def parsed(texts: pl.Series) -> tuple[pl.Series, list[tuple[pl.Series, str]]]:

@@ -101,7 +101,8 @@ def fits_excel(run: Run) -> bool:
 def policies_workbook(
     run: Run, rows: Iterable[tuple[Any, ...]], names: list[str], stream: IO[bytes]
 ) -> None:
-    kinds = dict.fromkeys(("policy_id", "status", "note", "block"), "text") | {"duration": "whole"}
+    kinds = dict.fromkeys(("policy_id", "status", "note", "block", "exit_reason"), "text")
+    kinds |= {"duration": "whole", "exit_date": "date"}
     with Book(stream, title=run.name) as book:
         columns = [Column(words.label(name), kinds.get(name, "money")) for name in names]
         book.sheet("Policies").table(columns, rows, freeze=True)

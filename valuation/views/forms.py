@@ -9,11 +9,11 @@ from foundation.jobs.models import Status
 from foundation.web import forms
 from tabular import typed
 from underwriting.terms.boxes import RATING, box, without_hidden
+from underwriting.terms.columns import as_text
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import RatingSerializer
 from valuation.models import Run
-from valuation.policyfile.lists import as_text
 from valuation.policyfile.schema import POLICIES, SPECIAL
 from valuation.runs.signing import is_same_file
 

@@ -13,11 +13,11 @@ from foundation.uploads.form import MappingForm
 from foundation.uploads.serializers import validated_mapping
 from foundation.web import forms
 from foundation.web.pages import download, page_of, posted
+from underwriting.models import Policy
 from valuation.models import Portfolio
 from valuation.policyfile.schema import POLICIES
 from valuation.portfolios import downloads, uploading
 from valuation.portfolios.bad_rows import BadRows
-from valuation.runs import accepted
 
 
 class UploadForm(forms.Form):
@@ -34,7 +34,7 @@ def portfolio_list(request: HttpRequest) -> HttpResponse:
         "form": form,
         "page": page_of(request, Portfolio.objects.defer("parts", "layout")),
         "fields": POLICIES.fields,
-        "accepted": accepted.accepted_cases().count(),
+        "accepted": Policy.objects.exists(),
     }
     return render(request, "valuation/portfolios.html", context)
 

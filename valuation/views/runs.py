@@ -81,7 +81,9 @@ def new_run(request: HttpRequest) -> HttpResponse:
 @require_POST
 @only(ACTUARIES)
 def value_accepted(request: HttpRequest) -> HttpResponse:
-    made = accepted.value_accepted(user=user_of(request), data=forms.given(request.POST, ["date"]))
+    made = accepted.value_accepted(
+        user=user_of(request), data=forms.given(request.POST, ["date", "recorded_by"])
+    )
     if len(made) == 1:
         return redirect("run", made[0].pk)
     messages.success(request, f"Started {len(made)} valuations, one for each currency and basis.")

@@ -75,3 +75,38 @@ def test_fifty_underwriters_lose_no_write_on_sqlite(laptop):
     laptop.spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
     laptop.wait_until_healthy()
     _fifty_underwriters_during_a_run(laptop, laptop.client())
+
+
+def _one_of_many_writers_wins(site, client):
+    case = f"cases/{client.post('cases/', book.CASE)['id']}/"
+    client.post(f"{case}offers/", {})
+    for step in ("offer", "accept"):
+        path = f"policies/{client.post(f'{case}steps/', {'step': step})['policy']}/events/"
+    rivals = [
+        {"kind": "lapse"},
+        {"kind": "surrender", "amount": 9},
+        {"kind": "death", "cause": "other"},
+    ]
+    desks = [site.client(name) for name in ("one", "two", "three")]
+
+    def record(n):
+        return desks[n].request("POST", path, json=rivals[n] | {"date": "2024-03-01"}).status_code
+
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(pool.map(record, range(3))) == [201, 409, 409]
+    assert len(client.get(path)) == 1
+
+
+def test_two_events_on_one_policy_cannot_both_win_on_postgresql(stack):
+    _one_of_many_writers_wins(stack, stack.actuary)
+    for statement in (
+        "UPDATE underwriting_policyevent SET kind = ''",
+        "TRUNCATE underwriting_policyevent CASCADE",
+    ):
+        with pytest.raises(Exception, match="cannot be changed"):
+            query(stack.database, statement)
+
+
+def test_two_events_on_one_policy_cannot_both_win_on_sqlite(laptop):
+    laptop.serve()
+    _one_of_many_writers_wins(laptop, laptop.client())

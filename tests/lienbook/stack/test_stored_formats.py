@@ -29,3 +29,22 @@ def test_data_from_each_released_format_opens_whole(laptop, stored, form):
         assert within(answer, client.get(path)) == answer
     book.assert_right(client, "valuations/1/")
     book.assert_right(client, f"valuations/{client.post('valuations/1/variations/')[0]['id']}/")
+
+
+def test_accepted_cases_of_format_1_become_policies_with_their_deaths(laptop):
+    """The figures are those that the release of format 1 gave for the same cases."""
+    laptop.command("restore", STORED / "1" / "claims.zip")
+    laptop.serve()
+    client, then = laptop.client(), json.loads((STORED / "1" / "claims.json").read_bytes())
+    policies = [client.get(f"policies/{client.get(f'cases/{n}/')['policy']}/") for n in range(1, 5)]
+    assert [each["status"] for each in policies] == ["died", "in_force", "expired", "died"]
+    (death,) = client.get(f"policies/{policies[0]['id']}/events/")
+    assert (death["date"], death["amount"], death["user"]) == ("2022-06-01", 49000, "synthetic")
+    assert policies[3]["erased_at"]
+    for case, day, cause, payable in then["claims"]:
+        found = client.post(f"cases/{case}/claim/", {"date": day, "cause": cause})
+        assert found["amount_payable"] == payable
+    for day, reserve in then["reserves"].items():
+        runs = client.post("valuations/accepted/", {"date": day})
+        totals = [client.finished(f"valuations/{run['id']}/")["totals"] for run in runs]
+        assert sum(each["reserve"] for each in totals) == pytest.approx(reserve, abs=1e-6)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import islice
 
 from django.db.models import Exists, Min, OuterRef, Q, QuerySet
 from django.utils import timezone
@@ -9,7 +10,9 @@ from django.utils import timezone
 from foundation.accounts.models import User
 from underwriting.authority.cases import Authority
 from underwriting.cases.worklist import cases
-from underwriting.models import Case, Offer, Thresholds
+from underwriting.models import Case, Offer, Policy, Referral, Thresholds
+from underwriting.policies import events, listing
+from underwriting.policies.kinds import KINDS
 
 Status = Case.Status
 MOST_LISTED = 20
@@ -26,6 +29,8 @@ class Work:
     expiring: list[Case]
     follow_ups: list[Case]
     drafts: list[Case]
+    events_to_approve: list[Referral]
+    reviews: list[Policy]
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -39,6 +44,8 @@ def work_of(user: User) -> Work:
         expiring=_expiring(own, today),
         follow_ups=_first(own.filter(follow_up__lte=today).order_by("follow_up")),
         drafts=_first(own.filter(status=Status.DRAFT)),
+        events_to_approve=_events_to_approve(user),
+        reviews=_reviews(user, today),
     )
 
 
@@ -71,3 +78,20 @@ def _expiring(own: QuerySet[Case], today: date) -> list[Case]:
     rows = own.filter(Exists(soon.filter(case=OuterRef("pk"))), status=Status.OFFERED)
     first = Min("offers__expires_on", filter=Q(offers__withdrawn_at=None))
     return _first(rows.annotate(expires_on=first).order_by("expires_on"))
+
+
+def _events_to_approve(user: User) -> list[Referral]:
+    rows = Referral.objects.exclude(user=user).select_related("policy__case", "user").order_by("pk")
+    return list(
+        islice(
+            (each for each in rows[: 2 * MOST_LISTED] if not events.to_approve(user, each)),
+            MOST_LISTED,
+        )
+    )
+
+
+def _reviews(user: User, today: date) -> list[Policy]:
+    """Ratings that are marked for review, from a month before."""
+    rows = listing.policies().filter(owner=user, review_on__lte=today + timedelta(31))
+    rows = rows.filter(Q(ends_on=None) | Q(ends_on__gt=today), status__in=KINDS["change"].starts)
+    return list(rows.order_by("review_on")[:MOST_LISTED])

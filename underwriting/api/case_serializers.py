@@ -8,10 +8,10 @@ from foundation.web.described import described, money
 from underwriting.authority import lives
 from underwriting.authority.cases import Authority
 from underwriting.cases import offers, story
-from underwriting.cases.claims import Claim
 from underwriting.cases.impairments import ImpairmentSerializer
 from underwriting.cases.workflow import next_steps
-from underwriting.models import Case, Event
+from underwriting.models import Case, Event, Policy
+from underwriting.policies.figures import Claim
 from underwriting.quoting.answers import Quote
 
 
@@ -65,6 +65,7 @@ class CaseSerializer(CaseSummarySerializer):
     approved_by = _username("approved_by")
     offers = OfferSerializer(source="current_offers", many=True)
     accepted_offer = s.IntegerField(source="accepted_offer.number", allow_null=True)
+    policy = s.SerializerMethodField(help_text="Its id, once the case is accepted.")
     claim = described(Claim)(allow_null=True)
     erased_at = s.DateTimeField(allow_null=True)
     exclusions = s.ListField(child=s.CharField())
@@ -84,6 +85,9 @@ class CaseSerializer(CaseSummarySerializer):
 
     def get_referral_reasons(self, case: Case) -> list[str]:
         return self._authority.reasons(self.context["request"].user) if case.is_open else []
+
+    def get_policy(self, case: Case) -> int | None:
+        return Policy.objects.filter(case=case).values_list("pk", flat=True).first()
 
     def get_warnings(self, case: Case) -> list[str]:
         return offers.warnings(case)

@@ -1,0 +1,90 @@
+"""Taking a book into the register."""
+
+import random
+
+import pytest
+from pytest import approx
+
+from bases.basis import ready
+from tests.cases import as_row, file_of, random_policy
+
+BOOK = """policy_id,plan,birth_date,issue_date,term,sum_assured,office_premium,multiple,debt_fraction,debt_term,bonus,status,exit_date,count,extended_from,cash_value
+A,endowment,1975-03-01,2015-03-01,25,100000,3200,2,0.5,25,2500,,,,,
+B,whole_life,1970-01-01,2010-01-01,,50000,,,,,,lapsed,2020-01-01,,,
+C,whole_life,1970-01-01,2010-01-01,,20000,,,,,,,,,8,2000
+D,term,1970-01-01,2010-01-01,30,7000,,,,,,,,3,,
+E,term,1970-01-01,2010-01-01,99,600,,,,,,,,,,
+F,term,1970-01-01,soon,10,50,,,,,,,,,,
+"""  # noqa: E501
+
+
+@pytest.fixture
+def take_over(actuary, work):
+    def take(portfolio, **options):
+        asked = {"portfolio": portfolio["id"], "basis": ready.MARX} | options
+        made = actuary.post("takeovers/", asked, 202)
+        work()
+        return actuary.get(f"takeovers/{made['id']}/")
+
+    return take
+
+
+def test_every_row_is_accounted_for_and_all_or_none_are_taken(actuary, upload, take_over):
+    portfolio = upload(BOOK)
+    stopped = take_over(portfolio)
+    assert (stopped["status"], actuary.get("policies/")["count"]) == ("failed", 0)
+    assert [(each["row"], each["column"]) for each in stopped["problems"]] == [
+        (5, "count"),
+        (6, "term"),
+        (7, "issue_date"),
+    ]
+    taken = take_over(portfolio, skip_bad_rows=True)
+    fates = ("in_force", "terminated", "refused", "in_file")
+    assert [taken["controls"][f"rows_{name}"] for name in fates] == [2, 1, 3, 6]
+    assert [taken["controls"][f"sum_assured_{name}"] for name in fates] == [
+        120000,
+        50000,
+        7650,
+        177650,
+    ]
+    assert take_over(portfolio, skip_bad_rows=True)["status"] == "failed"
+    second = take_over(portfolio, skip_bad_rows=True, prefix="X-")
+    assert actuary.get("policies/", status="lapsed")["count"] == 2
+    actuary.delete(f"takeovers/{second['id']}/")
+    assert actuary.get("policies/")["count"] == 3
+
+
+def test_its_debts_can_be_claimed_on_and_reviewed(actuary, upload, take_over):
+    taken = take_over(upload(BOOK), skip_bad_rows=True)
+    a, b, c = (f"policies/{each['id']}/" for each in reversed(actuary.get("policies/")["results"]))
+    assert "1975" not in str(actuary.get(a))
+    assert actuary.get(a, date="2018-06-01")["position"]["on_death"] == 56000 + 2500
+    assert actuary.get(c)["terms"]["extended_until"] > 8
+    actuary.post(f"{a}events/", {"kind": "change", "date": "2020-03-01", "keep": 0.5}, 201)
+    death = {"kind": "death", "date": "2020-06-01", "cause": "illness"}
+    assert actuary.post(f"{a}events/", death, 201)["amount"] == 80000 + 2500
+    back = {"kind": "reinstatement", "date": "2020-06-01"}
+    assert "amount" in actuary.refused(f"{b}events/", back)
+    assert actuary.post(f"{b}events/", back | {"amount": 900}, 201)["status"] == "in_force"
+    actuary.delete(f"takeovers/{taken['id']}/", 409)
+
+
+def test_the_register_values_a_book_as_its_file_does(
+    actuary, upload, take_over, run_on, results_of, work
+):
+    rng = random.Random(4)
+    rows = [as_row(random_policy(rng), 80000) | {"duration": rng.randint(0, 1)} for _ in range(60)]
+    portfolio = upload(file_of(rows))
+    assert take_over(portfolio)["status"] == "failed"
+    assert take_over(portfolio, date="2024-07-01")["status"] == "done"
+    dated = [row | {"issue_date": f"{2024 - row.pop('duration')}-07-01"} for row in rows]
+    direct = results_of(run_on(file_of(dated), basis=ready.MARX, date="2024-12-31"))
+    (run,) = actuary.post("valuations/accepted/", {"date": "2024-12-31"}, 202)
+    work()
+    found = dict(results_of(run).select("policy_id", "raw_reserve").rows())
+    assert found == approx(dict(direct.select("policy_id", "raw_reserve").rows()))
+    debts = dict(direct.select("policy_id", "debt").rows())
+    for each in actuary.get("policies/")["results"]:
+        now = actuary.get(f"policies/{each['id']}/", date="2024-12-31")["position"]
+        if now["terms"]["plan"] in ("term", "endowment") and "waiting_months" not in now["terms"]:
+            assert now["on_death"] == approx(80000 - debts[each["number"]], abs=0.0051)

@@ -1,0 +1,1 @@
+"""A policy's terms: as an accepted offer gives them, and as the core values them."""

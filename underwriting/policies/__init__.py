@@ -1,0 +1,1 @@
+"""The register: policies, and what has happened to them."""

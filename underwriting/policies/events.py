@@ -1,0 +1,312 @@
+"""Working an event out, recording it, and referring it for approval."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+from rest_framework import serializers
+
+from actuarial import InputError
+from foundation import fields, json, words
+from foundation.accounts.models import User
+from foundation.errors import ConflictError
+from foundation.records import as_json
+from underwriting.authority import cases, lives, rule
+from underwriting.cases import history
+from underwriting.contracts import days
+from underwriting.models import (
+    Case,
+    Policy,
+    PolicyEvent,
+    PolicyNote,
+    Referral,
+    Standing,
+    Thresholds,
+)
+from underwriting.policies import changes, claims
+from underwriting.policies.figures import Worked
+from underwriting.policies.kinds import KINDS
+from underwriting.policies.timeline import REVERSAL, Timeline
+from underwriting.terms.requests import RatingSerializer
+
+Asked = Mapping[str, Any]
+_OWN_FIELDS = {name for kind in KINDS.values() for name in kind.takes}
+
+
+class EventInputSerializer(fields.Strict):
+    kind = fields.Choice(list(KINDS))
+    date = fields.Day(
+        required=False,
+        help_text="A change takes effect at the first anniversary from it. A reversal needs none.",
+    )
+    comment = serializers.CharField(
+        max_length=2000, allow_blank=True, default="", help_text="A reversal needs its reason."
+    )
+    cause = fields.Choice(list(claims.CAUSES), required=False, help_text="Of a death.")
+    amount = fields.Money(required=False, help_text="A cash value, in place of the scale's.")
+    rating = RatingSerializer(required=False, help_text="The new one. Its years count from then.")
+    keep = fields.Share(required=False, help_text="The share of the debt that stays. 0 lifts it.")
+    pay = fields.Choice(list(changes.WAYS_TO_PAY), required=False, help_text="For a change.")
+    review_after = fields.Whole(min_value=1, required=False, help_text="Years to the next review.")
+    event = fields.Id(required=False, help_text="To reverse: the last one's number.")
+    revision = fields.Id(required=False, help_text="Refuses it if the policy has moved on.")
+    shown = serializers.CharField(
+        required=False, help_text="From a preview. Refuses it if the figures would now differ."
+    )
+
+
+@dataclass(frozen=True)
+class Preview:
+    asked: Asked
+    worked: Worked
+    shown: str
+    reasons: list[str]
+
+
+def possible(timeline: Timeline) -> list[str]:
+    """The kinds that could come next, at some date."""
+    state, today = timeline.recorded(), timezone.localdate()
+    now = timeline.on(today).status
+    if now == Standing.NOT_STARTED:
+        return ["cancellation"]
+    paying = state.contract.is_paying(max(days.completed_years(state.contract.start, today), 0))
+    found = [
+        name
+        for name, kind in KINDS.items()
+        if {state.status, now} & {*kind.starts}
+        and (paying or not kind.needs_premiums)
+        and (now in kind.starts or name == "death")
+    ]
+    return [name for name in found if name != ("cancellation" if timeline.events else REVERSAL)]
+
+
+def _when(timeline: Timeline, asked: Asked) -> date:
+    """The day on which it takes effect, if it can come next."""
+    name, today, policy = asked["kind"], timezone.localdate(), timeline.policy
+    kind, last = KINDS[name], timeline.events[-1] if timeline.events else None
+    if name == REVERSAL:
+        _require_reversible(last, asked)
+        return today
+    if "date" not in asked and name != "maturity":
+        raise InputError({"date": "This is needed."})
+    if (day := asked.get("date", today)) > today and name != "change":
+        raise InputError({"date": f"A {kind.noun} in the future cannot be recorded."})
+    if day < policy.start_date and name != "cancellation":
+        raise InputError({"date": f"Cover did not start until {words.day(policy.start_date)}."})
+    if name == "change":
+        if day > today + timedelta(366):
+            raise InputError({"date": "A change can be recorded at most a year ahead."})
+        day = days.anniversary(policy.start_date, changes.effective_duration(timeline, day))
+    if last and day < last.date:
+        message = (
+            f"A {kind.noun} on {words.day(day)} cannot follow the {KINDS[last.kind].noun} of "
+            f"{words.day(last.date)}. Reverse that first."
+        )
+        raise ConflictError({"date": message})
+    if policy.opening_exit and day < policy.opening_exit:
+        raise ConflictError({"date": f"The policy left on {words.day(policy.opening_exit)}."})
+    _require_state(timeline, name, day)
+    return day
+
+
+def _require_state(timeline: Timeline, name: str, day: date) -> None:
+    kind, state = KINDS[name], timeline.on(day)
+    if state.status not in kind.starts:
+        said = f"its state is “{state.status.label.lower()}”, since {words.day(state.since)}"
+        raise ConflictError({"kind": f"A {kind.noun} is not possible on {words.day(day)}: {said}."})
+    t = max(days.completed_years(state.contract.start, day), 0)
+    is_first_day = day == state.contract.start
+    if kind.needs_premiums and not _has_premiums_to_come(timeline, day, t) and not is_first_day:
+        raise ConflictError(
+            {"kind": f"No premium is left to pay, so a {kind.noun} is not possible."}
+        )
+
+
+def _has_premiums_to_come(timeline: Timeline, day: date, t: int) -> bool:
+    contract, a_year = timeline.on(day).contract, timeline.payments.a_year
+    last_of_the_year = days.months_on(contract.start, 12 * (t + 1) - 12 // a_year)
+    return contract.is_paying(t + (day > last_of_the_year))
+
+
+def _require_reversible(last: PolicyEvent | None, asked: Asked) -> None:
+    if not last:
+        raise ConflictError({"kind": "This policy has no event to reverse."})
+    if asked.get("event", last.number) != last.number:
+        message = f"Only the last event can be reversed, which is number {last.number}."
+        raise ConflictError({"event": message})
+    if not asked["comment"]:
+        raise InputError({"comment": "Give the reason for the reversal."})
+
+
+def _preview(user: User, timeline: Timeline, asked: Asked, thresholds: Thresholds) -> Preview:
+    policy, kind = timeline.policy, KINDS[asked["kind"]]
+    if asked.get("revision", policy.revision) != policy.revision:
+        message = "Another event has been recorded since you opened this policy. Look at it first."
+        raise ConflictError({"revision": message})
+    if stray := sorted(asked.keys() & _OWN_FIELDS - {*kind.takes}):
+        raise InputError(dict.fromkeys(stray, f"A {kind.noun} does not take this."))
+    worked = kind.work(timeline, _when(timeline, asked), asked)
+    stake = _stake(user, timeline, asked["kind"], worked.stake)
+    said = [policy.pk, policy.revision, asked["kind"], as_json(worked.figures), worked.terms]
+    return Preview(
+        asked,
+        worked,
+        hashlib.sha256(json.dumps(said).encode()).hexdigest()[:32],
+        rule.beyond(user, stake, thresholds, timezone.localdate()),
+    )
+
+
+def _stake(user: User, timeline: Timeline, kind: str, stake: rule.Stake) -> rule.Stake:
+    if not (stake.cover and rule.has_limits(user)):
+        return stake
+    case = timeline.policy.case
+    stake = replace(stake, other_cover=cases.cover_on(lives.others(case).same)) if case else stake
+    last = timeline.events[-1] if kind == REVERSAL else None
+    # Putting right a slip of one's own adds no risk, unless other cover now rests on it.
+    is_own_slip = last and last.user == user and not last.approved_by and not stake.other_cover
+    if last and is_own_slip and timezone.now() - last.recorded_at < timedelta(days=7):
+        return rule.Stake()
+    return stake
+
+
+def preview(*, user: User, policy: Policy, data: Any) -> Preview:
+    asked = fields.validated(EventInputSerializer, data)
+    return _preview(user, Timeline(policy), asked, Thresholds.get())
+
+
+@contextmanager
+def locked(policy: Policy) -> Iterator[tuple[Timeline, Thresholds]]:
+    """The second of two writers waits here, and then sees what the first has done."""
+    with transaction.atomic():
+        if policy.case_id:  # The same order of locks as a step on the case takes.
+            Case.objects.select_for_update().get(pk=policy.case_id)
+        fresh = Policy.objects.select_for_update().get(pk=policy.pk)
+        yield Timeline(fresh), Thresholds.locked()
+    policy.refresh_from_db()
+
+
+def _as_shown(user: User, timeline: Timeline, asked: Asked, thresholds: Thresholds) -> Preview:
+    found = _preview(user, timeline, asked, thresholds)
+    if asked.get("shown", found.shown) != found.shown:
+        raise ConflictError({"shown": "These are not the figures that were shown. Look again."})
+    return found
+
+
+def record(*, user: User, policy: Policy, data: Any) -> PolicyEvent:
+    asked = fields.validated(EventInputSerializer, data)
+    with locked(policy) as (timeline, thresholds):
+        found = _as_shown(user, timeline, asked, thresholds)
+        if found.reasons:
+            raise PermissionDenied(rule.to_act(found.reasons))
+        return _save(timeline, found, user)
+
+
+def refer(*, user: User, policy: Policy, data: Any) -> Referral:
+    """It takes the place of any earlier referral on the policy."""
+    asked = fields.validated(EventInputSerializer, data)
+    with locked(policy) as (timeline, thresholds):
+        found = _as_shown(user, timeline, asked, thresholds)
+        Referral.objects.filter(policy=policy).delete()
+        return Referral.objects.create(
+            policy=policy,
+            request={
+                **data,
+                "shown": found.shown,
+                "comment": "(erased)" if policy.erased_at else asked["comment"],
+            },
+            figures=as_json(found.worked.figures),
+            reasons=found.reasons,
+            user=user,
+        )
+
+
+def to_approve(user: User, referral: Referral, timeline: Timeline | None = None) -> str:
+    """Why a user may not approve, or nothing."""
+    reasons = []
+    if rule.has_limits(user) and user != referral.user:
+        asked = fields.validated(EventInputSerializer, referral.request)
+        try:
+            reasons = _preview(
+                user, timeline or Timeline(referral.policy), asked, Thresholds.get()
+            ).reasons
+        except InputError as refusal:
+            return refusal.messages[0]
+    return rule.to_approve(user, [referral.user_id], reasons)
+
+
+def _pending(policy: Policy, pk: int) -> Referral:
+    if found := Referral.objects.filter(policy=policy, pk=pk).first():
+        return found
+    raise ConflictError({"referral": "This referral has been dealt with, or replaced."})
+
+
+def approve(*, user: User, policy: Policy, referral: int) -> PolicyEvent:
+    with locked(policy) as (timeline, thresholds):
+        waiting = _pending(policy, referral)
+        asked = fields.validated(EventInputSerializer, waiting.request)
+        if asked["kind"] == REVERSAL:  # Its date is today's, which is no part of what was asked.
+            asked.pop("shown")
+        found = _as_shown(user, timeline, asked, thresholds)
+        if why := rule.to_approve(user, [waiting.user_id], found.reasons):
+            raise PermissionDenied(why)
+        return _save(timeline, found, waiting.user, approved_by=user)
+
+
+def dismiss(*, user: User, policy: Policy, referral: int) -> None:
+    """Whoever referred it may withdraw it, and whoever could approve it may refuse it."""
+    with locked(policy) as (timeline, _):
+        waiting = _pending(policy, referral)
+        if user != waiting.user and (why := to_approve(user, waiting, timeline)):
+            raise PermissionDenied(why)
+        waiting.delete()
+
+
+def _save(
+    timeline: Timeline, found: Preview, user: User, approved_by: User | None = None
+) -> PolicyEvent:
+    policy, asked, figures = timeline.policy, found.asked, found.worked.figures
+    undone = timeline.events[-1] if asked["kind"] == REVERSAL else None
+    event = policy.events.create(
+        number=len(timeline.all_events) + 1,
+        kind=asked["kind"],
+        date=figures.date,
+        status=figures.status,
+        terms=found.worked.terms,
+        figures=as_json(figures),
+        reverses=undone,
+        user=user,
+        approved_by=approved_by,
+    )
+    event.refresh_from_db()
+    cause = [f"{claims.CAUSES[asked['cause']]}."] if "cause" in asked else []
+    if (text := " ".join([*cause, asked["comment"]]).strip()) and not policy.erased_at:
+        PolicyNote.objects.create(event=event, text=text)
+    Referral.objects.filter(policy=policy).delete()
+    if "rating" in asked or "review_after" in asked:
+        years = asked.get("review_after")
+        policy.review_on = days.anniversary(figures.date, years) if years else None
+    Timeline(policy, [*timeline.all_events, event]).summarise()
+    policy.revision += 1
+    policy.save()
+    if policy.case and "death" in (event.kind, undone and undone.kind):
+        note_death(policy.case, user, figures.claim)
+    return event
+
+
+def note_death(case: Case, user: User, claim: Any) -> None:
+    """On the case, whose own routes show it. With no claim, it takes the record away."""
+    with history.changing(
+        case, user=user, action="death_recorded" if claim else "death_record_removed"
+    ) as change:
+        change.case.death_date, change.case.claim = (
+            (claim.date, as_json(claim)) if claim else (None, None)
+        )
+        if claim:
+            paid = words.money(claim.amount_payable)
+            change.remarks["claim"] = f"{paid} payable, in policy year {claim.policy_year}"

@@ -1,0 +1,79 @@
+"""Finding policies, and the few things about one that are not events."""
+
+from datetime import date
+from typing import Any
+
+import django_filters
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from foundation import fields
+from foundation.accounts.models import User
+from underwriting.authority.lives import searchable
+from underwriting.cases import editing
+from underwriting.cases.worklist import KeywordFilter
+from underwriting.models import Policy, Standing
+from underwriting.models.policies import COVERED
+from underwriting.policies.timeline import by_the_date
+
+
+def policies() -> QuerySet[Policy]:
+    """For a list."""
+    rows = Policy.objects.select_related("case", "owner").defer("terms")
+    return rows.defer(*(f"case__{name}" for name in ("impairments", "rating", "claim", "notes")))
+
+
+def state_of(policy: Policy, day: date | None = None) -> Standing:
+    day = day or timezone.localdate()
+    return by_the_date(policy.status, policy.start_date, policy.ends_on, policy.matures, day)
+
+
+def in_state(rows: QuerySet[Policy], state: str) -> QuerySet[Policy]:
+    """As :func:`state_of` has it, today."""
+    today = timezone.localdate()
+    if state == Standing.NOT_STARTED:
+        return rows.filter(status__in=COVERED, start_date__gt=today)
+    if state in (Standing.DUE, Standing.EXPIRED):
+        return rows.filter(status__in=COVERED, ends_on__lte=today, matures=state == Standing.DUE)
+    running = Q(start_date__lte=today) & (Q(ends_on=None) | Q(ends_on__gt=today))
+    return rows.filter(running if state in COVERED else Q(), status=state)
+
+
+class PolicyFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(method="matching", label="Name or number", max_length=200)
+    status = KeywordFilter(
+        choices=Standing.choices, empty_label="Any", method="having", label="State"
+    )
+    takeover = django_filters.NumberFilter(min_value=1, max_value=2**31 - 1, decimal_places=0)
+
+    def matching(self, rows: QuerySet, name: str, text: str) -> QuerySet:
+        for word in searchable(text).split():
+            rows = rows.filter(search_text__contains=word)
+        return rows
+
+    def having(self, rows: QuerySet, name: str, state: str) -> QuerySet:
+        return in_state(rows, state)
+
+
+class ReminderSerializer(fields.Strict):
+    review_on = fields.Day(allow_null=True, help_text="When its rating is to be reviewed.")
+
+
+@transaction.atomic
+def set_review(*, user: User, policy: Policy, data: Any) -> Policy:
+    """A policy with no case goes on the desk of whoever marks it."""
+    policy.review_on = fields.validated(ReminderSerializer, data)["review_on"]
+    policy.owner = policy.owner if policy.case_id else user
+    policy.save(update_fields=["review_on", "owner"])
+    return policy
+
+
+def erase(*, user: User, policy: Policy) -> Policy:
+    if policy.case:
+        editing.erase(user=user, case=policy.case)
+    else:
+        with transaction.atomic():
+            editing.erase_policy(policy)
+    policy.refresh_from_db()
+    return policy

@@ -1,0 +1,109 @@
+"""The register's list, and a policy's own page."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from actuarial import InputError
+from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
+from foundation.web import forms
+from foundation.web.pages import page_of, posted
+from underwriting.cases import documents
+from underwriting.letters import policies as letters
+from underwriting.models import Policy, Referral, Standing
+from underwriting.policies import events, listing, register
+from underwriting.policies.kinds import KINDS
+from underwriting.policies.timeline import REVERSAL, Timeline
+from underwriting.policies.today import position
+from underwriting.terms.names import EACH_PAYMENT
+
+
+class ReminderForm(forms.Form):
+    review_on = forms.Day("Review the rating on")
+
+    def as_request(self) -> dict[str, object]:
+        return self.cleaned_data
+
+
+def policy_list(request: HttpRequest) -> HttpResponse:
+    found = listing.PolicyFilter(request.GET, listing.policies())
+    if not found.is_valid():
+        raise InputError({name: list(map(str, said)) for name, said in found.errors.items()})
+    page = page_of(request, found.qs)
+    context = {
+        "filter": found.form,
+        "page": page,
+        "rows": [(policy, listing.state_of(policy)) for policy in page],
+        "is_filtered": any(found.form.cleaned_data.values()),
+    }
+    return render(request, "underwriting/policies.html", context)
+
+
+@only(ACTUARIES)
+def export(request: HttpRequest) -> HttpResponseBase:
+    return register.as_download(forms.given(request.POST or request.GET, ["date", "recorded_by"]))
+
+
+def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
+    policy, user = get_object_or_404(Policy, pk=pk), user_of(request)
+    form = ReminderForm(posted(request), initial={"review_on": policy.review_on})
+    if form.attempt(lambda data: listing.set_review(user=user, policy=policy, data=data)):
+        messages.success(request, "Saved the date of the review.")
+        return redirect("policy", pk)
+    timeline, today = Timeline(policy), timezone.localdate()
+    now, referral = position(timeline, today), Referral.objects.filter(policy=policy).first()
+    possible = events.possible(timeline)
+    context = {
+        "policy": policy,
+        "now": now,
+        "state": Standing(now.status),
+        "each_payment": EACH_PAYMENT[timeline.payments.frequency],
+        "kinds": [(name, KINDS[name].label) for name in possible if name != REVERSAL],
+        "timeline": [(each, each in timeline.events) for each in reversed(timeline.all_events)],
+        "last": timeline.events[-1] if timeline.events else None,
+        "today": today,
+        "referral": referral,
+        "cannot_approve": referral and events.to_approve(user, referral, timeline),
+        "obstacle": letters.obstacle(policy),
+        "documents": policy.documents.select_related("created_by"),
+        "form": form,
+    }
+    return render(request, "underwriting/policy.html", context)
+
+
+@require_POST
+def decide(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    policy, approves = get_object_or_404(Policy, pk=pk), "approve" in request.POST
+    (events.approve if approves else events.dismiss)(
+        user=user_of(request), policy=policy, referral=number
+    )
+    messages.success(request, "Approved, and recorded." if approves else "Nothing was recorded.")
+    return redirect("policy", pk)
+
+
+def schedule(request: HttpRequest, pk: int) -> HttpResponseBase:
+    policy = get_object_or_404(Policy, pk=pk)
+    return documents.as_download(letters.schedule(user=user_of(request), policy=policy))
+
+
+def endorsement(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
+    policy = get_object_or_404(Policy, pk=pk)
+    return documents.as_download(
+        letters.endorsement(user=user_of(request), policy=policy, number=number)
+    )
+
+
+def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
+    policy = get_object_or_404(Policy, pk=pk)
+    return documents.as_download(get_object_or_404(policy.documents, pk=number))
+
+
+@require_POST
+@only(ADMINS)
+def erase(request: HttpRequest, pk: int) -> HttpResponse:
+    listing.erase(user=user_of(request), policy=get_object_or_404(Policy, pk=pk))
+    messages.success(request, "Erased the comments and documents.")
+    return redirect("policy", pk)

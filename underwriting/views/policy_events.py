@@ -1,0 +1,109 @@
+"""The page on which an event is worked out, and then saved as it was shown."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from foundation.accounts.roles import user_of
+from foundation.web import forms
+from foundation.web.pages import posted
+from underwriting.authority import rule
+from underwriting.models import Policy
+from underwriting.policies import changes, claims, events
+from underwriting.policies.kinds import KINDS
+from underwriting.policies.timeline import REVERSAL, Timeline
+from underwriting.policies.today import position
+from underwriting.terms.boxes import RATING, RatingForm
+
+_DATES = {
+    "death": "Date of death",
+    "lapse": "First day without cover",
+    "change": "At the first anniversary from",
+}
+
+
+class EventForm(RatingForm):
+    date = forms.Day("Date", required=True)
+    cause = forms.choice("Cause", claims.CAUSES)
+    amount = forms.Money("Amount", hint="worked out", help_text="Only if the office has fixed one.")
+    keep = forms.Percent(
+        "Keep", "% of the debt", hint="100", doubtful=1.01, help_text="0 lifts it."
+    )
+    pay = forms.choice("Paid for", changes.WAYS_TO_PAY)
+    rerated = forms.tick("The rating has changed")
+    review_after = forms.Number("Review again after", "years")
+    comment = forms.text("Comment")
+    shown = forms.hidden()
+
+    def __init__(self, data: Any, *, kind: str, timeline: Timeline) -> None:
+        today, contract = timezone.localdate(), timeline.recorded().contract
+        is_paying = contract.is_paying(changes.effective_duration(timeline, today))
+        initial = {
+            "date": None if kind == "death" else today,
+            "pay": "yearly" if is_paying else "single",
+        }
+        super().__init__(data, initial=initial)
+        self.kind = kind
+        self.fields["date"].label = _DATES.get(kind, "Date")
+        own = {*KINDS[kind].takes, "comment", "shown"}
+        own |= {*RATING, "rerated"} if kind == "change" else set()
+        own |= {"date"} if kind not in (REVERSAL, "maturity") else set()
+        if kind in ("cancellation", "reinstatement") and "office_premium" in contract.terms:
+            own.remove("amount")
+        if not contract.policy.has_debt[0]:
+            own.discard("keep")
+        self.fields = {name: field for name, field in self.fields.items() if name in own}
+        if kind == "death" and not claims.exclusions(timeline):
+            forms.set_choices(
+                self, "cause", {k: v for k, v in claims.CAUSES.items() if k != claims.EXCLUDED}
+            )
+        if kind == REVERSAL:
+            self.fields["comment"].label = "Reason"
+
+    @property
+    def first_boxes(self) -> list[Any]:
+        return [
+            self[name] for name in ("date", "cause", "amount", "keep", "pay") if name in self.fields
+        ]
+
+    def as_request(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        own = forms.given(
+            values, [name for name in values if name not in (*RATING, "rerated", "shown")]
+        )
+        return (
+            own | {"kind": self.kind} | ({"rating": self.rating()} if values.get("rerated") else {})
+        )
+
+
+def event_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
+    if kind not in KINDS:
+        raise Http404
+    policy, user = get_object_or_404(Policy, pk=pk), user_of(request)
+    timeline = Timeline(policy)
+    form = EventForm(posted(request), kind=kind, timeline=timeline)
+    found = form.attempt(lambda data: events.preview(user=user, policy=policy, data=data))
+    save = next((name for name in ("record", "refer") if name in request.POST), None)
+    has_changed = bool(found and save and form.cleaned_data["shown"] != found.shown)
+    if found and save and not has_changed:
+        action: Any = events.record if save == "record" else events.refer
+        if form.attempt(
+            lambda data: action(user=user, policy=policy, data=data | {"shown": found.shown})
+        ):
+            messages.success(request, "Recorded." if save == "record" else "Referred for approval.")
+            return redirect("policy", pk)
+    context = {
+        "policy": policy,
+        "kind": KINDS[kind],
+        "form": form,
+        "now": position(timeline, timezone.localdate()),
+        "last": timeline.events[-1] if timeline.events and kind == REVERSAL else None,
+        "exclusions": claims.exclusions(timeline) if kind == "death" else [],
+        "found": found,
+        "has_changed": has_changed,
+        "needs_approval": found and rule.to_act(found.reasons),
+    }
+    return render(request, "underwriting/policy_event.html", context)

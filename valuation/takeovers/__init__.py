@@ -1,0 +1,1 @@
+"""Taking over a book: a policy file goes into the register."""

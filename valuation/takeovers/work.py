@@ -1,0 +1,144 @@
+"""What a worker does for a takeover."""
+
+import datetime
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+import polars as pl
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from actuarial import InputError
+from actuarial.terms import DEFAULTS
+from bases.models import Basis
+from foundation import words
+from foundation.jobs.models import Status
+from foundation.money import cents
+from foundation.storage import files
+from underwriting.authority.lives import searchable
+from underwriting.contracts.contract import end_of
+from underwriting.models import Policy, Standing
+from underwriting.policies.timeline import first_status
+from valuation.models import Takeover
+from valuation.policyfile import states
+from valuation.policyfile.policies import REFUSED
+from valuation.portfolios.bad_rows import BadRows
+from valuation.takeovers.rows import TERMS, readied
+
+_LISTED = 200
+_ENDING = ("plan", "term", "extended_until", "extended_endowment", "maturity_amount")
+
+
+def load(job: Takeover) -> dict[str, Any]:
+    """The job is marked done in the transaction that loads it, so it can never load twice."""
+    portfolio, options = job.portfolio, job.options
+    if not (portfolio and portfolio.is_done):
+        raise InputError({"portfolio": "The portfolio has been deleted, or is being read again."})
+    assumptions = Basis.objects.get(pk=options["basis"]).assumptions
+    day = datetime.date.fromisoformat(options["date"]) if "date" in options else None
+    taken, made = set(Policy.objects.values_list("number", flat=True)), []
+    problems: list[dict[str, Any]] = list(BadRows(portfolio.problem_files)[:_LISTED])
+    counts: Counter[str] = Counter()
+    sums = dict.fromkeys(("in_force", "terminated", "refused"), Decimal(0))
+    for number, chunk in enumerate(portfolio.chunks):
+        rows, causes = readied(files.read_frame(chunk.file), assumptions, portfolio.headings, day)
+        problems += causes.head(_LISTED).to_dicts()
+        rows = rows.with_columns(
+            pl.col(REFUSED) | pl.col("row").is_in(causes["row"].implode()), gone=states.marked(rows)
+        )
+        for row in rows.iter_rows(named=True):
+            name = f"{options['prefix']}{row['policy_id']}"
+            if not row[REFUSED] and name in taken:
+                heading = portfolio.headings.get("policy_id", "policy_id")
+                cause = "The register has this number already. A prefix keeps a book apart."
+                problems += [
+                    {"row": row["row"], "column": heading, "value": name, "cause": cause}
+                ] * (len(problems) < 2 * _LISTED)
+            fate = (
+                "refused"
+                if row[REFUSED] or name in taken
+                else "terminated"
+                if row["gone"]
+                else "in_force"
+            )
+            counts[fate] += 1
+            sums[fate] += cents(min(max(row["sum_assured"] or 0.0, -1e15), 1e15))
+            if fate != "refused":
+                made.append(_policy(job, name, row))
+        job.report(progress=0.5 * (number + 1) / len(portfolio.chunks))
+    controls = {f"rows_{name}": counts[name] for name in sums} | {"rows_in_file": counts.total()}
+    controls |= {f"sum_assured_{name}": float(total) for name, total in sums.items()}  # type: ignore[misc]
+    controls["sum_assured_in_file"] = portfolio.controls["sum_assured_in_file"]
+    problems.sort(key=lambda each: each["row"])
+    job.report(controls=controls, problems=problems[:_LISTED])
+    if not made or (counts["refused"] and not options["skip_bad_rows"]):
+        refused = words.counted(counts["refused"], "row")
+        advice = "Correct the file" + ", or choose to skip bad rows" * bool(made)
+        raise InputError(
+            {"skip_bad_rows": f"{refused} cannot be taken over, so none was. {advice}."}
+        )
+    try:
+        with transaction.atomic():
+            job.report(status=Status.DONE, progress=1, finished_at=timezone.now())
+            Policy.objects.bulk_create(made, batch_size=2000)
+    except IntegrityError:
+        raise InputError(
+            {"portfolio": "Some of its numbers have just entered the register."}
+        ) from None
+    return {}
+
+
+@lru_cache(maxsize=50_000)
+def _ending(
+    start: datetime.date, cells: tuple[tuple[str, Any], ...]
+) -> tuple[datetime.date | None, bool]:
+    return end_of(dict(cells), start)
+
+
+def _terms(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name in TERMS:
+        cell = row.get(name)
+        # A rate of 0 for a loan says something, and so does any term that is not the usual one.
+        is_needed = name == "loan_interest" and row["plan"] == "decreasing_term"
+        if cell is not None and (is_needed or name not in DEFAULTS or cell != DEFAULTS[name]):
+            yield name, cell
+
+
+def _policy(job: Takeover, number: str, row: dict[str, Any]) -> Policy:
+    terms, start, options = dict(_terms(row)), row["issue_date"], job.options
+    if terms["plan"] == "whole_life":
+        terms.pop("term", None)
+    ends_on, matures = _ending(start, tuple((n, terms[n]) for n in _ENDING if n in terms))
+    status, left = first_status(terms), None
+    if row["gone"]:
+        stated = row.get("status")
+        status = (
+            Standing(stated) if stated in (*states.LEFT_EARLY, "matured") else Standing.TERMINATED
+        )
+        # With no date of exit, it is taken never to have been in force here.
+        left = row.get("exit_date") or start
+    instalment, premium = terms.get("instalment"), terms.get("office_premium")
+    return Policy(
+        number=number,
+        takeover=job.pk,
+        basis_id=options["basis"],
+        product_id=options["product"],
+        currency=options["currency"],
+        start_date=start,
+        terms=terms,
+        instalment_factor=instalment / premium
+        if instalment and premium and "frequency" in terms
+        else None,
+        opening_status=status,
+        opening_exit=left,
+        owner_id=job.created_by_id,
+        search_text=searchable(number),
+        status=status,
+        plan=terms["plan"],
+        sum_assured=cents(terms["sum_assured"]),
+        ends_on=ends_on,
+        matures=matures,
+    )
