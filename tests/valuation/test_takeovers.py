@@ -37,6 +37,7 @@ def test_every_row_is_accounted_for_and_all_or_none_are_taken(actuary, upload, t
         (5, "count"),
         (6, "term"),
         (7, "issue_date"),
+        (7, "birth_date"),
     ]
     taken = take_over(portfolio, skip_bad_rows=True)
     fates = ("in_force", "terminated", "refused", "in_file")
@@ -49,7 +50,7 @@ def test_every_row_is_accounted_for_and_all_or_none_are_taken(actuary, upload, t
     ]
     assert take_over(portfolio, skip_bad_rows=True)["status"] == "failed"
     second = take_over(portfolio, skip_bad_rows=True, prefix="X-")
-    assert actuary.get("policies/", status="lapsed")["count"] == 2
+    assert actuary.get("policies/?status=lapsed")["count"] == 2
     actuary.delete(f"takeovers/{second['id']}/")
     assert actuary.get("policies/")["count"] == 3
 

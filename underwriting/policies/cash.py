@@ -13,7 +13,7 @@ from foundation import words
 from foundation.money import cents
 from underwriting.authority.rule import Stake
 from underwriting.contracts import days
-from underwriting.contracts.contract import FLAT, Contract, end_of, without
+from underwriting.contracts.contract import DEBT, FLAT, Contract, end_of, without
 from underwriting.models import Standing
 from underwriting.policies.figures import Figures, Worked
 from underwriting.policies.timeline import Timeline
@@ -119,13 +119,15 @@ def _to_convert(
 ) -> tuple[Contract, Decimal, list[str], Stake]:
     contract = timeline.on(day).contract
     months = contract.terms.get("waiting_months", 0)
-    if contract.terms.get("refund") and day < days.months_on(contract.start, months):
+    is_waiting = day < days.months_on(contract.start, months)
+    if contract.terms.get("refund") and is_waiting:
         raise InputError({"date": "Premiums cannot stop while a waiting period would refund them."})
     amount, working, stake = _applied(cash_value(timeline, contract, day), asked)
     if amount <= 0:
         message = f"The policy has no cash value on that day, so it can only lapse. {working[-1]}"
         raise InputError({"amount" if "amount" in asked else "date": message})
-    stopped = contract.with_terms(without(contract.terms, *_WITH_THE_PREMIUMS))
+    spent = DEBT if months and not is_waiting else ()
+    stopped = contract.with_terms(without(contract.terms, *_WITH_THE_PREMIUMS, *spent))
     return stopped, amount, working, Stake(given_away=stake.given_away)
 
 

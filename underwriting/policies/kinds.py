@@ -137,7 +137,7 @@ def _reversal(timeline: Timeline, day: date, asked: Asked) -> Worked:
             restored,
             payment=stake.payment,
             credit=now.contract.extra_mortality(t) - restored.extra_mortality,
-            lapsed_on=None if last.kind == "change" else last.date,
+            lapsed_on=None if last.kind in ("change", "death") else last.date,
         )
     return Worked(figures, stake=stake)
 

@@ -104,7 +104,7 @@ def test_two_events_on_one_policy_cannot_both_win_on_postgresql(stack):
         "TRUNCATE underwriting_policyevent CASCADE",
     ):
         with pytest.raises(Exception, match="cannot be changed"):
-            query(stack.database, statement)
+            query(stack.settings["DATABASE_URL"], statement)
 
 
 def test_two_events_on_one_policy_cannot_both_win_on_sqlite(laptop):
