@@ -157,6 +157,11 @@ def above(amount, yardstick):
     return amount > yardstick * (1 + 1e-9)
 
 
+def new_york(p):
+    shares = [0.5, 0.65, 0.75, 0.85, 0.95] + [1] * len(p.q)
+    return replace(p, q=[q if q == 1 else q * s for q, s in zip(p.q, shares, strict=False)])
+
+
 def terminal_reserves(p, method, *, office=0, expense_share=0, zillmer=0):
     """V_0 to V_n for one ``Policy``, with each method's rule written out on its own."""
     level = [p.reserve(t) for t in range(p.n + 1)]
@@ -165,8 +170,7 @@ def terminal_reserves(p, method, *, office=0, expense_share=0, zillmer=0):
     if method == "gross_premium":
         return [p.benefits(t) - (1 - expense_share) * office * p.annuity(t) for t in range(p.n + 1)]
     if method == "select_ultimate":
-        shares = [0.5, 0.65, 0.75, 0.85, 0.95] + [1] * len(p.q)
-        light = replace(p, q=[q if q == 1 else q * s for q, s in zip(p.q, shares, strict=False)])
+        light = new_york(p)
         return [0] + [light.benefits(t) - p.premium * light.annuity(t) for t in range(1, p.n + 1)]
     c = p.claim * p.q[0] * p.death[0]
     if method == "net_level" or p.k == 1 or not above(p.premium, c):

@@ -132,6 +132,8 @@ def karup(business: Business) -> Columns:
             **_weights(desk),
             **factors,
             "select_year": np.where(desk.is_settled, 0, desk.t + 1),
+            # Lives whose ratings read alike may not be, as when one rating ends sooner.
+            "like_annuity": factors["annuity"].round(2),
             "sum_assured": desk.at(desk.benefit),
             "premiums": desk.at(desk.premium),
             "theta": _theta(desk),
@@ -150,7 +152,9 @@ def karup(business: Business) -> Columns:
             reserve += -valued if name == "premiums" else valued
             amounts[f"{factor}{when}_valued"] = valued
             amounts[f"{factor}{when}_weighted"] = amounts["weight"] * own
-    return ledger.schedule((*BY_ATTAINED_AGE, "select_year"), **amounts, reserve=reserve)
+    return ledger.schedule(
+        (*BY_ATTAINED_AGE, "select_year", "like_annuity"), **amounts, reserve=reserve
+    )
 
 
 def _fackler_card(desk: Desk, *, later: int) -> Columns:

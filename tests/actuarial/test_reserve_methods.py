@@ -6,6 +6,7 @@ from pytest import approx
 
 from actuarial import Basis, Contracts, InputError, Method, MortalityTable, Policies, value
 from actuarial.block import Block
+from actuarial.contracts import present_values
 from actuarial.reserves import METHOD_NAMES, METHODS
 from actuarial.seriatim import deficiency
 from tests import plain
@@ -92,7 +93,8 @@ def test_each_method_agrees_with_plain_arithmetic(method):
                 p, method, office=0.04, expense_share=0.1, zillmer=0.03
             )
             t, s = min(rng.choice([0, 1, 2, 5, 19, 21]), p.n - 1), rng.choice([np.nan, 0.3])
-            initial = p.v * (p.q[t] * p.death[t] + (1 - p.q[t]) * terminal[t + 1])
+            q = plain.new_york(p).q[t] if method == "select_ultimate" else p.q[t]
+            initial = p.v * (q * p.death[t] + (1 - q) * terminal[t + 1])
             times.append((t, s))
             expected.append(terminal[t] if np.isnan(s) else 0.7 * initial + 0.3 * terminal[t + 1])
         duration, elapsed = zip(*times, strict=True)
@@ -111,9 +113,9 @@ def test_each_method_agrees_with_plain_arithmetic(method):
 def test_valuation_premiums_have_the_value_of_the_benefits(method):
     block = random_block(random.Random(method), method)
     for contracts, found, _, _ in block.projections():
-        assert contracts.benefits - contracts.value(found.premiums) == approx(
-            found.terminal, abs=1e-11
-        )
+        q, v, paid = found.rates(contracts), block.basis.discount, contracts.survival_benefit
+        outgo = paid[:-1] + v * q * contracts.death_benefit - found.premiums
+        assert present_values(outgo, v * (1 - q), paid[-1]) == approx(found.terminal, abs=1e-11)
         ordinary = contracts.paid_up_value == 0
         assert method == "gross_premium" or not found.terminal[0, ordinary].any()
 

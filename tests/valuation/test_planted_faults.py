@@ -123,4 +123,4 @@ def test_karups_schedule_has_the_factors_to_redo_it(actuary, run_on, timing):
             redone += cover * row[f"assurance{when}"] - premiums * row[f"annuity{when}"]
             redone += theta / row[f"d{when}"]
         assert redone == approx(row["seriatim"], abs=0.005)
-        assert row["assurance"] == approx(1 - row["annuity"] * 0.04 / 1.04, abs=0.02)
+        assert row["assurance"] == approx(1 - row["annuity"] * 0.04 / 1.04, abs=0.001)

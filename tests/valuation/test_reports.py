@@ -152,13 +152,13 @@ def test_each_item_of_the_movement(actuary, run_on):
     )
     old, new = slow(), slow(0.03)
     expected = {
-        "premiums": old.premium,
-        "interest": 0.04 * (old.reserve(4) + old.premium),
-        "cost_of_cover": -old.q[4] * (1 - old.reserve(5)),
+        "premiums": 2 * old.premium,
+        "interest": 2 * 0.04 * (old.reserve(4) + old.premium),
+        "cost_of_cover": -2 * old.q[4] * (1 - old.reserve(5)),
         "other_exits": -old.reserve(4),
         "new_business": new.reserve(1),
-        "altered": 3 * new.reserve(5) - old.reserve(4),
-        "change_of_basis": new.reserve(5) - old.reserve(5),
+        "altered": 2 * old.reserve(5),
+        "change_of_basis": 4 * (new.reserve(5) - old.reserve(5)),
         "left_over": 0,
     }
     found = movement(actuary, closing, opening)

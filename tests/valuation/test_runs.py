@@ -289,7 +289,8 @@ def test_every_check_on_a_run_in_chunks(actuary, run_on, settings, method):
     assert list(found) == [*EXACT_CHECKS, *APPROXIMATE_CHECKS]
     for name in EXACT_CHECKS:
         assert (found[name]["agrees"], found[name]["total"]) == (
-            True,
+            # No gross premium reserve starts from nil, so the retrospective check covers none.
+            None if (name, method) == ("retrospective", "gross_premium") else True,
             approx(run["totals"]["raw_reserve"], abs=0.01),
         )
     assert found["karup"]["policies_covered"] > 0.99 * run["totals"]["policies"]

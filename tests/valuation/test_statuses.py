@@ -118,7 +118,8 @@ def test_movement_tells_exits_from_alterations(actuary, run_on):
     first, second = run_on(opening, date="2020-06-30"), run_on(closing, date="2021-06-30")
     moved = actuary.report(second, "movement", previous=first["id"])["figures"]
     items = {each["item"]: each for each in moved["items"]}
-    assert [items[name]["rows"] for name in ("maturities", "other_exits", "altered")] == [1, 2, 0]
+    lines = ("maturities", "lapses", "surrenders", "deaths", "other_exits", "altered")
+    assert [items[name]["rows"] for name in lines] == [1, 1, 1, 0, 0, 0]
     assert moved["unaltered_rows"] == 2
     assert items["left_over"]["amount"] == approx(0, abs=1e-6)
 

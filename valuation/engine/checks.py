@@ -32,6 +32,7 @@ _KEYS = (
     "maturity_age",
     "attained_age",
     "select_year",
+    "like_annuity",
 )
 _LIFE = ("table", *RATING)
 # Decimals in a schedule's CSV: enough for a factor to give a large total's cents.
@@ -149,9 +150,10 @@ def conclude(
         reserve_covered=theirs,
         agrees=abs(difference) <= tolerance if check in EXACT_CHECKS and covered else None,
     )
+    schedule = _presentable(schedule, settings)
     if check == "karup" and schedule.height:
         schedule = karup.with_factors(schedule)
-    return Outcome(figures, _presentable(schedule, settings))
+    return Outcome(figures, schedule)
 
 
 def _banded(check: str, amounts: pl.DataFrame, settings: Settings) -> pl.DataFrame:

@@ -90,7 +90,7 @@ def _with_debts(rows: pl.DataFrame, each: OnTable) -> Policies:
 
 
 def with_factors(schedule: pl.DataFrame) -> pl.DataFrame:
-    """Turns the sums into factors. Where a row joins lives whose factors differ, it has their mean.
+    """Turns the sums into factors. Where a row joins lives that are nearly alike, it has the mean.
 
     With S, π and Θ for the totals, and ′ for the columns that end in ``_next``, the reserve is
     ``(S − S′)·A − (π − π′)·ä + (Θ − Θ′)/D + premiums_paid + S′·A′ − π′·ä′ + Θ′/D′``.
@@ -108,4 +108,6 @@ def with_factors(schedule: pl.DataFrame) -> pl.DataFrame:
             factors[f"d{when}" if name == "theta" else factor + when] = (
                 1 / mean if name == "theta" else mean
             ).fill_nan(None)
-    return schedule.with_columns(**factors).drop("weight", "^.*_(valued|weighted)$")
+    working = ["select_year", "premiums_paid", *(f"{name}_next" for name in KARUP_FACTORS)]
+    spent = ["weight", "like_annuity", "^.*_(valued|weighted)$"]
+    return schedule.select(pl.exclude(*working, *spent), *working, **factors)
