@@ -30,33 +30,29 @@ def _blocks(path: Path, methods: list[str]) -> list[str | Path]:
 
 
 def main() -> None:
-    rows = [["", "One block", "Ten rates", "Ratio", "Ten rates and methods", "Ratio"]]
+    rows = [["", "One block", "Ten blocks", "Ratio"]]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        flags = {
-            "one": [],
-            "rates": _blocks(folder / "rates.json", ["net_level"] * _BLOCKS),
-            "methods": _blocks(folder / "methods.json", _METHODS),
+        pairs: dict[str, list[list[str | Path]]] = {
+            "net level": [[], _blocks(folder / "rates.json", ["net_level"] * _BLOCKS)],
+            "CRVM, then ten methods": [
+                ["--method", "crvm"],
+                _blocks(folder / "methods.json", _METHODS),
+            ],
         }
+        # At random, so that every chunk has every block, and every block every contract.
+        codes = np.char.add("P", np.random.default_rng(0).integers(0, _BLOCKS, _SIZE).astype(str))
         for job in "AB":
-            # At random, so that every chunk has every block, and every block every contract.
-            codes = np.char.add(
-                "P", np.random.default_rng(0).integers(0, _BLOCKS, _SIZE).astype(str)
-            )
             source = folder / f"{job}.csv"
             jobs.policies(job, _SIZE).with_columns(product_code=codes).write_csv(source)
-            command = [
-                sys.executable,
-                "-m",
-                "lienbook",
-                *measure.value_command(source)[len(measure.RUN) :],
-            ]
-            times = measure.best_of(
-                {kind: partial(measure.process, [*command, *own]) for kind, own in flags.items()}
-            )
-            rows.append([f"Job {job}", f"{times['one']:.2f} s"])
-            for kind in ("rates", "methods"):
-                rows[-1] += [f"{times[kind]:.2f} s", f"{times[kind] / times['one']:.2f}"]
+            flags = measure.value_command(source)[len(measure.RUN) :]
+            command = [sys.executable, "-m", "lienbook", *flags]
+            for label, pair in pairs.items():
+                tasks = {str(n): partial(measure.process, [*command, *pair[n]]) for n in (0, 1)}
+                one, ten = measure.best_of(tasks).values()
+                rows.append(
+                    [f"Job {job}, {label}", f"{one:.2f} s", f"{ten:.2f} s", f"{ten / one:.2f}"]
+                )
     measure.show("A million policies, from CSV to CSV", rows)
 
 

@@ -95,8 +95,9 @@ def place(
     if len(blocks) == 1 and blocks[0].choice.is_the_rest:
         return np.broadcast_to(0, rows.height), []
     found = []
-    year = years_of_issue(rows, date, duration)
+    year: Ints = np.broadcast_to(0, rows.height)
     if any(each.choice.is_by_year for each in blocks):
+        year = years_of_issue(rows, date, duration)
         if not (date or {"issue_date", "issue_year"} & {*rows.columns}):
             message = (
                 "Blocks by year need a valuation date, or the column issue_date or issue_year."
@@ -129,7 +130,11 @@ def _taken(rows: pl.DataFrame, blocks: Sequence[RunBlock], year: Ints) -> Iterat
     """Product codes match in any case."""
     plan = array(rows, "plan", 0)
     if any(each.choice.product_codes for each in blocks):
-        codes = rows["product_code"].str.strip_chars().str.to_lowercase()
+        # A file has few codes, so each is compared once and the rows look their answers up.
+        cells = rows["product_code"].fill_null("")
+        distinct = cells.unique()
+        code = cells.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.intp)
+        known = distinct.str.strip_chars().str.to_lowercase()
     for choice in (each.choice for each in blocks):
         taken = np.full(rows.height, not choice.is_the_rest)
         if choice.is_by_year:
@@ -137,6 +142,6 @@ def _taken(rows: pl.DataFrame, blocks: Sequence[RunBlock], year: Ints) -> Iterat
         if choice.plans:
             taken &= np.array([name in choice.plans for name in PLANS])[plan]
         if choice.product_codes:
-            wanted = [code.strip().lower() for code in choice.product_codes]
-            taken &= codes.is_in(wanted).fill_null(False).to_numpy()
+            wanted = [each.strip().lower() for each in choice.product_codes]
+            taken &= known.is_in(wanted).to_numpy().take(code, mode="clip")
         yield taken

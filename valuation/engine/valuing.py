@@ -140,7 +140,7 @@ def _amounts(prepared: Prepared) -> dict[str, Floats]:
         for name, figures in {"sum_assured": np.ones(1), **per_unit}.items():
             if isinstance(rows, slice):
                 amounts[name] = figures * amount
-            else:
+            elif figures.any():
                 if name not in amounts:
                     amounts[name] = np.zeros(size)
                 amounts[name][rows] = figures * amount

@@ -7,6 +7,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.html import format_html
 
+from bases.models import Basis
 from foundation import words
 from valuation.engine import totals, wording
 from valuation.engine.checks import Check
@@ -118,12 +119,24 @@ def dimensions(run: Run) -> dict[str, str]:
     }
 
 
+def _bases_by_block(run: Run) -> str:
+    """The saved ones, with their versions. Each block's own line gives its tables and rate."""
+    chosen = [each if each.names_a_basis else run.asked for each in run.asked.blocks or ()]
+    saved = Basis.objects.in_bulk([each.basis for each in chosen if each.basis])
+    named = [
+        f"{block.name}: {saved[each.basis].name}, version {saved[each.basis].version}"
+        for block, each in zip(run.settings.blocks, chosen, strict=True)
+        if each.basis
+    ]
+    return ". ".join(["By block", *named])
+
+
 def provenance(run: Run) -> list[tuple[str, str]]:
     """All that is needed to get the same figures again."""
     portfolio = run.portfolio
     basis = [("Basis", f"{run.basis.name}, version {run.basis.version}")] if run.basis else []
     if run.asked.blocks:
-        basis = [("Basis", f"By block: {len(run.asked.blocks)} in all")]
+        basis = [("Basis", _bases_by_block(run))]
     elif not run.basis:
         basis = [("Basis", f"Not a saved one: table {run.asked.table}")]
     shifts = {

@@ -3,7 +3,6 @@ from typing import Any
 
 from actuarial.reserves import METHOD_NAMES
 from bases.views.forms import basis_choices, interest_box, table_box
-from foundation import words
 from foundation.fields import validated
 from foundation.jobs.models import Status
 from foundation.web import forms
@@ -87,11 +86,7 @@ class SignOffForm(forms.Form):
         named = Run.objects.filter(pk__in=run.declared.supersedes, superseded_by=None)
         self.rivals = list(dict.fromkeys([*rivals, *named]))
         self.may_be_separate = any(not is_same_file(run, other) for other in rivals)
-        choices = {
-            each.pk: f"Valuation {each.pk}, {each.name}, with a reserve of "
-            + words.money(each.totals["reserve"])
-            for each in self.rivals
-        }
+        choices = {each.pk: f"Valuation {each.pk}" for each in self.rivals}
         forms.set_choices(self, "supersedes", choices)
 
     def as_request(self) -> dict[str, Any]:
