@@ -156,3 +156,21 @@ def test_the_command_values_by_block(tmp_path):
     )
     parts = float(lines["Value of benefits"]) - float(lines["Less: value of premiums"])
     assert parts == approx(sum(EXPECTED), abs=0.01)
+
+
+def test_a_year_of_issue_that_is_counted_back_is_noted(run_on, results_of):
+    rows = [LIFE | {"duration_months": months} for months in (15 * 12 + 9, 15 * 12 + 3)]
+    run = run_on(file_of(rows), blocks=[OLD, NEW], date="2025-06-30")
+    assert results_of(run)["block"].to_list() == ["Old", "Issued from 2010"]
+    assert any("2 rows state no year of issue" in note for note in run["notes"])
+
+
+def test_facklers_check_follows_blocks_from_last_year(run_on):
+    rows = [LIFE | {"issue_date": "2012-05-01", "product_code": code} for code in "AB"]
+    blocks = [{"product_codes": ["A"], "table": "soa:300", "interest": 0.03}, {"method": "fpt"}]
+    first = run_on(file_of(rows), blocks=blocks, date="2024-12-31")
+    later = file_of([rows[0], rows[0], rows[1] | {"altered_at": 13, "altered_reserve": 10}])
+    second = run_on(
+        later, blocks=blocks, date="2025-12-31", checks=["fackler"], previous=first["id"]
+    )
+    assert (second["checks"][0]["agrees"], second["checks"][0]["policies_covered"]) == (True, 2)

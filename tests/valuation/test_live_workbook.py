@@ -69,7 +69,7 @@ POLICIES = [
         "debt_term": 10,
     },
     {"plan": "endowment", "term": 20, "altered_at": 2, "altered_reserve": 900, "bonus": 300},
-    {"plan": "whole_life", "extended_until": 7.4, "loan": 500},
+    {"plan": "whole_life", "extended_until": 7.4, "loan": 500, "debt_shape": "sinking_fund"},
     {"plan": "endowment", "term": 12, "extended_until": 12, "extended_endowment": 2500},
     {
         "plan": "endowment",

@@ -182,3 +182,11 @@ def test_excess_interest_is_over_each_blocks_own_rate(run_on, shared):
     first, second = (run_on(at(t, {"product_code": "A"}, {}), blocks=blocks) for t in (10, 11))
     bonuses = [each["interest_bonus"] for each in shared(first, second)["first_policies"]]
     assert bonuses == approx([0.015 * reserve(10), 0.02 * reserve(10, 0.03)], abs=0.005)
+
+
+def test_policies_that_have_left_a_count_earn_no_interest(run_on, shared):
+    first, second = (
+        run_on(at(10, {"count": 5}), **AMERICAN),
+        run_on(at(11, {"count": 3}), **AMERICAN),
+    )
+    assert shared(first, second)["interest_bonuses"] == approx(3 * 0.015 * reserve(10), abs=0.005)

@@ -78,14 +78,20 @@ def require_distinct(blocks: Sequence[RunBlock]) -> None:
             raise InputError({f"blocks.{n}.name": f"Two blocks are called “{block.name}”."})
 
 
+def stated_years(rows: pl.DataFrame) -> Ints:
+    """Each row's year of issue, or 0 if the file does not give it."""
+    if "issue_date" in rows.columns:
+        return rows["issue_date"].dt.year().fill_null(0).to_numpy().astype(np.int64)
+    return np.maximum(array(rows, "issue_year", 0), 0)
+
+
 def years_of_issue(rows: pl.DataFrame, date: datetime.date | None, duration: Ints) -> Ints:
     """As the file gives it, or else counted back from the valuation date. 0 is "not known"."""
-    year = np.maximum(date.year - duration, 0) if date else np.zeros(rows.height, dtype=np.int64)
-    if "issue_date" in rows.columns:
-        stated = rows["issue_date"].dt.year().fill_null(0).to_numpy()
-    else:
-        stated = array(rows, "issue_year", 0)
-    return np.where(stated > 0, stated, year)
+    stated = stated_years(rows)
+    if not date:
+        return stated
+    began_last_year = array(rows, "elapsed", 0.0) > date.timetuple().tm_yday / 365
+    return np.where(stated > 0, stated, np.maximum(date.year - duration - began_last_year, 0))
 
 
 def place(

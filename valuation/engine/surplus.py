@@ -21,7 +21,7 @@ from valuation.engine.prepare import VALUED, Prepared, prepare
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import value_chunk
 from valuation.policyfile import states
-from valuation.policyfile.policies import without_profits
+from valuation.policyfile.policies import array, without_profits
 
 _NOTES = {
     "skipped_before": "Rows that the earlier valuation skipped: {}. Each was valued at that date "
@@ -92,7 +92,10 @@ class Sharing:
                 (
                     numbers(rows),
                     _position(_true(rows, opening.settings))
-                    | {"reserve": results["reserve"].to_numpy()},
+                    | {
+                        "reserve": results["reserve"].to_numpy(),
+                        "count": array(rows, "count", 1.0),
+                    },
                 )
                 for rows, results in opening.in_force()
             ]
@@ -148,6 +151,9 @@ class Sharing:
         ids = numbers(prepared.rows)
         known, column = self._before.find(ids)
         then = {n: column(n).astype(np.float64) for n in ("reserve", "paid", "time", "rate")}
+        # A fall in the count is an exit, which takes its part of the reserve with it.
+        fewer = prepared.count < column("count")
+        then["reserve"][fewer] *= prepared.count[fewer] / column("count")[fewer]
         if known.all():
             return then
         gap = self._gap

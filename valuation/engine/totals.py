@@ -11,7 +11,7 @@ from actuarial.arrays import Floats, Ints, compact
 from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
 from foundation.records import as_json, record
-from valuation.engine.blocks import years_of_issue
+from valuation.engine.blocks import stated_years, years_of_issue
 from valuation.engine.prepare import EXPIRED, STATUSES, VALUED, Prepared
 from valuation.engine.settings import Settings
 from valuation.engine.valuing import Valued
@@ -75,6 +75,8 @@ _NOTES = {
     "from this valuation's basis, before any shift.",
     "no_extended_until": "{} rows are on extended term with no extended_until. Their cover is "
     "what the cash value buys on this valuation's basis, before any shift.",
+    "year_counted_back": "{} rows state no year of issue. Their blocks were chosen by counting "
+    "the duration back from the valuation date.",
     "altered_with_bonus": "{} altered rows have bonuses. Each altered_reserve was taken to "
     "include their value, even if they were declared since.",
 }
@@ -147,6 +149,8 @@ def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
     if policies.has("altered_at"):
         has_bonus = (policies.bonus > 0) | (policies.survival_bonus > 0)
         noted["altered_with_bonus"] = has_bonus & (policies.altered_at > 0)
+    if any(block.choice.is_by_year for block in prepared.settings.blocks):
+        noted["year_counted_back"] = stated_years(prepared.rows) == 0
     # Cover that the basis says has run out is its doing too.
     placed = in_force | (prepared.status == EXPIRED)
     counts |= {n: int((rows & placed).sum()) for n, rows in noted.items() if compact(rows).any()}
@@ -225,6 +229,8 @@ def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
     for block in settings.divided:
         for note in block.assumptions.notes:
             yield f"{block.name}: {note}" if settings.blocks else note
+    if settings.surrender and not settings.surrender.assumptions:
+        yield "The surrender scale has no basis of its own. It rests on this one, before any shift."
     for name, text in _NOTES.items():
         # With no date and no choice of timing, anniversaries are just what was asked for.
         expected = name == "at_anniversary" and (

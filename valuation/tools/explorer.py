@@ -84,7 +84,7 @@ def explore(data: Any) -> list[Projection]:
         _require_none(prepared.problems)
         block = next((each.block for each in prepared.on_tables if len(each.block)), None)
         if block is None:
-            raise InputError({"policy.altered_at": "The extended cover has run out by then."})
+            raise InputError({"policy": "With these terms the policy is never in force."})
         found.append(by_year(block, block.method, float(prepared.amount[0])))
     return found
 

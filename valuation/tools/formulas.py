@@ -160,22 +160,13 @@ def _altered(built: Model) -> str:
 
 
 def _extended(built: Model, face: str, policy: Policies) -> tuple[str, str]:
-    whole_life = policy.has_plan("whole_life")[0]
+    """The cover is a term of the policy by now, even if the file gave only what bought it."""
     built.columns["face"] = (
         "Face amount",
         f"IF(AND([t]>=extended_from,[t]<term),MAX(0,{face}+bonus-loan),0)",
     )
-    if policy.has("extended_until"):
-        at_end = "[death-]" if whole_life else "extended_endowment"
-        return "MAX(0,MIN(1,extended_until-[t]))*[face]", f"IF([t]=term,{at_end},0)"
-    built.columns |= {
-        "reached": ("Discount since conversion", "IF([t]<=extended_from,1,[reached-]*[onwards-])"),
-        "cost": ("Cost of the year", "[reached]*claim_discount*[q]*[face]"),
-        "left": ("Cash left", "IF([t]=0,cash_value,[left-]-[cost-])"),
-        "bought": ("Share bought", "IF([cost]>0,MAX(0,MIN(1,[left]/[cost])),IF([left]>0,1,0))"),
-    }
-    at_end = "[death-]" if whole_life else "IF([reached]>0,MAX(0,[left])/[reached],0)"
-    return "[bought]*[face]", f"IF([t]=term,{at_end},0)"
+    at_end = "[death-]" if policy.has_plan("whole_life")[0] else "extended_endowment"
+    return "MAX(0,MIN(1,extended_until-[t]))*[face]", f"IF([t]=term,{at_end},0)"
 
 
 def _select_ultimate(built: Model) -> str:

@@ -128,6 +128,8 @@ class _Writer:
             "between": not np.isnan(block.share[0]),
             "share": np.nan_to_num(block.share[0]),
             **{name: getattr(policy, name)[0] for name in DEFAULTS},
+            # A row may name the shape and have no debt, and so no rate.
+            **({} if policy.has("debt_interest") else {"debt_interest": block.basis.interest}),
             "term": contracts.term[0],
             "premium_term": contracts.premium_term[0],
             "on_death": policy.on_death[0],

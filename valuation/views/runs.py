@@ -31,6 +31,7 @@ _BAR_LABELS = {
     "Valuation date": "{}",
     "Method": "{}",
     "Interest": "interest {}",
+    "Interest changed by": "interest changed by {}",
     "Mortality taken at": "mortality {}",
 }
 
