@@ -19,7 +19,14 @@ _POLICIES, _CASES = 1_000_000, 100_000
 def copy_first_case(site: Site) -> None:
     with closing(sqlite3.connect(site.home / "lienbook.sqlite3")) as database, database:
         names = [row[1] for row in database.execute("PRAGMA table_info(underwriting_case)")]
-        own = {"id": "n", "reference": "'S' || n", "search_text": "'synthetic applicant s' || n"}
+        own = {
+            "id": "n",
+            "reference": "'S' || n",
+            "search_text": "'synthetic applicant s' || n",
+            "life_key": "'applicant s' || n",
+            "birth_date": "date('1960-01-01', (n % 14000) || ' days')",
+            "status": "CASE n % 50 WHEN 0 THEN 'referred' ELSE status END",
+        }
         columns = ", ".join(own.get(name, f'"{name}"') for name in names)
         database.execute(
             f"WITH RECURSIVE c(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM c WHERE n < {_CASES}) "
@@ -53,6 +60,8 @@ def figures(site: Site) -> list[list[str]]:
         ("A quote over HTTP", partial(client.post, "quotes/", sites.QUOTE), 300),
         ("A run's page", partial(page, run), 40),
         ("A policy's trace", partial(page, f"{run}trace/", policy_id="000765432"), 40),
+        ("My work", partial(page, ""), 40),
+        ("A case's page", partial(page, "cases/1/"), 40),
         ("The worklist", partial(page, "cases/"), 40),
         ("The worklist, searched", partial(page, "cases/", search="s76543"), 40),
         ("The worklist, last page", partial(page, "cases/", status="draft", page="9999"), 40),

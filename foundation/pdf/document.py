@@ -10,7 +10,7 @@ from typing import Any, Literal
 from foundation.pdf.text import lines, one_line
 from foundation.pdf.typesetting import typeset, unprintable
 
-Style = Literal["title", "figure", "heading", "strong", "body", "small"]
+Style = Literal["title", "figure", "heading", "strong", "body", "small", "caption"]
 # More than any field allows. A note may quote a file's headings, and they have no such limit.
 _LONGEST_TEXT = 20_000
 

@@ -29,6 +29,7 @@
   strong: it => block(below: 6pt, sticky: true, text(weight: "bold", it)),
   body: it => par(it),
   small: it => par(text(size: 9pt, fill: muted, it)),
+  caption: it => block(sticky: true, text(size: 9pt, fill: muted, it)),
 )
 
 // A figure shrinks to fit its column, since one that broke across lines would be misread.

@@ -225,7 +225,7 @@ class OfferLetter(Letter):
         self.write(
             "A policy year begins on the start date, and on each anniversary of it."
             + " These amounts are for a death from natural causes." * waived,
-            "small",
+            "caption",
         )
         benefits.table(
             self.document,

@@ -139,7 +139,7 @@ class _PolicyPaper(stationery.Letter):
             + " A death by accident is paid in full." * bool(waived)
             + " A debt is not a loan, and is never taken off a payment at maturity."
             * bool(contract.policy.debt_fraction[0]),
-            "small",
+            "caption",
         )
         years = min(arrays.years, math.ceil(terms.get("extended_until", arrays.years)))
         benefits.table(
