@@ -325,7 +325,9 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="policy",
-            index=models.Index(fields=["status", "ends_on"], name="underwritin_status_2af4e9_idx"),
+            index=models.Index(
+                fields=["status", "id", "start_date", "ends_on", "matures"], name="policy_state"
+            ),
         ),
         migrations.AddIndex(
             model_name="policy",

@@ -59,7 +59,10 @@ class Policy(models.Model):
         ordering = ["-pk"]
         verbose_name_plural = "policies"
         indexes = [
-            models.Index(fields=["status", "ends_on"]),
+            # A page of the list is found from this alone, whatever state is asked for.
+            models.Index(
+                fields=["status", "id", "start_date", "ends_on", "matures"], name="policy_state"
+            ),
             models.Index(fields=["owner", "review_on"]),
         ]
 

@@ -32,11 +32,12 @@ def policy_list(request: HttpRequest) -> HttpResponse:
     found = listing.PolicyFilter(request.GET, listing.policies())
     if not found.is_valid():
         raise InputError({name: list(map(str, said)) for name, said in found.errors.items()})
-    page = page_of(request, found.qs)
+    page = page_of(request, found.qs.values_list("pk", flat=True))
+    shown = listing.policies().filter(pk__in=list(page))
     context = {
         "filter": found.form,
         "page": page,
-        "rows": [(policy, listing.state_of(policy)) for policy in page],
+        "rows": [(policy, listing.state_of(policy)) for policy in shown],
         "is_filtered": any(found.form.cleaned_data.values()),
     }
     return render(request, "underwriting/policies.html", context)

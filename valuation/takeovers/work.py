@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 import polars as pl
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connections, transaction
 from django.utils import timezone
 
 from actuarial import InputError
@@ -80,15 +80,29 @@ def load(job: Takeover) -> dict[str, Any]:
         raise InputError(
             {"skip_bad_rows": f"{refused} cannot be taken over, so none was. {advice}."}
         )
+    _insert(job, made)
+    return {}
+
+
+def _insert(job: Takeover, policies: list[Policy]) -> None:
+    """``bulk_create`` would prepare each value inside the transaction, and hold up other users."""
+    database = connections["default"]
+    columns = [field for field in Policy._meta.concrete_fields if not field.primary_key]
+    rows = [
+        [field.get_db_prep_save(field.pre_save(policy, True), database) for field in columns]
+        for policy in policies
+    ]
+    names = ", ".join(database.ops.quote_name(field.get_attname()) for field in columns)
+    places = ", ".join(["%s"] * len(columns))
+    statement = f"INSERT INTO {Policy._meta.db_table} ({names}) VALUES ({places})"
     try:
-        with transaction.atomic():
+        with transaction.atomic(), database.cursor() as cursor:
             job.report(status=Status.DONE, progress=1, finished_at=timezone.now())
-            Policy.objects.bulk_create(made, batch_size=2000)
+            cursor.executemany(statement, rows)
     except IntegrityError:
         raise InputError(
             {"portfolio": "Some of its numbers have just entered the register."}
         ) from None
-    return {}
 
 
 @lru_cache(maxsize=50_000)
