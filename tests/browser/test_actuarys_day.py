@@ -108,7 +108,7 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.page.goto(run)
     desk.press("Sign off…")
     desk.press("Sign it off")
-    desk.sees("Signed by actuary")
+    desk.sees("Final, signed by actuary")
     desk.press("Valuations")
     desk.look("valuations")
 
