@@ -1,9 +1,10 @@
 """Life contingencies for substandard lives, in numpy. No Django and no I/O.
 
-The names in ``__all__`` are the public surface. Amounts are per unit of sum assured.
+The names in ``__all__`` are the public surface. Amounts are per unit of sum assured,
+except in ``cashflows``.
 """
 
-from actuarial import carment, marx
+from actuarial import carment, cashflows, marx
 from actuarial.basis import Basis
 from actuarial.commutation import Commutation
 from actuarial.contracts import Contracts
@@ -32,6 +33,7 @@ __all__ = [
     "SurrenderScale",
     "UnreachableError",
     "carment",
+    "cashflows",
     "marx",
     "value",
 ]

@@ -133,7 +133,7 @@ class MortalityTable:
     @cached_property
     def _ultimate_grid(self) -> Floats:
         ages = np.arange(self.last_age + 1)
-        by_age = np.array([self.ultimate.get(age, np.nan) for age in range(self.last_age + 1)])
+        by_age = np.array([self.ultimate.get(age, np.nan) for age in ages.tolist()], np.float64)
         by_age[-1] = np.inf
         return by_age.take(ages[:, None] + ages, mode="clip")
 

@@ -1,0 +1,81 @@
+"""A profit test: when a new policy's profit emerges, once reserves are held for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from actuarial.arrays import Floats
+from actuarial.cashflows.book import Book
+from actuarial.cashflows.outlook import Outlook
+from actuarial.cashflows.steps import Steps
+from actuarial.cashflows.streams import size_of, worth_of_streams
+from actuarial.errors import InputError
+
+_RETURNS = np.concatenate((np.linspace(-0.9, 1, 381), np.linspace(1.05, 10, 180)))
+
+
+@dataclass(frozen=True, eq=False)
+class ProfitTest:
+    """For each policy issued. The ``signature`` is at issue, and then at the end of each year."""
+
+    signature: Floats
+    value: float  # at the risk discount rate
+    premiums: float  # likewise
+
+    @property
+    def margin(self) -> float | None:
+        return self.value / self.premiums if self.premiums else None
+
+    @property
+    def rate_of_return(self) -> float | None:
+        """The rate at which the profits repay the outlay. None unless just one rate does."""
+
+        def worth(rate: Floats | float) -> Floats:
+            return np.polynomial.polynomial.polyval(1 / (1 + rate), self.signature)
+
+        gains = worth(_RETURNS) > 0
+        if len(crossings := np.flatnonzero(np.diff(gains))) != 1 or not gains[0]:
+            return None
+        low, high = _RETURNS[crossings[0] : crossings[0] + 2]
+        for _ in range(6):
+            rates = np.linspace(low, high, 65)
+            first_loss = max(int(np.argmin(np.append(worth(rates[:-1]) > 0, False))), 1)
+            low, high = rates[first_loss - 1 : first_loss + 1]
+        return float(low)
+
+
+def profit_test(
+    book: Book, outlook: Outlook, *, reserves: Floats, risk_discount: float
+) -> ProfitTest:
+    """For one policy at issue. ``reserves`` are per unit, at durations 0, 1, 2, ...
+
+    A year's profit is its opening reserve and its cash flows, with the curve's interest, less its
+    closing reserve. None is held at issue, and at the end it is what the survivors are paid.
+    """
+    if len(book) != 1 or book.start[0]:
+        raise InputError({"policy": "A profit test is of one policy, from its issue."})
+    steps, each_year, costs = Steps(book, outlook), outlook.steps_a_year, outlook.expenses
+    years = int(book.term[0])
+    months = years * each_year
+    gain = {
+        "premiums": 1 - costs.premium_share,
+        "policies": -costs.renewal / each_year,
+        "deaths": -costs.claim,
+    }
+    income = np.zeros(months)
+    for name, worth in worth_of_streams(book, outlook, months).items():
+        income += (
+            gain.get(name, -1) * size_of(book, name)[0] * worth * getattr(steps, name)[:months, 0]
+        )
+    held = reserves.take(np.arange(years + 1), mode="clip") * steps.reaching[::each_year, 0]
+    held[0], held[-1] = 0, steps.maturities[-1, 0]
+    at_anniversaries = outlook.curve.discount(np.arange(years + 1.0))
+    held *= book.sum_assured[0] * at_anniversaries
+    profits = (income.reshape(years, each_year).sum(axis=1) - np.diff(held)) / at_anniversaries[1:]
+    signature = np.concatenate(([0.0 - costs.initial], profits))
+    v = 1 / (1 + risk_discount)
+    return ProfitTest(
+        signature,
+        float(signature @ v ** np.arange(years + 1)),
+        float(book.premium[0] * steps.premiums[:, 0] @ v ** (np.arange(months) / each_year)),
+    )

@@ -1,0 +1,222 @@
+"""The monthly projection, against a plain loop, an identity and published figures."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from actuarial import Basis, Contracts, InputError, Method, MortalityTable, Policies, SurrenderScale
+from actuarial.block import Block
+from actuarial.cashflows import Book, Curve, Expenses, Outlook, Surrenders, profit_test, project
+from actuarial.cashflows import projecting as engine
+from actuarial.reserves import net_level
+from actuarial.seriatim import value_block
+from tests import cases, plain, plain_flows
+
+USUAL = {
+    "lapses": (0.1, 0.08, 0.06, 0.04, 0.02),
+    "commission": (0.5, 0.025),
+    "expenses": Expenses(initial=300, renewal=60, inflation=0.02),
+}
+
+
+@pytest.fixture(params=["alike", "apart"])
+def either_way(request, monkeypatch):
+    if request.param == "apart":
+        monkeypatch.setattr(engine, "families", lambda book: [])
+
+
+def random_assumptions(rng):
+    spot = {t: rng.uniform(-0.01, 0.06) for t in range(rng.choice([0, 1]), rng.choice([2, 12]))}
+    names = ("initial", "renewal", "claim")
+    costs = {name: rng.choice([0, 75]) for name in names}
+    return {
+        "interest": spot,
+        "between": rng.choice(["forward", "step"]),
+        "steps_a_year": rng.choice([12, 12, 1]),
+        "claims_at": rng.choice(["start", "middle", "end"]),
+        "lapses": rng.choice([(0,), (0.2, 0.1, 0.03), (0.1, 1, 0.05)]),
+        "commission": rng.choice([(0,), (1.2, 0.3, 0.02)]),
+        "expenses": costs | {"premium_share": 0.04, "inflation": rng.choice([0, 0.03])},
+    }
+
+
+def outlook_of(stated):
+    rest = {name: each for name, each in stated.items() if name not in ("interest", "between")}
+    curve = Curve(stated["interest"], stated["between"])
+    return Outlook(curve, **rest | {"expenses": Expenses(**stated["expenses"])})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_value_and_every_month_agrees_with_a_plain_loop(seed, either_way):
+    rng = cases.seeded(10)[seed]
+    basis, stated = cases.random_basis(rng), random_assumptions(rng)
+    terms = [cases.random_policy(rng) for _ in range(8)]
+    # Some that differ only in term, as one family does.
+    terms += [each | {"term": each["term"] + 3} for each in terms if each["term"]]
+    policies = [plain.policy(basis.table, basis.interest, select=basis.select, **t) for t in terms]
+    steps = stated["steps_a_year"]
+    own = [
+        {
+            "sum_assured": rng.uniform(1e3, 1e6),
+            "premium": rng.uniform(10, 1e4),
+            "payments": rng.choice([1, 2, 4, 12] if seed % 2 else [12]),
+            "count": rng.choice([1, 0, 2.5]),
+            "start": rng.choice([0, -3, steps * each.n, *[rng.randrange(steps * each.n)] * 4]),
+        }
+        for each in policies
+    ]
+    scale = Surrenders(SurrenderScale(0.9, after_years=2), basis) if seed % 3 == 0 else None
+    book = Book.of(
+        Policies.of(**cases.columns(terms)), basis, **cases.columns(own), surrenders=scale
+    )
+    found = project(book, outlook_of(stated))
+
+    totals = {name: np.zeros_like(each) for name, each in found.flows.items()}
+    for n, (policy, its) in enumerate(zip(policies, own, strict=True)):
+        cash = plain_flows.on_reserve(policy, its["sum_assured"], 0.9, 2) if scale else None
+        values, flows = plain_flows.project(policy, **its, **stated, surrender=cash)
+        ours = {name: each[n] for name, each in found.values.items()}
+        assert ours | {"liability": found.liability[n]} == approx(values, rel=1e-9, abs=1e-6)
+        for (name, month), amount in flows.items():
+            totals[name][month] += amount
+    for name, expected in totals.items():
+        assert found.flows[name] == approx(expected, rel=1e-9, abs=1e-6), name
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_no_lapses_or_expenses_it_is_the_gross_premium_reserve(seed, either_way):
+    drawn = cases.random_block(cases.seeded(6)[seed], "gross_premium")
+    policies, basis, office = drawn.policies, drawn.basis, drawn.office_premium
+    block = Block.of(
+        policies, basis, duration=drawn.duration, method="gross_premium", office_premium=office
+    )
+    book = Book.of(policies, basis, sum_assured=1, premium=office, start=drawn.duration)
+    outlook = Outlook(Curve.flat(basis.interest), steps_a_year=1, claims_at="end")
+    assert project(book, outlook).liability == approx(value_block(block).reserve, abs=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("of", [None, "reserve", "premiums"])
+def test_both_fast_ways_agree_on_special_benefits(seed, of, monkeypatch):
+    rng = cases.seeded(4)[seed]
+    drawn = cases.random_block(rng, "net_level", size=90)
+    rows = np.repeat(np.arange(90), 2)
+    policies = drawn.policies.take(rows)
+    policies = policies.changed(term=policies.term + (policies.term > 0) * (np.arange(180) % 2))
+    book = Book.of(
+        policies,
+        drawn.basis,
+        sum_assured=1000,
+        premium=30,
+        payments=4,
+        start=12 * drawn.duration[rows] + [rng.randrange(12) for _ in rows],
+        surrenders=of
+        and Surrenders(SurrenderScale(0.8, of, 1, Method("crvm")), cases.soa(300, 0.03)),
+    )
+    outlook = Outlook(
+        Curve({1: 0.01, 2: 0.02}), **USUAL | {"expenses": Expenses(9, 5, 0, 40, 0.02)}
+    )
+    alike = project(book, outlook)
+    monkeypatch.setattr(engine, "families", lambda book: [])
+    apart = project(book, outlook)
+    for name in alike.values:
+        assert alike.values[name] == approx(apart.values[name], abs=1e-8), name
+    for name in alike.flows:
+        assert alike.flows[name] == approx(apart.flows[name], abs=1e-7), name
+
+
+def test_a_large_book_is_split_and_put_together_again():
+    rng, size, basis = np.random.default_rng(7), 30_000, cases.soa(257, 0.03)
+    term = rng.integers(10, 31, size)
+    terms = {"age": rng.integers(20, 61, size), "term": term, "multiple": rng.integers(1, 9, size)}
+    start, outlook = rng.integers(0, 12 * term), Outlook(Curve.flat(0.03), **USUAL)
+    for multiple in (terms["multiple"], rng.uniform(1, 3, size)):
+        policies = Policies.of(plan="endowment", **terms | {"multiple": multiple})
+        book = Book.of(policies, basis, sum_assured=1e4, premium=500, start=start)
+        found = project(book, outlook).liability
+        for n in range(0, size, 1500):
+            own = {"age": int(terms["age"][n]), "term": int(term[n]), "multiple": multiple[n]}
+            values, _ = plain_flows.project(
+                plain.policy(basis.table, 0.03, plan="endowment", **own),
+                sum_assured=1e4,
+                premium=500,
+                start=int(start[n]),
+                interest=0.03,
+                **USUAL | {"expenses": vars(USUAL["expenses"])},
+            )
+            assert found[n] == approx(values["liability"])
+
+
+def test_extended_term_stops_costing_when_its_cover_ends(either_way):
+    policy = Policies.of(age=35, plan="whole_life", extended_until=23.5)
+    book = Book.of(policy, cases.soa(300, 0.035), sum_assured=1, premium=0, start=240)
+    flows = project(book, Outlook(Curve.flat(0.035), **USUAL)).flows
+    assert flows["expenses"][:48].all()
+    assert not any(each[48:].any() for each in flows.values())
+
+
+def test_a_scale_of_premiums_returns_the_instalments_paid(either_way):
+    basis = Basis(MortalityTable({0: 0, 1: 0, 2: 1}), 0)
+    scale = Surrenders(SurrenderScale(0.5, "premiums"), basis)
+    policy = Policies.of(age=0, plan="term", term=2)
+    book = Book.of(policy, basis, sum_assured=1, premium=400, payments=4, surrenders=scale)
+    flows = project(book, Outlook(Curve.flat(0), lapses=(1 - 0.9**12,))).flows
+    each = flows["surrenders"][:24] / (0.1 * flows["policies"][:24])
+    assert each == approx(np.repeat(np.arange(1, 9), 3) * 50)
+
+
+def test_the_textbooks_profit_signature():
+    """Dickson, Hardy and Waters, Actuarial Mathematics for Life Contingent Risks, chapter 13."""
+
+    def basis(first, interest):
+        return Basis(MortalityTable({60 + t: first + 0.001 * t for t in range(12)}), interest)
+
+    policy = Policies.of(age=60, plan="term", term=10)
+    costs = Expenses(initial=700, premium_share=0.035)
+    found = profit_test(
+        Book.of(policy, basis(0.010, 0), sum_assured=100_000, premium=1500),
+        Outlook(Curve.flat(0.055), expenses=costs, steps_a_year=1, claims_at="end"),
+        reserves=net_level(Contracts.of(policy, basis(0.011, 0.04))).terminal[:, 0],
+        risk_discount=0.1,
+    )
+    printed = [-700, 121.17, 125.72, 128.95, 130.84, 131.39, 130.56, 128.35, 124.75, 119.76, 113.37]
+    assert found.signature == approx(printed, abs=0.0101)
+    assert found.value == approx(74.13, abs=0.005)
+    assert found.rate_of_return == approx(0.124, abs=0.0005)
+    assert found.margin == approx(0.0077, abs=0.00005)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_at_the_rate_earned_reserves_make_no_difference_to_the_profit(seed):
+    rng = cases.seeded(12)[seed]
+    basis = cases.random_basis(rng)
+    policy = Policies.of(**cases.random_specials(rng, cases.random_policy(rng)))
+    scale = Surrenders(SurrenderScale(0.9), basis)
+    book = Book.of(policy, basis, sum_assured=1e5, premium=3e3, payments=12, surrenders=scale)
+    outlook = Outlook(Curve.flat(0.04), **USUAL | {"expenses": Expenses(9, 5, 0.1, 40, 0.02)})
+    reserves = np.array([rng.random() for _ in range(120)])
+    found = profit_test(book, outlook, reserves=reserves, risk_discount=0.04)
+    assert found.value == approx(-project(book, outlook).liability[0])
+
+
+def test_the_worked_term_policy():
+    policies = Policies.of(age=40, plan="term", term=25, multiple=[1, 1.5])
+    book = Book.of(policies, cases.soa(257, 0.025), sum_assured=1e5, premium=1100, payments=12)
+    found = project(book, Outlook(Curve.flat(0.025), **USUAL))
+    first = [found.values[name][0] for name in ("premiums", "claims", "expenses", "commission")]
+    assert first == approx([13_033.16, 8_495.41, 1_167.87, 818.02], abs=0.005)
+    assert found.liability == approx([-2_551.86, 1_414.31], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("spot", "said"),
+    [
+        ({1: 0.01, 3: 0.02}, "none for 2"),
+        ({2: 0.01}, "none for 1"),
+        ({1: 3.5}, "350%"),
+        ({}, "terms"),
+    ],
+)
+def test_a_curve_with_a_gap_or_a_percentage_is_refused(spot, said):
+    with pytest.raises(InputError, match=said):
+        Curve(spot)
