@@ -6,6 +6,10 @@ from django.db import models
 from actuarial import MortalityTable
 from actuarial.reserves import METHOD_NAMES
 from bases.assumptions import Assumptions, Lives, describe
+from bases.estimates.loaded import Estimates
+from bases.estimates.stated import ForPlan, Stated
+from bases.readers import catalogue
+from foundation.records import from_json
 from foundation.storage.models import FilesField
 from foundation.versions.models import Versioned
 
@@ -75,3 +79,49 @@ class TableChoice(models.Model):
     @property
     def lives(self) -> Lives:
         return self.sex or None, self.smoker
+
+
+class Curve(Versioned):
+    source = models.TextField(blank=True)
+    notes = models.JSONField(default=list)
+    rates = models.JSONField(help_text="Rows of [term, annual spot rate].")
+
+    @property
+    def spot(self) -> dict[int, float]:
+        return dict(self.rates)
+
+
+class AssumptionSet(Versioned):
+    """What the office expects, for projections and for the profit on its offers."""
+
+    description = models.TextField(blank=True)
+    values = models.JSONField()  # Read it as `stated`. All that it names is pinned to a version.
+
+    class Meta(Versioned.Meta):
+        verbose_name = "set of assumptions"
+
+    @cached_property
+    def stated(self) -> Stated:
+        return from_json(Stated, self.values)
+
+    @property
+    def estimates(self) -> Estimates:
+        return _estimates(self.pk, self.created_at)
+
+
+@lru_cache(maxsize=32)
+def _estimates(pk: int, created_at: datetime) -> Estimates:
+    return estimates_of(AssumptionSet.objects.get(pk=pk).stated)
+
+
+def estimates_of(stated: Stated) -> Estimates:
+    return Estimates.of(stated, mortality_of, lambda curve: Curve.find(curve, "curve").spot)
+
+
+def mortality_of(own: ForPlan) -> Assumptions:
+    if own.basis is not None:
+        return Basis.find(own.basis, "basis").assumptions
+    assert own.table
+    is_listed = catalogue.is_reference(own.table)
+    table = catalogue.load(own.table) if is_listed else Table.find(own.table, "table").mortality
+    return Assumptions.on(table, 0.0, bool(own.select))

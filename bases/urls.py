@@ -1,6 +1,6 @@
 from django.urls import path
 
-from bases.views import bases, tables, upload
+from bases.views import assumptions, bases, curves, tables, upload
 
 urlpatterns = [
     path("tables/", tables.tables, name="tables"),
@@ -17,4 +17,18 @@ urlpatterns = [
     path("bases/<int:pk>/", bases.basis, name="basis"),
     path("bases/<int:pk>/change/", bases.edit_basis, name="change-basis"),
     path("bases/<int:pk>/copy/", bases.edit_basis, {"copy": True}, name="copy-basis"),
+    path("bases/assumptions/", assumptions.listed, name="assumption-sets"),
+    path("bases/assumptions/new/", assumptions.edit, name="new-assumptions"),
+    path("bases/assumptions/<int:pk>/", assumptions.page, name="assumptions"),
+    path("bases/assumptions/<int:pk>/change/", assumptions.edit, name="change-assumptions"),
+    path(
+        "bases/assumptions/<int:pk>/copy/",
+        assumptions.edit,
+        {"copy": True},
+        name="copy-assumptions",
+    ),
+    path("bases/curves/", curves.listed, name="curves"),
+    path("bases/curves/new/", curves.new, name="new-curve"),
+    path("bases/curves/<int:pk>/", curves.page, name="curve"),
+    path("bases/curves/<int:pk>/change/", curves.new, name="change-curve"),
 ]

@@ -82,6 +82,13 @@ class File:
             self.notes.append(f"Of the workbook's {len(names)} sheets, “{found[0]}” was read.")
         return self._load(found[0])
 
+    def formulas(self, sheet: str) -> set[tuple[int, int]] | None:
+        """As :meth:`Workbook.formulas`, for a small sheet that has been read."""
+        if not self._book:
+            return set()
+        with _damage_refused():
+            return self._book.formulas(sheet)
+
     def close(self) -> None:
         if self._book:
             self._book.close()

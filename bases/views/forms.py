@@ -5,7 +5,7 @@ from django import forms as django_forms
 from actuarial.dates import AGE_RULES
 from actuarial.reserves import METHOD_NAMES
 from bases.assumptions import SEXES, Lives, describe
-from bases.models import Basis, Table
+from bases.models import AssumptionSet, Basis, Table
 from foundation.web import forms
 
 AGE_RULE_NAMES = {rule: f"Age {rule} birthday" for rule in AGE_RULES}
@@ -33,6 +33,10 @@ def table_names() -> list[str]:
 def basis_choices(*also: Basis | None) -> dict[str, str]:
     """The current bases, and any older versions that are already in use."""
     return {str(basis.pk): str(basis) for basis in [*Basis.current(), *filter(None, also)]}
+
+
+def assumption_choices(*also: AssumptionSet | None) -> dict[str, str]:
+    return {str(each.pk): str(each) for each in [*AssumptionSet.current(), *filter(None, also)]}
 
 
 class UploadForm(forms.Form):

@@ -2,7 +2,7 @@
 
 import zipfile
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import product, repeat
 from pathlib import Path
 from typing import IO, cast
 from xml.etree.ElementTree import Element
@@ -44,6 +44,21 @@ class Ods(Workbook):
             yield from repeat([], blanks)
             yield from repeat(row, times)
             blanks = 0
+
+    def formulas(self, name: str) -> set[tuple[int, int]]:
+        found: set[tuple[int, int]] = set()
+        row = 0
+        for element in (each for sheet, each in self._row_elements() if sheet == name):
+            rows, column = range(row, row + _repeats(element, "rows")), 0
+            for cell in element:
+                columns = range(column, column + _repeats(cell, "columns"))
+                if cell.get(f"{_TABLE}formula"):
+                    cells = len(found) + len(rows) * len(columns)
+                    limits.require_at_most(cells, limits.SMALL_FILE_CELLS, "formulas")
+                    found.update(product(rows, columns))
+                column = columns.stop
+            row = rows.stop
+        return found
 
     def _row_elements(self) -> Iterator[tuple[str, Element]]:
         sheet, held, open_rows = "", 0, 0

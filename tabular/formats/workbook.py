@@ -16,6 +16,10 @@ class Workbook(ABC):
     @abstractmethod
     def rows(self, name: str) -> Iterator[list[str]]: ...
 
+    def formulas(self, name: str) -> set[tuple[int, int]] | None:
+        """The row and column, from 0, of each formula. None if the format does not tell."""
+        return None
+
     @abstractmethod
     def close(self) -> None: ...
 

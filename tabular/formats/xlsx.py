@@ -60,8 +60,22 @@ class Xlsx(Workbook):
                     )
                     done = number
 
+    def formulas(self, name: str) -> set[tuple[int, int]]:
+        with self._book[name]._get_source() as part, warnings.catch_warnings(action="ignore"):
+            return {
+                (cell["row"] - 1, cell["column"] - 1)
+                for _, cells in _FormulaFinder(part, self._strings).parse()
+                for cell in cells
+                if cell["data_type"] == "f"
+            }
+
     def close(self) -> None:
         self._archive.close()
+
+
+class _FormulaFinder(WorkSheetParser):
+    def parse_formula(self, element: Any) -> Any:
+        """What a formula says is not wanted, and a shared one is slow to work out."""
 
 
 def _row(cells: list[ReadOnlyCell], uncalculated: set[str], number: int) -> list[str]:

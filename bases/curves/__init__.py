@@ -1,0 +1,1 @@
+"""Yield curves: typed, or read from a file."""

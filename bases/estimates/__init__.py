@@ -1,0 +1,1 @@
+"""Best-estimate assumptions, as stated and as loaded. Needs no Django."""

@@ -1,0 +1,97 @@
+"""Assumptions with their tables and curve loaded. Needs no Django."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from actuarial.cashflows import Curve, Expenses, Outlook
+from bases.assumptions import Assumptions
+from bases.estimates.stated import ForPlan, Stated, Stress
+from foundation.records import as_json
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """For one plan. What a row leaves unstated was fixed on ``contract_basis``.
+
+    That has the whole of the table's mortality. Its interest means nothing unless ``has_rate``.
+    """
+
+    contract_basis: Assumptions
+    has_rate: bool
+    mortality_share: float
+    outlook: Outlook
+
+    @cached_property
+    def lives(self) -> Assumptions:
+        return self.contract_basis.varied(mortality_share=self.mortality_share)
+
+    def stressed(self, stress: Stress) -> "Estimate":
+        outlook, costs, more = self.outlook, self.outlook.expenses, stress.expense_share
+        amounts = {name: more * each for name, each in vars(costs).items() if name != "inflation"}
+        changed = replace(
+            outlook,
+            curve=outlook.curve.shifted(stress.interest_change),
+            lapses=tuple(min(1.0, rate * stress.lapse_share) for rate in outlook.lapses),
+            expenses=replace(costs, **amounts),
+        )
+        share = round(self.mortality_share * stress.mortality_share, 12)
+        return replace(self, mortality_share=share, outlook=changed)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    general: Estimate
+    by_plan: Mapping[str, Estimate]
+
+    @classmethod
+    def of(
+        cls,
+        stated: Stated,
+        load: Callable[[ForPlan], Assumptions],
+        spot: Callable[[int | str], Mapping[int, float]],
+    ) -> "Estimates":
+        """``load`` gives the mortality that is named, and ``spot`` the rates of a saved curve."""
+        given, one_rate = stated.interest, None
+        if stated.curve is not None:
+            curve = Curve(spot(stated.curve), stated.between)
+        elif isinstance(given, dict):
+            curve = Curve({int(term): rate for term, rate in given.items()}, stated.between)
+        else:
+            assert given is not None
+            curve, one_rate = Curve.flat(given), given
+        usual = load(stated)
+
+        def estimate(own: ForPlan) -> Estimate:
+            lives = load(own) if own.names_mortality and own is not stated else usual
+            saved = [each.interest for by, each in ((own, lives), (stated, usual)) if by.basis]
+            rates = [r for r in (stated.contract_interest, *saved, one_rate) if r is not None]
+            age_rule = stated.age_rule or (lives if own.basis else usual).age_rule
+            outlook = Outlook(
+                curve,
+                own.lapses or stated.lapses or (0.0,),
+                own.commission or stated.commission or (0.0,),
+                Expenses(**as_json(stated.expenses or {}) | as_json(own.expenses or {})),
+                stated.steps_a_year,
+                stated.claims_at,
+            )
+            return Estimate(
+                replace(lives, interest=rates[0] if rates else 0.0, age_rule=age_rule),
+                bool(rates),
+                own.mortality_share or stated.mortality_share or 1.0,
+                outlook,
+            )
+
+        by_plan = {plan: estimate(own) for plan, own in sorted((stated.by_plan or {}).items())}
+        return cls(estimate(stated), by_plan)
+
+    def for_plan(self, plan: str) -> Estimate:
+        return self.by_plan.get(plan, self.general)
+
+    @property
+    def each(self) -> list[Estimate]:
+        return [self.general, *self.by_plan.values()]
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(n for each in self.each for n in each.contract_basis.notes))

@@ -1,0 +1,64 @@
+"""Assumptions as they are stored and as REST names them. None is "not given"."""
+
+from foundation import words
+from foundation.records import record
+
+
+@record
+class StatedExpenses:
+    initial: float | None = None
+    renewal: float | None = None
+    premium_share: float | None = None
+    claim: float | None = None
+    inflation: float | None = None
+
+
+@record
+class ForPlan:
+    """What one plan does not state is as for all the others."""
+
+    basis: int | str | None = None
+    table: str | None = None
+    select: bool | None = None
+    mortality_share: float | None = None
+    lapses: tuple[float, ...] | None = None
+    commission: tuple[float, ...] | None = None
+    expenses: StatedExpenses | None = None
+
+    @property
+    def names_mortality(self) -> bool:
+        return self.basis is not None or self.table is not None
+
+
+@record
+class Stated(ForPlan):
+    age_rule: str | None = None
+    interest: float | dict[str, float] | None = None
+    curve: int | str | None = None
+    between: str = "forward"
+    steps_a_year: int = 12
+    claims_at: str = "middle"
+    new_business: bool = False
+    contract_interest: float | None = None
+    by_plan: dict[str, ForPlan] | None = None
+
+
+@record
+class Stress:
+    """One change to the assumptions."""
+
+    mortality_share: float = 1.0
+    lapse_share: float = 1.0
+    expense_share: float = 1.0
+    interest_change: float = 0.0
+
+    def __str__(self) -> str:
+        shares = {
+            "Mortality": self.mortality_share,
+            "Lapses": self.lapse_share,
+            "Expenses": self.expense_share,
+        }
+        said = [f"{name} at {words.percent(each, 4)}" for name, each in shares.items() if each != 1]
+        if change := self.interest_change:
+            said.append(f"Curve {'up' if change > 0 else 'down'} {words.percent(abs(change), 4)}")
+        return ", ".join(said) or "No change"
