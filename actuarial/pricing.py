@@ -1,16 +1,19 @@
 """Exchanging a contingent debt for premium, exactly, for one life."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from actuarial.arrays import Floats
+from actuarial.arrays import Floats, Ints
 from actuarial.basis import Basis
 from actuarial.contracts import Contracts
 from actuarial.debts import Schedule, Shape
 from actuarial.errors import InputError
 from actuarial.policies import Policies
+
+_MOST_ROUNDS = 50
 
 
 class UnreachableError(InputError):
@@ -35,6 +38,8 @@ class DebtPricer:
     P is linear in the fraction h and falls as the term m grows, so each question has an exact
     answer with no iteration. A premium within ``tolerance`` of a target counts as reaching it,
     and no answer exceeds ``largest_fraction``.
+
+    ``price`` may stand in for the net premium. It need be only nearly linear in h.
     """
 
     policy: Policies
@@ -42,6 +47,10 @@ class DebtPricer:
     shape: Shape = "linear"
     largest_fraction: float = 1.0
     tolerance: float = 1e-13
+    price: Callable[[Contracts], Floats] | None = None
+
+    def _premiums(self, contracts: Contracts) -> Floats:
+        return self.price(contracts) if self.price else contracts.net_premium
 
     @cached_property
     def _full_cover(self) -> Contracts:
@@ -49,9 +58,9 @@ class DebtPricer:
             raise InputError({"policy": "Debts are solved for one policy at a time."})
         return Contracts.of(self.policy.without_debt(), self.basis)
 
-    @property
+    @cached_property
     def full_cover_premium(self) -> float:
-        return float(self._full_cover.net_premium[0])
+        return float(self._premiums(self._full_cover)[0])
 
     @property
     def longest_term(self) -> int:
@@ -63,42 +72,51 @@ class DebtPricer:
         return Contracts.of(policy, self.basis)
 
     def premium(self, fraction: float, term: int) -> float:
-        return float(self.contract(fraction, term).net_premium[0])
+        return float(self._premiums(self.contract(fraction, term))[0])
 
     @cached_property
     def savings(self) -> Floats:
         """What a debt of 100% takes off the premium, for m = 1, 2, ..., ``longest_term``."""
         if isinstance(self.shape, Schedule):
             raise InputError({"debt_shape": "A typed schedule fixes its own term."})
-        terms = np.arange(1, max(self.longest_term, 1) + 1)
-        every_term = self.policy.changed(debt_shape=self.shape, debt_fraction=1, debt_term=terms)
-        return self.full_cover_premium - Contracts.of(every_term, self.basis).net_premium
+        return self._saved(1, np.arange(1, max(self.longest_term, 1) + 1))
+
+    def savings_of(self, fraction: float) -> Floats:
+        """The same, for a debt of another size."""
+        if not self.price or fraction == 1:
+            return fraction * self.savings
+        return self._saved(fraction, np.arange(1, len(self.savings) + 1))
+
+    def _saved(self, fraction: Floats | float, term: Ints | int) -> Floats:
+        debts = self.policy.changed(debt_shape=self.shape, debt_fraction=fraction, debt_term=term)
+        return self.full_cover_premium - self._premiums(Contracts.of(debts, self.basis))
 
     def solve_fraction(self, *, term: int, target: float) -> Solution:
         """The debt of this term that the target premium pays for: 0 if it pays for full cover."""
-        saving = self.full_cover_premium - self.premium(1, term)
-        self._require_within_reach(target, saving * self.largest_fraction)
-        return Solution(self._fraction(target, saving), term)
+        saving, largest = self._saved(1, term), self.largest_fraction
+        most = self._saved(largest, term) if self.price and largest != 1 else saving * largest
+        self._require_within_reach(target, float(most[0]))
+        return Solution(self._fractions(target, saving, np.array([term]))[0], term)
 
     def solve_term(self, *, fraction: float, target: float) -> Solution:
         """The shortest term whose premium does not exceed the target, and the nearest one."""
         self.contract(fraction, 1)
         term = self._shortest_sufficient(fraction, target)
-        misses = np.abs(self.full_cover_premium - fraction * self.savings - target)
+        misses = np.abs(self.full_cover_premium - self.savings_of(fraction) - target)
         return Solution(fraction, term, int(misses.argmin()) + 1)
 
     def solve_shortest(self, *, target: float) -> Solution:
         """The shortest term for which some debt reaches the target, and that debt."""
         term = self._shortest_sufficient(self.largest_fraction, target)
-        return Solution(self._fraction(target, self.savings[term - 1]), term, term)
+        (fraction,) = self._fractions(target, self.savings[term - 1 : term], np.array([term]))
+        return Solution(fraction, term, term)
 
     def equal_cost(self, *, target: float) -> list[Solution]:
         """Every term that can reach the target, each with the debt that does."""
-        shortest = self.solve_shortest(target=target).term
-        return [
-            Solution(self._fraction(target, saving), term)
-            for term, saving in enumerate(self.savings[shortest - 1 :], start=shortest)
-        ]
+        shortest = self._shortest_sufficient(self.largest_fraction, target)
+        terms = np.arange(shortest, len(self.savings) + 1)
+        fractions = self._fractions(target, self.savings[shortest - 1 :], terms)
+        return list(map(Solution, fractions, terms.tolist()))
 
     def pays_for_full_cover(self, target: float) -> bool:
         return self._needed(target) <= 0
@@ -112,11 +130,20 @@ class DebtPricer:
             raise UnreachableError(self.full_cover_premium - greatest_saving)
 
     def _shortest_sufficient(self, fraction: float, target: float) -> int:
-        savings = fraction * self.savings
+        savings = self.savings_of(fraction)
         self._require_within_reach(target, float(savings.max()))
         return int((savings >= self._needed(target)).argmax()) + 1
 
-    def _fraction(self, target: float, saving: float) -> float:
+    def _fractions(self, target: float, savings: Floats, terms: Ints) -> list[float]:
+        """``savings`` are those of a debt of 100% for each of the terms."""
         if self.pays_for_full_cover(target):
-            return 0.0
-        return min(self.largest_fraction, float((self.full_cover_premium - target) / saving))
+            return [0.0] * len(terms)
+        needed = self.full_cover_premium - target
+        fractions = np.minimum(self.largest_fraction, needed / savings)
+        for _ in range(_MOST_ROUNDS if self.price else 0):
+            before = fractions
+            scaled = fractions * needed / self._saved(fractions, terms)
+            fractions = np.minimum(self.largest_fraction, scaled)
+            if np.abs(fractions - before).max() < 1e-11:
+                break
+        return fractions.tolist()

@@ -9,6 +9,7 @@ from underwriting.views import (
     policies,
     policy_events,
     products,
+    profit_test,
     quote,
     reckoner,
 )
@@ -58,4 +59,5 @@ urlpatterns = [
     path("products/<int:pk>/change/", products.edit_product, name="change-product"),
     path("products/<int:pk>/listing/", products.change_listing, name="product-listing"),
     path("products/<int:pk>/copy/", products.edit_product, {"copy": True}, name="copy-product"),
+    path("products/<int:pk>/profit-test/", profit_test.profit_test, name="profit-test"),
 ]

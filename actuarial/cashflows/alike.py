@@ -1,8 +1,8 @@
 """The fast way for like policies: each family of them is projected once, from issue.
 
 A family has one contract, except that some end sooner. A policy that has run ``d₀`` months has its
-family's flows from there to its own end, over ``l(d₀)``. They are worth ``Σ v(d − d₀)·flow(d)``, and
-one policy year's part of that, for every d₀ and family, is a matrix product.
+family's flows from there to its own end, over ``l(d₀)``. They are worth ``Σ v(d − d₀)·flow(d)``.
+One policy year's part of that, for every d₀ and family, is a matrix product.
 """
 
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ def families(book: Book) -> Iterator[Families]:
     columns = [each for name, each in book.policies.columns() if name != "term"]
     columns += [book.payments, book.on_the_scale.age]
     examples, family = like_rows([term * _depends_on_term(book), *columns], len(book))
-    cells = np.count_nonzero(np.bincount(book.start - book.start.min())) + 48
+    cells = int(np.count_nonzero(np.bincount(book.start - book.start.min()))) + 48
     if len(examples) > max(_FEW_FAMILIES, _CELLS_TO_A_POLICY * len(book) // cells):
         return
     longest = np.zeros(len(examples), dtype=np.int64)
@@ -134,4 +134,5 @@ class _Places:
             np.add.at(held.ravel(), self._cell[ending], size[ending])
             slots.append(ahead.ravel())
             paid.append((held[: len(ahead)] @ stream[months].T).ravel())
-        return np.bincount(np.concatenate(slots), np.concatenate(paid), steps + 1)[1:]
+        found = np.bincount(np.concatenate(slots), np.concatenate(paid), steps + 1)
+        return found[1:].astype(np.float64, copy=False)

@@ -54,7 +54,9 @@ class _Cohort:
         # A line is a stream that each life has evenly over a year, or else at one frequency.
         frequencies = np.flatnonzero(np.bincount(compact(book.payments))).tolist()
         self._premiums = {each: book.premium * (book.payments == each) for each in frequencies}
-        self._lines = [(name, 0) for name in ("policies", "deaths", "claims") if name in worth]
+        self._lines: list[tuple[str, int]] = [
+            (name, 0) for name in ("policies", "deaths", "claims") if name in worth
+        ]
         self._lines += [
             (n, f) for f in frequencies for n in ("premiums", "commission") if n in worth
         ]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from actuarial.arrays import Floats, Ints, is_uniform
+from actuarial.arrays import Element, Floats, Ints, is_uniform
 from actuarial.basis import Basis
 from actuarial.checks import require_valid
 from actuarial.errors import InputError
@@ -108,11 +108,18 @@ class Book:
         return self.premium if stated is None else stated
 
     def take(self, rows: Ints) -> "Book":
-        columns = (self.start, self.count, self.sum_assured, self.premium, self.payments)
-        start, count, sum_assured, premium, payments = (
-            np.broadcast_to(each[:1], len(rows)) if is_uniform(each) else each.take(rows)
-            for each in columns
+        def pick(column: NDArray[Element]) -> NDArray[Element]:
+            return (
+                np.broadcast_to(column[:1], len(rows)) if is_uniform(column) else column.take(rows)
+            )
+
+        return Book(
+            self.policies.take(rows),
+            self.basis,
+            pick(self.start),
+            pick(self.count),
+            pick(self.sum_assured),
+            pick(self.premium),
+            pick(self.payments),
+            self.surrenders and self.surrenders.take(rows),
         )
-        surrenders = self.surrenders and self.surrenders.take(rows)
-        policies = self.policies.take(rows)
-        return Book(policies, self.basis, start, count, sum_assured, premium, payments, surrenders)

@@ -1,5 +1,6 @@
-"""A profit test: when a new policy's profit emerges, once reserves are held for it."""
+"""The profit on a new policy: what it is worth at issue, and when it emerges."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,8 +31,8 @@ class ProfitTest:
     def rate_of_return(self) -> float | None:
         """The rate at which the profits repay the outlay. None unless just one rate does."""
 
-        def worth(rate: Floats | float) -> Floats:
-            return np.polynomial.polynomial.polyval(1 / (1 + rate), self.signature)
+        def worth(rates: Floats) -> Floats:
+            return self.signature @ (1 + rates) ** -np.arange(len(self.signature))[:, None]
 
         gains = worth(_RETURNS) > 0
         if len(crossings := np.flatnonzero(np.diff(gains))) != 1 or not gains[0]:
@@ -42,6 +43,34 @@ class ProfitTest:
             first_loss = max(int(np.argmin(np.append(worth(rates[:-1]) > 0, False))), 1)
             low, high = rates[first_loss - 1 : first_loss + 1]
         return float(low)
+
+
+def _gains(book: Book, outlook: Outlook, months: int) -> Iterator[tuple[str, Floats]]:
+    """For each stream, what 1 of it in each month adds to the profit at issue."""
+    costs = outlook.expenses
+    gain = {
+        "premiums": 1 - costs.premium_share,
+        "policies": -costs.renewal / outlook.steps_a_year,
+        "deaths": -costs.claim,
+    }
+    for name, worth in worth_of_streams(book, outlook, months).items():
+        yield name, gain.get(name, -1) * worth
+
+
+def profit_at_issue(book: Book, outlook: Outlook) -> tuple[Floats, Floats]:
+    """For each policy: the part that goes with the premium, and the rest, which is a cost.
+
+    Their sum is minus the liability that a projection from issue gives.
+    """
+    steps = Steps(book, outlook)
+    of_premiums = {"premiums", "commission"}
+    if book.surrenders and book.surrenders.scale.of == "premiums":
+        of_premiums.add("surrenders")
+    income, rest = np.zeros(len(book)), np.full(len(book), -float(outlook.expenses.initial))
+    for name, gains in _gains(book, outlook, len(steps.reaching)):
+        stream, part = getattr(steps, name), income if name in of_premiums else rest
+        part += size_of(book, name) * (gains[: len(stream)] @ stream)
+    return income, rest
 
 
 def profit_test(
@@ -57,16 +86,9 @@ def profit_test(
     steps, each_year, costs = Steps(book, outlook), outlook.steps_a_year, outlook.expenses
     years = int(book.term[0])
     months = years * each_year
-    gain = {
-        "premiums": 1 - costs.premium_share,
-        "policies": -costs.renewal / each_year,
-        "deaths": -costs.claim,
-    }
     income = np.zeros(months)
-    for name, worth in worth_of_streams(book, outlook, months).items():
-        income += (
-            gain.get(name, -1) * size_of(book, name)[0] * worth * getattr(steps, name)[:months, 0]
-        )
+    for name, gains in _gains(book, outlook, months):
+        income += size_of(book, name)[0] * gains * getattr(steps, name)[:months, 0]
     held = reserves.take(np.arange(years + 1), mode="clip") * steps.reaching[::each_year, 0]
     held[0], held[-1] = 0, steps.maturities[-1, 0]
     at_anniversaries = outlook.curve.discount(np.arange(years + 1.0))

@@ -8,14 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from actuarial.arrays import Floats, Ints
-from actuarial.block import rows_of
+from actuarial.arrays import Floats
 from actuarial.cashflows.alike import families, project_alike
 from actuarial.cashflows.apart import cohorts, project_apart
 from actuarial.cashflows.book import Book
 from actuarial.cashflows.outlook import Outlook
 from actuarial.cashflows.streams import Part, Streams, worth_of_streams
-from actuarial.grouping import like_rows
 
 OUTGO = ("claims", "maturities", "surrenders", "expenses", "commission")
 CASH = ("premiums", *OUTGO)

@@ -10,8 +10,10 @@ from bases.basis.choosing import chosen_basis
 from foundation.accounts.roles import ACTUARIES, user_of
 from foundation.fields import merged, validated
 from foundation.versions.api import Versions
+from foundation.web.described import described
 from underwriting.models import Listing, Product
 from underwriting.products import listing, rate_books, saving, serializers
+from underwriting.quoting.profit_grid import ProfitGrid, ProfitTestSerializer, profit_grid
 
 _NEW = extend_schema(responses={201: serializers.ProductSerializer})
 
@@ -65,3 +67,9 @@ class Products(Versions):
             user=user_of(request), product=self.get_object(), data=request.data
         )
         return Response(listing.ListingSerializer(saved).data)
+
+    @extend_schema(request=ProfitTestSerializer, responses=described(ProfitGrid))
+    @action(["post"], detail=True, url_path="profit-test")
+    def profit_test(self, request: Request, pk: str) -> Response:
+        """Signature, present value, return and margin, by age, term and rating."""
+        return Response(profit_grid(self.get_object(), request.data))

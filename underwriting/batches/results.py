@@ -37,6 +37,8 @@ COLUMNS = {
     "waiting_months": Column("Waiting months", "whole", 9),
     "refund": Column("Refund", "percent", 9),
     "life_expectancy": Column("Life expectancy", "any", 11),
+    "expected_profit": Column("Expected profit", "money", 13),
+    "standard_profit": Column("Standard life's profit", "money", 13),
 }
 
 

@@ -56,6 +56,8 @@ def quote_file(batch: Batch) -> dict[str, Any]:
         if done % 100 == 0:
             batch.report(progress=done / len(cases))
     schema = {name: _TYPES.get(column.kind, pl.Float64) for name, column in COLUMNS.items()}
+    if not any(each.get("expected_profit") is not None for each in results):
+        del schema["expected_profit"], schema["standard_profit"]
     frame = pl.DataFrame(results, schema=schema)  # type: ignore[arg-type]
     refused = frame.filter(status="refused").height
     stored = files.store_frame("batches", frame)
@@ -172,5 +174,7 @@ def _result(title: str, quote: Quote, remark: str) -> dict[str, Any]:
         "waiting_months": debt.get("debt_months"),
         "refund": debt.get("debt_refund"),
         "life_expectancy": quote.life_expectancy.rated,
+        "expected_profit": quote.profit and quote.profit.expected,
+        "standard_profit": quote.profit and quote.profit.standard,
     }
     return {name: value for name, value in (vars(quote) | debt | said).items() if name in COLUMNS}

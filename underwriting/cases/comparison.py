@@ -103,4 +103,13 @@ def for_the_desk(quotes: list[Quote], *, for_life: bool) -> list[Line]:
     lines.append(
         Line("Extra over standard, a year", [money(each.extra_premium) for each in quotes])
     )
-    return lines + cover(quotes, money)
+    return lines + cover(quotes, money) + _profits(quotes)
+
+
+def _profits(quotes: list[Quote]) -> list[Line]:
+    labels = {"expected": "Expected profit, in today's money", "standard": "On a standard life"}
+    return [
+        Line(label, [words.money(getattr(q.profit, name)) if q.profit else "–" for q in quotes])
+        for name, label in labels.items()
+        if any(quote.profit for quote in quotes)
+    ]

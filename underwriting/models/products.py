@@ -2,7 +2,7 @@ from functools import cached_property
 
 from django.db import models
 
-from bases.models import Basis
+from bases.models import AssumptionSet, Basis
 from foundation.json import in_order
 from foundation.versions.models import Versioned
 from underwriting.models.columns import json_field, user_field
@@ -29,6 +29,8 @@ class Product(Versioned):
     accident_rate = models.FloatField()
     surrender = json_field(null=True)
     waiting = json_field(null=True)
+    assumptions = models.ForeignKey(AssumptionSet, models.PROTECT, null=True, related_name="+")
+    debts_by = models.CharField(max_length=20, default="net_premiums")
 
     @cached_property
     def conditions(self) -> Conditions:

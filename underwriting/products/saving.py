@@ -3,7 +3,7 @@
 from typing import Any
 
 from actuarial import InputError
-from bases.models import Basis
+from bases.models import AssumptionSet, Basis
 from foundation import fields
 from foundation.accounts.models import User
 from underwriting.models import Product
@@ -32,5 +32,11 @@ def save_product(*, user: User | None, data: Any, replaces: Product | None = Non
     if scale := scale_of(values["surrender"]):
         for each in basis.assumptions.bases.values():
             scale.method.check(each)
+    named = values.pop("assumptions_id")
+    values["assumptions"] = AssumptionSet.find(named, "assumptions") if named else None
+    if values["debts_by"] == "equal_profit" and not named:
+        raise InputError({"debts_by": "Equal profit needs assumptions."})
+    if values["debts_by"] == "equal_profit" and values["waiting"]:
+        raise InputError({"debts_by": "A waiting period is priced by net premiums alone."})
     values["currency"] = values["currency"].upper()
     return Product(**values, basis=basis, created_by=user).add(replaces=replaces)

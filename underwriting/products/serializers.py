@@ -13,7 +13,7 @@ from foundation.uploads.serializers import MappingField
 from foundation.versions.serializers import VersionSerializer
 from underwriting.products.pricing import LoadingSerializer, SurrenderSerializer
 from underwriting.terms.conditions import Conditions
-from underwriting.terms.names import ALL_SHAPES, PAYMENTS_A_YEAR
+from underwriting.terms.names import ALL_SHAPES, DEBTS_BY, PAYMENTS_A_YEAR
 
 MOST_RATES = 20_000
 
@@ -131,3 +131,15 @@ class ProductSerializer(fields.Strict, VersionSerializer):
     )
     surrender = SurrenderSerializer(allow_null=True, default=None)
     waiting = WaitingSerializer(allow_null=True, default=None)
+    assumptions = serializers.CharField(
+        source="assumptions_id",
+        allow_null=True,
+        allow_blank=True,
+        default=None,
+        help_text="A saved set's name or id. With one, each quote has its expected profit.",
+    )
+    debts_by = fields.Choice(
+        list(DEBTS_BY),
+        default=Conditions.debts_by,
+        help_text="What a rated life's offers have in common with a standard life's.",
+    )

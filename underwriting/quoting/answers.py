@@ -77,6 +77,15 @@ class Rounding:
 
 
 @record
+class Profit:
+    """Present values at issue, on the product's assumptions. Never for a client's eyes."""
+
+    expected: Decimal
+    standard: Annotated[Decimal, "A standard life's, at the standard premium."]
+    description: str
+
+
+@record
 class Step:
     step: str
     value: str
@@ -111,6 +120,7 @@ class Quote:
     instalment: Annotated[Decimal | None, "Each payment in the first year."] = None
     stages: list[Stage] | None = None
     table_notes: Annotated[list[str] | None, "Those of the notes that are on the table."] = None
+    profit: Annotated[Profit | None, "If the product has assumptions."] = None
 
     def notes_for(self, *, actuary: bool) -> list[str]:
         hidden = self.table_notes

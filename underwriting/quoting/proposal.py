@@ -19,18 +19,22 @@ from actuarial import (
     Policies,
     SurrenderScale,
 )
+from actuarial.arrays import Floats
 from actuarial.checks import LOAN_NEEDED, ONLY_DECREASING, require_valid
 from actuarial.dates import AGE_RULES
 from actuarial.debts import Shape
 from actuarial.loadings import Loading, RateBook, Tariff
 from actuarial.terms import DEFAULTS
 from actuarial.waiting import Wait, WaitPricer
+from bases.assumptions import Lives
 from bases.basis.choosing import chosen_basis, refuse_beside
+from bases.estimates.loaded import Estimates
 from foundation.money import cents
 from underwriting.models import Product
 from underwriting.products.pricing import scale_of
 from underwriting.products.rate_books import rate_book_for
 from underwriting.quoting.payments import Payments
+from underwriting.quoting.prospects import Prospects
 from underwriting.terms.conditions import Conditions
 from underwriting.terms.fields import in_groups
 from underwriting.terms.ratings import Rating
@@ -62,6 +66,7 @@ class Proposal:
     product: Product | None = None
     payments: Payments = field(default_factory=Payments)
     rating_terms: Mapping[str, Any] = field(default_factory=dict)  # as `policy` has them
+    lives: Lives = (None, None)
 
     @property
     def age(self) -> int:
@@ -110,6 +115,47 @@ class Proposal:
         """Up to the last year that has one."""
         return max((year for year, each in enumerate(self.flat_extras, 1) if each), default=0)
 
+    @cached_property
+    def prospects(self) -> Prospects | None:
+        """Raises :class:`InputError` if the product's assumptions do not reach this life."""
+        saved = self.product.assumptions if self.product else None
+        return self.prospects_on(saved.estimates) if saved else None
+
+    def prospects_on(self, estimates: Estimates) -> Prospects:
+        return Prospects.of(
+            estimates,
+            self.policy,
+            self.lives,
+            pricing=self.basis,
+            scale=self.surrender,
+            sum_assured=float(self.sum_assured),
+            payments=self.payments,
+        )
+
+    @cached_property
+    def standard_profit(self) -> float:
+        assert self.prospects
+        premium, standard = float(self.standard_premium), self.standard
+        if wait := self.required_wait:
+            standard = wait.on(standard, premium / float(self.sum_assured))
+        return self.prospects.profit(standard.policies, premium)
+
+    @cached_property
+    def _profit_to_equal(self) -> float:
+        """At the standard premium before it is rounded, as net premiums are compared."""
+        assert self.prospects
+        return self.prospects.profit(self.standard.policies, self.tariff.standard_premium)
+
+    def _of_equal_profit(self, contracts: Contracts) -> Floats:
+        assert self.prospects
+        office = self.prospects.premiums_for(contracts.policies, self._profit_to_equal)
+        return (office - self.tariff.fixed) / self.tariff.scale
+
+    def price(self, contract: Contracts) -> float:
+        """The net premium per unit, or what stands for it where offers are of equal profit."""
+        by_profit = self.conditions.is_by_profit
+        return float((self._of_equal_profit(contract) if by_profit else contract.net_premium)[0])
+
     def quoted(self, net_premium: float) -> Decimal:
         """The first year's premium in money, for a net premium per unit."""
         return cents(self.tariff.office(net_premium)) + self.flat_extra
@@ -122,7 +168,7 @@ class Proposal:
     def rated_premium(self) -> Decimal:
         wait = self.required_wait
         contract = self.wait_pricer(wait.refund).contract(wait.months) if wait else self.rated
-        return self.quoted(float(contract.net_premium[0]))
+        return self.quoted(self.price(contract))
 
     @property
     def tolerance(self) -> float:
@@ -139,7 +185,8 @@ class Proposal:
 
     def pricer(self, shape: Shape) -> DebtPricer:
         largest = self.conditions.largest_debt
-        made = DebtPricer(self.policy, self.basis, shape, largest, self.tolerance)
+        price = self._of_equal_profit if self.conditions.is_by_profit else None
+        made = DebtPricer(self.policy, self.basis, shape, largest, self.tolerance, price)
         return self._pricers.setdefault(shape, made)
 
     @property
@@ -243,6 +290,7 @@ def _proposal(values: Mapping[str, Any], product: Product | None, any_sum: bool)
         product,
         payments,
         terms,
+        (sex, smoker),
     )
     if proposal.premium_term == 1 and payments.a_year > 1:
         raise InputError({"frequency": "A single premium is paid all at once."})

@@ -11,7 +11,7 @@ from actuarial.surrender import Nonforfeiture
 from foundation import words
 from foundation.fields import validated
 from foundation.money import cents, to_step
-from underwriting.quoting import practical, risk, waiting
+from underwriting.quoting import practical, profit, risk, waiting
 from underwriting.quoting.answers import DebtAnswer, Quote, Rounding, Year
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.request import QuoteRequestSerializer
@@ -43,7 +43,9 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
     require_one_target(question)
     solver = waiting.solve if waiting.applies(proposal, question) else solve
     debt = solver(proposal, question, notes)
-    premium, rounding = proposal.quoted(float(_contract(proposal, debt).net_premium[0])), None
+    premium, rounding = proposal.quoted(proposal.price(_contract(proposal, debt))), None
+    if proposal.conditions.is_by_profit and premium <= proposal.flat_extra:
+        raise InputError({"product": "No premium above nil gives a standard life's profit."})
     if question.get("practical") is not None:
         debt, premium, rounding = _made_practical(proposal, debt, premium, question["practical"])
     if proposal.flat_extra_years:
@@ -56,6 +58,7 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
     }
     if payments.a_year > 1:
         instalments[payments.frequency] = payments.instalment(premium)
+    expected = profit.expected(proposal, _contract(proposal, debt), premium, notes)
     return Quote(
         standard_premium=proposal.standard_premium,
         rated_premium=proposal.rated_premium,
@@ -64,7 +67,7 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         extra_per_mille=float((premium - proposal.standard_premium) * 1000 / proposal.sum_assured),
         debt=_debt(debt, waived, premium) if debt else None,
         notes=notes,
-        warnings=risk.warnings(proposal, debt, schedule[0]),
+        warnings=risk.warnings(proposal, debt, schedule[0]) + profit.warnings(expected),
         age=proposal.age,
         currency=proposal.conditions.currency,
         product=proposal.product.pk if proposal.product else None,
@@ -83,6 +86,7 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         instalment=payments.instalment(premium),
         stages=payments.stages(schedule),
         table_notes=proposal.notes,
+        profit=expected,
     )
 
 
@@ -108,10 +112,10 @@ def _made_practical(
     step = proposal.conditions.premium_step
     charged = max(step, to_step(premium - proposal.flat_extra, step))
     contract = _contract(proposal, debt)
-    gain = float(charged) - proposal.tariff.office(float(contract.net_premium[0]))
+    gain = float(charged) - proposal.tariff.office(proposal.price(contract))
     rounding = Rounding(
         exact_debt=_debt(exact, False, premium) if exact and not exact.wait else None,
-        fair_premium=proposal.quoted(float(contract.net_premium[0])),
+        fair_premium=proposal.quoted(proposal.price(contract)),
         yearly_gain=cents(gain),
         present_value=cents(gain * float(contract.annuity_due[0, 0])),
     )

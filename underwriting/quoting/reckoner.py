@@ -158,6 +158,8 @@ def reckoner(data: Any) -> Reckoner:
             f"A natural death in the wait pays {words.percent(values['refund'])} of the premiums. "
             "The wait is for a sum so large that no fee matters.",
         ]
+    if product.conditions.is_by_profit:
+        notes.append(f"These are of equal profit, for yearly premiums and a sum of {_SUM:,}.")
     title = f"{product}: {words.label(values['plan']).lower()}"
     if "loan_interest" in values:
         title += f", with the loan at {words.percent(values['loan_interest'], 4)}"

@@ -73,7 +73,7 @@ def solve(proposal: Proposal, question: Mapping[str, Any], notes: list[str]) -> 
     pays_in_full = proposal.pricer("linear").pays_for_full_cover(target)
     if not proposal.longest_debt:
         if solving != "premium" and not pays_in_full:
-            raise out_of_reach(proposal, question, float(proposal.rated.net_premium[0]), "")
+            raise out_of_reach(proposal, question, proposal.price(proposal.rated), "")
         notes.append("This policy has no early death benefit to take a debt from, so it has none.")
         return None
     shape = _shape(proposal, stated, solving)
@@ -169,7 +169,7 @@ def _preset_term(
     else:
         pricer, tariff = proposal.pricer(shape), proposal.tariff
         net = (
-            pricer.full_cover_premium - stated["fraction"] * pricer.savings
+            pricer.full_cover_premium - pricer.savings_of(stated["fraction"])
             if target is None
             else target
         )

@@ -13,6 +13,8 @@ Line = tuple[str, str]
 
 
 def working(proposal: Proposal, debt: Debt | None) -> list[Step]:
+    if proposal.conditions.is_by_profit:
+        return [Step(step=step, value=value) for step, value in _by_profit(proposal, debt)]
     steps = [*_direct(proposal, debt)]
     if not proposal.basis.claims_at_once:  # Marx pays at the end of the year.
         if debt:
@@ -60,6 +62,24 @@ def _direct(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
     yield (
         "Yearly premium for the sum assured",
         f"{' '.join(parts)} = {words.money(proposal.quoted(net))}",
+    )
+
+
+def _by_profit(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
+    prospects, contract = proposal.prospects, debt.contract if debt else proposal.rated
+    assert prospects
+    assert proposal.product
+    yield "Offers are of equal profit, on the assumptions", str(proposal.product.assumptions)
+    aim, cost = proposal.standard_profit, -prospects.profit(contract.policies, 0)
+    yield "A standard life's profit, at the standard premium", words.money(aim)
+    yield "Value of this offer's benefits and fixed expenses", words.money(cost)
+    kept = prospects.profit(contract.policies, 1) + cost
+    yield "Value of a premium of 1 a year, less what goes out of it", f"{kept:.4f}"
+    flat = f" + {words.money(proposal.flat_extra)} flat extra" * bool(proposal.flat_extra)
+    premium = words.money(proposal.quoted(proposal.price(contract)))
+    yield (
+        "Yearly premium for the same profit",
+        f"({words.money(aim)} + {words.money(cost)}) ÷ {kept:.4f}{flat} = {premium}",
     )
 
 

@@ -24,6 +24,11 @@ class Conditions:
     fall_step: float = 0.005
     premium_step: Decimal = Decimal("0.01")
     waiting: Mapping[str, Any] | None = None
+    debts_by: str = "net_premiums"
+
+    @property
+    def is_by_profit(self) -> bool:
+        return self.debts_by == "equal_profit"
 
     @property
     def usual_wait(self) -> Wait | None:
@@ -37,6 +42,8 @@ class Conditions:
     def shapes(self) -> list[str]:
         """Those allowed, the usual one first. A policy cannot have both a wait and a debt."""
         allowed = [WAITING] if self.required_wait else [*self.debt_shapes]
+        if self.is_by_profit:  # A wait is priced by net premiums alone.
+            allowed = [each for each in allowed if each != WAITING]
         return [each for each in SHAPE_NAMES if each in allowed + [WAITING] * bool(self.waiting)]
 
     @property

@@ -27,3 +27,4 @@ PLAN_NAMES = {
     plan: words.label(plan)
     for plan in ("endowment", "whole_life", "term", "decreasing_term", *PLANS)
 }
+DEBTS_BY = {"net_premiums": "Equal net premiums", "equal_profit": "Equal profit"}

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from actuarial import InputError
 from actuarial.reserves import METHOD_NAMES
 from bases.models import Basis
-from bases.views.forms import basis_choices
+from bases.views.forms import assumption_choices, basis_choices
 from foundation import json, words
 from foundation.accounts.roles import ACTUARIES, only, user_of
 from foundation.errors import QuestionError
@@ -26,7 +26,7 @@ from underwriting.products.rate_books import read_rate_book
 from underwriting.products.saving import save_product
 from underwriting.products.serializers import ProductSerializer
 from underwriting.terms.conditions import Conditions
-from underwriting.terms.names import PLAN_NAMES, SHAPE_NAMES
+from underwriting.terms.names import DEBTS_BY, PLAN_NAMES, SHAPE_NAMES
 from underwriting.views import book_questions
 from underwriting.views.book_questions import Pending
 
@@ -40,6 +40,8 @@ _PLAIN = (
     "debt_step",
     "fall_step",
     "premium_step",
+    "assumptions",
+    "debts_by",
 )
 
 
@@ -109,6 +111,8 @@ class ProductForm(SurrenderForm):
     waiting_required = forms.tick("Every life waits at least that long, and has no other debt")
     waives = forms.tick("An accidental death waives the debt")
     accidents = forms.Number("Accidental deaths", "per 1,000 a year")
+    assumptions = forms.choice("Assumptions", ())
+    debts_by = forms.choice("Set debts and extra premiums by", DEBTS_BY)
     error_fields = {
         "rate_book": "file",
         "accident_rate": "accidents",
@@ -172,6 +176,7 @@ class ProductForm(SurrenderForm):
         return {
             **forms.given(values, _PLAIN),
             **{name: self.part(name) for name in ("limits", "premium_factors")},
+            **({} if values["assumptions"] else {"debts_by": None}),
             "plans": values["plans"],
             "debt_shapes": values["debt_shapes"],
             "loading": None if by_book else self.part("loading") or None,
@@ -245,6 +250,8 @@ def edit_product(request: HttpRequest, pk: int | None = None, copy: bool = False
     form = ProductForm(posted(request), request.FILES or None, initial=initial)
     form.fields["name"].disabled = bool(replaces)
     forms.set_choices(form, "basis", basis_choices(start.basis if start else None))
+    sets = assumption_choices(start.assumptions if start else None)
+    forms.set_choices(form, "assumptions", {"": "None: offers show no profit"} | sets)
     if saved := form.attempt(
         lambda data: save_product(user=user_of(request), data=data, replaces=replaces)
     ):

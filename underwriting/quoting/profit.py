@@ -1,0 +1,47 @@
+"""An offer's expected profit, beside a standard life's. It is for the office alone."""
+
+from decimal import Decimal
+
+from actuarial import Contracts, InputError
+from foundation import words
+from foundation.money import cents
+from underwriting.quoting.answers import Profit
+from underwriting.quoting.proposal import Proposal
+
+LAPSES_FOR_NOTHING = (
+    "The profit assumes lapses, and the product has no surrender scale. It counts on those who "
+    "lapse getting nothing back."
+)
+
+
+def expected(
+    proposal: Proposal, contract: Contracts, premium: Decimal, notes: list[str]
+) -> Profit | None:
+    """None if the product has no assumptions, or they do not reach this life."""
+    try:
+        if not (prospects := proposal.prospects):
+            return None
+        own = cents(prospects.profit(contract.policies, float(premium - proposal.flat_extra)))
+        usual = cents(proposal.standard_profit)
+    except InputError as refusal:
+        notes.append(f"The profit cannot be shown on the assumptions. {refusal.messages[0]}")
+        return None
+    if prospects.lapses_for_nothing(proposal.policy):
+        notes.append(LAPSES_FOR_NOTHING)
+    if proposal.flat_extra_years:
+        notes.append("The profit leaves out the flat extra, and the risk that it pays for.")
+    said = (
+        f"The office expects to {_outcome(own)} on this offer, in today's money. "
+        f"On a standard life it would {_outcome(usual)}."
+    )
+    return Profit(expected=own, standard=usual, description=said)
+
+
+def warnings(profit: Profit | None) -> list[str]:
+    if not profit or profit.expected >= 0:
+        return []
+    return [f"This offer is expected to lose {words.money(-profit.expected)}."]
+
+
+def _outcome(amount: Decimal) -> str:
+    return f"{'lose' if amount < 0 else 'make'} {words.money(abs(amount))}"

@@ -1,0 +1,70 @@
+"""What the office expects to make on a new policy, on its product's assumptions."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from actuarial import Basis, InputError, Policies, SurrenderScale
+from actuarial.arrays import Floats
+from actuarial.cashflows import Book, Outlook, Surrenders
+from actuarial.cashflows.profit import profit_at_issue
+from actuarial.checks import require_valid
+from actuarial.policies import PLANS
+from bases.estimates.loaded import Estimates
+from underwriting.quoting.payments import Payments
+
+
+@dataclass(frozen=True, eq=False)
+class Prospects:
+    """For one life and cover. ``pricing`` is the basis on which its terms are fixed."""
+
+    basis: Basis
+    outlook: Outlook
+    pricing: Basis
+    scale: SurrenderScale | None
+    sum_assured: float
+    payments: Payments
+
+    @classmethod
+    def of(
+        cls,
+        estimates: Estimates,
+        policy: Policies,
+        lives: tuple[str | None, bool | None],
+        *,
+        pricing: Basis,
+        scale: SurrenderScale | None,
+        sum_assured: float,
+        payments: Payments,
+    ) -> "Prospects":
+        estimate = estimates.for_plan(list(PLANS)[policy.plan[0]])
+        basis = estimate.lives.basis_for(*lives)
+        require_valid(policy, basis)
+        return cls(basis, estimate.outlook, pricing, scale, sum_assured, payments)
+
+    def book(self, policies: Policies, premium: float) -> Book:
+        """``premium`` is the yearly one. Instalments may add up to more."""
+        payments, office = self.payments, np.full(len(policies), premium)
+        fixed = replace(policies, debt_interest=np.full(len(policies), self.pricing.interest))
+        require_valid(fixed, self.basis)
+        paid = office * float(payments.factor * payments.a_year if payments.factor else 1)
+        scale = Surrenders(self.scale, self.pricing, office_premium=office) if self.scale else None
+        start, often = np.zeros(len(policies), np.int64), np.full(len(policies), payments.a_year)
+        count = np.ones(len(policies))
+        return Book(fixed, self.basis, start, count, count * self.sum_assured, paid, often, scale)
+
+    def profit(self, policy: Policies, premium: float) -> float:
+        income, rest = profit_at_issue(self.book(policy, premium), self.outlook)
+        return float(income[0] + rest[0])
+
+    def premiums_for(self, policies: Policies, profit: float) -> Floats:
+        """The yearly premium at which each makes that profit."""
+        income, rest = profit_at_issue(self.book(policies, 1), self.outlook)
+        if (income < 1e-9).any():
+            message = "On its assumptions, commission and expenses take all of every premium."
+            raise InputError({"product": message})
+        return (profit - rest) / income
+
+    def lapses_for_nothing(self, policy: Policies) -> bool:
+        pays = self.scale and self.scale.share
+        return bool(any(self.outlook.lapses) and policy.at_maturity[0] and not pays)
