@@ -1,4 +1,4 @@
-"""The policies that every benchmark values. Each row has a duration, for a terminal reserve."""
+"""The policies that the benchmarks value or project. Each row has a duration, and no date."""
 
 from pathlib import Path
 
@@ -6,6 +6,13 @@ import numpy as np
 import polars as pl
 
 TABLE, INTEREST = "soa:257", 0.035
+ASSUMPTIONS = {
+    "table": TABLE,
+    "interest": {str(term): round(0.035 - 0.015 * 0.9**term, 5) for term in range(1, 41)},
+    "lapses": [0.1, 0.08, 0.06, 0.04, 0.02],
+    "commission": [0.5, 0.025],
+    "expenses": {"initial": 300, "renewal": 60, "inflation": 0.02},
+}
 _AT_ONCE = 1_000_000
 
 
@@ -13,7 +20,10 @@ def policies(job: str, size: int, start: int = 0) -> pl.DataFrame:
     """Job A has five multiples. In job B each policy has its own multiple and its own debt.
 
     Job C is job B with ratings by year, mortgages and waiting periods.
+    Jobs D and E are A and B as term policies, at any month of their terms, with monthly premiums.
     """
+    if job in "DE":
+        return _to_project(job, size, start)
     if job == "C":
         return _as_sold_today(policies("B", size, start), np.random.default_rng([start, ord(job)]))
     rng = np.random.default_rng([start, ord(job)])
@@ -38,6 +48,20 @@ def policies(job: str, size: int, start: int = 0) -> pl.DataFrame:
         debt_fraction=rng.uniform(0.1, 0.9, size).round(6),
         debt_term=rng.integers(5, np.minimum(years, 30) + 1),
     )
+
+
+def _to_project(job: str, size: int, start: int) -> pl.DataFrame:
+    rng = np.random.default_rng([start, ord(job)])
+    term = rng.integers(10, 31, size)
+    frame = policies("A" if job == "D" else "B", size, start).drop("duration")
+    frame = frame.with_columns(
+        plan=pl.lit("term"),
+        term=term,
+        duration_months=rng.integers(0, 12 * term),
+        office_premium=(pl.col("sum_assured") * pl.Series(rng.uniform(0.005, 0.03, size))).round(2),
+        frequency=pl.lit("monthly"),
+    )
+    return frame if job == "D" else frame.with_columns(debt_term=rng.integers(5, term + 1))
 
 
 def _as_sold_today(frame: pl.DataFrame, rng: np.random.Generator) -> pl.DataFrame:

@@ -6,6 +6,7 @@ from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import DefaultRouter
 
+from bases.api.assumptions import Assumptions, Curves
 from bases.api.bases import Bases
 from bases.api.tables import Tables
 from foundation.accounts.api import Me, OfficeDetails, OfficeLogo, Users
@@ -18,6 +19,7 @@ from underwriting.api.policies import Policies
 from underwriting.api.products import Products
 from underwriting.api.quotes import Quotes
 from valuation.api.portfolios import Portfolios
+from valuation.api.projections import Projections
 from valuation.api.runs import Reports, Valuations
 from valuation.api.takeovers import Takeovers
 
@@ -27,6 +29,8 @@ for routes in (
     Quotes,
     Tables,
     Bases,
+    Assumptions,
+    Curves,
     Products,
     Cases,
     Policies,
@@ -34,6 +38,7 @@ for routes in (
     Portfolios,
     Takeovers,
     Valuations,
+    Projections,
     Reports,
     Users,
 ):

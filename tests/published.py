@@ -68,3 +68,13 @@ def ward_csv():
         for t in (1, 4)
     ]
     return "\n".join(["policy_id,plan,issue_age,duration,term,premium_term,sum_assured", *rows, ""])
+
+
+# lifelib 0.17.2, basiclife/BasicTerm_ME: the present values of its 10,000 model points.
+LIFELIB = {
+    "premiums": 3_444_084_588.30,
+    "claims": 2_896_704_750.30,
+    "expenses": 241_121_193.05,
+    "commission": 91_112_512.89,
+    "liability": -215_146_132.07,
+}

@@ -15,6 +15,9 @@ CASE = {
     "sum_assured": 100000,
     "impairments": [{"description": "Synthetic impairment", "amount": 100}],
 }
+PAYING = (
+    "policy_id,plan,issue_age,duration,term,sum_assured,office_premium\n1,term,40,3,5,9000,90\n"
+)
 BATCH = b"reference,age,plan,term,sum_assured,rating\n1,40,endowment,25,100000,+100%\n"
 
 
@@ -68,7 +71,16 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         ids["schedule"] = senior.get(f"{policy}documents/")[0]["id"]
         book = {"portfolio": run["portfolio"], "basis": ids["basis"], "date": "2020-01-01"}
         ids["takeover"] = actuary.post("takeovers/", book, 202)["id"]
+        curve = {"name": "Synthetic", "rates": {"1": 0.02, "2": 0.03}}
+        ids["curve"] = actuary.post("curves/", curve, 201)["id"]
+        assumed = {"name": "Synthetic", "basis": "HM at 4%", "interest": "Synthetic"}
+        ids["assumptions"] = actuary.post("assumptions/", assumed, 201)["id"]
+        projected = {"portfolio": upload(PAYING)["id"], "assumptions": "Synthetic"}
+        ids["projection"] = actuary.post("projections/", projected, 202)["id"]
         work()
+        for name in ("to_project", "stopped"):
+            ids[name] = actuary.post("projections/", projected, 202)["id"]
+        actuary.post(f"projections/{ids['stopped']}/cancel/")
         again = {"portfolio": run["portfolio"], "basis": ids["basis"]}
         for name in ("queued", "cancelled"):
             ids[name] = actuary.post("valuations/", again, 202)["id"]

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from functools import cached_property
+from typing import Any, ClassVar, TypeVar
 
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
@@ -7,13 +8,14 @@ from django.db import models
 
 from actuarial.reserves import METHOD_NAMES
 from bases.basis.choosing import chosen_basis
-from bases.models import Basis
+from bases.models import AssumptionSet, Basis, estimates_of
 from foundation.jobs.models import UNFINISHED, Job, Status
 from foundation.records import as_json, from_json, record
 from foundation.storage.models import FilesField, Stored
 from foundation.uploads.models import Upload
 from valuation.engine.checks import Check
 from valuation.engine.options import RunOptions
+from valuation.engine.projection.settings import ProjectionOptions, ProjectionSettings
 from valuation.engine.settings import Settings
 
 
@@ -64,7 +66,12 @@ class Portfolio(Upload):
     signature = models.CharField(max_length=64, blank=True, db_index=True)
 
     def dependants(self) -> list[Job]:
-        return list(self.runs.filter(status=Status.WAITING))
+        waiting = {"status": Status.WAITING}
+        return [*self.runs.filter(**waiting), *self.projections.filter(**waiting)]
+
+    @property
+    def has_final(self) -> bool:
+        return any(each.exclude(final_at=None).exists() for each in (self.runs, self.projections))
 
     @property
     def headings(self) -> dict[str, str]:
@@ -79,18 +86,20 @@ class Portfolio(Upload):
         return [(each.problems, each.problem_count or 0) for each in self.chunks if each.problems]
 
 
-class Run(Job):
-    """A valuation. It hands out its portfolio's chunks, waits for them, and adds them up."""
+class Calculation(Job):
+    """It hands out its portfolio's chunks, waits for them and adds them up. It can be signed."""
+
+    noun: ClassVar[str]
+    route: ClassVar[str]
+    portfolio: Any
+    portfolio_id: int
+    chunks: Any
 
     name = models.CharField(max_length=200)
-    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="runs")
-    basis = models.ForeignKey(Basis, models.PROTECT, null=True, related_name="+")
-    previous = models.ForeignKey("self", models.PROTECT, null=True, related_name="following")
-    # As the REST route takes them, with every saved table or basis pinned to its version's id.
+    # As the REST route takes them, with all that is saved pinned to its version's id.
     options = models.JSONField(encoder=DjangoJSONEncoder)
     software_version = models.CharField(max_length=20)
     summary = models.JSONField(default=dict)
-    checks = FilesField(default=list)
     notes = models.JSONField(default=list)
     created_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+"
@@ -107,6 +116,9 @@ class Run(Job):
     signing = models.JSONField(default=dict)  # Read it as `declared`.
     superseded_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="superseded")
 
+    class Meta(Job.Meta):
+        abstract = True
+
     def __str__(self) -> str:
         return self.name
 
@@ -116,29 +128,22 @@ class Run(Job):
         states = set(self.chunks.values_list("status", flat=True))
         return Status.FAILED in states or states.isdisjoint(UNFINISHED)
 
-    @cached_property
-    def asked(self) -> RunOptions:
-        return from_json(RunOptions, self.options)
+    @classmethod
+    def of_its_kind(cls) -> Any:
+        return cls._default_manager
 
-    @cached_property
-    def settings(self) -> Settings:
-        return Settings.from_options(self.asked, lambda choice: chosen_basis(as_json(choice))[1])
+    @property
+    def folder(self) -> str:
+        return f"{self.route}s/{self.pk}"
+
+    @property
+    def headline(self) -> tuple[str, float | None]:
+        name = "liability" if "liability" in self.totals else "reserve"
+        return name, self.totals.get(name)
 
     @property
     def declared(self) -> Declaration:
         return from_json(Declaration, self.signing)
-
-    @property
-    def method_name(self) -> str:
-        asked = self.asked
-        methods = {block.method or asked.method for block in asked.blocks or ()} or {asked.method}
-        return METHOD_NAMES[methods.pop()] if len(methods) == 1 else "Methods by block"
-
-    @property
-    def stored_checks(self) -> list[StoredCheck]:
-        """An older run may have stored a check as agreeing although it covered nothing."""
-        checks = from_json(list[StoredCheck], self.checks)
-        return [each if each.policies_covered else replace(each, agrees=None) for each in checks]
 
     @property
     def totals(self) -> dict[str, float]:
@@ -156,23 +161,101 @@ class Run(Job):
         return [*self.portfolio.problem_files, *((file, count) for file, count in chunks if file)]
 
 
-class Chunk(Job):
-    """The valuation of one chunk of a portfolio, which any worker may take."""
+class ChunkJob(Job):
+    """One chunk of a portfolio, which any worker may take."""
 
-    run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
+    run: Any
+
     index = models.PositiveIntegerField()
     results = FilesField(null=True)
     summary = models.JSONField(default=dict)
-    schedules = FilesField(default=dict)
     problems = FilesField(null=True)
     problem_count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        abstract = True
+
+    def dependants(self) -> list[Job]:
+        return [self.run]
+
+    @property
+    def made(self) -> list[Stored]:
+        return [self.results] if self.results else []
+
+
+class Run(Calculation):
+    """A valuation."""
+
+    noun, route = "valuation", "run"
+
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="runs")
+    basis = models.ForeignKey(Basis, models.PROTECT, null=True, related_name="+")
+    previous = models.ForeignKey("self", models.PROTECT, null=True, related_name="following")
+    checks = FilesField(default=list)
+
+    @cached_property
+    def asked(self) -> RunOptions:
+        return from_json(RunOptions, self.options)
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.from_options(self.asked, lambda choice: chosen_basis(as_json(choice))[1])
+
+    @property
+    def method_name(self) -> str:
+        asked = self.asked
+        methods = {block.method or asked.method for block in asked.blocks or ()} or {asked.method}
+        return METHOD_NAMES[methods.pop()] if len(methods) == 1 else "Methods by block"
+
+    @property
+    def stored_checks(self) -> list[StoredCheck]:
+        """An older run may have stored a check as agreeing although it covered nothing."""
+        checks = from_json(list[StoredCheck], self.checks)
+        return [each if each.policies_covered else replace(each, agrees=None) for each in checks]
+
+
+class Chunk(ChunkJob):
+    run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
+    schedules = FilesField(default=dict)
 
     class Meta:
         ordering = ["index"]
         constraints = [models.UniqueConstraint(fields=["run", "index"], name="chunk_is_unique")]
 
-    def dependants(self) -> list[Job]:
-        return [self.run]
+    @property
+    def made(self) -> list[Stored]:
+        return [*super().made, *self.schedules.values()]
+
+
+class ProjectionRun(Calculation):
+    noun = route = "projection"
+
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, related_name="projections")
+    assumptions = models.ForeignKey(AssumptionSet, models.PROTECT, null=True, related_name="+")
+
+    @cached_property
+    def asked(self) -> ProjectionOptions:
+        return from_json(ProjectionOptions, self.options)
+
+    @cached_property
+    def settings(self) -> ProjectionSettings:
+        estimates = self.assumptions.estimates if self.assumptions else estimates_of(self.asked)
+        return ProjectionSettings.of(
+            self.asked, estimates, lambda choice: chosen_basis(as_json(choice))[1]
+        )
+
+
+class ProjectionChunk(ChunkJob):
+    run = models.ForeignKey(ProjectionRun, models.CASCADE, related_name="chunks")
+
+    class Meta:
+        ordering = ["index"]
+        constraints = [
+            models.UniqueConstraint(fields=["run", "index"], name="projection_chunk_is_unique")
+        ]
+
+
+AnyRun = TypeVar("AnyRun", Run, ProjectionRun)
 
 
 class Report(Job):

@@ -1,10 +1,19 @@
 """Which function does each of this app's jobs."""
 
 from foundation.jobs.queue import Work
-from valuation.models import Chunk, Portfolio, Report, Run, Takeover
+from valuation.models import Chunk, Portfolio, ProjectionChunk, ProjectionRun, Report, Run, Takeover
 from valuation.portfolios.work import read
+from valuation.projections import work as projecting
 from valuation.reports.work import build
 from valuation.runs.work import advance, do_chunk
 from valuation.takeovers.work import load
 
-WORK: Work = {Portfolio: read, Run: advance, Chunk: do_chunk, Report: build, Takeover: load}
+WORK: Work = {
+    Portfolio: read,
+    Run: advance,
+    Chunk: do_chunk,
+    Report: build,
+    Takeover: load,
+    ProjectionRun: projecting.advance,
+    ProjectionChunk: projecting.do_chunk,
+}

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from valuation.views import portfolios, reports, runs, takeovers, tools
+from valuation.views import portfolios, projections, reports, runs, takeovers, tools
 
 urlpatterns = [
     path("portfolios/", portfolios.portfolio_list, name="portfolios"),
@@ -33,6 +33,16 @@ urlpatterns = [
     path("reports/<int:pk>/file/", reports.report_file, name="report-file"),
     path("portfolios/<int:pk>/take-over/", takeovers.new_takeover, name="new-takeover"),
     path("portfolios/takeovers/<int:pk>/", takeovers.takeover_page, name="takeover"),
+    path("projections/", projections.projection_list, name="projections"),
+    path("projections/new/", projections.new_projection, name="new-projection"),
+    path("projections/<int:pk>/", projections.projection_page, name="projection"),
+    path("projections/<int:pk>/files/<slug:kind>/", projections.file, name="projection-file"),
+    path("projections/<int:pk>/problems/", projections.problems, name="projection-problems"),
+    path("projections/<int:pk>/trace/", projections.trace_page, name="projection-trace"),
+    path("projections/<int:pk>/sign-off/", projections.sign_off, name="sign-off-projection"),
+    path("projections/<int:pk>/cancel/", projections.cancel, name="cancel-projection"),
+    path("projections/<int:pk>/retry/", projections.retry, name="retry-projection"),
+    path("projections/<int:pk>/delete/", projections.delete, name="delete-projection"),
     path("explorer/", tools.explorer_page, name="explorer"),
     path("model-office/", tools.model_office_page, name="model-office"),
 ]

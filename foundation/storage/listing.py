@@ -6,7 +6,7 @@ from django.core.files.storage import default_storage
 
 # Only a signed ticket in somebody's browser refers to a draft, and never a row.
 DRAFTS = "drafts"
-FOLDERS = ("tables", DRAFTS, "batches", "documents", "uploads", "portfolios", "runs")
+FOLDERS = ("tables", DRAFTS, "batches", "documents", "uploads", "portfolios", "runs", "projections")
 
 
 def names_in(*folders: str) -> Iterator[str]:

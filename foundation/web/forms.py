@@ -1,5 +1,6 @@
 """Forms turn what was typed into a request. The rules are the service's, as they are for REST."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
@@ -47,7 +48,8 @@ class Form(forms.Form):
 
     def report(self, refusal: InputError) -> None:
         for name, messages in refusal.errors.items():
-            names = (name, name.replace(".", "_"), name.partition(".")[0])
+            whole = re.sub(r"\.\d+$", "", name)  # One box may hold a whole list.
+            names = (name, name.replace(".", "_"), whole, name.partition(".")[0])
             candidates = [self.error_fields.get(each, each) for each in names]
             visible = [
                 each for each in candidates if each in self.fields and not self[each].is_hidden
@@ -129,6 +131,36 @@ class Percent(Number):
             shown = (Decimal(str(value)) * 100).normalize()
             return f"{shown:f}" + "%" * (0 < abs(shown) < self.doubtful)
         return value
+
+
+class Percentages(Typed):
+    """A list, each as in :class:`Percent`. If all are below ``doubtful``, they need their signs."""
+
+    inputmode = ""
+
+    def __init__(self, label: str, unit: str = "%", *, doubtful: float = 0, **options: Any) -> None:
+        super().__init__(label, unit, **options)
+        self.doubtful = doubtful
+
+    def read(self, text: str) -> list[str] | None:
+        if re.search(r"\d,\d", text):
+            raise ReadError("Use a point for decimals, and a space or ; between figures.")
+        cells = re.split(r"[;,\s]+", text.replace(" %", "%"))
+        figures = [typed.number(cell) for cell in cells if cell]
+        largest = max((abs(number) for number, _ in figures), default=0)
+        if 0 < largest < self.doubtful and "%" not in text:
+            raise ReadError(
+                f"This box is in per cent. Type {words.trimmed(largest * 100, 6)} for "
+                f"{words.percent(largest, 6)}, or {largest}% if you mean just that."
+            )
+        return [f"{number * 100 / (per or 100):f}%" for number, per in figures] or None
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, list | tuple):
+            return value
+        shown = [(Decimal(str(each)) * 100).normalize() for each in value]
+        sign = "%" * (0 < max(map(abs, shown), default=0) < self.doubtful)
+        return "; ".join(f"{each:f}{sign}" for each in shown)
 
 
 class Day(Typed):

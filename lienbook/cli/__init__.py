@@ -20,6 +20,7 @@ _COMMANDS = {
     "table": "table",
     "quote": "quote",
     "value": "value",
+    "project": "project",
     "backup": "backup",
     "restore": "backup",
     "tidy": "backup",

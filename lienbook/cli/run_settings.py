@@ -59,6 +59,10 @@ def settings_from(given: dict[str, Any]) -> Settings:
     return Settings.from_options(from_json(RunOptions, options), load)
 
 
+def table_options(given: dict[str, Any]) -> dict[str, Any]:
+    return {name: given.get(f"table_{name}") for name in _TABLE_FLAGS}
+
+
 def _has_basis(flags: dict[str, Any]) -> bool:
     return any(flags.get(name, False) is not False for name in _OF_A_BASIS)
 
@@ -83,5 +87,5 @@ def _assumptions(given: dict[str, Any], prefix: str | None) -> tuple[Assumptions
         if prefix is None:
             raise InputError(dict.fromkeys(missing, "This is needed, unless a basis is named."))
         raise click.UsageError(f"Give --{prefix}table and --{prefix}interest, or --{prefix}basis.")
-    table = load_table(given["table"], {name: given.get(f"table_{name}") for name in _TABLE_FLAGS})
+    table = load_table(given["table"], table_options(given))
     return Assumptions.on(table, **own), None

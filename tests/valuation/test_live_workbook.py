@@ -1,13 +1,9 @@
 """The trace workbook's formulas, recalculated by LibreOffice, against the product's own figures."""
 
-import subprocess
-
-import openpyxl
-import pytest
 from pytest import approx
 
 from actuarial.reserves import METHODS
-from tests.support import program, workbook
+from tests.support import workbook
 
 COLUMNS = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,count,office_premium,multiple,multiple_years,additive_per_mille,debt_shape,debt_fraction,debt_term,debt_cover,accident_rate,step_after,step_ratio,coupon,return_years,bonus,survival_bonus,paid_up,extended_from,cash_value,loan,multiple_by_year,additive_by_year,loan_interest,waiting_months,refund,debt_interest,extended_until,extended_endowment,altered_at,altered_reserve"  # noqa: E501
 POLICIES = [
@@ -97,34 +93,6 @@ FILE = "\n".join(
         ]
     ]
 )
-
-
-@pytest.fixture
-def recalculated(tmp_path):
-    soffice = program("soffice", "libreoffice", what="LibreOffice")
-
-    def recalculate(books):
-        """Saving with openpyxl drops every stored result, so LibreOffice must work them all out."""
-        paths = [tmp_path / f"{number}.xlsx" for number in range(len(books))]
-        for book, path in zip(books, paths, strict=True):
-            book.save(path)
-        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-        command = [
-            soffice,
-            profile,
-            "--headless",
-            "--convert-to",
-            "xlsx",
-            "--outdir",
-            tmp_path / "out",
-            *paths,
-        ]
-        subprocess.run(command, check=True, capture_output=True, timeout=300)
-        return [
-            openpyxl.load_workbook(tmp_path / "out" / path.name, data_only=True) for path in paths
-        ]
-
-    return recalculate
 
 
 def cell(book, label):

@@ -31,15 +31,13 @@ class CheckSerializer(s.Serializer):
     )
 
 
-class RunSerializer(JobSerializer):
+class CalculationSerializer(JobSerializer):
     name = s.CharField()
     portfolio = s.IntegerField(source="portfolio_id")
-    previous = s.IntegerField(source="previous_id", allow_null=True)
     options = s.DictField()
     software_version = s.CharField()
     totals = s.DictField(child=s.FloatField(), help_text="Empty until the run is done.")
     counts = s.DictField(child=s.IntegerField())
-    checks = CheckSerializer(many=True, source="stored_checks")
     notes = s.ListField(child=s.CharField())
     final_by = s.CharField(source="final_by.username", allow_null=True)
     final_at = s.DateTimeField(allow_null=True)
@@ -50,6 +48,11 @@ class RunSerializer(JobSerializer):
     supersedes = s.ListField(child=s.IntegerField(), source="declared.supersedes")
     reason = s.CharField(source="declared.reason", help_text="Why it supersedes those.")
     superseded_by = s.IntegerField(source="superseded_by_id", allow_null=True)
+
+
+class RunSerializer(CalculationSerializer):
+    previous = s.IntegerField(source="previous_id", allow_null=True)
+    checks = CheckSerializer(many=True, source="stored_checks")
 
 
 class RunDetailSerializer(RunSerializer):

@@ -98,6 +98,8 @@ def prepare(
 
     term = _years_of_cover(policies, tables, settings)
     status = _statuses(sifted.kept, policies, times, term)
+    if settings.new_business:
+        status[status == NOT_YET_ISSUED] = VALUED
     if policies.any_extended:
         status = _after_extensions(status, in_force(status), times)
     if (late := states.contradicted(rows, settings.date).to_numpy() & (status == VALUED)).any():

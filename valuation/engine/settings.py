@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from actuarial import InputError, Method, Policies
 from actuarial.block import TIMINGS
@@ -68,6 +69,8 @@ class Settings:
     unshifted: Assumptions | None = None
     blocks: tuple[RunBlock, ...] = ()
     split: bool = False
+    # For a projection, which may take in the policies that are not yet issued.
+    new_business: bool = False
 
     def __post_init__(self) -> None:
         chosen: dict[str, Collection[str]] = {
@@ -172,7 +175,8 @@ class Settings:
 
     def on(self, assumptions: Assumptions, method: Method) -> "Settings":
         """The true policies at the same date, all on another basis."""
-        return Settings(assumptions, method, date=self.date, timing=self.timing, floor="none")
+        same: dict[str, Any] = {n: getattr(self, n) for n in ("date", "timing", "new_business")}
+        return Settings(assumptions, method, floor="none", **same)
 
     def by(self, method: Method) -> "Settings":
         blocks = tuple(replace(block, method=method) for block in self.blocks)

@@ -9,7 +9,7 @@ import polars as pl
 from actuarial import InputError
 from actuarial.arrays import Bools, Dates, Floats, Ints
 from actuarial.checks import Fault
-from actuarial.dates import AGE_RULES, policy_time
+from actuarial.dates import AGE_RULES, completed_months, policy_time
 from valuation.policyfile.policies import array
 
 DATE_NEEDED = "The file has dates of issue, so a valuation date is needed."
@@ -48,6 +48,24 @@ def _once_for_each_day(issued: Dates, date: datetime.date) -> tuple[Ints, Floats
     years, share = policy_time(days, np.array([date], dtype="datetime64[D]"))
     day = (issued - first).astype(np.int64)
     return years[day], share[day]
+
+
+def months_run(rows: pl.DataFrame, date: datetime.date | None, times: Times) -> Floats:
+    """Monthly anniversaries by the close of the date, with the day of issue as the first.
+
+    It is negative, or 0, before issue, and NaN if the row does not say how long before.
+    """
+    months = 12 * times.duration.astype(np.float64)
+    if "elapsed" in rows.columns:
+        months += np.ceil(12 * array(rows, "elapsed", 0.0) - 1e-6)
+    if (early := times.duration < 0).any():
+        months[early] = np.ceil(-array(rows, "months_to_issue", np.nan)[early] - 1e-6)
+    if "issue_date" not in rows.columns or not date:
+        return months
+    issued, dated = _dates(rows["issue_date"])
+    days = np.arange(issued.min(), issued.max() + np.timedelta64(1, "D"))
+    passed = completed_months(days, np.array([date], dtype="datetime64[D]")) + 1
+    return np.where(dated, passed[(issued - days[0]).astype(np.int64)], months)
 
 
 def ages_of(rows: pl.DataFrame, age_rules: list[str], in_block: Ints) -> tuple[Ints, list[Fault]]:

@@ -160,14 +160,14 @@ def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
     if prepared.settings.date and "issue_date" in prepared.rows.columns:
         counts["duration_differs"] = prepared.times.contradicted
     grouped = {
-        name: _grouped(np.where(in_force, codes + 1, 0), measures)
+        name: by_code(np.where(in_force, codes + 1, 0), measures)
         for name, codes in (dimensions(prepared) if breakdowns else _blocks(prepared))
     }
     totals = {name: float(figures.sum()) for name, figures in measures.items()}
     return Summary(counts=counts, totals=totals, breakdowns=grouped or None)
 
 
-def _grouped(codes: Ints, measures: Mapping[str, Floats]) -> dict[str, Totals]:
+def by_code(codes: Ints, measures: Mapping[str, Floats]) -> dict[str, Totals]:
     """Code 0 is for rows that are not in force. Keys are text, as they must be in JSON."""
     sums = {name: np.bincount(codes, weights=figures) for name, figures in measures.items()}
     present = np.flatnonzero(np.bincount(codes)[1:]).tolist()

@@ -71,7 +71,7 @@ def value_chunk(
     prepared, problems = prepare(rows, settings, headings), []
     others: dict[str, Prepared] = {}
     for name, (words, standard) in _other_bases(settings).items():
-        other = others[name] = _prepared_on(standard, prepared, headings)
+        other = others[name] = prepared_on(standard, prepared, headings)
         if other.problems.height:
             problems += [
                 prepared.problems,
@@ -102,7 +102,7 @@ def _other_bases(settings: Settings) -> dict[str, tuple[str, Settings]]:
     return found
 
 
-def _prepared_on(
+def prepared_on(
     standard: Settings, prepared: Prepared, headings: Mapping[str, str] | None
 ) -> Prepared:
     """The same promises, on another basis."""

@@ -24,7 +24,7 @@ def in_words(settings: Settings) -> Iterator[Line]:
     yield "Floor", FLOORS[settings.floor]
     yield "Substandard lives", TREATMENT_NAMES[settings.debts]
     if settings.surrender:
-        yield from _scales(settings.surrender)
+        yield from scales_in_words(settings.surrender)
     if settings.minimum:
         assumptions, method = settings.minimum
         yield "Minimum standard", f"{_tables(assumptions)}, {METHOD_NAMES[method.name]}"
@@ -63,7 +63,7 @@ def _method(method: Method) -> str:
     return METHOD_NAMES[method.name] + extra.get(method.name, "")
 
 
-def _scales(scales: Scales) -> Iterator[Line]:
+def scales_in_words(scales: Scales) -> Iterator[Line]:
     yield "Surrender values", _scale(scales.general)
     for plan, scale in scales.by_plan.items():
         yield f"Surrender values, {plan.replace('_', ' ')}", _scale(scale)

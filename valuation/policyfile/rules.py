@@ -84,6 +84,9 @@ class Tidied:
             self.rows = self.rows.with_columns(
                 elapsed=pl.when((part > 0) & (duration > 0)).then(part)
             )
+            if (duration < 0).any():
+                ahead = pl.when(duration < 0).then(-12 * duration)
+                self.rows = self.rows.with_columns(months_to_issue=ahead)
         else:
             self.rules.append(("duration", duration < 0, "This cannot be negative."))
             self.rules.append(

@@ -53,7 +53,7 @@ def demonstration(*, user: User | None) -> Portfolio:
 def remap(*, user: User, portfolio: Portfolio, mapping: dict[str, Any]) -> Portfolio:
     """Reads the file again. If runs rest on how it was read, the new reading is a new portfolio."""
     portfolio = Portfolio.objects.select_for_update().get(pk=portfolio.pk)
-    if portfolio.runs.exclude(chunks=None).exists():
+    if any(each.exclude(chunks=None).exists() for each in (portfolio.runs, portfolio.projections)):
         portfolio = Portfolio.objects.create(
             name=f"{portfolio.name[:185]} (read again)",
             file_name=portfolio.file_name,
@@ -69,6 +69,8 @@ def delete(portfolio: Portfolio) -> None:
     portfolio = Portfolio.objects.select_for_update().get(pk=portfolio.pk)
     if portfolio.runs.exists():
         raise ConflictError({"portfolio": "This portfolio has valuations. Delete those first."})
+    if portfolio.projections.exists():
+        raise ConflictError({"portfolio": "This portfolio has projections. Delete those first."})
     folder, original = f"portfolios/{portfolio.pk}", portfolio.original
     portfolio.delete()
     shared = Portfolio.objects.filter(original__name=original["name"]).exists()

@@ -13,7 +13,7 @@ from valuation.engine import totals, wording
 from valuation.engine.checks import Check
 from valuation.engine.settings import TREATMENT_NAMES
 from valuation.engine.substandard import Substandard
-from valuation.models import Run
+from valuation.models import Calculation, Run
 from valuation.runs import corrections
 
 _BREAKDOWN = (
@@ -88,7 +88,7 @@ def _kind(measure: str) -> str:
     return "count" if measure == "policies" else "money"
 
 
-def standing(run: Run) -> str:
+def standing(run: Calculation) -> str:
     """Who has signed it, and what it supersedes or is superseded by."""
     signatures = [(run.first_signed_by, run.first_signed_at), (run.final_by, run.final_at)]
     signed = " and ".join(
@@ -97,11 +97,10 @@ def standing(run: Run) -> str:
     if not run.final_at:
         return f"Signed {signed}, and not yet final" if signed else "Not signed off"
     if later := run.superseded_by:
-        return (
-            f"Superseded by valuation {later.pk}: “{later.declared.reason}”. It was signed {signed}"
-        )
+        why = later.declared.reason
+        return f"Superseded by {run.noun} {later.pk}: “{why}”. It was signed {signed}"
     if earlier := ", ".join(map(str, run.declared.supersedes)):
-        signed += f". It supersedes valuation {earlier}: “{run.declared.reason}”"
+        signed += f". It supersedes {run.noun} {earlier}: “{run.declared.reason}”"
     return f"Final, signed {signed}"
 
 

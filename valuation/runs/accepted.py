@@ -19,22 +19,22 @@ class AcceptedSerializer(register.AtDateSerializer):
     pass
 
 
-def value_accepted(*, user: User, data: Any) -> list[Run]:
+def value_accepted(*, user: User, data: Any, currency: str | None = None) -> list[Run]:
     """One run for each currency and basis. A policy that has left is there too, with its reason."""
     asked = fields.validated(AcceptedSerializer, data)
     day, rows = asked.get("date") or timezone.localdate(), register.rows_at(asked)
     books = {
         key: book
         for key, book in rows.partition_by("currency", "basis", as_dict=True).items()
-        if (book["status"] == "in_force").any()
+        if (book["status"] == "in_force").any() and currency in (None, key[0])
     }
     if not books:
         raise ConflictError({"status": f"No policy is in force on {words.day(day)}."})
     started = []
     with transaction.atomic():
-        for (currency, basis), book in books.items():
+        for (its_currency, basis), book in books.items():
             named = str(Basis.objects.get(pk=basis)) * (len(books) > 1)
-            name = ", ".join(filter(None, ["Accepted cases", currency, named]))
+            name = ", ".join(filter(None, ["Accepted cases", its_currency, named]))
             cells = book.drop("currency", "basis")
             cells = cells.select(each for each in cells if each.null_count() < book.height)
             portfolio = uploading.from_frame(user=user, name=name, frame=cells)

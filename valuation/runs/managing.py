@@ -1,29 +1,29 @@
-"""Cancelling, retrying and deleting runs."""
+"""Cancelling, retrying and deleting valuations and projections."""
 
 from django.db import transaction
 
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.storage import files
-from valuation.models import Run
+from valuation.models import AnyRun, Run
 
 
 @transaction.atomic
-def cancel(run: Run) -> Run:
+def cancel(run: AnyRun) -> AnyRun:
     if not queue.cancel(run.row()):
-        raise ConflictError({"status": "This valuation has finished already."})
+        raise ConflictError({"status": f"This {run.noun} has finished already."})
     queue.cancel(run.chunks.all())
     run.refresh_from_db()
     return run
 
 
 @transaction.atomic
-def retry(run: Run) -> Run:
+def retry(run: AnyRun) -> AnyRun:
     """Chunks that were finished are kept, unless a stored file turns out to be damaged."""
     portfolio = run.portfolio
     queue.retry(run)
     if not portfolio.is_done or not files.are_sound(chunk.file for chunk in portfolio.chunks):
-        if portfolio.runs.exclude(final_at=None).exists():
+        if portfolio.has_final:
             message = "A final run rests on this portfolio. Restore its files from a backup."
             raise ConflictError({"portfolio": message})
         run.chunks.all().delete()
@@ -32,8 +32,7 @@ def retry(run: Run) -> Run:
     again = [
         chunk
         for chunk in run.chunks.all()
-        if not (chunk.is_done and chunk.results)
-        or not files.are_sound([chunk.results, *chunk.schedules.values()])
+        if not (chunk.is_done and chunk.results) or not files.are_sound(chunk.made)
     ]
     queue.restart(run.chunks.filter(pk__in=[chunk.pk for chunk in again]))
     queue.send(*again)
@@ -41,12 +40,14 @@ def retry(run: Run) -> Run:
 
 
 @transaction.atomic
-def delete(run: Run) -> None:
-    run = Run.objects.select_for_update().get(pk=run.pk)
+def delete(run: AnyRun) -> None:
+    run = run.row().select_for_update().get()
     if run.final_at:
-        raise ConflictError({"status": "A final valuation cannot be deleted."})
-    if run.following.exists() or run.later_reports.exclude(run__final_at=None).exists():
+        raise ConflictError({"status": f"A final {run.noun} cannot be deleted."})
+    if isinstance(run, Run) and (
+        run.following.exists() or run.later_reports.exclude(run__final_at=None).exists()
+    ):
         raise ConflictError({"status": "A later valuation rests on this one."})
-    folder = f"runs/{run.pk}"
+    folder = run.folder
     run.delete()
     transaction.on_commit(lambda: files.discard(folder))

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from actuarial.policies import PLANS
 from actuarial.reserves import METHODS, SURRENDER_METHODS
 from actuarial.surrender import SCALE_BASES
+from bases.assumption_sets.serializers import mortality_share
 from bases.basis.serializers import ChosenBasisSerializer
 from foundation import fields
 from underwriting.products.pricing import SurrenderSerializer
@@ -14,21 +15,11 @@ from valuation.engine.blocks import MOST_BLOCKS
 from valuation.engine.settings import CHECKS, FLOORS, TIMING_NAMES, TREATMENTS
 
 
-def _interest_change(**options: Any) -> fields.Ratio:
+def interest_change(**options: Any) -> fields.Ratio:
     message = "A change of interest is at most 5 points either way: 0.005 or 0.5% is half a point."
     return fields.Ratio(
         min_value=-0.05,
         max_value=0.05,
-        out_of_range=message,
-        **options,
-    )
-
-
-def _mortality_share(**options: Any) -> fields.Ratio:
-    message = "This is a share of the table's rates, from 10% to 500%: 1.1 or 110%."
-    return fields.Ratio(
-        min_value=0.1,
-        max_value=5,
         out_of_range=message,
         **options,
     )
@@ -100,13 +91,13 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
         required=False, help_text="Last year's run, for Fackler's check to start from."
     )
     skip_bad_rows = serializers.BooleanField(default=False)
-    interest_change = _interest_change(required=False)
-    mortality_share = _mortality_share(required=False)
+    interest_change = interest_change(required=False)
+    mortality_share = mortality_share(required=False)
 
 
 class VariationsSerializer(MethodFiguresSerializer):
     """Each entry makes one run, which differs from this one in just that. Shifts compound."""
 
     methods = fields.List(child=fields.Choice(list(METHODS)), default=list)
-    interest_changes = fields.List(child=_interest_change(), default=list)
-    mortality_shares = fields.List(child=_mortality_share(), default=list)
+    interest_changes = fields.List(child=interest_change(), default=list)
+    mortality_shares = fields.List(child=mortality_share(), default=list)

@@ -14,7 +14,7 @@ from foundation.web.pages import download
 from tabular.write import write_csv
 from valuation.engine import checks
 from valuation.engine.finished import Finished
-from valuation.models import Run, StoredCheck
+from valuation.models import Calculation, Run, StoredCheck
 from valuation.portfolios.bad_rows import BadRows
 
 
@@ -24,12 +24,12 @@ def finished_run(pk: int, field: str) -> Run:
     raise InputError({field: f"There is no finished valuation {pk}."})
 
 
-def require_done(run: Run) -> None:
+def require_done(run: Calculation) -> None:
     if not run.is_done:
-        raise ConflictError({"status": f"This valuation is {run.state}, so it has no results."})
+        raise ConflictError({"status": f"This {run.noun} is {run.state}, so it has no results."})
 
 
-def by_chunk(run: Run) -> Iterator[pl.DataFrame]:
+def by_chunk(run: Calculation) -> Iterator[pl.DataFrame]:
     for stored in run.chunks.values_list("results", flat=True):
         assert stored, "Only a finished run has results."
         yield files.read_frame(stored)
@@ -56,5 +56,5 @@ def schedule_file(run: Run, name: str) -> FileResponse:
     return download(stream, f"valuation {run.pk} {name}", "csv")
 
 
-def bad_rows_file(run: Run) -> FileResponse:
-    return download(BadRows(run.problem_files).as_csv(), f"valuation {run.pk} bad rows", "csv")
+def bad_rows_file(run: Calculation) -> FileResponse:
+    return download(BadRows(run.problem_files).as_csv(), f"{run.noun} {run.pk} bad rows", "csv")

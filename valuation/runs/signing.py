@@ -15,7 +15,7 @@ from foundation.errors import ConflictError
 from foundation.records import as_json, from_json
 from foundation.storage import files
 from valuation.engine.matching import Hashes, HashSet, numbers
-from valuation.models import Declaration, Portfolio, Run, SigningRule
+from valuation.models import AnyRun, Calculation, Declaration, Portfolio, SigningRule
 from valuation.runs.results import require_done
 
 
@@ -40,17 +40,18 @@ def save_rule(*, data: Any) -> SigningRule:
     return SigningRule.objects.update_or_create(pk=1, defaults=values)[0]
 
 
-def standing_finals() -> Any:
-    return Run.objects.exclude(final_at=None).filter(superseded_by=None)
+def standing_finals(like: Calculation) -> Any:
+    """A valuation and a projection of the same policies do not conflict."""
+    return like.of_its_kind().exclude(final_at=None).filter(superseded_by=None)
 
 
-def conflicts(run: Run) -> list[Run]:
+def conflicts(run: AnyRun) -> list[AnyRun]:
     """The finals at the same date that have some of the same policies.
 
     With no date, nothing tells one year's file from the next, so only the same file conflicts.
     """
     found, own = [], None
-    for other in standing_finals().exclude(pk=run.pk).select_related("portfolio").order_by("pk"):
+    for other in standing_finals(run).exclude(pk=run.pk).select_related("portfolio").order_by("pk"):
         if other.asked.date != run.asked.date:
             continue
         if is_same_file(run, other):
@@ -62,7 +63,7 @@ def conflicts(run: Run) -> list[Run]:
     return found
 
 
-def is_same_file(run: Run, other: Run) -> bool:
+def is_same_file(run: Calculation, other: Calculation) -> bool:
     mine, theirs = run.portfolio, other.portfolio
     same_sheet = mine.mapping.get("sheet") == theirs.mapping.get("sheet")
     return mine.original["sha256"] == theirs.original["sha256"] and same_sheet
@@ -74,15 +75,15 @@ def _policy_numbers(portfolio: Portfolio) -> Iterator[Hashes]:
 
 
 @transaction.atomic
-def sign_off(*, user: User, run: Run, data: Any = None) -> Run:
+def sign_off(*, user: User, run: AnyRun, data: Any = None) -> AnyRun:
     """A second signer who says nothing of other finals signs what the first one said."""
     stated = fields.validated(SignOffSerializer, {} if data is None else data)
     SigningRule.objects.get_or_create(pk=1)
     rule = SigningRule.objects.select_for_update().get(pk=1)
-    run = Run.objects.select_for_update().get(pk=run.pk)
+    run = run.row().select_for_update().get()
     require_done(run)
     if run.final_at:
-        raise ConflictError({"status": "This valuation is final already."})
+        raise ConflictError({"status": f"This {run.noun} is final already."})
     declared = from_json(Declaration, run.signing | stated)
     _require_no_rival(run, declared)
     # Two signers must have signed the same thing, so a changed declaration starts again.
@@ -95,20 +96,22 @@ def sign_off(*, user: User, run: Run, data: Any = None) -> Run:
     else:
         changes |= {"final_by": user, "final_at": timezone.now()}
         changes |= {} if is_seconded else {"first_signed_by": None, "first_signed_at": None}
-        Run.objects.filter(pk__in=declared.supersedes).update(superseded_by=run)
+        standing_finals(run).filter(pk__in=declared.supersedes).update(superseded_by=run)
     run.row().update(**changes)
     run.refresh_from_db()
     return run
 
 
-def _require_no_rival(run: Run, declared: Declaration) -> None:
-    standing = set(standing_finals().values_list("pk", flat=True))
+def _require_no_rival(run: AnyRun, declared: Declaration) -> None:
+    standing = set(standing_finals(run).values_list("pk", flat=True))
     for number in declared.supersedes:
         if number not in standing:
-            message = f"Valuation {number} is not final, or has been superseded already."
+            message = (
+                f"{run.noun.capitalize()} {number} is not final, or has been superseded already."
+            )
             raise InputError({"supersedes": message})
     if declared.supersedes and not declared.reason:
-        raise InputError({"reason": "Say why the earlier valuation is superseded."})
+        raise InputError({"reason": f"Say why the earlier {run.noun} is superseded."})
     rivals = [
         str(other.pk)
         for other in conflicts(run)
@@ -116,5 +119,5 @@ def _require_no_rival(run: Run, declared: Declaration) -> None:
         and (is_same_file(run, other) or not declared.separate_business)
     ]
     if rivals:
-        message = f"Already final for these policies at this date: valuation {', '.join(rivals)}. "
+        message = f"Already final for these policies at this date: {run.noun} {', '.join(rivals)}. "
         raise ConflictError({"supersedes": message + "This one can only supersede it."})

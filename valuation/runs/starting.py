@@ -26,7 +26,7 @@ from valuation.runs.results import finished_run
 MOST_VARIATIONS = 24
 
 
-def _pinned(chosen: Mapping[str, Any], *, method: str | None = "net_level") -> dict[str, Any]:
+def pinned(chosen: Mapping[str, Any], *, method: str | None = "net_level") -> dict[str, Any]:
     """Names become ids, so that a later version cannot change what the run means.
 
     ``method`` is for a request that names none, and no saved basis to take one from.
@@ -42,27 +42,27 @@ def _pinned(chosen: Mapping[str, Any], *, method: str | None = "net_level") -> d
     }
 
 
-def _has_basis(chosen: Mapping[str, Any]) -> bool:
+def has_basis(chosen: Mapping[str, Any]) -> bool:
     return any(chosen.get(name, False) is not False for name in ("basis", *OWN_BASIS))
 
 
 def _all_pinned(asked: dict[str, Any]) -> dict[str, Any]:
     """A run whose blocks all have bases needs none itself."""
     blocks = asked.pop("blocks", [])
-    is_all_by_block = blocks and all(map(_has_basis, blocks))
+    is_all_by_block = blocks and all(map(has_basis, blocks))
     for n, block in enumerate(blocks):
         with within(f"blocks.{n}"):
-            blocks[n] = _pinned(block, method=None) if _has_basis(block) else block
-    if is_all_by_block and not _has_basis(asked):
+            blocks[n] = pinned(block, method=None) if has_basis(block) else block
+    if is_all_by_block and not has_basis(asked):
         first = {name: blocks[0][name] for name in ("basis", *OWN_BASIS) if name in blocks[0]}
         asked = {"method": "net_level"} | asked | first
-    options = _pinned(asked) | {"blocks": blocks or None}
+    options = pinned(asked) | {"blocks": blocks or None}
     if "minimum" in options:
         with within("minimum"):
-            options["minimum"] = _pinned(options["minimum"])
-    if _has_basis(options.get("surrender", {})):
+            options["minimum"] = pinned(options["minimum"])
+    if has_basis(options.get("surrender", {})):
         with within("surrender"):
-            options["surrender"] = _pinned(options["surrender"])
+            options["surrender"] = pinned(options["surrender"])
     return options
 
 

@@ -1,4 +1,5 @@
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from actuarial.reserves import METHOD_NAMES
@@ -6,15 +7,14 @@ from bases.views.forms import basis_choices, interest_box, table_box
 from foundation.fields import validated
 from foundation.jobs.models import Status
 from foundation.web import forms
-from tabular import typed
 from underwriting.terms.boxes import RATING, box, without_hidden
 from underwriting.terms.columns import as_text
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import RatingSerializer
-from valuation.models import Run
+from valuation.models import Calculation, Run
 from valuation.policyfile.schema import POLICIES, SPECIAL
-from valuation.runs.signing import is_same_file
+from valuation.runs.signing import is_same_file, standing_finals
 
 OWN_BASIS = "-"
 MOST_LISTED = 200
@@ -46,14 +46,6 @@ def _likely_previous(run: Run) -> int | None:
     return max(earlier, key=likeness).pk if earlier else None
 
 
-class Percentages(forms.Typed):
-    inputmode = ""
-
-    def read(self, text: str) -> list[str]:
-        cells = re.split(r"[;\s]+|,(?!\d)|(?<=%),", text.replace(" %", "%"))
-        return [f"{typed.number(cell)[0]}%" for cell in cells if cell]
-
-
 class MethodFiguresForm(forms.Form):
     expense_share = forms.Percent("Kept for expenses", "% of premium", hint="0", doubtful=1)
     zillmer = forms.Percent("Zillmer allowance", "% of sum", doubtful=0.2)
@@ -78,15 +70,15 @@ class BasisChoiceForm(MethodFiguresForm):
 
 class SignOffForm(forms.Form):
     supersedes = forms.several("It supersedes", {})
-    reason = forms.text("Why", help_text="This is printed in the reports of both valuations.")
+    reason = forms.text("Why", help_text="This is printed in the reports of both.")
     separate_business = forms.tick("They are separate business, and share policy numbers by chance")
 
-    def __init__(self, data: Any, *, run: Run, rivals: list[Run]) -> None:
+    def __init__(self, data: Any, *, run: Calculation, rivals: Sequence[Calculation]) -> None:
         super().__init__(data, initial=run.signing)
-        named = Run.objects.filter(pk__in=run.declared.supersedes, superseded_by=None)
+        named = standing_finals(run).filter(pk__in=run.declared.supersedes)
         self.rivals = list(dict.fromkeys([*rivals, *named]))
         self.may_be_separate = any(not is_same_file(run, other) for other in rivals)
-        choices = {each.pk: f"Valuation {each.pk}" for each in self.rivals}
+        choices = {each.pk: f"{each.noun.capitalize()} {each.pk}" for each in self.rivals}
         forms.set_choices(self, "supersedes", choices)
 
     def as_request(self) -> dict[str, Any]:
@@ -95,8 +87,8 @@ class SignOffForm(forms.Form):
 
 class VariationsForm(MethodFiguresForm):
     methods = forms.several("Other methods", METHOD_NAMES)
-    interest_changes = Percentages("Change interest by", "% points", hint="-0.5, +0.5")
-    mortality_shares = Percentages("Take mortality at", "% of the table", hint="90, 110")
+    interest_changes = forms.Percentages("Change interest by", "% points", hint="-0.5, +0.5")
+    mortality_shares = forms.Percentages("Take mortality at", "% of the table", hint="90, 110")
 
 
 class PreviousForm(forms.Form):
@@ -183,7 +175,7 @@ class ModelOfficeForm(forms.Form):
     premium = forms.Money("Premium", "a year")
     expense_share = forms.Percent("Expenses", "% of premiums", doubtful=1)
     earned_interest = interest_box("Interest earned")
-    discontinuance = Percentages("Discontinuance in each policy year", "%")
+    discontinuance = forms.Percentages("Discontinuance in each policy year", "%")
     surrender_share = forms.Percent("Surrender value", "% of premiums", doubtful=1)
     surrender_after = forms.Number("Paid after", "premiums")
     premiums_forfeited = forms.Number("Leaving out the first", "premiums")

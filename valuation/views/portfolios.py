@@ -63,7 +63,7 @@ def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
         "page": page_of(request, BadRows(portfolio.problem_files))
         if portfolio.is_finished
         else None,
-        "runs": portfolio.runs.all()[:20],
+        "runs": [*portfolio.runs.all()[:20], *portfolio.projections.all()[:20]],
         "read_as": [
             (portfolio.headings[each.name], each.label)
             for each in POLICIES.fields

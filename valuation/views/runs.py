@@ -9,10 +9,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from actuarial import InputError
 from bases.views.forms import table_names
 from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
-from foundation.errors import ConflictError
 from foundation.records import from_json
 from foundation.web import charts, forms
 from foundation.web.pages import page_of, posted
@@ -23,8 +21,9 @@ from valuation.portfolios.bad_rows import BadRows
 from valuation.reports import asking, comparison, content, documents
 from valuation.reports.comparison import Compared
 from valuation.runs import accepted, managing, results, signing, starting
-from valuation.views.forms import SignOffForm, VariationsForm
+from valuation.views.forms import VariationsForm
 from valuation.views.run_form import RunForm, initial_from
+from valuation.views.signing import sign_off_page
 
 _SCHEDULE_ROWS = 200
 _BAR_LABELS = {
@@ -215,21 +214,7 @@ def compare(request: HttpRequest) -> HttpResponse:
 @only(ACTUARIES)
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    results.require_done(run)
-    form = SignOffForm(posted(request), run=run, rivals=signing.conflicts(run))
-
-    def sign(data: dict[str, Any]) -> Run:
-        try:
-            return signing.sign_off(user=user_of(request), run=run, data=data)
-        except ConflictError as conflict:
-            if "supersedes" not in conflict.errors:
-                raise
-            raise InputError(conflict.errors) from None
-
-    if form.attempt(sign):
-        return redirect("run", pk)
-    context = {"run": run, "form": form, "rule": SigningRule.get(), "notes": content.notes(run)}
-    return render(request, "valuation/sign_off.html", context)
+    return sign_off_page(request, run, {"notes": content.notes(run)})
 
 
 @require_POST

@@ -1,0 +1,1 @@
+"""The cash flows of a chunk, or of a whole file."""

@@ -1,0 +1,1 @@
+"""Best-estimate cash flows of a portfolio."""

@@ -1,0 +1,69 @@
+"""What may be asked of a projection: over REST, on a page, or in a file for the command."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from actuarial import InputError
+from bases.assumption_sets.serializers import StatedSerializer, mortality_share
+from foundation import fields
+from valuation.runs.requests import ScalesSerializer, interest_change
+
+
+def _share_of(what: str) -> fields.Ratio:
+    message = f"This is a share of the assumed {what}, from 0 to 500%: 1.5 or 150%."
+    return fields.Ratio(min_value=0, max_value=5, out_of_range=message)
+
+
+class StressesSerializer(fields.Strict):
+    """Each entry is one stress, which differs from the projection in just that."""
+
+    mortality_shares = fields.List(child=mortality_share(), required=False)
+    lapse_shares = fields.List(child=_share_of("lapses"), required=False)
+    expense_shares = fields.List(child=_share_of("expenses"), required=False)
+    interest_changes = fields.List(child=interest_change(), required=False)
+
+
+@extend_schema_field({"oneOf": [{"type": "string"}, {"type": "integer"}, {"type": "object"}]})
+class _SavedSet(serializers.CharField):
+    """An object never reaches this: see :func:`asked`."""
+
+
+class ProjectingSerializer(StatedSerializer):
+    assumptions = _SavedSet(
+        required=False,
+        help_text="A saved set's name or id, in place of the fields that it has. Or an object "
+        "that holds those fields.",
+    )
+    date = fields.Day(required=False, help_text="The close of this day. Needed for dated rows.")
+    surrender = ScalesSerializer(required=False, help_text="What those who lapse are paid.")
+    stresses = StressesSerializer(required=False)
+    skip_bad_rows = serializers.BooleanField(required=False)
+
+
+class NewProjectionSerializer(ProjectingSerializer):
+    portfolio = fields.Id()
+    name = serializers.CharField(max_length=200, required=False, allow_blank=True)
+
+
+class RegisterProjectionSerializer(ProjectingSerializer):
+    currency = serializers.CharField(
+        required=False, allow_blank=True, help_text="Needed if the register has more than one."
+    )
+
+
+def asked(serializer: type[ProjectingSerializer], data: Any) -> dict[str, Any]:
+    """The clean values, with any that were given inside ``assumptions`` among them."""
+    if isinstance(data, Mapping) and isinstance(inner := data.get("assumptions"), Mapping):
+        outer = {name: each for name, each in data.items() if name != "assumptions"}
+        if twice := outer.keys() & inner.keys():
+            raise InputError(dict.fromkeys(twice, "This is in `assumptions` too. Give it once."))
+        data = {**outer, **inner}
+    values = fields.validated(serializer, data)
+    if "assumptions" in values:
+        own = StatedSerializer().fields.keys() & values.keys() - {"new_business"}
+        if own:
+            raise InputError(dict.fromkeys(own, "The saved set gives this, so leave it out."))
+    return values
