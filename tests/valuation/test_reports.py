@@ -74,12 +74,12 @@ def test_the_totals_agree_in_every_download(actuary, run_on, results_of, setting
 
 
 def test_a_signed_report_names_its_signer(actuary, run_on):
-    run = run_on(carment_csv(), name="Synthetic 山")
+    run = run_on(carment_csv(), name="Synthetic \U00050000")  # Unassigned, so in no font.
     assert "Not signed off" in pdf_text(actuary.report_file(run, "pdf"))
     actuary.post(f"valuations/{run['id']}/sign-off/")
     report = pdf_text(actuary.report_file(run, "pdf"))
     assert "Final, signed by actuary" in report
-    assert "Synthetic [U+5C71]" in report
+    assert "Synthetic [U+50000]" in report
 
 
 def test_a_policy_number_stays_text(actuary, run_on):
