@@ -64,14 +64,25 @@ def premiums_paid(block: Block) -> Floats:
     return paid * block.policies.pays_premiums
 
 
-RUN_OFF = ("policies", "valuation_premiums", "office_premiums", "claims", "maturities", "reserve")
+RUN_OFF = (
+    "policies",
+    "valuation_premiums",
+    "office_premiums",
+    "claims",
+    "maturities",
+    "reserve",
+    "opening_reserve",
+    "interest",
+    "claims_incurred",
+)
 
 
 def run_off(block: Block, *, count: Floats, sum_assured: Floats) -> dict[str, Floats]:
     """Expected totals for each year after the valuation, with no lapses. Reserves have no floor.
 
     ``sum_assured`` includes ``count``. Policies and reserves are at each year's end. Deaths are
-    spread evenly over a policy year and paid at its end. Maturities include coupons.
+    spread evenly over a policy year: ``claims`` fall at its end, and ``claims_incurred`` when the
+    life dies. Maturities include coupons. Interest is less what is lost on claims paid at once.
     """
     totals = {name: np.zeros(OLDEST_AGE + 2) for name in RUN_OFF}
     for projection in block.projections():
@@ -79,7 +90,8 @@ def run_off(block: Block, *, count: Floats, sum_assured: Floats) -> dict[str, Fl
         running = block.duration[rows] < contracts.term[cell]
         # A policy at or past the end of its term is paid at once.
         end = contracts.survival_benefit[contracts.term, contracts.each]
-        totals["maturities"][0] += sum_assured[rows[~running]] @ end[cell[~running]]
+        for name in ("opening_reserve", "maturities"):
+            totals[name][0] += sum_assured[rows[~running]] @ end[cell[~running]]
         for some, their in in_slices(projection, np.flatnonzero(running)):
             for name, expected in _expected(block, projection, some, their).items():
                 weights = count if name == "policies" else sum_assured
@@ -114,13 +126,35 @@ def _expected(block: Block, projection: Projection, rows: Ints, cell: Ints) -> d
     ends = contracts.ends[cell]
     lasts = np.where(np.isnan(share), t < ends, t + s <= ends)
     in_force = (alive * (1 - s * q) * covered * lasts)[1:]
-    closing = np.vstack([terminal[2:], np.zeros(len(rows))])
-    held = interpolated(share, terminal[1:], (terminal + premiums - paid_out)[1:], closing)
+    initial = terminal + premiums - paid_out
+    closing = np.vstack([terminal[1:], np.zeros(len(rows))])
+    held = interpolated(share, terminal, initial, closing)
+    reserve = in_force * held[1:]
+
+    # A year of the run-off is the last 1 − s of one policy year and the first s of the next.
+    entering = alive.copy()
+    entering[0] = np.divide(1, 1 - s * q[0], out=np.zeros_like(s), where=s * q[0] < 1)
+
+    def accrued(yearly: Floats) -> Floats:
+        expected = entering * yearly * covered
+        return (1 - s) * expected[:-1] + s * expected[1:]
+
+    benefit = ahead(contracts.death_benefit)
+    claims = alive * dying * benefit
+    unpaid = alive * s * q * benefit
+    unpaid[0] = 0
+    incurred = claims[:-1] - unpaid[:-1] + unpaid[1:]
+    # What a fund that grows evenly has over the survivors' interpolated reserves, part-way through.
+    ahead_of_reserve = entering * s * (1 - s) * q * (initial - closing)
+    interest = accrued(block.basis.interest * initial) - np.diff(ahead_of_reserve, axis=0)
     return {
         "policies": in_force,
         "valuation_premiums": on_anniversaries(premiums),
         "office_premiums": on_anniversaries(office * ahead(contracts.premium_pattern)),
-        "claims": (alive * dying * ahead(contracts.death_benefit))[:-1],
+        "claims": claims[:-1],
         "maturities": on_anniversaries(paid_out) + (alive * paid_out * ~covered)[1:],
-        "reserve": in_force * held,
+        "reserve": reserve,
+        "opening_reserve": np.vstack([held[0], reserve[:-1]]),
+        "interest": interest - (block.basis.claim_factor - 1) * incurred,
+        "claims_incurred": incurred,
     }

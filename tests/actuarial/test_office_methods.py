@@ -162,6 +162,21 @@ def test_the_run_off_is_worth_the_reserve():
     assert found["reserve"][0] == approx(grown - found["claims"][0] - found["maturities"][0])
 
 
+@pytest.mark.parametrize("at_once", [False, True])
+@pytest.mark.parametrize("method", ["net_level", "illinois", "zillmer", "gross_premium"])
+def test_each_year_of_a_run_off_leads_from_its_opening_reserve_to_its_closing(method, at_once):
+    block = random_block(random.Random(5), method)
+    block = replace(block, basis=replace(block.basis, claims_at_once=at_once))
+    block = block.take(~block.policies.is_extended)
+    ones = np.ones(len(block))
+    found = flows.run_off(block, count=ones, sum_assured=ones)
+    income = found["opening_reserve"] + found["valuation_premiums"] + found["interest"]
+    outgo = found["claims_incurred"] + found["maturities"]
+    assert income - outgo == approx(found["reserve"], abs=1e-9)
+    assert found["opening_reserve"][0] == approx(value_block(block).reserve.sum())
+    assert found["claims_incurred"].sum() == approx(found["claims"].sum())
+
+
 def test_the_run_off_of_a_policy_between_anniversaries():
     basis = soa(300, 0.035)
     slow = plain.policy(basis.table, 0.035, age=50, plan="endowment", term=5)
@@ -169,6 +184,7 @@ def test_the_run_off_of_a_policy_between_anniversaries():
     found = flows.run_off(block, count=np.ones(1), sum_assured=np.ones(1))
     survives = (1 - slow.q[3]) / (1 - 0.25 * slow.q[3])
     assert found["claims"][:3] == approx([1 - survives, survives * slow.q[4], 0])
+    assert found["claims_incurred"][0] == approx(1 - survives * (1 - 0.25 * slow.q[4]))
     assert found["valuation_premiums"][:2] == approx([survives * slow.premium, 0])
     assert found["maturities"][:2] == approx([0, survives * (1 - slow.q[4])])
     assert found["reserve"][0] == approx(survives * (1 - 0.25 * slow.q[4]) * slow.between(4, 0.25))

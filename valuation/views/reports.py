@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
@@ -61,7 +62,7 @@ def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
     return render(request, "valuation/report_form.html", context)
 
 
-def _chart(kind: str, figures: dict[str, Any]) -> charts.Chart | list[charts.Chart] | None:
+def _chart(kind: str, figures: dict[str, Any]) -> charts.Chart | None:
     if kind == "movement":
         items = [
             (_SHORT_LABELS.get(each.item, each.label), each.amount)
@@ -69,29 +70,42 @@ def _chart(kind: str, figures: dict[str, Any]) -> charts.Chart | list[charts.Cha
             if each.item in ("opening", "closing") or abs(each.amount) >= 0.005
         ]
         return charts.waterfall("From opening to closing reserve", items, width=620)
-    if kind == "run_off":
-        names = {
-            "reserve": "Reserve",
-            "valuation_premiums": "Valuation premiums",
-            "claims": "Claims",
-            "maturities": "Maturities",
-        }
-        series = {
-            label: [(row.year, getattr(row, name)) for row in from_json(RunOff, figures).years]
-            for name, label in names.items()
-        }
-        held = {"Reserve": series.pop("Reserve")}
-        return [
-            charts.lines("Expected reserve", held, x_title="Years after the valuation"),
-            charts.lines("Expected cash flows", series, x_title="Years after the valuation"),
-        ]
     return None
+
+
+def _run_off(figures: RunOff) -> dict[str, Any]:
+    """A report that was built before interest was worked out shows what it has."""
+    years = [
+        replace(row, claims_incurred=row.claims) if row.claims_incurred is None else row
+        for row in figures.years
+    ]
+    last_day = years[0].year_end if years else None
+    x_title = "Year" if last_day else "Years after the valuation"
+
+    def points(name: str) -> list[charts.Point]:
+        return [(row.calendar_year or row.year, getattr(row, name)) for row in years]
+
+    flows = {
+        "Valuation premiums": points("valuation_premiums"),
+        "Claims": points("claims_incurred"),
+        "Maturities": points("maturities"),
+    }
+    return {
+        "years": years,
+        "by_calendar_year": bool(last_day and last_day.endswith("12-31")),
+        "policy_places": 0 if years and years[0].policies >= 1000 else 1,
+        "has_other": any(row.other for row in years),
+        "chart": [
+            charts.lines("Expected reserve", {"Reserve": points("reserve")}, x_title=x_title),
+            charts.lines("Expected cash flows", flows, x_title=x_title),
+        ],
+    }
 
 
 @only(ACTUARIES)
 def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(Report.objects.exclude(kind="substandard"), pk=pk)
-    context = {
+    context: dict[str, Any] = {
         "run": report.run,
         "job": asking.told(report),
         "title": work.KINDS[report.kind].title,
@@ -100,8 +114,10 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if not (report.is_done and report.figures):
         return render(request, "valuation/report.html", context)
-    chart = _chart(report.kind, report.figures)
-    return render(request, f"valuation/{report.kind}.html", context | {"chart": chart})
+    context["chart"] = _chart(report.kind, report.figures)
+    if report.kind == "run_off":
+        context |= _run_off(from_json(RunOff, report.figures))
+    return render(request, f"valuation/{report.kind}.html", context)
 
 
 @only(ACTUARIES)
