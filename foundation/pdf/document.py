@@ -48,8 +48,13 @@ class Document:
         """Line breaks are kept: put users' text through ``one_line`` or ``address``."""
         self._add("text", style=style, text=self._printable(text))
 
-    def bullets(self, items: Sequence[str]) -> None:
-        self._add("bullets", items=[self._printable(one_line(each)) for each in items])
+    def bullets(self, items: Sequence[str], *, small: bool = False) -> None:
+        kind = "small_bullets" if small else "bullets"
+        self._add(kind, items=[self._printable(one_line(each)) for each in items])
+
+    def figures(self, figures: Sequence[tuple[str, str]]) -> None:
+        """A row of key figures, each under its label."""
+        self._add("figures", items=[[*map(self._printable, each)] for each in figures])
 
     def side_by_side(self, left: str, right: str) -> None:
         self._add("pair", left=self._printable(left), right=self._printable(right))
@@ -88,6 +93,15 @@ class Document:
         yield
         inner, self._blocks = self._blocks, outer
         self._add("panel", look=look, blocks=inner)
+
+    @contextmanager
+    def section(self, heading: str, *, together: bool = True) -> Iterator[None]:
+        """If ``together``, what is written inside moves to a new page rather than be divided."""
+        outer, self._blocks = self._blocks, []
+        self.write(heading, "heading")
+        yield
+        inner, self._blocks = self._blocks, outer
+        self._add("section", together=together, blocks=inner)
 
     def table(
         self,

@@ -79,6 +79,22 @@
   if it.kind == "text" { styles.at(it.style)(it.text) }
   else if it.kind == "table" { tabled(it) }
   else if it.kind == "bullets" { list(spacing: 0.75em, ..it.items) }
+  else if it.kind == "small_bullets" { set text(size: 9.5pt); set par(leading: 0.5em); list(spacing: 0.65em, ..it.items) }
+  else if it.kind == "section" {
+    // What is taller than a page must break, or it would run off the foot.
+    context {
+      let body = shown(it.blocks)
+      let fits = it.together and measure(body, width: 168mm).height < 240mm
+      block(width: 100%, above: 20pt, breakable: not fits, body)
+    }
+  }
+  else if it.kind == "figures" {
+    block(above: 12pt, below: 14pt, width: 100%, inset: (y: 9pt), stroke: (y: 0.3pt + rule), grid(
+      columns: it.items.map(_ => 1fr), column-gutter: 5mm, row-gutter: 6pt,
+      ..it.items.map(each => text(size: 9pt, fill: muted, each.first())),
+      ..it.items.map(each => text(size: 13pt, weight: "bold", fitted(each.last()))),
+    ))
+  }
   else if it.kind == "pair" { block(below: 12pt, grid(columns: (1fr, 1fr), column-gutter: 8mm, align: (left, right), it.left, it.right)) }
   else if it.kind == "letterhead" { letterhead(it) }
   else if it.kind == "drawing" { block(image(it.file, width: 100%, alt: it.alt)) }

@@ -27,7 +27,7 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.press("Go to portfolios")
     desk.press("Make the demonstration portfolio")
     desk.press("Value it")
-    desk.fill(date="2024-12-31", basis="AM92 and AF92 select at 4%")
+    desk.fill(date="2024-12-31", currency="gbp", basis="AM92 and AF92 select at 4%")
     desk.press("Start the valuation")
     opening = desk.page.locator("#reserve").inner_text()
     desk.press("Change and run again")
@@ -49,7 +49,7 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     assert ("Reserve", approx(reserve, abs=0.005)) in [
         row[:2] for row in workbook(book)["Summary"].values
     ]
-    assert f"The reserve is {closing}" in pdf_text(report)
+    assert f"GBP {closing} Up by" in pdf_text(report)
     assert pl.read_csv(io.BytesIO(desk.download("CSV")))["reserve"].sum() == approx(
         reserve, abs=0.006
     )
@@ -85,6 +85,7 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.press("Trace")
     desk.sees("Reserve in this valuation")
     desk.sees("Debt fraction25%")
+    desk.sees("193 of its 365 days", "#interpolation")
     desk.look("trace")
     trace = desk.download("Workbook with formulas")
     assert workbook(trace)["Reserve"]["B4"].value.startswith("=")

@@ -33,8 +33,8 @@ def test_a_report_with_awkward_names(admin, actuary, run_on, form):
     admin.call("PUT", "office/", {"name": name}, 200)
     content = actuary.report_file(run_on(carment_csv(), name=name), "pdf")
     first = squeezed(pages(content)[0])
-    assert squeezed(f"{shown} · {shown} The reserve is") in first
-    assert squeezed(f"Valuation {shown} (number") in first
+    assert squeezed(f"{shown} Valuation report {shown} Not signed off") in first
+    assert squeezed(f"Valuation {shown} (number") in squeezed(pdf_text(content))
 
 
 @pytest.mark.parametrize("form", AWKWARD)
@@ -59,6 +59,14 @@ def test_a_cell_taller_than_a_page_runs_on():
     made.table([["Table", "word " * 3000 + "end"]], [0.27, 0.73], header=False, text_columns=2)
     text = pdf_text(made.finish().getvalue())
     assert (text.count("word"), "end" in text) == (3000, True)
+
+
+def test_a_section_taller_than_a_page_runs_on():
+    made = document()
+    with made.section("Long"):
+        made.write("word " * 3000 + "end")
+    found = pages(made.finish().getvalue())
+    assert (len(found) > 1, "".join(found).count("word")) == (True, 3000)
 
 
 def test_a_vast_note_is_cut_and_says_so():

@@ -2,6 +2,7 @@
 
 import subprocess
 
+import numpy as np
 import openpyxl
 import pytest
 from pytest import approx
@@ -131,10 +132,15 @@ def cell(book, label):
     return next(row[1] for row in book["Reserve"].iter_rows() if row[0].value == label)
 
 
+def values_in(book):
+    cells = (each for name in ("Reserve", "Years") for row in book[name].values for each in row)
+    return [each for each in cells if isinstance(each, int | float)]
+
+
 def test_every_method_recalculates_to_the_products_figure(
     actuary, upload, run_on, results_of, recalculated
 ):
-    portfolio, books, expected = upload(FILE)["id"], [], []
+    portfolio, books, stored, expected = upload(FILE)["id"], [], [], []
     for count, method in enumerate(METHODS):
         run = run_on(
             portfolio,
@@ -146,11 +152,17 @@ def test_every_method_recalculates_to_the_products_figure(
         )
         # The first four tell the methods apart, and the rest take turns.
         for number in (0, 1, 2, 3, 4 + count % 3, 7 + count % 2, 9 + count % 4 * (count > 2)):
-            books.append(
-                workbook(actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=number))
-            )
+            content = actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=number)
+            books.append(workbook(content))
+            stored.append(values_in(workbook(content, data_only=True, read_only=True)))
             expected.append((method, number, results_of(run).row(number, named=True)))
-    for book, (method, number, result) in zip(recalculated(books), expected, strict=True):
+    for book, own, (method, number, result) in zip(
+        recalculated(books), stored, expected, strict=True
+    ):
+        # What a viewer that does not recalculate shows is what LibreOffice works out, in each cell.
+        theirs = values_in(book)
+        assert len(own) == len(theirs) > 500
+        assert np.allclose(own, theirs, rtol=1e-9, atol=1e-9), (method, number)
         found = [cell(book, label).value for label in ("Reserve", "Reserve before the floor")]
         assert found == approx([result["reserve"], result["raw_reserve"]], abs=1e-5), (
             method,

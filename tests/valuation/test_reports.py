@@ -227,6 +227,19 @@ def test_the_run_off(actuary, run_on):
     assert sum(year["claims"] + year["maturities"] for year in years) == approx(1000)
 
 
+def test_the_run_off_has_calendar_years_and_interest(actuary, run_on):
+    run = run_on(f"{HEAD}\na,endowment,40,7,10,1000,95,,,,\n", date="2025-12-31")
+    first, second, _ = actuary.report(run, "run_off")["figures"]["years"]
+    policy = slow()
+    assert (first["calendar_year"], second["year_end"]) == (2026, "2027-12-31")
+    assert (first["opening_reserve"], first["interest"], first["other"]) == approx(
+        (1000 * policy.reserve(7), 40 * (policy.reserve(7) + policy.premium), 0)
+    )
+    header = actuary.report_file(run, "run_off").decode().splitlines()[0]
+    released = "year,policies,valuation_premiums,office_premiums,claims,maturities,reserve,"
+    assert header.startswith(released)
+
+
 def test_methods_and_sensitivities_in_one_request(actuary, run_on, work):
     run = run_on(f"{HEAD}\na,endowment,40,4,10,1000,,,,,\n")
     asked = {"methods": ["fpt"], "interest_changes": ["-1%"], "mortality_shares": [1.5]}

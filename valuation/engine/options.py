@@ -77,3 +77,4 @@ class RunOptions(Standard):
     mortality_share: float | None = None
     blocks: tuple[BlockOptions, ...] | None = None
     split: bool | None = None
+    currency: str | None = None  # Only a label: nothing is converted.

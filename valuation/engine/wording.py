@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from actuarial import Method, SurrenderScale
 from actuarial.reserves import METHOD_NAMES
-from bases.assumptions import Assumptions, describe
+from bases.assumptions import Assumptions, Lives, describe
+from valuation.engine.blocks import RunBlock
 from valuation.engine.scales import Scales
 from valuation.engine.settings import FLOORS, TIMING_NAMES, TREATMENT_NAMES, Settings
 
@@ -17,7 +18,19 @@ def in_words(settings: Settings) -> Iterator[Line]:
         yield f"Block: {block.name}", which + standard(block.assumptions, block.method)
     if not settings.blocks:
         yield from _basis(settings.assumptions)
-        yield "Method", _method(settings.method)
+        yield "Method", method_in_words(settings.method)
+    yield from _for_every_block(settings)
+    yield "Bad rows", "Skipped" if settings.skip_bad_rows else "Stop the run"
+
+
+def for_lives(settings: Settings, block: RunBlock, lives: Lives) -> Iterator[Line]:
+    """What applies to the policies on one table of one block."""
+    yield from _basis(block.assumptions, only=lives)
+    yield "Method", method_in_words(block.method)
+    yield from _for_every_block(settings)
+
+
+def _for_every_block(settings: Settings) -> Iterator[Line]:
     date = settings.date
     yield "Valuation date", date.isoformat() if date else "Each policy's stated duration"
     yield "Timing", TIMING_NAMES[settings.timing]
@@ -28,15 +41,13 @@ def in_words(settings: Settings) -> Iterator[Line]:
     if settings.minimum:
         assumptions, method = settings.minimum
         yield "Minimum standard", f"{_tables(assumptions)}, {METHOD_NAMES[method.name]}"
-    yield "Bad rows", "Skipped" if settings.skip_bad_rows else "Stop the run"
 
 
 def standard(assumptions: Assumptions, method: Method) -> str:
     """A whole basis and method, on one line."""
     rates = "select" if assumptions.select else "ultimate"
-    return (
-        f"{_tables(assumptions)}, {rates}, age {assumptions.age_rule} birthday. {_method(method)}"
-    )
+    ages = f"age {assumptions.age_rule} birthday"
+    return f"{_tables(assumptions)}, {rates}, {ages}. {method_in_words(method)}"
 
 
 def _tables(assumptions: Assumptions) -> str:
@@ -45,9 +56,10 @@ def _tables(assumptions: Assumptions) -> str:
     return f"{tables}, at {assumptions.interest * 100:.6g}%{claims}"
 
 
-def _basis(assumptions: Assumptions) -> Iterator[Line]:
+def _basis(assumptions: Assumptions, only: Lives | None = None) -> Iterator[Line]:
     for lives, table in assumptions.tables.items():
-        yield f"Table, {describe(lives)}", table.name
+        if only in (None, lives):
+            yield f"Table, {describe(lives)}", table.name
     yield "Rates", "Select" if assumptions.select else "Ultimate"
     yield "Interest", f"{assumptions.interest * 100:.6g}%"
     yield "Age at issue", f"{assumptions.age_rule.capitalize()} birthday"
@@ -55,7 +67,7 @@ def _basis(assumptions: Assumptions) -> Iterator[Line]:
         yield "Claims are paid", "At once (i/δ)"
 
 
-def _method(method: Method) -> str:
+def method_in_words(method: Method) -> str:
     extra = {
         "zillmer": f", with an allowance of {method.zillmer * 100:g}%",
         "gross_premium": f", with {method.expense_share * 100:g}% kept for expenses",

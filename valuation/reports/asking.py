@@ -13,14 +13,15 @@ from foundation.accounts.models import Office
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.jobs.models import Status
+from foundation.records import as_json
 from foundation.storage import files
 from foundation.storage.errors import DamagedError
 from foundation.web.pages import download
 from tabular.excel import TooManyRowsError
-from valuation.engine import finished
 from valuation.models import Report, Run
 from valuation.reports import documents
 from valuation.reports.work import KINDS
+from valuation.runs import comparatives
 from valuation.runs.results import finished_run, require_done
 
 # How long polls are answered with a failure, before one of them counts as asking afresh.
@@ -37,7 +38,12 @@ def obtain(run: Run, kind: str, data: Any, *, is_poll: bool = False) -> Report:
         finished_run(parameters["previous"], "previous") if "previous" in parameters else None
     )
     if previous:
-        finished.require_in_order(previous.settings, run.settings)
+        comparatives.require_comparable(previous, run)
+    if KINDS[kind].compares:
+        # They are chosen now, so that a worker builds just what the key stands for.
+        compared = comparatives.of(run)
+        parameters = {"comparatives": as_json(compared)}
+        previous = finished_run(compared.previous, "previous") if compared.previous else None
     if kind == "policies" and not documents.fits_excel(run):
         raise ConflictError(
             {"kind": f"This run has {run.counts['rows']:,} rows. {TooManyRowsError()}"}

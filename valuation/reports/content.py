@@ -25,6 +25,11 @@ _BREAKDOWN = (
     "negative",
     "reserve",
 )
+_KARUP = (
+    "To redo a row, take S for its sums assured and π for its premiums, and mark with ′ the "
+    "columns for a year on. Its reserve is (S − S′)·A − (π − π′)·ä + (Θ − Θ′)/D + premiums paid "
+    "+ S′·A′ − π′·ä′ + Θ′/D′."
+)
 STATUS_NAMES = {
     "valued": "Rows valued",
     "not_yet_issued": "Rows not yet issued",
@@ -43,9 +48,10 @@ class Table:
     columns: Sequence[tuple[str, str]]
     rows: Sequence[Sequence[Any]]
     total: Sequence[Any] = ()
+    note: str = ""
 
     def written(self, row: Sequence[Any]) -> list[str]:
-        return [_written(cell, kind) for cell, (_, kind) in zip(row, self.columns, strict=True)]
+        return [written(cell, kind) for cell, (_, kind) in zip(row, self.columns, strict=True)]
 
     @property
     def shown(self) -> dict[str, Any]:
@@ -72,13 +78,15 @@ class Table:
         return shown
 
 
-def _written(cell: Any, kind: str) -> str:
+def written(cell: Any, kind: str) -> str:
     if cell is None:
         return "–"
     if kind == "money":
         return words.money(cell)
     if kind == "rate":
         return f"{cell:,.6f}"
+    if kind == "change":
+        return f"{round(cell, 4) + 0.0:+,.2%}".replace("-", "−")
     if kind == "percent":
         return words.percent(cell, 4)
     return str(cell) if kind in ("text", "whole") else words.trimmed(cell, 2)
@@ -119,16 +127,36 @@ def dimensions(run: Run) -> dict[str, str]:
     }
 
 
+def title(run: Run) -> str:
+    """Its name, with its date unless the name has that already."""
+    day = words.day(run.asked.date) if run.asked.date else ""
+    return run.name if day in run.name else f"{run.name}, at {day}"
+
+
+def amount(run: Run, figure: float) -> str:
+    return f"{run.asked.currency or ''}\N{NO-BREAK SPACE}{words.money(figure)}".strip()
+
+
+def saved_basis(run: Run, block: int) -> str | None:
+    """That of one of ``settings.divided``, with its version, if it is a saved one."""
+    own = (run.asked.blocks or [run.asked])[block]
+    chosen = own if own.names_a_basis else run.asked
+    basis = Basis.objects.filter(pk=chosen.basis).first() if chosen.basis else None
+    return f"{basis.name}, version {basis.version}" if basis else None
+
+
 def _bases_by_block(run: Run) -> str:
     """The saved ones, with their versions. Each block's own line gives its tables and rate."""
-    chosen = [each if each.names_a_basis else run.asked for each in run.asked.blocks or ()]
-    saved = Basis.objects.in_bulk([each.basis for each in chosen if each.basis])
-    named = [
-        f"{block.name}: {saved[each.basis].name}, version {saved[each.basis].version}"
-        for block, each in zip(run.settings.blocks, chosen, strict=True)
-        if each.basis
-    ]
-    return ". ".join(["By block", *named])
+    saved = [(block.name, saved_basis(run, n)) for n, block in enumerate(run.settings.blocks)]
+    return ". ".join(["By block", *(f"{name}: {basis}" for name, basis in saved if basis)])
+
+
+def shifts(run: Run) -> list[tuple[str, str]]:
+    asked = {
+        "Interest changed by": run.asked.interest_change,
+        "Mortality taken at": run.asked.mortality_share,
+    }
+    return [(label, words.percent(by, 4)) for label, by in asked.items() if by is not None]
 
 
 def provenance(run: Run) -> list[tuple[str, str]]:
@@ -139,19 +167,15 @@ def provenance(run: Run) -> list[tuple[str, str]]:
         basis = [("Basis", _bases_by_block(run))]
     elif not run.basis:
         basis = [("Basis", f"Not a saved one: table {run.asked.table}")]
-    shifts = {
-        "Interest changed by": run.asked.interest_change,
-        "Mortality taken at": run.asked.mortality_share,
-    }
-    varied = [(label, words.percent(by, 4)) for label, by in shifts.items() if by is not None]
     return [
         ("Valuation", f"{run.name} (number {run.pk})"),
         ("Status", standing(run)),
         ("Portfolio", f"{portfolio.name} (number {portfolio.pk}, from {portfolio.file_name})"),
         ("Input checksum, SHA-256", portfolio.original["sha256"]),
         *basis,
-        *varied,
+        *shifts(run),
         *wording.in_words(run.settings),
+        *([("Currency", run.asked.currency)] if run.asked.currency else []),
         ("Software", f"Lienbook {run.software_version}"),
     ]
 
@@ -193,10 +217,10 @@ def breakdown(run: Run, dimension: str, *, every_measure: bool = False) -> Table
     names = [
         name for name in totals.MEASURES if name in (run.totals if every_measure else _BREAKDOWN)
     ]
-    title = totals.DIMENSIONS[dimension]
+    label = totals.DIMENSIONS[dimension]
     return Table(
-        f"By {title.lower()}",
-        [(title, "text"), *((totals.MEASURES[name], _kind(name)) for name in names)],
+        f"By {label.lower()}",
+        [(label, "text"), *((totals.MEASURES[name], _kind(name)) for name in names)],
         [[row["group"], *(row[name] for name in names)] for row in breakdown_rows(run, dimension)],
         ["Total", *(run.totals[name] for name in names)],
     )
@@ -214,7 +238,12 @@ def substandard(figures: Substandard) -> Table:
             f"{name}_error": ("Misstates by", "money"),
         }
     *rows, total = ([getattr(group, name) for name in columns] for group in figures.groups)
-    return Table("Substandard lives", list(columns.values()), rows, total)
+    note = (
+        "These lives are rated, or have a debt that is deducted from an early claim. Beside their "
+        "exact reserve is what each of Carment's two shortcuts would hold. A negative "
+        "misstatement means too little."
+    )
+    return Table("Substandard lives", list(columns.values()), rows, total, note)
 
 
 def verdict(check: Check) -> str:
@@ -224,18 +253,33 @@ def verdict(check: Check) -> str:
 
 
 def checks(run: Run) -> Table:
-    columns = {
-        "total": ("Total, before the floor", "money"),
-        "difference": ("Difference", "money"),
-        "relative_error": ("Of what it covers", "percent"),
-        "policies_covered": ("Policies covered", "count"),
-        "policies_apart": ("Valued seriatim", "count"),
-    }
+    columns = [
+        ("Method", "text"),
+        ("Result", "text"),
+        ("Total, before the floor", "money"),
+        ("Difference from seriatim", "money"),
+        ("Difference as % of reserve checked", "percent"),
+        ("Policies checked", "count"),
+        ("Policies not checked", "count"),
+    ]
     rows = [
-        [check.name, verdict(check), *(getattr(check, name) for name in columns)]
+        [
+            check.name,
+            verdict(check),
+            check.total,
+            check.difference,
+            check.relative_error if check.reserve_covered else None,
+            check.policies_covered,
+            check.policies_apart,
+        ]
         for check in run.stored_checks
     ]
-    return Table("Checks", [("Method", "text"), ("Result", "text"), *columns.values()], rows)
+    return Table("Checks", columns, rows)
+
+
+def how_to_redo(check: str, columns: Sequence[str]) -> str:
+    """For Karup's schedule, unless it was stored before it had its factors."""
+    return _KARUP if check == "karup" and "assurance" in columns else ""
 
 
 def of_frame(title: str, frame: Any) -> Table:

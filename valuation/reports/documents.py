@@ -1,73 +1,115 @@
-"""The valuation report, as a workbook and as a PDF."""
+"""A valuation's workbooks: its report, and its results by policy."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import IO, Any
 
-from foundation import pdf, words
-from foundation.accounts.models import Office
+from foundation import words
 from foundation.storage import files
 from tabular.excel import EXCEL_ROWS, Book, Column, Page
-from valuation.engine.substandard import Substandard
 from valuation.models import Run
 from valuation.portfolios.bad_rows import BadRows
-from valuation.reports import content
+from valuation.reports import content, sections, warnings
+from valuation.reports.content import Table
+from valuation.reports.findings import Findings
 
 # More than this goes in a CSV of its own, and the report says so.
 _ROWS_IN_A_SHEET = 50_000
-_ROWS_IN_THE_PDF = 40
+# A sheet that is wider than this, in characters, is printed on its side.
+_UPRIGHT = 100
 
 
-def _notes(run: Run) -> list[str]:
-    return list(dict.fromkeys([*content.notes(run), *run.portfolio.notes]))
+def _width(table: Table, column: int) -> int:
+    """Enough for its cells, and for the longest word of its title."""
+    title, kind = table.columns[column]
+    cells = [row[column] for row in (*table.rows, *filter(None, [table.total]))]
+    cells = [each for each in cells if each is not None]
+    if cells and kind != "text":
+        cells = [content.written(each, kind) for each in (min(cells), max(cells))]
+    return min(max(7, *(len(str(each)) for each in (*cells, *title.split()))) + 3, 100)
 
 
-def _put(page: Page, table: content.Table, first_width: int = 34) -> None:
+def _columns(table: Table) -> list[Column]:
+    return [Column(*column, _width(table, n)) for n, column in enumerate(table.columns)]
+
+
+def _sheet(book: Book, table: Table, above: str = "") -> None:
+    """A table alone on its sheet keeps its headers in sight, and on every printed page."""
+    columns = _columns(table)
+    widths = [column.width for column in columns]
+    page = book.sheet(table.title, widths=widths, upright=sum(widths) <= _UPRIGHT)
     page.heading(table.title)
-    columns = [
-        Column(title, kind, first_width * (n == 0)) for n, (title, kind) in enumerate(table.columns)
-    ]
-    page.table(columns, table.rows, total=table.total)
+    if above:
+        page.paragraph(above)
+    titles = [column.title for column in columns]
+    keys = titles.index("Policies") if "Policies" in titles else 1
+    page.table(columns, table.rows, total=table.total, freeze=True, keys=max(keys, 1))
+    if table.note:
+        page.paragraph(table.note)
 
 
 def _basis_sheet(book: Book, run: Run) -> None:
-    page = book.sheet("Basis", widths=(30, 90))
+    page = book.sheet("Basis", widths=(30, 75), upright=True)
     page.heading(run.name)
     for label, value in content.provenance(run):
         page.fact(label, value, "text")
-    if notes := _notes(run):
-        page.heading("Notes")
-        for note in notes:
-            page.note(note)
+    if said := [*warnings.of_run(run), *warnings.notes(run)]:
+        page.heading("Warnings and notes")
+        for note in said:
+            page.paragraph(note)
 
 
-def workbook(run: Run, substandard: Substandard, stream: IO[bytes]) -> None:
-    with Book(stream, title=run.name) as book:
-        _basis_sheet(book, run)
-        page = book.sheet("Summary")
+def _summary_sheet(book: Book, found: Findings) -> None:
+    run = found.run
+    page = book.sheet("Summary", widths=(62, 28), upright=True)
+    page.heading(run.name)
+    page.paragraph(f"{content.standing(run)}.")
+    page.fact("Reserve", run.totals["reserve"], "money", strong=True)
+    page.fact("Currency", run.asked.currency or "Not stated", "figure")
+    page.fact("Valuation date", words.day(day) if (day := run.asked.date) else "None", "figure")
+    if found.previous:
+        page.fact(f"Reserve in {found.since}", found.previous.totals["reserve"], "money")
+        page.fact("Change since then", found.change, "money")
+    page.heading("Warnings and notes")
+    for note in (said := warnings.every(found)):
+        page.paragraph(note, warning=True)
+    if not said:
+        page.paragraph("There are none.")
+    for table in (content.summary(run), content.row_counts(run)):
+        page.heading(table.title)
+        page.table(_columns(table), table.rows)
+
+
+def workbook(found: Findings, stream: IO[bytes]) -> None:
+    run = found.run
+    with Book(stream, title=f"Valuation {run.pk}: {run.name}") as book:
+        _summary_sheet(book, found)
         for table in (
-            content.summary(run),
-            content.row_counts(run),
-            content.substandard(substandard),
+            sections.movement(found),
+            sections.mortality(found),
+            sections.sensitivities(found),
+            content.substandard(found.substandard),
+            sections.controls(found),
         ):
-            _put(page, table)
+            if table:
+                _sheet(book, table)
+        _basis_sheet(book, run)
         for dimension in content.dimensions(run):
-            table = content.breakdown(run, dimension, every_measure=True)
-            _put(book.sheet(table.title), table, 28)
-        page = book.sheet("Checks")
-        _put(page, content.checks(run), 26)
-        if not run.checks:
-            page.note("No checks were asked for.")
+            _sheet(book, content.breakdown(run, dimension, every_measure=True))
+        checks = content.checks(run)
+        _sheet(book, checks if run.checks else replace(checks, note="No checks were asked for."))
         for check in run.stored_checks:
             if not check.schedule:
                 continue
-            schedule, page = files.read_frame(check.schedule), book.sheet(check.name)
+            schedule = files.read_frame(check.schedule)
             if schedule.height > _ROWS_IN_A_SHEET:
-                page.note(
+                book.sheet(check.name).note(
                     f"This schedule has {schedule.height:,} rows. "
                     "Download it as CSV from the run's page."
                 )
             else:
-                _put(page, content.of_frame(check.name, schedule), 20)
+                how = content.how_to_redo(check.check, schedule.columns)
+                _sheet(book, content.of_frame(check.name, schedule), above=how)
         _exceptions(book.sheet("Exceptions"), run)
 
 
@@ -91,7 +133,9 @@ def _exceptions(page: Page, run: Run) -> None:
             Column("Value"),
             Column("Cause", width=90),
         ]
-        page.table(columns, (list(each.values()) for each in problems[:_ROWS_IN_A_SHEET]))
+        page.table(
+            columns, (list(each.values()) for each in problems[:_ROWS_IN_A_SHEET]), freeze=True
+        )
 
 
 def fits_excel(run: Run) -> bool:
@@ -107,51 +151,3 @@ def policies_workbook(
         columns = [Column(words.label(name), kinds.get(name, "money")) for name in names]
         book.sheet("Policies").table(columns, rows, freeze=True)
         _basis_sheet(book, run)
-
-
-def report(run: Run, substandard: Substandard, stream: IO[bytes]) -> None:
-    office = Office.get().name
-    document = pdf.Document(
-        title=run.name,
-        author=office,
-        footer=f"Valuation {run.pk} · Lienbook {run.software_version}",
-    )
-
-    def put(
-        table: content.Table, widths: list[float], text_columns: int = 1, small: bool = False
-    ) -> None:
-        rows = [
-            [title for title, _ in table.columns],
-            *map(table.written, [*table.rows, *filter(None, [table.total])]),
-        ]
-        document.write(table.title, "heading")
-        document.table(
-            rows, widths, total=bool(table.total), text_columns=text_columns, small=small
-        )
-
-    document.write("Valuation report", "title")
-    document.write(pdf.one_line(" · ".join(filter(None, [office, run.name]))))
-    policies = words.trimmed(run.totals["policies"])
-    document.write(
-        f"The reserve is {words.money(run.totals['reserve'])}, for {policies} policies in force."
-    )
-    put(content.summary(run), [0.45, 0.25])
-    document.write("Basis and inputs", "heading")
-    document.table(content.provenance(run), [0.27, 0.73], header=False, text_columns=2)
-    for note in _notes(run):
-        document.write(pdf.one_line(note), "small")
-    put(content.row_counts(run), [0.45, 0.25])
-    put(content.substandard(substandard), [0.15, 0.08, 0.16, 0.16, 0.145, 0.16, 0.145], small=True)
-    if run.checks:
-        put(content.checks(run), [0.19, 0.13, 0.19, 0.15, 0.12, 0.11, 0.11], 2, small=True)
-    if len(problems := BadRows(run.problem_files)):
-        document.write("Rows that were skipped", "heading")
-        for line in problems.in_words(_ROWS_IN_THE_PDF):
-            document.write(pdf.one_line(line), "small")
-    for dimension in content.dimensions(run):
-        put(
-            content.breakdown(run, dimension),
-            [0.115, 0.075, 0.15, 0.135, 0.13, 0.14, 0.115, 0.14],
-            small=True,
-        )
-    stream.write(document.finish().getvalue())

@@ -16,8 +16,9 @@ from foundation import fields
 from foundation.jobs.models import Status
 from foundation.records import as_json, from_json
 from foundation.storage import files
+from foundation.storage.errors import DamagedError
 from tabular.write import write_csv, write_parquet
-from valuation.engine import listing, movement, run_off, substandard, totals
+from valuation.engine import controls, listing, movement, run_off, substandard, totals
 from valuation.engine.finished import Finished
 from valuation.engine.listing import Listing
 from valuation.engine.movement import Movement
@@ -26,7 +27,9 @@ from valuation.engine.substandard import Substandard
 from valuation.engine.surplus import Sharing, Surplus
 from valuation.engine.valuing import PLACES
 from valuation.models import Report
-from valuation.reports import content, documents
+from valuation.reports import board, content, documents
+from valuation.reports.findings import Findings
+from valuation.runs.comparatives import Comparatives
 from valuation.runs.results import as_finished, by_chunk
 
 _SHOWN = 50
@@ -94,12 +97,32 @@ def _policies(report: Report, stream: IO[bytes]) -> None:
     documents.policies_workbook(report.run, rows, next(by_chunk(report.run)).columns, stream)
 
 
-def _substandard_figures(report: Report) -> Substandard:
+def _substandard_figures(report: Report, side: Finished) -> Substandard:
     built = report.run.reports.filter(kind="substandard", status=Status.DONE).first()
     return (
         from_json(Substandard, built.figures)
         if built and built.figures
-        else substandard.substandard(_side(report))
+        else substandard.substandard(side)
+    )
+
+
+def _findings(report: Report) -> Findings:
+    side, moved, unmoved = _side(report, passes=4 if report.previous else 2), None, ""
+    if report.previous:
+        try:
+            moved = movement.movement(as_finished(report.previous), side)
+        except DamagedError:
+            raise  # Restoring the file mends this, so no report is kept without its movement.
+        except InputError as refusal:
+            unmoved = " ".join(refusal.messages)
+    return Findings(
+        run=report.run,
+        compared=from_json(Comparatives, report.parameters.get("comparatives", {})),
+        previous=report.previous,
+        movement=moved,
+        why_no_movement=unmoved,
+        substandard=_substandard_figures(report, side),
+        controls=controls.controls(side),
     )
 
 
@@ -116,7 +139,14 @@ def _run_off(report: Report, stream: IO[bytes]) -> Figures:
 def _movement(report: Report, stream: IO[bytes]) -> Figures:
     assert report.previous
     figures = movement.movement(as_finished(report.previous), _side(report, passes=2))
-    write_csv([pl.DataFrame(as_json(figures.items), infer_schema_length=None)], stream, places=2)
+    lines = [as_json(each) | {"section": "movement"} for each in figures.items]
+    if figures.mortality:
+        labels = movement.MORTALITY | {"profit": "Mortality profit"}
+        lines += [
+            {"item": name, "label": labels[name], "amount": amount, "section": "mortality"}
+            for name, amount in as_json(figures.mortality).items()
+        ]
+    write_csv([pl.DataFrame(lines, infer_schema_length=None)], stream, places=2)
     return figures
 
 
@@ -173,23 +203,31 @@ class Kind(NamedTuple):
     parameters: type[fields.Strict] = NoParameters
     # Raise it when the figures are corrected, so that those built before are not given again.
     edition: int = 1
+    # It sets an earlier valuation and sensitivities beside the run.
+    compares: bool = False
 
 
 KINDS = {
     "csv": Kind("Results by policy, CSV", "csv", _csv, 250_000),
     "parquet": Kind("Results by policy, Parquet", "parquet", _parquet, 250_000),
-    "policies": Kind("Results by policy, Excel", "xlsx", _policies, 5000),
+    "policies": Kind("Results by policy, Excel", "xlsx", _policies, 5000, edition=2),
     "workbook": Kind(
         "Report workbook",
         "xlsx",
-        lambda r, out: documents.workbook(r.run, _substandard_figures(r), out),
+        lambda r, out: documents.workbook(_findings(r), out),
+        edition=2,
+        compares=True,
     ),
     "pdf": Kind(
-        "PDF report", "pdf", lambda r, out: documents.report(r.run, _substandard_figures(r), out)
+        "PDF report",
+        "pdf",
+        lambda r, out: board.report(_findings(r), out),
+        edition=2,
+        compares=True,
     ),
     "substandard": Kind("Substandard lives", "", lambda r, _: substandard.substandard(_side(r))),
-    "run_off": Kind("Run-off", "csv", _run_off, edition=2),
-    "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer, edition=2),
+    "run_off": Kind("Run-off", "csv", _run_off, edition=3),
+    "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer, edition=3),
     "surplus": Kind("Surplus", "csv", _surplus, parameters=SurplusSerializer, edition=2),
     "listing": Kind("Policies behind a line", "csv", _listing, parameters=ListingSerializer),
 }

@@ -38,6 +38,6 @@ def value_accepted(*, user: User, data: Any) -> list[Run]:
             cells = book.drop("currency", "basis")
             cells = cells.select(each for each in cells if each.null_count() < book.height)
             portfolio = uploading.from_frame(user=user, name=name, frame=cells)
-            request = {"portfolio": portfolio.pk, "basis": basis, "date": day}
+            request = {"portfolio": portfolio.pk, "basis": basis, "date": day, "currency": currency}
             started.append(starting.start_run(user=user, data=request))
     return started

@@ -45,7 +45,9 @@ def delete(run: Run) -> None:
     run = Run.objects.select_for_update().get(pk=run.pk)
     if run.final_at:
         raise ConflictError({"status": "A final valuation cannot be deleted."})
-    if run.following.exists() or run.later_reports.exclude(run__final_at=None).exists():
+    signed_after = Run.objects.filter(signing__comparatives__previous=run.pk)
+    reported = run.later_reports.exclude(run__final_at=None)
+    if run.following.exists() or reported.exists() or signed_after.exists():
         raise ConflictError({"status": "A later valuation rests on this one."})
     folder = f"runs/{run.pk}"
     run.delete()

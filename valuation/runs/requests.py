@@ -80,6 +80,13 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
         list(METHODS), required=False, help_text="The basis's own, unless given."
     )
     date = fields.Day(required=False, help_text="The close of this day. Needed for dated rows.")
+    currency = serializers.RegexField(
+        "^[A-Za-z]{3}$",
+        required=False,
+        allow_blank=True,
+        error_messages={"invalid": "Use three letters, as in EUR."},
+        help_text="That of the file's amounts, for the reports. Nothing is converted.",
+    )
     timing = fields.Choice(list(TIMING_NAMES), default="interpolated")
     floor = fields.Choice(list(FLOORS), default="zero")
     debts = fields.Choice(list(TREATMENTS), default="exact")
@@ -97,7 +104,7 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     minimum = MinimumSerializer(required=False, help_text="A second basis, as a minimum standard.")
     checks = fields.List(child=fields.Choice([*CHECKS, "all"]), default=list, max_length=20)
     previous = fields.Id(
-        required=False, help_text="Last year's run, for Fackler's check to start from."
+        required=False, help_text="Last year's run, for the report and for Fackler's check."
     )
     skip_bad_rows = serializers.BooleanField(default=False)
     interest_change = _interest_change(required=False)

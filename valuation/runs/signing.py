@@ -16,6 +16,7 @@ from foundation.records import as_json, from_json
 from foundation.storage import files
 from valuation.engine.matching import Hashes, HashSet, numbers
 from valuation.models import Declaration, Portfolio, Run, SigningRule
+from valuation.runs import comparatives
 from valuation.runs.results import require_done
 
 
@@ -89,7 +90,8 @@ def sign_off(*, user: User, run: Run, data: Any = None) -> Run:
     is_seconded = run.first_signed_by_id not in (None, user.pk) and declared == run.declared
     if rule.second_signer and run.first_signed_by_id == user.pk and declared == run.declared:
         raise ConflictError({"status": "You have signed it. The second signer must be another."})
-    changes: dict[str, Any] = {"signing": as_json(declared)}
+    compared = comparatives.of(run) if is_seconded else comparatives.as_things_stand(run)
+    changes: dict[str, Any] = {"signing": as_json(declared) | {"comparatives": as_json(compared)}}
     if rule.second_signer and not is_seconded:
         changes |= {"first_signed_by": user, "first_signed_at": timezone.now()}
     else:

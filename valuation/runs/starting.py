@@ -15,10 +15,10 @@ from foundation.accounts.models import User
 from foundation.errors import GENERAL
 from foundation.jobs import queue
 from foundation.records import as_json, from_json
-from valuation.engine.finished import require_in_order
 from valuation.engine.options import RunOptions
 from valuation.engine.settings import within
 from valuation.models import Portfolio, Run
+from valuation.runs.comparatives import require_comparable
 from valuation.runs.fitness import require_fit
 from valuation.runs.requests import NewRunSerializer, VariationsSerializer
 from valuation.runs.results import finished_run
@@ -70,6 +70,7 @@ def _all_pinned(asked: dict[str, Any]) -> dict[str, Any]:
 def start_run(*, user: User | None, data: Any) -> Run:
     """Whatever can be seen to be missing is refused here. The portfolio may still be being read."""
     options = _all_pinned(fields.validated(NewRunSerializer, data))
+    options["currency"] = options.get("currency", "").upper() or None
     portfolio = Portfolio.objects.select_for_update().filter(pk=options.pop("portfolio")).first()
     if not portfolio:
         raise InputError({"portfolio": "There is no such portfolio."})
@@ -86,7 +87,7 @@ def start_run(*, user: User | None, data: Any) -> Run:
     )
     settings = run.settings
     if run.previous:
-        require_in_order(run.previous.settings, settings)
+        require_comparable(run.previous, run)
     if portfolio.is_finished:
         require_fit(portfolio, settings)
     run.name = (

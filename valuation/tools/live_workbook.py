@@ -11,12 +11,12 @@ from xlsxwriter.utility import xl_col_to_name
 from actuarial import InputError, Method, Schedule
 from actuarial.block import Block, Projection
 from actuarial.reserves import METHOD_NAMES, RULES
-from actuarial.seriatim import value_block
 from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS, TERMS
 from foundation import words
 from tabular.excel import Book, Column, Formula, Page
 from valuation.reports import content
 from valuation.tools import formulas
+from valuation.tools.evaluation import Sheet
 from valuation.tools.trace import Traced
 
 _FIRST_ROW = 2
@@ -70,6 +70,14 @@ class _Writer:
         self.last = block.basis.table.last_age - int(block.policies.rated_age[0])
         self.given = self._given_columns()
         self.names = [*self.given, *self.model.columns]
+        self.inputs = self._inputs()
+        self.results, self.figures = self._results(), self._figures()
+        self.values = Sheet(
+            given={name: values for name, (_, values) in self.given.items()},
+            inputs=self.inputs,
+            columns={name: formula for name, (_, formula) in self.model.columns.items()},
+            figures={name: each[1] for name, each in (self.results | self.figures).items()},
+        )
 
     def _given_columns(self) -> dict[str, tuple[Column, list[Any]]]:
         policy, basis, size = self.block.policies, self.block.basis, self.last + 2
@@ -103,8 +111,9 @@ class _Writer:
         return "=" + re.sub(r"\[(\w+)([-+]?|:\d*)\]", address, formula)
 
     def write(self) -> None:
-        page = self.book.sheet("Reserve", widths=(42, 22))
-        years, about = self.book.sheet("Years"), self.book.sheet("Basis", widths=(30, 90))
+        page = self.book.sheet("Reserve", widths=(52, 24), upright=True)
+        years = self.book.sheet("Years")
+        about = self.book.sheet("Basis", widths=(30, 75), upright=True)
         self._front(page)
         self._years(years)
         for label, value in content.provenance(self.traced.run):
@@ -144,27 +153,18 @@ class _Writer:
             inputs["lowest"] = max(floor for floor in floors if floor is not None)
         return {name: float(value) for name, value in inputs.items()}
 
-    def _front(self, page: Page) -> None:
-        traced, inputs = self.traced, self._inputs()
-        in_force = traced.in_force
-        raw = float(value_block(self.block).reserve[0]) * traced.amount * in_force
+    def _results(self) -> dict[str, tuple[str, str]]:
         at = "INDEX([reserve:],MIN(duration,term)+1)"
         mid_year = "(1-share)*INDEX([initial:],duration+1)+share*INDEX([reserve:],duration+2)"
-        results = {
-            "held": (
-                "Reserve",
-                "MAX(raw_reserve,lowest)" if "lowest" in inputs else "raw_reserve",
-                max(raw, inputs.get("lowest", raw)),
-            ),
-            "raw_reserve": (
-                "Reserve before the floor",
-                f"sum_assured*policy_count*IF(AND(between=1,duration<term),{mid_year},{at})"
-                if in_force
-                else "0",
-                raw,
-            ),
+        raw = f"sum_assured*policy_count*IF(AND(between=1,duration<term),{mid_year},{at})"
+        held = "MAX(raw_reserve,lowest)" if "lowest" in self.inputs else "raw_reserve"
+        return {
+            "held": ("Reserve", held),
+            "raw_reserve": ("Reserve before the floor", raw if self.traced.in_force else "0"),
         }
-        figures = {
+
+    def _figures(self) -> dict[str, tuple[str, str]]:
+        return {
             "discount": ("Discount factor, v", "1/(1+interest)"),
             "claim_discount": (
                 "That for a claim: v, or v·i/δ",
@@ -172,72 +172,51 @@ class _Writer:
             ),
             **self.model.figures,
         }
-        known = {
-            "discount": self.block.basis.discount,
-            "claim_discount": self.block.basis.discount * self.block.basis.claim_factor,
-            "net_premium": float(self.method.net_premium(self.projection.contracts)[0]),
-        }
+
+    def _front(self, page: Page) -> None:
+        traced = self.traced
 
         def put(name: str, label: str, value: object, kind: str) -> None:
-            self.book.name(
-                name,
-                "Reserve",
-                page.fact(label, value, kind, editable=not isinstance(value, Formula)),
-            )
+            address = page.fact(label, value, kind, editable=not isinstance(value, Formula))
+            self.book.name(name, "Reserve", address)
+
+        def work_out(figures: dict[str, tuple[str, str]], kind: str) -> None:
+            for name, (label, formula) in figures.items():
+                text = self._addressed(formula, sheet="Years!")
+                put(name, label, Formula(text, self.values.value(name)), kind)
 
         page.heading(f"Policy {traced.terms['policy_id']}: {METHOD_NAMES[self.method.name]}")
-        page.note(
+        page.paragraph(
             RULES[self.projection.reserves.rule_name(0)]
-            if in_force
+            if traced.in_force
             else f"This policy is {words.label(traced.result['status']).lower()}."
         )
-        page.note(
+        page.paragraph(
             "Change a shaded cell here, or a table q on the sheet Years, and the reserve follows."
         )
         for note in traced.notes:
-            page.note(note)
-        for name, (label, formula, value) in results.items():
-            put(name, label, Formula(self._addressed(formula, sheet="Years!"), value), "money")
+            page.paragraph(note, warning=True)
+        work_out(self.results, "money")
         page.heading("Inputs")
-        every_formula = " ".join(
-            each[1] for part in (results, figures, self.model.columns) for each in part.values()
-        )
+        parts = (self.results, self.figures, self.model.columns)
+        every_formula = " ".join(formula for part in parts for _, formula in part.values())
         used = set(re.findall(r"[a-z_]+", re.sub(r"\[.*?\]", "", every_formula)))
-        for name, figure in inputs.items():
+        for name, figure in self.inputs.items():
             if name in used:
                 put(name, _label(name), figure, _KINDS.get(name, "figure"))
         page.heading("Worked out, per unit of sum assured")
-        for name, (label, formula) in figures.items():
-            put(
-                name,
-                label,
-                Formula(self._addressed(formula, sheet="Years!"), known.get(name, "")),
-                "rate",
-            )
+        work_out(self.figures, "rate")
 
     def _years(self, page: Page) -> None:
-        contracts, reserves, _, _ = self.projection
-        # Shown by a viewer that does not recalculate. Any other cell is left for it to work out.
-        known = {
-            "q": contracts.q,
-            "debt": contracts.debt,
-            "annuity": contracts.annuity_due,
-            "reserve": reserves.terminal,
-            "premium": reserves.premiums,
-        }
-
-        def cell(name: str, formula: str, t: int) -> Formula:
-            figures = known.get(name, ())
-            return Formula(
-                self._addressed(formula, t), float(figures[t][0]) if t < len(figures) else ""
-            )
-
         page.table(
             [column for column, _ in self.given.values()]
-            + [Column(title, "rate") for title, _ in self.model.columns.values()],
+            + [Column(title, "rate", 11) for title, _ in self.model.columns.values()],
             (
                 [values[t] for _, values in self.given.values()]
-                + [cell(name, formula, t) for name, (_, formula) in self.model.columns.items()]
+                + [
+                    Formula(self._addressed(formula, t), self.values.value(name, t))
+                    for name, (_, formula) in self.model.columns.items()
+                ]
                 for t in range(self.last + 2)
             ),
             freeze=True,

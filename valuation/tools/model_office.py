@@ -64,7 +64,7 @@ def model_office(data: Any) -> dict[str, Any]:
         "reserve": office.reserve(negative_values=True),
         "positive_values": office.reserve(negative_values=False),
     }
-    offices = []
+    offices, starts, ends = [], [], []
     for negative_values in (True, False):
         for interval in dict.fromkeys(intervals):
             accounts = office.accounts(
@@ -76,6 +76,11 @@ def model_office(data: Any) -> dict[str, Any]:
             }
             columns["at_earned_rate"] = accounts.accumulated(office.earned_interest)
             columns["at_effective_rate"] = accounts.accumulated(office.effective_interest)
+            starts.append(float(accounts.opening_funds[0]))
+            ends.append(float(accounts.closing_funds[-1] - accounts.divided[-1]))
+            # Both are measured from the first office, which counts negative values.
+            head_start, more_kept = starts[-1] - starts[0], ends[-1] - ends[0]
+            grown = head_start * (1 + office.effective_interest) ** len(accounts.divided)
             often = "Yearly" if interval == 1 else f"Every {words.years(interval)}"
             counting = "counting" if negative_values else "without"
             offices.append(
@@ -88,6 +93,11 @@ def model_office(data: Any) -> dict[str, Any]:
                         name: float(columns[name].sum())
                         for name in ("divided", "at_earned_rate", "at_effective_rate")
                     },
+                    "starts_with": starts[-1],
+                    "head_start": head_start,
+                    "head_start_with_interest": grown,
+                    "more_kept": more_kept,
+                    "like_for_like": float(columns["at_effective_rate"].sum()) - grown + more_kept,
                 }
             )
     return {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
 import polars as pl
 
@@ -11,14 +11,17 @@ from actuarial.block import Block
 from foundation import words
 from foundation.records import record
 from foundation.storage import files
+from valuation.engine import wording
 from valuation.engine.blocks import years_of_issue
 from valuation.engine.prepare import VALUED, Prepared, prepare
 from valuation.engine.valuing import value_chunk
 from valuation.models import Run
 from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
+from valuation.reports import content
 from valuation.runs import corrections
 from valuation.runs.results import require_done
+from valuation.tools.interpolation import Interpolation, interpolation
 from valuation.tools.projection import Projection, by_year
 
 TIMES = ("issue_date", "duration", "elapsed")
@@ -41,6 +44,8 @@ class Trace:
     result: dict[str, Any]
     projection: Projection | None
     notes: list[str] = field(default_factory=list)
+    interpolation: Annotated[Interpolation | None, "By the run's own method."] = None
+    basis: Annotated[dict[str, str], "This policy's, in words."] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +59,7 @@ class Traced:
     amount: float
     notes: tuple[str, ...] = ()
     in_force: bool = False  # both as stored and by today's rules
+    table: int | None = None  # among the settings' tables
 
     def method(self, name: str | None) -> Method:
         own = self.block.method if self.block else self.run.settings.method
@@ -74,7 +80,25 @@ class Traced:
             result=self.result,
             projection=explained,
             notes=list(self.notes),
+            interpolation=interpolation(self.block, self.amount)
+            if self.block and self.in_force
+            else None,
+            basis=self.basis(),
         )
+
+    def basis(self) -> dict[str, str]:
+        """Only what applies to this policy: its block's basis, and its own table."""
+        if self.table is None:
+            return {}
+        settings = self.run.settings
+        block, lives = settings.tables[self.table]
+        saved = content.saved_basis(self.run, [*map(id, settings.divided)].index(id(block)))
+        return {
+            **({"Block": block.name} if settings.blocks else {}),
+            "Basis": saved or "Not a saved one",
+            **dict(content.shifts(self.run)),
+            **dict(wording.for_lives(settings, block, lives)),
+        }
 
 
 def trace(run: Run, policy_id: str) -> Traced:
@@ -108,8 +132,10 @@ def _traced(run: Run, row: pl.DataFrame, result: dict[str, Any]) -> Traced:
             prepared = prepare(_at_start(row, prepared), run.settings.plain)
         except InputError:  # A terminated row need not have what the basis asks for.
             return Traced(run, terms, result, None, 0)
-    block = next((each.block for each in prepared.on_tables if len(each.block)), None)
-    return Traced(run, terms, result, block, float(prepared.amount[0]), notes, in_force)
+    block, table = next(
+        ((each.block, each.number) for each in prepared.on_tables if len(each.block)), (None, None)
+    )
+    return Traced(run, terms, result, block, float(prepared.amount[0]), notes, in_force, table)
 
 
 def _differences(run: Run, row: pl.DataFrame, stored: dict[str, Any]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import RatingSerializer
 from valuation.models import Run
 from valuation.policyfile.schema import POLICIES, SPECIAL
+from valuation.runs import comparatives
 from valuation.runs.signing import is_same_file
 
 OWN_BASIS = "-"
@@ -103,7 +104,8 @@ class PreviousForm(forms.Form):
     previous = forms.choice("Previous valuation", (), required=True)
 
     def __init__(self, data: Any, *, run: Run) -> None:
-        super().__init__(data, initial={"previous": run.previous_id or _likely_previous(run)})
+        reported = run.previous_id or (run.is_done and comparatives.of(run).previous)
+        super().__init__(data, initial={"previous": reported or _likely_previous(run)})
         forms.set_choices(self, "previous", finished_runs(besides=run))
 
 

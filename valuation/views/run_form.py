@@ -32,6 +32,7 @@ _PLAIN = (
     "name",
     "method",
     "date",
+    "currency",
     "timing",
     "floor",
     "debts",
@@ -114,6 +115,7 @@ class RunForm(BasisChoiceForm, SurrenderForm):
     age_rule = forms.choice("Age at issue", AGE_RULE_NAMES)
     method = forms.choice("Reserve method", _BASIS_METHOD)
     date = forms.Day("Valuation date")
+    currency = forms.text("Currency", help_text="Three letters, as in EUR.")
     timing = forms.choice("Between anniversaries", TIMING_NAMES)
     floor = forms.choice("Floor for each policy", FLOORS)
     debts = forms.choice("Substandard lives", TREATMENT_NAMES)
@@ -126,7 +128,12 @@ class RunForm(BasisChoiceForm, SurrenderForm):
     )
     checks = forms.several("Exact checks, which must agree", EXACT_CHECKS)
     estimates = forms.several("Approximate checks", APPROXIMATE_CHECKS)
-    previous = forms.choice("Fackler's check starts from", ())
+    previous = forms.choice(
+        "Previous valuation",
+        (),
+        help_text="If none is named, the report looks for one, and Fackler's check starts from "
+        "this portfolio a year younger.",
+    )
     skip_bad_rows = forms.tick("Skip bad rows, and list them")
 
     def __init__(self, data: Any, *, initial: dict[str, Any], add_block: bool = False) -> None:
@@ -135,9 +142,7 @@ class RunForm(BasisChoiceForm, SurrenderForm):
         forms.set_choices(
             self, "portfolio", {pk: f"{pk}: {name}" for pk, name in readable[:MOST_LISTED]}
         )
-        forms.set_choices(
-            self, "previous", {"": "This portfolio, a year younger", **finished_runs()}
-        )
+        forms.set_choices(self, "previous", {"": "Not named", **finished_runs()})
         # An earlier run's bases stay on offer, or the browser would quietly choose others.
         used = [
             each

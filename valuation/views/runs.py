@@ -22,7 +22,7 @@ from valuation.models import Portfolio, Run, SigningRule
 from valuation.portfolios.bad_rows import BadRows
 from valuation.reports import asking, comparison, content, documents
 from valuation.reports.comparison import Compared
-from valuation.runs import accepted, managing, results, signing, starting
+from valuation.runs import accepted, comparatives, managing, results, signing, starting
 from valuation.views.forms import SignOffForm, VariationsForm
 from valuation.views.run_form import RunForm, initial_from
 
@@ -97,6 +97,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "run": run,
         "job": run,
+        "heading": content.title(run),
         "provenance": content.provenance(run)[2:],
         "standing": content.standing(run),
     }
@@ -153,6 +154,7 @@ def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         "verdict": content.verdict(check),
         "page": page,
         "table": table.shown,
+        "how_to_redo": content.how_to_redo(name, frame.columns),
     }
     return render(request, "valuation/schedule.html", context)
 
@@ -228,7 +230,16 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
 
     if form.attempt(sign):
         return redirect("run", pk)
-    context = {"run": run, "form": form, "rule": SigningRule.get(), "notes": content.notes(run)}
+    compared = comparatives.of(run)
+    context = {
+        "run": run,
+        "form": form,
+        "rule": SigningRule.get(),
+        "notes": content.notes(run),
+        "reserve": content.amount(run, run.totals["reserve"]),
+        "previous": Run.objects.filter(pk=compared.previous or 0).first(),
+        "sensitivities": compared.sensitivities,
+    }
     return render(request, "valuation/sign_off.html", context)
 
 

@@ -17,7 +17,7 @@ from underwriting.terms import written
 from underwriting.terms.names import SHAPE_NAMES
 from valuation.models import Run
 from valuation.policyfile.schema import POLICIES
-from valuation.tools import explorer, live_workbook, model_office, trace
+from valuation.tools import explorer, interpolation, live_workbook, model_office, trace
 from valuation.tools.projection import Projection
 from valuation.views.forms import ExploreForm, ModelOfficeForm
 
@@ -62,6 +62,10 @@ def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
                 for name, value in found.policy.items()
             ],
         )
+        if between := found.interpolation:
+            context["steps"] = list(interpolation.steps(between, found.result))
+            context["timing"] = interpolation.timing(between, run.settings, found.policy)
+            context["own_method"] = METHOD_NAMES[traced.method(None).name]
         context["chart"] = found.projection and _reserve_chart([found.projection], 640)
         return None
 
