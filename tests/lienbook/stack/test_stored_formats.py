@@ -5,6 +5,7 @@ import pytest
 
 from tests.lienbook.stack import book
 from tests.office.keep_format import STORED
+from tests.support import pdf_text
 
 
 def within(old, new):
@@ -28,6 +29,9 @@ def test_data_from_each_released_format_opens_whole(laptop, stored, form):
     for path, answer in json.loads((stored / "answers.json").read_bytes()).items():
         assert within(answer, client.get(path)) == answer
     book.assert_right(client, "valuations/1/")
+    report = client.post("valuations/1/reports/", {"kind": "pdf"})
+    text = pdf_text(client.request("GET", f"reports/{report['id']}/file/").content)
+    assert "not accounted for 0 0.00" in text
     book.assert_right(client, f"valuations/{client.post('valuations/1/variations/')[0]['id']}/")
 
 
