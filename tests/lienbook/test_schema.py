@@ -27,6 +27,11 @@ OBJECTS = {
     "valuations": "run",
     "reports": "report",
     "users": "user",
+    "policies": "policy",
+    "takeovers": "takeover",
+    "assumptions": "assumptions",
+    "curves": "curve",
+    "projections": "projection",
 }
 
 

@@ -74,12 +74,12 @@ def test_the_totals_agree_in_every_download(actuary, run_on, results_of, setting
 
 
 def test_a_signed_report_names_its_signer(actuary, run_on):
-    run = run_on(carment_csv(), name="Synthetic 山")
+    run = run_on(carment_csv(), name="Synthetic \U00050000")  # Unassigned, so in no font.
     assert "Not signed off" in pdf_text(actuary.report_file(run, "pdf"))
     actuary.post(f"valuations/{run['id']}/sign-off/")
     report = pdf_text(actuary.report_file(run, "pdf"))
     assert "Final, signed by actuary" in report
-    assert "Synthetic [U+5C71]" in report
+    assert "Synthetic [U+50000]" in report
 
 
 def test_a_policy_number_stays_text(actuary, run_on):
@@ -225,6 +225,19 @@ def test_the_run_off(actuary, run_on):
     )
     assert years[1]["office_premiums"] == approx(95 * alive)
     assert sum(year["claims"] + year["maturities"] for year in years) == approx(1000)
+
+
+def test_the_run_off_has_calendar_years_and_interest(actuary, run_on):
+    run = run_on(f"{HEAD}\na,endowment,40,7,10,1000,95,,,,\n", date="2025-12-31")
+    first, second, _ = actuary.report(run, "run_off")["figures"]["years"]
+    policy = slow()
+    assert (first["calendar_year"], second["year_end"]) == (2026, "2027-12-31")
+    assert (first["opening_reserve"], first["interest"], first["other"]) == approx(
+        (1000 * policy.reserve(7), 40 * (policy.reserve(7) + policy.premium), 0)
+    )
+    header = actuary.report_file(run, "run_off").decode().splitlines()[0]
+    released = "year,policies,valuation_premiums,office_premiums,claims,maturities,reserve,"
+    assert header.startswith(released)
 
 
 def test_methods_and_sensitivities_in_one_request(actuary, run_on, work):

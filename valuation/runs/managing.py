@@ -44,10 +44,14 @@ def delete(run: AnyRun) -> None:
     run = run.row().select_for_update().get()
     if run.final_at:
         raise ConflictError({"status": f"A final {run.noun} cannot be deleted."})
-    if isinstance(run, Run) and (
-        run.following.exists() or run.later_reports.exclude(run__final_at=None).exists()
-    ):
+    if isinstance(run, Run) and _is_rested_on(run):
         raise ConflictError({"status": "A later valuation rests on this one."})
     folder = run.folder
     run.delete()
     transaction.on_commit(lambda: files.discard(folder))
+
+
+def _is_rested_on(run: Run) -> bool:
+    signed_after = Run.objects.filter(signing__comparatives__previous=run.pk)
+    reported = run.later_reports.exclude(run__final_at=None)
+    return run.following.exists() or reported.exists() or signed_after.exists()

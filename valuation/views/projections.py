@@ -182,9 +182,13 @@ def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 @only(ACTUARIES)
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(ProjectionRun, pk=pk)
-    return sign_off_page(
-        request, run, {"notes": run.notes, "warnings": totals.warnings(run.counts)}
-    )
+    results.require_done(run)
+    context = {
+        "notes": run.notes,
+        "warnings": totals.warnings(run.counts),
+        "signed_for": words.money(run.totals["liability"]),
+    }
+    return sign_off_page(request, run, context)
 
 
 @require_POST

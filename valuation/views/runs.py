@@ -20,7 +20,7 @@ from valuation.models import Portfolio, Run, SigningRule
 from valuation.portfolios.bad_rows import BadRows
 from valuation.reports import asking, comparison, content, documents
 from valuation.reports.comparison import Compared
-from valuation.runs import accepted, managing, results, signing, starting
+from valuation.runs import accepted, comparatives, managing, results, signing, starting
 from valuation.views.forms import VariationsForm
 from valuation.views.run_form import RunForm, initial_from
 from valuation.views.signing import sign_off_page
@@ -96,6 +96,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "run": run,
         "job": run,
+        "heading": content.title(run),
         "provenance": content.provenance(run)[2:],
         "standing": content.standing(run),
     }
@@ -152,6 +153,7 @@ def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         "verdict": content.verdict(check),
         "page": page,
         "table": table.shown,
+        "how_to_redo": content.how_to_redo(name, frame.columns),
     }
     return render(request, "valuation/schedule.html", context)
 
@@ -214,7 +216,15 @@ def compare(request: HttpRequest) -> HttpResponse:
 @only(ACTUARIES)
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    return sign_off_page(request, run, {"notes": content.notes(run)})
+    results.require_done(run)
+    compared = comparatives.of(run)
+    context = {
+        "notes": content.notes(run),
+        "signed_for": content.amount(run, run.totals["reserve"]),
+        "previous": Run.objects.filter(pk=compared.previous or 0).first(),
+        "sensitivities": compared.sensitivities,
+    }
+    return sign_off_page(request, run, context)
 
 
 @require_POST
