@@ -63,6 +63,18 @@ class Prepared:
     def amount(self) -> Floats:
         return self.sum_assured * self.count if "count" in self.rows.columns else self.sum_assured
 
+    @property
+    def ran_out(self) -> Bools:
+        """The rows whose term is over, though the file gives their status as in force."""
+        return (self.status == EXPIRED) & states.status_in(self.rows, states.IN_FORCE).to_numpy()
+
+    @property
+    def maturity_due(self) -> Bools:
+        """Those of them that have something to pay."""
+        policies = self.policies
+        pays = np.where(policies.is_extended, policies.extended_endowment, policies.at_maturity)
+        return self.ran_out & (pays > 0)
+
 
 def prepare(
     rows: pl.DataFrame, settings: Settings, headings: Mapping[str, str] | None = None

@@ -77,6 +77,8 @@ _NOTES = {
     "what the cash value buys on this valuation's basis, before any shift.",
     "year_counted_back": "{} rows state no year of issue. Their blocks were chosen by counting "
     "the duration back from the valuation date.",
+    "maturity_due": "{} rows have matured and are not marked as paid. They hold no reserve here, "
+    "so allow for them among the outstanding claims.",
     "altered_with_bonus": "{} altered rows have bonuses. Each altered_reserve was taken to "
     "include their value, even if they were declared since.",
 }
@@ -146,6 +148,8 @@ def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
     }
     policies = prepared.policies
     noted = {f"no_{name}": rows for name, rows in prepared.unstated.items()}
+    if counts["expired"]:
+        noted["maturity_due"] = prepared.maturity_due
     if policies.has("altered_at"):
         has_bonus = (policies.bonus > 0) | (policies.survival_bonus > 0)
         noted["altered_with_bonus"] = has_bonus & (policies.altered_at > 0)

@@ -49,10 +49,20 @@ class Valued:
         )
 
     def _exits(self) -> dict[str, pl.Series]:
-        """Why each terminated policy left, and when, as far as the file says."""
+        """Why each policy left, and when, as far as the file says."""
         rows, gone = self.prepared.rows, pl.Series(self.prepared.status == TERMINATED)
         named = {"exit_reason": "status", "exit_date": "exit_date"}
-        kept = {new: pl.when(gone).then(old) for new, old in named.items() if old in rows.columns}
+        kept: dict[str, pl.Expr] = {
+            new: pl.when(gone).then(old) for new, old in named.items() if old in rows.columns
+        }
+        if "exit_reason" in kept:
+            kept["exit_reason"] = (
+                pl.when(pl.Series(self.prepared.maturity_due))
+                .then(pl.lit("maturity_due"))
+                .when(pl.Series(self.prepared.ran_out))
+                .then(pl.lit("expired"))
+                .otherwise(kept["exit_reason"].cast(pl.String))
+            )
         return rows.select(**kept).to_dict()
 
     def _blocks(self) -> dict[str, pl.Series]:
