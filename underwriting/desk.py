@@ -38,9 +38,10 @@ class Work:
 
 def work_of(user: User) -> Work:
     today, own = timezone.localdate(), cases().filter(owner=user)
+    approved = own.filter(~_running_out(today - timedelta(1)), status=Status.APPROVED)
     return Work(
         to_approve=_to_approve(user),
-        approved=_first(own.filter(status=Status.APPROVED).order_by("updated_at", "pk")),
+        approved=_first(approved.order_by("updated_at", "pk")),
         expiring=_expiring(own, today),
         follow_ups=_first(own.filter(follow_up__lte=today).order_by("follow_up")),
         drafts=_first(own.filter(status=Status.DRAFT)),
@@ -57,6 +58,7 @@ def _to_approve(user: User) -> list[Case]:
     """Those put to the user, or to anyone. One put to a user who has left is put to anyone."""
     rows = cases().filter(status=Status.REFERRED).exclude(referred_by=user)
     rows = rows.filter(Q(referred_to=user) | Q(referred_to=None) | Q(referred_to__is_active=False))
+    rows = rows.filter(~_running_out(timezone.localdate() - timedelta(1)))
     if user.sum_limit is not None:
         rows = rows.filter(sum_assured__lte=user.sum_limit)
     if user.extra_mortality_limit is not None:
@@ -70,12 +72,15 @@ def _to_approve(user: User) -> list[Case]:
     return found
 
 
+def _running_out(by: date) -> Exists:
+    return Exists(Offer.objects.filter(case=OuterRef("pk"), withdrawn_at=None, expires_on__lte=by))
+
+
 def _expiring(own: QuerySet[Case], today: date) -> list[Case]:
     """With ``expires_on``. Those that have expired stay until they are dealt with."""
-    soon = Offer.objects.filter(
-        withdrawn_at=None, expires_on__lte=today + timedelta(_EXPIRING_DAYS)
-    )
-    rows = own.filter(Exists(soon.filter(case=OuterRef("pk"))), status=Status.OFFERED)
+    soon = Q(_running_out(today + timedelta(_EXPIRING_DAYS)), status=Status.OFFERED)
+    over = Q(_running_out(today - timedelta(1)), status__in=(Status.REFERRED, Status.APPROVED))
+    rows = own.filter(soon | over, status__in=(Status.REFERRED, Status.APPROVED, Status.OFFERED))
     first = Min("offers__expires_on", filter=Q(offers__withdrawn_at=None))
     return _first(rows.annotate(expires_on=first).order_by("expires_on"))
 

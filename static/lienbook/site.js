@@ -34,6 +34,8 @@ document.addEventListener("DOMContentLoaded", () => {
   showWhatApplies();
   markErrors();
   document.querySelector("[aria-invalid]")?.focus();
+  // A preview answers a POST and is never cached, so Back could not show it. Back gets the form.
+  if (document.querySelector("[data-preview]")) history.replaceState(null, "", location.href);
 });
 document.addEventListener("input", showWhatApplies);
 document.addEventListener("click", (event) => {

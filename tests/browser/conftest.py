@@ -134,7 +134,7 @@ class Desk:
             serious = [
                 (each["id"], each["nodes"][0]["html"])
                 for each in found
-                if each["impact"] in ("serious", "critical")
+                if each["impact"] in ("serious", "critical") or each["id"] == "aria-allowed-role"
             ]
             assert not serious, name
 

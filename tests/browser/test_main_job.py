@@ -71,7 +71,8 @@ def test_the_quote_page_answers_marxs_three_questions(desk_of):
     desk.page.locator("#offer-debt").get_by_role("button", name="Use this").click()
     desk.sees("3,159.33", "#offer-debt")
     desk.page.locator("#risk").get_by_role("button", name="Use this").click()
-    desk.sees("by a schedule of 24 years", "#offer-debt")
+    desk.sees("set year by year for 24 years", "#offer-debt")
+    desk.sees("The offers above now use it", "#risk")
 
 
 def test_an_error_shows_beside_its_field_and_takes_the_figures_away(desk_of):

@@ -25,7 +25,11 @@ def test_the_life_of_a_policy(site, desk_of):
     junior.fill(date="2018-03-01")
     junior.press("Work it out")
     junior.press("Record this lapse")
+    junior.page.go_back()
+    junior.sees("Nothing is saved yet")
+    junior.page.go_forward()
     junior.sees("Lapsed since 1 Mar 2018", "#today")
+    junior.look("policy-lapsed")
     junior.press("Reinstate")
     junior.fill(date="2019-04-01")
     junior.press("Work it out")
@@ -35,6 +39,7 @@ def test_the_life_of_a_policy(site, desk_of):
     desk.press("Policy C000001")
     desk.look("policy-referral")
     desk.press("Approve")
+    desk.sees("Last day of term29 Feb 2040")
 
     desk.press("Review the rating or debt")
     desk.fill(date="2020-03-01", keep="0")
@@ -58,7 +63,7 @@ def test_the_life_of_a_policy(site, desk_of):
     desk.sees("Nothing was saved")
     desk.look("claim")
     desk.press("Record this death claim")
-    desk.sees("Death claimed since 1 Jul 2022", "#today")
+    desk.sees("The life died on 1 Jul 2022", "#today")
     desk.look("policy-claimed")
 
     lifted = slow(debt_fraction=0)

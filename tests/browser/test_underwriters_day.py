@@ -6,6 +6,14 @@ from underwriting.batches.schema import TEMPLATE
 APPLICANT = "Synthetic Zoë Иванова"
 
 
+def fits(desk, table):
+    """On a phone, with no scrolling inside its card."""
+    desk.page.set_viewport_size({"width": 390, "height": 800})
+    box = desk.page.locator(".scroll", has=desk.page.locator(table)).first
+    assert box.evaluate("each => each.scrollWidth <= each.clientWidth")
+    desk.page.set_viewport_size({"width": 1366, "height": 800})
+
+
 def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
     admin = desk_of("chief", "admin")
     admin.key_press("Users")
@@ -32,6 +40,7 @@ def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
     junior.key_press("Attach")
     junior.sees("Synthetic report.pdf", "#documents")
     junior.look("case")
+    fits(junior, "#offers")
     junior.page.set_viewport_size({"width": 390, "height": 800})
     junior.page.reload()
     junior.page.evaluate("window.scrollTo(0, 0)")
@@ -44,6 +53,7 @@ def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
     admin.key_in(status="Referred")
     admin.key_press("Search")
     admin.look("worklist")
+    fits(admin, "table")
     admin.key_press("My work")
     admin.look("my-work")
     admin.key_press(APPLICANT)
@@ -64,7 +74,7 @@ def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
         (junior.screenshots / "letter.pdf").write_bytes(letter)
     junior.page.reload()
     junior.look("case-offered")
-    junior.key_in(offer="Offer 4")
+    junior.key_in(offer="Option C")
     junior.key_press("Record acceptance")
     junior.sees("Accepted", "#status")
 
@@ -149,6 +159,7 @@ def test_an_actuary_keeps_products_and_an_admin_keeps_users(desk_of):
     desk = desk_of("chief", "admin")
     desk.press("Products")
     desk.look("products")
+    fits(desk, "table")
     desk.press("Sample UK life")
     desk.press("Make a new version")
     desk.fill(loading_fee="45", waives=True, accidents="0.4")

@@ -11,10 +11,11 @@ from django.utils import timezone
 from actuarial import InputError
 from tests.support import Api
 from tests.underwriting.test_cases import step
-from underwriting.authority.lives import key_of
+from underwriting.authority.names import key_of
 from underwriting.cases import editing, offers, workflow
 from underwriting.models import Case, Offer
 
+pytestmark = pytest.mark.usefixtures("on_sale")
 CASE = {
     "applicant": "Synthetic Ann Example",
     "product": "A1949-52 net premiums",
@@ -260,7 +261,7 @@ class Office:
             return True
         life = [c for c in self.cases if ("Ann" in c.applicant) == ("Ann" in case.applicant)]
         life = [c for c in life if abs(c.start_date.year - case.start_date.year) < 3]  # all aged 40
-        bound = [c for c in life if c.status in ("approved", "offered", "accepted")]
+        bound = [c for c in life if c.status in ("referred", "approved", "offered", "accepted")]
         rounded = [each for each in case.current_offers if each.request.get("practical")]
         return (
             sum(c.sum_assured for c in bound) <= user.sum_limit

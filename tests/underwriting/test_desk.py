@@ -15,6 +15,7 @@ from tests.underwriting.test_authority import CASE, DEBT, change, days_ago, open
 from tests.underwriting.test_cases import step
 from underwriting.products import listing
 
+pytestmark = pytest.mark.usefixtures("on_sale")
 PDF = b"%PDF-1.7 synthetic evidence"
 
 
@@ -62,8 +63,9 @@ def test_a_changed_product_warns_and_the_address_can_still_be_corrected(underwri
 
 def test_products_are_retired_chosen_first_or_kept_for_study(underwriter, actuary):
     assert next(iter(listing.choices())) == "Sample UK life"
-    assert listing.choices()[CASE["product"]].endswith("(for study)")
+    assert listing.choices()["HM net premiums"].endswith("(for study)")
     path = opened(underwriter)
+    actuary.patch(f"products/{underwriter.get(path)['product']}/listing/", {"state": "study"})
     assert "only for study" in underwriter.get(path)["warnings"][0]
     product = f"products/{underwriter.get(path)['product']}/listing/"
     assert "is_default" in actuary.patch(product, {"is_default": True}, 400)["errors"]

@@ -14,8 +14,7 @@ from bases.basis import ready
 from bases.readers import catalogue
 from tests import plain
 from tests.support import pdf_text
-from tests.underwriting.test_cases import step
-from underwriting.models import PolicyEvent
+from underwriting.models import PolicyEvent, Thresholds
 
 TABLE = catalogue.load("soa:257")
 PRODUCT = {
@@ -45,40 +44,6 @@ def slow(**terms):
 
 HELD = slow()
 PREMIUM = round(HELD.premium * 110000, 2)
-
-
-@pytest.fixture
-def issue(senior, actuary, admin):
-    actuary.post("products/", PRODUCT, 201)
-    admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
-
-    def issued(offer=DEBT, **changes):
-        case = f"cases/{senior.post('cases/', CASE | changes, 201)['id']}/"
-        senior.post(f"{case}offers/", offer, 201)
-        step(senior, case, "offer")
-        return f"policies/{step(senior, case, 'accept')['policy']}/"
-
-    return issued
-
-
-@pytest.fixture
-def happens(senior):
-    def record(path, kind, day=None, status=201, by=senior, **more):
-        return by.post(f"{path}events/", {"kind": kind, "date": day, **more}, status)
-
-    return record
-
-
-@pytest.fixture
-def valued(actuary, work, results_of):
-    def results(day, **more):
-        (run,) = actuary.post("valuations/accepted/", {"date": day, **more}, 202)
-        work()
-        finished = actuary.get(f"valuations/{run['id']}/")
-        assert finished["status"] == "done", finished["failure"]
-        return results_of(finished)
-
-    return results
 
 
 def test_a_lapse_and_a_reinstatement(issue, happens, valued, senior):
@@ -151,7 +116,7 @@ def test_a_temporary_rating_counts_from_the_change(issue, happens):
         "flat_extra_per_mille": 2,
         "flat_extra_years": 1,
     }
-    terms = happens(issue(), "change", "2018-03-01", rating=rating)["terms"]
+    terms = happens(issue(), "change", "2018-03-01", rating=rating, years_from="change")["terms"]
     assert (terms["multiple_years"], terms["additive_by_year"][3:]) == (5, [4, 0])
     assert terms["flat_extra_by_year"] == [0, 0, 0, 2, 0]
 
@@ -294,6 +259,7 @@ def test_small_credits_add_up_and_another_event_voids_a_referral(
     issue, happens, underwriter, senior
 ):
     path, lighter = issue(), {"kind": "change", "date": "2021-03-01"}
+    Thresholds.objects.update(backdating_days=36_600)
     underwriter.post(f"{path}events/", lighter | {"rating": {"multiple": 1.8}}, 201)
     underwriter.post(f"{path}events/", lighter | {"rating": {"multiple": 1.6}}, 403)
     referral = underwriter.post(f"{path}referrals/", lighter | {"rating": {"multiple": 1.6}}, 201)

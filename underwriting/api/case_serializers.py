@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from foundation.web.described import described, money
@@ -10,7 +11,8 @@ from underwriting.authority.cases import Authority
 from underwriting.cases import offers, story
 from underwriting.cases.impairments import ImpairmentSerializer
 from underwriting.cases.workflow import next_steps
-from underwriting.models import Case, Event, Policy
+from underwriting.letters import marks
+from underwriting.models import Case, Document, Event, Policy
 from underwriting.policies.figures import Claim
 from underwriting.quoting.answers import Quote
 
@@ -50,6 +52,12 @@ class OfferSerializer(s.Serializer):
     expires_on = s.DateField(allow_null=True, help_text="Its last day. Null if it has none.")
 
 
+class ApprovalSerializer(s.Serializer):
+    reasons = s.ListField(source="for_the_approver", child=s.CharField(), help_text="Today's.")
+    total_cover = money(help_text="All the cover on the life, with this case's.")
+    shown = s.CharField(help_text="Send it with the step, which is refused if these have changed.")
+
+
 class CaseSerializer(CaseSummarySerializer):
     address = s.CharField(allow_blank=True)
     birth_date = s.DateField(allow_null=True)
@@ -73,6 +81,7 @@ class CaseSerializer(CaseSummarySerializer):
     referred_to = _username("referred_to")
     next_steps = s.SerializerMethodField()
     referral_reasons = s.SerializerMethodField(help_text="Why you could not offer it alone.")
+    approval = s.SerializerMethodField(help_text="What an approver is told, while it is referred.")
     warnings = s.SerializerMethodField()
     likely_duplicates = s.SerializerMethodField(help_text="The ids of cases on a like life.")
 
@@ -85,6 +94,11 @@ class CaseSerializer(CaseSummarySerializer):
 
     def get_referral_reasons(self, case: Case) -> list[str]:
         return self._authority.reasons(self.context["request"].user) if case.is_open else []
+
+    @extend_schema_field(ApprovalSerializer(allow_null=True))
+    def get_approval(self, case: Case) -> Any:
+        is_referred = case.status == Case.Status.REFERRED
+        return ApprovalSerializer(self._authority).data if is_referred else None
 
     def get_policy(self, case: Case) -> int | None:
         return Policy.objects.filter(case=case).values_list("pk", flat=True).first()
@@ -105,6 +119,10 @@ class DocumentSerializer(s.Serializer):
     sha256 = s.CharField(source="file.sha256")
     created_by = _username("created_by")
     created_at = s.DateTimeField()
+    mark = s.SerializerMethodField(help_text="superseded or void, if it no longer holds.")
+
+    def get_mark(self, document: Document) -> str:
+        return marks.mark_of(document)
 
 
 class EventSerializer(s.Serializer):

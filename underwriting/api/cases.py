@@ -22,6 +22,7 @@ from underwriting.api.case_serializers import (
 )
 from underwriting.cases import documents, editing, offers, workflow, worklist
 from underwriting.letters import cases as letters
+from underwriting.letters import marks
 from underwriting.models import Case
 from underwriting.policies import by_case
 from underwriting.policies.figures import Claim, Review
@@ -129,7 +130,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @extend_schema(responses=FILE, parameters=[_DOCUMENT], operation_id="cases_document_file")
     @action(["get"], detail=True, url_path=r"documents/(?P<document>[0-9]{1,15})")
     def document(self, request: Request, pk: str, document: str) -> HttpResponseBase:
-        return documents.as_download(get_object_or_404(self.get_object().documents, pk=document))
+        return marks.as_download(get_object_or_404(self.get_object().documents, pk=document))
 
     @extend_schema(responses={204: None}, parameters=[_DOCUMENT])
     @document.mapping.delete

@@ -15,6 +15,7 @@ from foundation.web.api import FILE
 from underwriting.api import policy_serializers as shapes
 from underwriting.api.case_serializers import DocumentSerializer
 from underwriting.cases import documents
+from underwriting.letters import marks
 from underwriting.letters import policies as letters
 from underwriting.models import Policy
 from underwriting.policies import events, listing, register
@@ -114,7 +115,7 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
     @extend_schema(responses=FILE, parameters=[_NUMBER], operation_id="policies_document_file")
     @action(["get"], detail=True, url_path=r"documents/(?P<number>[0-9]{1,15})")
     def document(self, request: Request, pk: str, number: str) -> HttpResponseBase:
-        return documents.as_download(get_object_or_404(self.get_object().documents, pk=number))
+        return marks.as_download(get_object_or_404(self.get_object().documents, pk=number))
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

@@ -1,21 +1,23 @@
 """What is at stake in a case, and what an approval of it covers."""
 
-from datetime import date, timedelta
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Q
 from django.utils import timezone
 
-from foundation import words
 from foundation.accounts.models import User
-from underwriting.authority import lives, rule
-from underwriting.models import Case, Event, Offer, Policy, Thresholds
+from underwriting.authority import concerns, lives, names, rule
+from underwriting.models import Case, Offer, Policy, Thresholds
 from underwriting.models.policies import COVERED
 
 Status = Case.Status
-# The office has said that it will be bound by these.
-_BINDING = (Status.APPROVED, Status.OFFERED)
+# The office is bound by these, or has been asked to be.
+_COUNTED = (Status.REFERRED, Status.APPROVED, Status.OFFERED)
 _SEEN = (
     *("applicant", "birth_date", "sex", "smoker", "age", "impairments", "rating", "exclusions"),
     *("plan", "term", "premium_term", "loan_interest", "sum_assured", "frequency", "start_date"),
@@ -33,7 +35,7 @@ def cover_on(others: list[Case]) -> Decimal:
     running = Q(ends_on=None) | Q(ends_on__gt=timezone.localdate())
     accepted = [each.pk for each in others if each.status == Status.ACCEPTED]
     policies = Policy.objects.filter(running, case__in=accepted, status__in=COVERED)
-    offered = [each.sum_assured for each in others if each.status in _BINDING]
+    offered = [each.sum_assured for each in others if each.status in _COUNTED]
     return sum([*offered, *policies.values_list("sum_assured", flat=True)], Decimal(0))
 
 
@@ -46,7 +48,11 @@ def stake_in(case: Case, thresholds: Thresholds) -> rule.Stake:
         credit=case.credit,
         given_away=[_rounded(offer) for offer in case.current_offers if offer.answer["rounding"]],
         start=case.start_date,
-        refusals=refusals([case, *same], thresholds),
+        concerns=[
+            *concerns.deaths(same),
+            *concerns.refusals([case, *same], thresholds),
+            *concerns.of_product(case),
+        ],
     )
 
 
@@ -63,38 +69,49 @@ def _rounded(offer: Offer) -> tuple[Decimal, Decimal, str]:
     return Decimal(0) if is_slight else lost, extra, f"the rounding of offer {offer.number}"
 
 
-def refusals(cases: list[Case], thresholds: Thresholds) -> list[rule.Refusal]:
-    """Declines, and postponements that have not run their time. One with no date runs a year."""
-    today, references = timezone.localdate(), {case.pk: case.reference for case in cases}
-    since = timezone.now() - timedelta(days=366 * thresholds.decline_years)
-    events = Event.objects.filter(
-        case__in=references, action__in=(Status.DECLINED, Status.POSTPONED), at__gt=since
-    )
-    found = []
-    for event in events:
-        day = timezone.localdate(event.at)
-        stated = event.changes.get("until")
-        until = date.fromisoformat(stated[1]) if stated else day + timedelta(days=365)
-        if event.action == Status.DECLINED or today < until:
-            case = references[event.case_id]
-            said = f"{event.user_name} {event.action} this life on {words.day(day)} ({case})"
-            found.append(rule.Refusal(event.user_id, said))
-    return found
-
-
 class Authority:
     """One case's stake, ready to be set against any user."""
 
     def __init__(self, case: Case, thresholds: Thresholds | None = None) -> None:
         self.case, self.thresholds = case, thresholds or Thresholds.get()
-        self._stake: rule.Stake | None = None
+
+    @cached_property
+    def stake(self) -> rule.Stake:
+        return stake_in(self.case, self.thresholds)
+
+    @property
+    def total_cover(self) -> Decimal:
+        return self.stake.cover + self.stake.other_cover
 
     def reasons(self, user: User, stake: rule.Stake | None = None) -> list[str]:
         if not rule.has_limits(user):
             return []
-        if not stake:
-            stake = self._stake = self._stake or stake_in(self.case, self.thresholds)
-        return rule.beyond(user, stake, self.thresholds, timezone.localdate())
+        return rule.beyond(user, stake or self.stake, self.thresholds, timezone.localdate())
+
+    @property
+    def for_the_approver(self) -> list[str]:
+        """Why a referred case needs approval as things now stand."""
+        referrer = self.case.referred_by
+        return self.reasons(rule.measured_by(referrer)) if referrer else []
+
+    @property
+    def shown(self) -> str:
+        """Stands for what an approver is told that the case's own revision does not cover."""
+        said = [f"{self.total_cover:.2f}", *self.for_the_approver]
+        return hashlib.sha256(repr(said).encode()).hexdigest()[:32]
+
+    @property
+    def news(self) -> list[rule.Concern]:
+        """What has come up since an approved or offered case was authorised."""
+        if self.case.status not in (Status.APPROVED, Status.OFFERED):
+            return []
+        found = [each for each in self.stake.concerns if each.key not in self.case.cleared]
+        # An approver never saw a later decline, even one by the user who now goes on.
+        return [replace(each, user_id=None) for each in found] if self.case.approved_by else found
+
+    def to_go_on(self, user: User) -> str:
+        why = rule.has_limits(user) and self.to_act(user, rule.Stake(concerns=self.news))
+        return f"{why} Take it back to draft, and refer it." if why else ""
 
     def to_act(self, user: User, stake: rule.Stake | None = None) -> str:
         return rule.to_act(self.reasons(user, stake))
@@ -106,12 +123,26 @@ class Authority:
         users = User.objects.filter(is_active=True).exclude(pk=besides.pk)
         return [user for user in users if not self.to_approve(user)]
 
-    def to_rename(self, user: User, name: str, born: date | None) -> str:
+    def to_rename(self, user: User, values: Mapping[str, Any]) -> str:
         """A policy, or another user's refusal, must not be moved to another life."""
-        is_same = lives.key_of(name) == self.case.life_key and self.case.birth_date in (born, None)
-        if is_same or not rule.has_limits(user):
+        case = self.case
+        if not rule.has_limits(user):
             return ""
-        refused = any(each.user_id != user.pk for each in refusals([self.case], self.thresholds))
-        if self.case.status != Status.ACCEPTED and not refused:
+        refused = any(not each.is_by(user) for each in concerns.refusals([case], self.thresholds))
+        if (case.status != Status.ACCEPTED and not refused) or self._is_same_life(values):
             return ""
-        return "This case has been decided, so only a user with no limits can change whose it is."
+        return (
+            "This case has been decided, so only a user with no limits can change the name, the "
+            "date of birth or the age."
+        )
+
+    def _is_same_life(self, values: Mapping[str, Any]) -> bool:
+        case, name = self.case, values["applicant"]
+        is_same_name = name == case.applicant or names.is_respelt(name, case.applicant)
+        if not is_same_name or values.get("birth_date") != case.birth_date:
+            return False
+        age, start = values.get("age", case.age), values.get("start_date", timezone.localdate())
+        if case.birth_date or (age, start) == (case.age, case.start_date):
+            return True
+        decided = case.events.filter(action__in=(*concerns.REFUSALS, Status.ACCEPTED)).last()
+        return bool(decided and lives.has_aged_truly(case, decided, age, start))

@@ -10,16 +10,20 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from foundation import words
-from foundation.accounts.models import User
+from foundation.accounts.models import STARTING_LIMITS, User
 from underwriting.models import Thresholds
 
 
 @dataclass(frozen=True)
-class Refusal:
-    """An earlier decline or postponement of the same life."""
+class Concern:
+    """Something known from outside, such as a decline of the life. ``key`` is its lasting name."""
 
-    user_id: int
+    key: str
     said: str
+    user_id: int | None = None  # whose own decision it was, and who may think again
+
+    def is_by(self, user: User) -> bool:
+        return self.user_id is not None and self.user_id == user.pk
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,8 @@ class Stake:
     credit: float = 0
     given_away: Sequence[tuple[Decimal, Decimal, str]] = ()  # how much, out of what, and by what
     start: date | None = None
-    refusals: Sequence[Refusal] = ()
+    takes_effect: date | None = None  # of new terms, or of cover that is being put back
+    concerns: Sequence[Concern] = ()
     lapsed_on: date | None = None  # of cover that is being put back
     days_in_force: int = 0  # of a policy that is being cancelled
     expired_on: date | None = None  # of an offer that is being accepted
@@ -41,6 +46,11 @@ class Stake:
 
 def has_limits(user: User) -> bool:
     return user.sum_limit is not None or user.extra_mortality_limit is not None
+
+
+def measured_by(referrer: User) -> User:
+    """Whose limits explain a referral. For a user with none, those of a new underwriter do."""
+    return referrer if has_limits(referrer) else User(**STARTING_LIMITS)
 
 
 def beyond(user: User, stake: Stake, thresholds: Thresholds, today: date) -> list[str]:
@@ -84,13 +94,15 @@ def _thresholds(user: User, stake: Stake, most: Thresholds, today: date) -> list
         found.append(f"the start is backdated by more than {days(most.backdating_days)}")
     if stake.start and stake.start > today + timedelta(most.forward_days):
         found.append(f"the start is more than {days(most.forward_days)} ahead")
+    if stake.takes_effect and stake.takes_effect < today - timedelta(most.backdating_days):
+        found.append(f"it is backdated by more than {days(most.backdating_days)}")
     if stake.lapsed_on and (today - stake.lapsed_on).days > most.reinstatement_days:
         found.append(f"the cover ended more than {days(most.reinstatement_days)} ago")
     if stake.days_in_force > most.cooling_off_days:
         found.append(f"the policy started more than {days(most.cooling_off_days)} ago")
     if stake.expired_on:
         found.append(f"the offer expired on {words.day(stake.expired_on)}")
-    return found + [each.said for each in stake.refusals if each.user_id != user.pk]
+    return found + [each.said for each in stake.concerns if not each.is_by(user)]
 
 
 def to_act(reasons: Sequence[str]) -> str:

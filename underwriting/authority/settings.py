@@ -13,7 +13,7 @@ def _days(help_text: str, least: int = 0) -> fields.Whole:
 class ThresholdsSerializer(fields.Strict):
     """Past any of these but the last, a user who has limits needs approval."""
 
-    backdating_days = _days("How far back cover may start.")
+    backdating_days = _days("How far back cover may start, be put back or change its terms.")
     forward_days = _days("How far ahead cover may start.")
     largest_credit = fields.Whole(max_value=5000, help_text="In per cent of standard mortality.")
     rounding_share = fields.Share(help_text="Of an extra premium or a charge that may be forgone.")

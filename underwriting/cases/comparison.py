@@ -1,7 +1,7 @@
 """A case's offers as one table, for its page and its letter."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
@@ -30,6 +30,12 @@ def names(quotes: Mapping[int, Quote]) -> dict[int, str]:
         else f"{name}, at {words.money(quotes[number].instalment or 0)}"
         for number, name in plain.items()
     }
+
+
+def options(numbers: Iterable[int]) -> dict[int, str]:
+    """What the letter calls each offer. Letters leave no gap, and cannot be taken for a number."""
+    found = {number: f"Option {chr(ord('A') + n)}" for n, number in enumerate(numbers)}
+    return found if len(found) > 1 else {}
 
 
 def _name(quote: Quote) -> str:

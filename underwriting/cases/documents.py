@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -17,7 +18,7 @@ from foundation.errors import ConflictError
 from foundation.storage import files
 from foundation.web.pages import download
 from underwriting.cases import history
-from underwriting.models import Case, Document, Event, Policy
+from underwriting.models import Case, Document, Event, Policy, PolicyEvent
 
 LARGEST_MB, MOST_ON_A_CASE = 20, 100
 TYPES_IN_WORDS = "PDF, JPEG, PNG, TIFF or Word (.docx)"
@@ -108,18 +109,28 @@ def require_not_erased(owner: Case | Policy) -> None:
 
 
 def kept(
-    *, user: User, owner: Case | Policy, kind: Document.Kind, letter: pdf.Document
+    *,
+    user: User,
+    owner: Case | Policy,
+    kind: Document.Kind,
+    letter: pdf.Document,
+    event: PolicyEvent | None = None,
+    holds: Callable[[Document], bool] = bool,
 ) -> Document:
-    """The letter as it was first given out. One that now says something else is a new letter."""
-    alike = owner.documents.filter(kind=kind, digest=letter.digest)
-    if same := alike.first():
+    """The letter as it was first given out, if that says the same and still ``holds``."""
+
+    def given() -> Document | None:
+        same = owner.documents.filter(kind=kind, digest=letter.digest, event=event).last()
+        return same if same and holds(same) else None
+
+    if same := given():
         return same
     digest, stored = letter.digest, files.store("documents", letter.finish())
     case = owner if isinstance(owner, Case) else owner.case
     with transaction.atomic():
         rows = Case.objects.filter(pk=case.pk) if case else Policy.objects.filter(pk=owner.pk)
         require_not_erased(rows.select_for_update().get())
-        if same := alike.first():
+        if same := given():
             transaction.on_commit(lambda: files.delete(stored))
             return same
         if case:
@@ -130,6 +141,7 @@ def kept(
         return Document.objects.create(
             case=case,
             policy=owner if isinstance(owner, Policy) else None,
+            event=event,
             kind=kind,
             name=f"{kind.label} {owner}",
             extension="pdf",
@@ -139,5 +151,6 @@ def kept(
         )
 
 
-def as_download(document: Document) -> FileResponse:
-    return download(io.BytesIO(files.read_bytes(document.file)), document.name, document.extension)
+def as_download(document: Document, mark: str = "") -> FileResponse:
+    name = f"{document.name} ({mark})" if mark else document.name
+    return download(io.BytesIO(files.read_bytes(document.file)), name, document.extension)

@@ -115,19 +115,20 @@ def _rating(values: Mapping[str, Any], impairments: list[Any]) -> dict[str, Any]
 def measure(case: Case, proposal: Proposal) -> None:
     """The rating and its credits, in per cent of standard mortality, for the rule of authority."""
     case.extra_mortality = risk.extra_mortality(proposal)
-    credits = [row for row in case.impairments if row["amount"] < 0]
+    # An expectation of life is a credit if it is longer than the standard one.
+    credits = [r for r in case.impairments if r["amount"] < 0 or r["kind"] == "life_expectancy"]
     stated = -sum(row["amount"] for row in credits if row["kind"] == "extra_mortality")
-    gross = 0.0
+    gross = 1.0
     if any(row["kind"] != "extra_mortality" for row in credits):
         request = quote_request(case)
         debits = _rating(request, [row for row in case.impairments if row not in credits])
         try:
-            gross = risk.extra_mortality(
+            gross = risk.mortality_ratio(
                 proposal_from(request | {"rating": debits}, product=case.product)
             )
         except InputError:  # Without its credits the life cannot be priced at all.
-            gross = 100.0 * HIGHEST_MULTIPLE
-    case.credit = round(max(stated, gross - case.extra_mortality, 0), 6)
+            gross = HIGHEST_MULTIPLE
+    case.credit = round(max(stated, 100 * (gross - risk.mortality_ratio(proposal)), 0), 6)
 
 
 def _taken(reference: str) -> InputError:
@@ -193,7 +194,7 @@ def _update(change: history.Change, user: User, values: dict[str, Any]) -> None:
     case = change.case
     if case.erased_at:
         raise ConflictError({"status": "This case is erased, and cannot be changed."})
-    if obstacle := Authority(case).to_rename(user, values["applicant"], values.get("birth_date")):
+    if obstacle := Authority(case).to_rename(user, values):
         raise PermissionDenied(obstacle)
     product = Product.find(values["product"], "product")
     is_same_product = product.name == case.product.name

@@ -9,12 +9,11 @@ from typing import Any
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import transaction
 
-from foundation import words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from underwriting.authority import cases as authority
-from underwriting.authority.lives import key_of, searchable
-from underwriting.cases import impairments
+from underwriting.authority.names import key_of, searchable
+from underwriting.cases import impairments, story
 from underwriting.models import Case, Event, PersonalDetails, Policy
 
 
@@ -57,8 +56,8 @@ def changing(
             assert last
             raise ConflictError(
                 {
-                    "revision": f"{last.user_name} has changed this case since you opened it "
-                    f"({words.label(last.action).lower()}). Look at that change, and try again."
+                    "revision": f"{story.headline(last)} That was after you opened it. Look at "
+                    "the change, and try again."
                 }
             )
         before, change = _snapshot(fresh), Change(fresh, action, comment)

@@ -128,7 +128,7 @@ def describe(row: Row, *, in_full: bool = False) -> str:
     """``in_full`` adds the other names for a debit in per cent."""
     unit, name, _ = KINDS[row["kind"]]
     amount = f"{row['amount']:+g}{'' if unit[0] == '%' else ' '}{unit}"
-    if name == "life_expectancy":
+    if name in ("life_expectancy", "added_years") and row["amount"]:
         return DEBITS[name].words(row["amount"])
     if in_full and name == "multiple" and row["amount"] > -100:
         amount = written.understood(1 + row["amount"] / 100) + "," * bool(row["years"])

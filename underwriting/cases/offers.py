@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -17,7 +17,7 @@ from foundation.json import in_order
 from foundation.records import as_json, from_json
 from underwriting.cases import history
 from underwriting.cases.editing import measure, quote_request, withdraw_all
-from underwriting.models import Case, Offer, Thresholds
+from underwriting.models import Case, Listing, Offer, Thresholds
 from underwriting.products import listing
 from underwriting.quoting.answers import Quote
 from underwriting.quoting.options import Comparison
@@ -50,6 +50,9 @@ def quote_of(offer: Offer) -> Quote:
         # The first release said that of a debt which does not run off.
         said = stops_short(words.percent(debt.fraction), debt.fraction, debt.yearly_fall, debt.term)
         quote = replace(quote, debt=replace(debt, description=said or debt.description))
+    if quote.debt and ", by a schedule of " in quote.debt.description:  # The first release's words.
+        said = quote.debt.description.replace("by a schedule of", "set year by year for")
+        quote = replace(quote, debt=replace(quote.debt, description=said))
     return replace(quote, instalments=in_order(quote.instalments, PAYMENTS_A_YEAR))
 
 
@@ -100,6 +103,16 @@ def add_offer(*, user: User, case: Case, data: Any) -> Offer:
     question = fields.validated(QuestionSerializer, data)
     with history.changing(case, user=user, action="offer_saved") as change:
         return _freeze(change, user, _current_proposal(change.case), question)
+
+
+def make_practical(*, user: User, case: Case, number: int) -> Offer:
+    """The rounded offer takes the place of the exact one."""
+    with history.changing(case, user=user, action="offer_saved") as change:
+        proposal, exact = _current_proposal(change.case), find_offer(change.case, number)
+        question = fields.validated(QuestionSerializer, question_of(exact) | {"practical": True})
+        case.offers.filter(pk=exact.pk).update(withdrawn_at=timezone.now())
+        change.remarks["offers_withdrawn"] = str(number)
+        return _freeze(change, user, proposal, question)
 
 
 def add_usual_offers(*, user: User, case: Case) -> list[Offer]:
@@ -159,7 +172,15 @@ def warnings(case: Case) -> list[str]:
     return list(filter(None, found))
 
 
-def is_out_of_date(case: Case) -> bool:
+def expired_on(case: Case) -> date | None:
+    """The first day on which one of an open case's offers ran out, if any has."""
+    last_days = [each.expires_on for each in case.current_offers if each.has_expired]
+    return min(filter(None, last_days), default=None) if case.is_open else None
+
+
+def should_quote_again(case: Case) -> bool:
+    if Listing.of(case.product.name).state == Listing.State.RETIRED:
+        return False
     latest = case.product.latest().pk
     stale = (each.has_expired or each.product_id != latest for each in case.current_offers)
     return case.is_open and any(stale)

@@ -25,7 +25,7 @@ _DID = {
     "reassigned": "reassigned it",
     "evidence_attached": "attached evidence",
     "evidence_removed": "removed evidence",
-    Event.LETTER_KEPT: "took out a letter",
+    Event.LETTER_KEPT: "downloaded a letter",
     "death_recorded": "recorded the death",
     "death_corrected": "corrected the record of the death",
     "death_record_removed": "removed the record of the death",
@@ -68,7 +68,8 @@ _FIELDS: dict[str, tuple[str, Callable[[Any], str]]] = {
 }
 _REMARKS: dict[str, Callable[[str], str]] = {
     "void": "That cancelled {}.".format,
-    "reason": "It needs that because {}.".format,
+    "reason": "It needs approval because {}.".format,
+    "total": "All the cover on the life then came to {}.".format,
     "policy": "Policy {} was issued.".format,
     "to": "It went to {}.".format,
     "until": lambda day: f"It is to be looked at again on {_day(day)}.",

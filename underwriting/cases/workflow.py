@@ -8,15 +8,15 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from actuarial import InputError
-from foundation import fields
+from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from underwriting.authority.cases import Authority
 from underwriting.authority.rule import Stake
-from underwriting.cases import history, offers
+from underwriting.cases import editing, history, offers
 from underwriting.contracts import issuing
 from underwriting.models import Case, Policy, Thresholds
-from underwriting.quoting.proposal import age_on
+from underwriting.quoting.proposal import age_on, proposal_from
 
 Status = Case.Status
 _UNDECIDED = (Status.DRAFT, Status.REFERRED, Status.APPROVED, Status.OFFERED)
@@ -47,6 +47,9 @@ class StepInputSerializer(fields.Strict):
     step = fields.Choice(list(STEPS))
     comment = serializers.CharField(max_length=2000, allow_blank=True, default="")
     revision = fields.Id(required=False, help_text="The revision that you read. Needed to approve.")
+    shown = serializers.CharField(
+        required=False, help_text="To approve: the case's `approval.shown`, as you read it."
+    )
     offer = fields.Id(max_value=30_000, required=False, help_text="To accept: the offer's number.")
     start_date = fields.Day(
         required=False, help_text="To accept: when cover starts, if it has moved."
@@ -63,14 +66,19 @@ def obstacle(user: User, authority: Authority, step: str) -> str:
     """Why this user may not take a step that the case is ready for, or nothing."""
     if step == "offer" and authority.case.status == Status.DRAFT:
         return authority.to_act(user)
+    if step in ("offer", "accept"):
+        return authority.to_go_on(user)
     return authority.to_approve(user) if step == "approve" else ""
 
 
 def next_steps(user: User, authority: Authority) -> list[str]:
+    has_expired = any(offer.has_expired for offer in authority.case.current_offers)
     return [
         name
         for name, step in STEPS.items()
-        if authority.case.status in step.starts and not obstacle(user, authority, name)
+        if authority.case.status in step.starts
+        and not (has_expired and name in _NEED_LIVE_OFFERS)
+        and not obstacle(user, authority, name)
     ]
 
 
@@ -90,6 +98,7 @@ def take_step(*, user: User, case: Case, data: Any) -> Case:
             )
         if name in _NEED_LIVE_OFFERS:
             _require_live_offers(change.case)
+            _measure_credits(change.case)
         authority = Authority(change.case, Thresholds.locked())
         if reason := obstacle(user, authority, name):
             raise PermissionDenied(reason)
@@ -104,6 +113,12 @@ def _require_live_offers(case: Case) -> None:
         raise ConflictError({"step": "Save at least one offer first."})
     if expired := next((offer for offer in current if offer.has_expired), None):
         raise ConflictError({"step": f"{expired} has expired. Quote again, or withdraw it."})
+
+
+def _measure_credits(case: Case) -> None:
+    """The upgrade from the first release could measure only those in per cent."""
+    if case.status == Status.DRAFT and any(row["amount"] < 0 for row in case.impairments):
+        editing.measure(case, proposal_from(editing.quote_request(case), product=case.product))
 
 
 def colleague(username: str, field: str) -> User:
@@ -135,6 +150,23 @@ def _refer(change: history.Change, user: User, authority: Authority, values: Val
         change.remarks["to"] = str(case.referred_to)
 
 
+def _authorise(change: history.Change, user: User, authority: Authority, values: Values) -> None:
+    change.case.cleared = [each.key for each in authority.stake.concerns]
+
+
+def _approve(change: history.Change, user: User, authority: Authority, values: Values) -> None:
+    if values.get("shown", authority.shown) != authority.shown:
+        message = (
+            "The cover on this life, or the reasons for approval, have changed since you opened "
+            "the case. Look at them, and try again."
+        )
+        raise ConflictError({"shown": message})
+    _authorise(change, user, authority, values)
+    change.case.approved_by = user
+    if authority.stake.other_cover:
+        change.remarks["total"] = words.money(authority.total_cover)
+
+
 def _postpone(change: history.Change, user: User, authority: Authority, values: Values) -> None:
     if until := values.get("until"):
         if until <= timezone.localdate():
@@ -160,7 +192,7 @@ def _accept(change: history.Change, user: User, authority: Authority, values: Va
     if start != case.start_date:
         # Nobody has authorised this start, so the whole case rests on the user's own authority.
         case.start_date, case.approved_by = start, None
-        if why := authority.to_act(user):
+        if why := Authority(case, authority.thresholds).to_act(user):
             raise PermissionDenied(f"{why} To move the start, change the case and refer it.")
     case.accepted_offer, case.follow_up = offer, None
     change.remarks[f"offer_{offer.number}"] = offers.summary(offers.quote_of(offer))
@@ -172,7 +204,8 @@ def _accept(change: history.Change, user: User, authority: Authority, values: Va
 
 _EFFECTS: dict[str, Callable[[history.Change, User, Authority, Values], None]] = {
     "refer": _refer,
-    "approve": lambda change, user, *_: setattr(change.case, "approved_by", user),
+    "offer": _authorise,
+    "approve": _approve,
     "reopen": lambda change, *_: history.back_to_draft(change.case),
     "postpone": _postpone,
     "accept": _accept,

@@ -17,7 +17,7 @@ from foundation.web.pages import download
 from tabular.excel import EXCEL_ROWS, Book, Column, TooManyRowsError
 from tabular.keywords import spelt
 from tabular.write import write_csv
-from underwriting.authority.lives import searchable
+from underwriting.authority.names import searchable
 from underwriting.models import Case
 from underwriting.terms.ratings import Rating
 

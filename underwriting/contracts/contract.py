@@ -168,7 +168,7 @@ class Contract:
             return f"a waiting period of {words.months(months)}, refunding {refund} of the premiums"
         if not (fraction := float(self.policy.debt_fraction[0])):
             return "no debt"
-        how = "by a schedule"
+        how = "set year by year"
         if "debt_cover" not in terms:
             how = SHAPE_NAMES[terms.get("debt_shape", "linear")].lower()
         years = words.years(int(self.policy.debt_term[0]))

@@ -8,8 +8,8 @@ from actuarial import InputError
 from foundation import pdf, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
-from underwriting.cases import documents
-from underwriting.letters import stationery
+from underwriting.cases import documents, offers
+from underwriting.letters import marks, stationery
 from underwriting.letters.offer import OfferLetter
 from underwriting.models import Case, Document
 
@@ -32,6 +32,11 @@ def obstacle(case: Case) -> InputError | None:
         return ConflictError(
             {"status": "An erased case has no letter." if case.erased_at else message}
         )
+    if expired := offers.expired_on(case):
+        message = (
+            f"No offer letter can be written, since the offer expired on {words.day(expired)}."
+        )
+        return ConflictError({"status": message})
     texts = {name: getattr(case, name) for name in ("applicant", "address", "reference")}
     return stationery.obstacle(texts | {"exclusions": " ".join(case.exclusions)})
 
@@ -53,7 +58,13 @@ def letter(*, user: User, case: Case) -> Document:
         written = OfferLetter(case, dated).written()
     else:
         written = _refusal(case, kind, dated, until and date.fromisoformat(until[1]))
-    return documents.kept(user=user, owner=case, kind=kind, letter=written)
+    return documents.kept(
+        user=user,
+        owner=case,
+        kind=kind,
+        letter=written,
+        holds=lambda given: not marks.mark_of(given),
+    )
 
 
 def _refusal(case: Case, kind: Document.Kind, dated: date, until: date | None) -> pdf.Document:

@@ -1,5 +1,6 @@
 """The offer letter: the comparison first, then the slip, and the full terms behind."""
 
+from contextlib import nullcontext
 from datetime import date
 
 from foundation import pdf, words
@@ -11,6 +12,7 @@ from underwriting.models import Case, Offer
 from underwriting.quoting.answers import Quote
 from underwriting.terms.names import EACH_PAYMENT
 
+_ROWS_ON_A_PAGE = 30
 PLANS = {
     "whole_life": "whole-life cover of {sum}, which is paid whenever you die",
     "endowment": "an endowment of {sum}, which is paid after {term}, or on your earlier death",
@@ -26,6 +28,7 @@ class OfferLetter(Letter):
         self.case, self.dated, self.offers = case, dated, case.current_offers
         self.quotes = {offer.number: quote_of(offer) for offer in self.offers}
         self.names = comparison.names(self.quotes)
+        self.options = comparison.options(self.quotes)
         self.for_life = case.plan == "whole_life" and not case.premium_term
         self.in_full = "the year's full cover" if case.plan == "decreasing_term" else "the full sum"
         last_days = [offer.expires_on for offer in self.offers if offer.expires_on]
@@ -34,20 +37,31 @@ class OfferLetter(Letter):
         super().__init__(title="Offer", reference=case.reference, currency=currency)
 
     def written(self) -> pdf.Document:
+        self.mark_if_for_study(self.case.product)
         self._opening()
         self._comparison()
         self._exclusions()
         self._next()
         self.write("The terms in full", "heading")
         for number, quote in self.quotes.items():
-            self.write(f"Option {number}: {self.names[number]}", "strong")
+            self.write(self._title(number), "strong")
             self.write(f"{self._premium(quote)} {self._cover(quote)}")
             if quote.debt:
-                self.write(self._endorsement(number, quote), "small")
+                self.write(self._endorsement(number, quote))
         if self.case.plan != "pure_endowment":
-            self._death_benefits()
+            # A table that fits a page is kept on one, since folded rows read badly when split.
+            years = zip(*(quote.schedule for quote in self.quotes.values()), strict=False)
+            rows = {tuple(each.death_benefit for each in year) for year in years}
+            self.document.gap(6)
+            with self.document.panel() if len(rows) <= _ROWS_ON_A_PAGE else nullcontext():
+                self._death_benefits()
         self._slip()
         return self.document
+
+    def _title(self, number: int) -> str:
+        return (
+            f"{self.options[number]}: {self.names[number]}" if self.options else self.names[number]
+        )
 
     def _opening(self) -> None:
         case = self.case
@@ -84,12 +98,13 @@ class OfferLetter(Letter):
         quotes = list(self.quotes.values())
         paid = comparison.premiums(quotes, words.money, for_life=self.for_life)
         lines = [*paid, *comparison.cover(quotes, words.money)]
-        head = [self.currency and f"In {self.currency}", *(f"Option {n}" for n in self.names)]
+        unit, names = self.currency and f"In {self.currency}", self.names.values()
+        heads = [[unit, *self.options.values()], ["", *names]] if self.options else [[unit, *names]]
         first = 0.28 if len(quotes) < 5 else 0.2
         self.document.table(
-            [head, ["", *self.names.values()], *([line.label, *line.cells] for line in lines)],
+            [*heads, *([line.label, *line.cells] for line in lines)],
             [first, *[min(0.3, (1 - first) / len(quotes))] * len(quotes)],
-            strong=[2],
+            strong=[len(heads)],
             small=len(quotes) > 5,
         )
         if any(quote.debt and not quote.debt.months for quote in quotes):
@@ -107,7 +122,8 @@ class OfferLetter(Letter):
 
     def _exclusions(self) -> None:
         if self.case.exclusions:
-            self.write("Under every option, these are excluded from the cover:", "strong")
+            these = "Under every option, these" if self.options else "These"
+            self.write(f"{these} are excluded from the cover:", "strong")
             self.document.bullets(self.case.exclusions)
 
     def _next(self) -> None:
@@ -130,18 +146,29 @@ class OfferLetter(Letter):
             )
             self.write(
                 f"I accept the offer of {words.day(self.dated)}"
-                f"{', with its exclusions' * bool(self.case.exclusions)}, on this option:"
+                f"{', with its exclusions' * bool(self.case.exclusions)}, "
+                f"on {'the option ticked' if self.options else 'these terms'}:"
             )
-            self.document.ticks(
-                [
-                    f"Option {number}: {self.names[number]}, for "
-                    f"{self.amount(quote.instalment or quote.premium)} {quote.each_payment}"
-                    + " at first"
-                    * (len(quote.stages or ()) > 1)
-                    for number, quote in self.quotes.items()
-                ]
-            )
+            choices = [f"{self._title(n)}, for {self._stages(q)}" for n, q in self.quotes.items()]
+            if self.options:
+                self.document.ticks(choices)
+            else:
+                self.write(f"{choices[0]}.")
+            self.document.gap(16)
             self.document.blanks("Signed", "Date")
+
+    def _stages(self, quote: Quote) -> str:
+        assert quote.stages
+        if quote.premium_term == 1 and len(quote.stages) == 1 and quote.frequency == "yearly":
+            return f"a single premium of {self.amount(quote.premium)}"
+        each, said = EACH_PAYMENT[self.case.frequency], []
+        for stage in quote.stages:
+            first, last = stage.from_year, stage.to_year
+            when = f"in year {first}" if first == last else f"in years {first} to {last}"
+            if self.for_life and stage is quote.stages[-1]:
+                when = "for life" if first == 1 else f"from year {first}"
+            said.append(f"{self.amount(stage.instalment)} {each} {when}")
+        return ", then ".join(said)
 
     def _premium(self, quote: Quote) -> str:
         assert quote.stages
@@ -204,9 +231,11 @@ class OfferLetter(Letter):
         owed = [row.debt for row in quote.schedule[: debt.term]]
         course = f"is {self.amount(owed[0])} in each of those years"
         if len(set(owed)) > 1:
+            column = f" for {self.options[number].replace('O', 'o')}" if self.options else ""
             course = (
                 f"is {self.amount(owed[0])} in the first policy year. In each later one it is "
-                f"that year's cover less the amount shown for option {number} in the table below"
+                f"that year's cover less the amount shown{column} under "
+                "“The amount payable on death”"
             )
         return (
             f"Debt endorsement. If the life assured dies within {words.years(debt.term)} of the "
@@ -229,7 +258,7 @@ class OfferLetter(Letter):
         )
         benefits.table(
             self.document,
-            headings=[f"Option {number}" for number in self.quotes],
+            headings=list(self.options.values()) or ["Payable"],
             payable=lambda month: [comparison.paid_on_death(q, month, words.money) for q in quotes],
             months=range(12 * max(len(quote.schedule) for quote in quotes)),
             for_life=self.case.plan == "whole_life",

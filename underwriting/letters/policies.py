@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from decimal import Decimal
 from itertools import groupby
 
 from django.utils import timezone
@@ -16,6 +17,7 @@ from underwriting.contracts import days
 from underwriting.contracts.contract import Contract, end_of
 from underwriting.letters import benefits, stationery
 from underwriting.models import Document, Policy
+from underwriting.policies import loans
 from underwriting.policies.timeline import Timeline
 from underwriting.terms.names import EACH_PAYMENT
 
@@ -42,14 +44,18 @@ def schedule(*, user: User, policy: Policy) -> Document:
 
 def endorsement(*, user: User, policy: Policy, number: int) -> Document:
     timeline = Timeline(policy)
-    event = next((each for each in timeline.events if each.number == number and each.terms), None)
+    event = next((e for e in timeline.all_events if e.number == number and e.terms), None)
     if not event:
-        raise ConflictError({"event": "Only an event that changed the terms, and stands, has one."})
+        raise ConflictError({"event": "Only an event that changed the terms has one."})
     made = _PolicyPaper(timeline, Kind.ENDORSEMENT)
+    if event not in timeline.events:
+        made.warn("Void. This change has been undone, and the terms below do not apply.")
     made.write(f"Endorsement, from {words.day(event.date)}", "title")
     # A rating is the office's own working, and a client's papers never give it.
     said = [
-        each for each in event.figures["summary"].split(". ") if not each.startswith("The rating")
+        each
+        for each in event.figures["summary"].split(". ")
+        if not each.startswith(("The rating", "The premium is not"))
     ]
     made.write(
         f"{'. '.join(said).rstrip('.') or 'We have reviewed this policy'}. From that date, the "
@@ -57,7 +63,9 @@ def endorsement(*, user: User, policy: Policy, number: int) -> Document:
     )
     made.terms(timeline.issued.with_terms(event.terms), event.date)
     made.close_with(timezone.localdate(event.recorded_at))
-    return documents.kept(user=user, owner=policy, kind=Kind.ENDORSEMENT, letter=made.document)
+    return documents.kept(
+        user=user, owner=policy, kind=Kind.ENDORSEMENT, letter=made.document, event=event
+    )
 
 
 class _PolicyPaper(stationery.Letter):
@@ -68,6 +76,7 @@ class _PolicyPaper(stationery.Letter):
         super().__init__(
             title=kind.label, reference=self.policy.number, currency=self.policy.currency
         )
+        self.mark_if_for_study(self.policy.product)
 
     def close_with(self, dated: date) -> None:
         self.write(f"Issued by {self.office_name} on {words.day(dated)}.", "small")
@@ -75,7 +84,9 @@ class _PolicyPaper(stationery.Letter):
     def terms(self, contract: Contract, first_day: date) -> None:
         terms, case, start = contract.terms, self.policy.case, self.policy.start_date
         t, (ends_on, matures) = days.completed_years(start, first_day), end_of(terms, start)
-        at_maturity = contract.money(contract.arrays.survival_benefit[-1, 0])
+        at_maturity = loans.repaid_from(
+            contract.money(contract.arrays.survival_benefit[-1, 0]), contract
+        )
         facts = {
             "Policy number": self.reference,
             "Life assured": case and case.applicant,
@@ -88,6 +99,8 @@ class _PolicyPaper(stationery.Letter):
             "Cover starts": words.day(start),
             "Last day of cover": words.day(ends_on - timedelta(1)) if ends_on else "For life",
             "Paid at maturity": matures and self.amount(at_maturity),
+            "Loan": loans.outstanding(contract)
+            and f"{self.amount(loans.of(contract))}, which is taken off the amounts shown",
             "Premiums": self._premiums(contract, t),
             "Debt": contract.policy.has_debt[0] and capfirst(contract.debt_in_words),
         }
@@ -116,19 +129,16 @@ class _PolicyPaper(stationery.Letter):
     def _death_benefits(self, contract: Contract, t: int) -> None:
         arrays, terms = contract.arrays, contract.terms
         wait, refund = terms.get("waiting_months", 0), terms.get("refund", 0)
-        more = terms.get("bonus", 0) - terms.get("loan", 0) * bool(terms.get("extended_until"))
+        more = terms.get("bonus", 0) - terms.get("loan", 0)
 
         def payable(month: int) -> list[str]:
             if month < wait:
                 return [f"{words.percent(refund, 2)} of premiums" if refund else "Nothing"]
             debt = 0 if wait else contract.money(arrays.debt[month // 12, 0])
-            return [
-                words.money(
-                    contract.money(arrays.face[month // 12, 0])
-                    - debt
-                    + contract.money(more / contract.amount)
-                )
-            ]
+            cover = contract.money(arrays.face[month // 12, 0]) + contract.money(
+                more / contract.amount
+            )
+            return [words.money(max(cover - debt, Decimal(0)))]
 
         self.write(
             f"The amount payable on death{self.currency and f', in {self.currency}'}", "heading"

@@ -8,6 +8,7 @@ from actuarial import InputError
 from foundation import pdf, words
 from foundation.accounts.models import Office
 from foundation.errors import ConflictError
+from underwriting.models import Listing, Product
 
 
 def obstacle(texts: Mapping[str, str]) -> InputError | None:
@@ -40,6 +41,14 @@ class Letter:
         self.document.letterhead(
             self.office.name, pdf.address(self.office.address), self.office.logo_png
         )
+
+    def warn(self, text: str) -> None:
+        with self.document.panel("warning"):
+            self.write(text, "strong")
+
+    def mark_if_for_study(self, product: Product | None) -> None:
+        if product and Listing.of(product.name).state == Listing.State.STUDY:
+            self.warn(f"Specimen. {product.name} is only for study, and is not meant to be sold.")
 
     def amount(self, figure: Decimal) -> str:
         return f"{self.currency}\N{NO-BREAK SPACE}{words.money(figure)}".strip()

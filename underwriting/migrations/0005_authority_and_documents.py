@@ -124,6 +124,15 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="case",
+            name="cleared",
+            field=models.JSONField(
+                default=list,
+                encoder=django.core.serializers.json.DjangoJSONEncoder,
+                help_text="The concerns known when it was authorised.",
+            ),
+        ),
+        migrations.AddField(
+            model_name="case",
             name="follow_up",
             field=models.DateField(null=True),
         ),

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import migrations
 
-from underwriting.authority.lives import key_of
+from underwriting.authority.names import key_of
 
 _AUTHORING = ("opened", "offer_saved", "offers_saved", "offer_withdrawn", "referred", "changed")
 _NOT_TERMS = {"address", "notes", "reference"}
@@ -29,6 +29,8 @@ def fill(apps: Any, editor: Any) -> None:
             authors=sorted(authors[pk] | {owner}),
             credit=max(-sum(each for each in in_per_cent if each < 0), -extra, 0),
         )
+    # No product was for study when these were authorised, and the upgrade marks some so.
+    cases.filter(status__in=("approved", "offered")).update(cleared=["study"])
 
 
 class Migration(migrations.Migration):

@@ -59,6 +59,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "reminder",
+                    models.JSONField(
+                        encoder=django.core.serializers.json.DjangoJSONEncoder,
+                        help_text="The date of review before and after, if it moved.",
+                        null=True,
+                    ),
+                ),
+                (
                     "figures",
                     models.JSONField(
                         encoder=django.core.serializers.json.DjangoJSONEncoder,
@@ -237,6 +245,16 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="documents",
                 to="underwriting.policy",
+            ),
+        ),
+        migrations.AddField(
+            model_name="document",
+            name="event",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="underwriting.policyevent",
             ),
         ),
         migrations.CreateModel(

@@ -31,7 +31,7 @@ class Case(models.Model):
     notes = models.TextField(blank=True)
     # The applicant and reference without case or accents, which SQLite cannot ignore by itself.
     search_text = models.TextField()
-    # The applicant's name in a form that its usual variants share. See `authority.lives`.
+    # The applicant's name in a form that its usual variants share. See `authority.names`.
     life_key = models.CharField(max_length=200, default="", db_index=True)
 
     product = models.ForeignKey(Product, models.PROTECT, related_name="+")
@@ -56,6 +56,7 @@ class Case(models.Model):
     owner = user_field()
     opened_by = user_field(null=True)
     authors = json_field(default=list, help_text="The ids of all who rated, priced or referred it.")
+    cleared = json_field(default=list, help_text="The concerns known when it was authorised.")
     referred_to = user_field(null=True)
     terms_set_by = user_field(help_text="Who last changed the cover or the rating.")
     referred_by = user_field(null=True)

@@ -3,7 +3,7 @@ from django.db import models
 from foundation.storage.models import FilesField
 from underwriting.models.cases import Case
 from underwriting.models.columns import user_field
-from underwriting.models.policies import Policy
+from underwriting.models.policies import Policy, PolicyEvent
 
 
 class Document(models.Model):
@@ -19,6 +19,7 @@ class Document(models.Model):
 
     case = models.ForeignKey(Case, models.PROTECT, null=True, related_name="documents")
     policy = models.ForeignKey(Policy, models.PROTECT, null=True, related_name="documents")
+    event = models.ForeignKey(PolicyEvent, models.PROTECT, null=True, related_name="+")  # endorsed
     kind = models.CharField(max_length=14, choices=Kind)
     name = models.CharField(max_length=200)
     extension = models.CharField(max_length=4)

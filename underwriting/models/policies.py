@@ -80,6 +80,7 @@ class PolicyEvent(models.Model):
     status = models.CharField(max_length=12, choices=Standing, help_text="From that date.")
     terms = json_field(null=True, help_text="All of them from that date, if any changed.")
     figures = json_field(help_text="What the user was shown.")
+    reminder = json_field(null=True, help_text="The date of review before and after, if it moved.")
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="+")
     user = user_field()
     approved_by = user_field(null=True)

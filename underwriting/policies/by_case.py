@@ -34,9 +34,9 @@ class ReviewInputSerializer(fields.Strict):
     date = fields.Day(help_text="The change takes effect at the first anniversary from this day.")
     rating = RatingSerializer(
         required=False,
-        help_text="As it stands, unless given. Its years count from issue, and an expectation of "
-        "life from the review.",
+        help_text="As it stands, unless given. An expectation of life is as at the review.",
     )
+    years_from = changes.years_from_field()
     keep = fields.Share(default=0.0, help_text="The share of the debt that stays. 0 lifts it.")
 
 
@@ -67,7 +67,7 @@ def claim(*, user: User, case: Case, data: Any) -> Claim:
             events.note_death(case, user, found)  # It is nothing to a policy that has run out.
         else:
             death = {"kind": "death", "date": values["date"], "cause": values["cause"]}
-            events.record(user=user, policy=policy, data=death)
+            events.record(user=user, policy=policy, data=death | {"revision": policy.revision})
     return found
 
 
@@ -77,7 +77,8 @@ def _payable(timeline: Timeline, values: dict[str, Any]) -> Claim:
 
 
 def _reverse(user: User, policy: Policy, reason: str) -> None:
-    events.record(user=user, policy=policy, data={"kind": REVERSAL, "comment": reason})
+    reversal = {"kind": REVERSAL, "comment": reason, "revision": policy.revision}
+    events.record(user=user, policy=policy, data=reversal)
 
 
 @transaction.atomic
@@ -110,4 +111,10 @@ def review(*, case: Case, data: Any) -> Review:
     if t >= max(state.contract.policy.debt_term[0], state.contract.policy.waiting_months[0] / 12):
         raise InputError({"date": f"The debt has run off by {words.day(day)}."})
     rating = Rating(values["rating"]) if "rating" in values else None
-    return changes.priced(timeline, t, rating=rating, keep=values["keep"], counted_from=0).review
+    return changes.priced(
+        timeline,
+        t,
+        rating=rating,
+        keep=values["keep"],
+        counted_from=changes.counted_from(values, t),
+    ).review

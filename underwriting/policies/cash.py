@@ -1,7 +1,7 @@
 """A policy's cash value, and the paid-up or extended cover that it buys."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
@@ -13,10 +13,11 @@ from foundation import words
 from foundation.money import cents
 from underwriting.authority.rule import Stake
 from underwriting.contracts import days
-from underwriting.contracts.contract import DEBT, FLAT, Contract, end_of, without
+from underwriting.contracts.contract import DEBT, FLAT, Contract, Terms, end_of, without
 from underwriting.models import Standing
+from underwriting.policies import loans, premiums
 from underwriting.policies.figures import Figures, Worked
-from underwriting.policies.timeline import Timeline
+from underwriting.policies.timeline import State, Timeline
 from underwriting.products.pricing import scale_of
 
 _WITH_THE_PREMIUMS = (
@@ -34,6 +35,22 @@ class Cash:
     by_scale: Decimal | None
     reserve: Decimal
     working: list[str]
+    warnings: tuple[str, ...] = ()
+
+
+def available(timeline: Timeline, day: date) -> Cash:
+    """Before any loan. A lapsed policy keeps the value that it had on lapsing, with no interest."""
+    state = timeline.on(day)
+    if state.status != Standing.LAPSED:
+        return cash_value(timeline, state.contract, day)
+    if timeline.is_undated(state):
+        return Cash(None, cents(0), ["The date of the lapse is not on record."])
+    found = cash_value(timeline, state.contract, state.since)
+    return replace(
+        found,
+        working=["The value is that of the day on which the policy lapsed.", *found.working],
+        warnings=tuple(premiums.taken_as_paid(timeline, state.since)),
+    )
 
 
 def cash_value(timeline: Timeline, contract: Contract, day: date) -> Cash:
@@ -94,8 +111,14 @@ def _applied(cash: Cash, asked: Mapping[str, Any]) -> tuple[Decimal, list[str], 
     )
 
 
+def _to_apply(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Cash:
+    if "amount" not in asked and timeline.is_undated(timeline.on(day)):
+        raise InputError({"amount": "The date of the lapse is not on record, so give the amount."})
+    return available(timeline, day)
+
+
 def surrender(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Worked:
-    cash = cash_value(timeline, timeline.on(day).contract, day)
+    cash, contract = _to_apply(timeline, day, asked), timeline.on(day).contract
     if cash.by_scale is None and "amount" not in asked:
         message = (
             f"This policy has no surrender scale, so give the amount. Its reserve is "
@@ -103,54 +126,115 @@ def surrender(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Worked
         )
         raise InputError({"amount": message})
     amount, working, stake = _applied(cash, asked)
+    paid = loans.repaid_from(amount, contract)
     figures = Figures(
         date=day,
         status=Standing.SURRENDERED,
-        amount=amount,
-        payer="office" if amount else "nobody",
-        summary=f"Surrendered for {words.money(amount)}.",
-        working=working,
+        amount=paid,
+        payer="office" if paid else "nobody",
+        summary=f"Surrendered for {words.money(paid)}.",
+        working=working + loans.working(amount, contract),
+        warnings=list(cash.warnings),
     )
     return Worked(figures, stake=stake)
 
 
-def _to_convert(
-    timeline: Timeline, day: date, asked: Mapping[str, Any]
-) -> tuple[Contract, Decimal, list[str], Stake]:
-    contract = timeline.on(day).contract
-    months = contract.terms.get("waiting_months", 0)
+@dataclass(frozen=True)
+class _Conversion:
+    """``contract`` has no more premiums, and ``amount`` is to buy its cover."""
+
+    contract: Contract
+    amount: Decimal
+    working: list[str]
+    warnings: list[str]
+    stake: Stake
+
+    def spends(self, cost: Decimal) -> None:
+        if self.amount > cost:
+            self.warnings.append(
+                f"All the cover costs only {words.money(cost)}. The other "
+                f"{words.money(self.amount - cost)} buys nothing, and is not paid out."
+            )
+
+    def worked(self, day: date, status: Standing, summary: str, terms: Terms) -> Worked:
+        figures = Figures(
+            date=day,
+            status=status,
+            amount=cents(0),
+            payer="nobody",
+            summary=summary,
+            working=self.working,
+            warnings=self.warnings,
+        )
+        return Worked(figures, terms, self.stake)
+
+
+def _to_convert(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> _Conversion:
+    state = timeline.on(day)
+    contract, months = state.contract, state.contract.terms.get("waiting_months", 0)
+    require_within_term(contract, day)
     is_waiting = day < days.months_on(contract.start, months)
     if contract.terms.get("refund") and is_waiting:
         raise InputError({"date": "Premiums cannot stop while a waiting period would refund them."})
-    amount, working, stake = _applied(cash_value(timeline, contract, day), asked)
-    if amount <= 0:
-        message = f"The policy has no cash value on that day, so it can only lapse. {working[-1]}"
+    cash = _to_apply(timeline, day, asked)
+    amount, working, applied = _applied(cash, asked)
+    if loans.repaid_from(amount, contract) <= 0:
+        why = [*working, *loans.working(amount, contract)][-1]
+        message = f"The policy has no cash value on that day to buy cover with. {why}"
         raise InputError({"amount" if "amount" in asked else "date": message})
     spent = DEBT if months and not is_waiting else ()
     stopped = contract.with_terms(without(contract.terms, *_WITH_THE_PREMIUMS, *spent))
-    return stopped, amount, working, Stake(given_away=stake.given_away)
+    stake = Stake(given_away=applied.given_away)
+    if state.status == Standing.LAPSED:
+        working.append("The lapsed time stays without cover.")
+        stake = replace(put_back(state, day), given_away=applied.given_away)
+    return _Conversion(stopped, amount, working, list(cash.warnings), stake)
+
+
+def require_within_term(contract: Contract, day: date) -> None:
+    ends_on, _ = end_of(contract.terms, contract.start)
+    if ends_on and day >= ends_on:
+        raise InputError({"date": f"The policy's term ended on {words.day(ends_on)}."})
+
+
+def restored(contract: Contract, day: date) -> Stake:
+    t = max(days.completed_years(contract.start, day), 0)
+    return Stake(cover=cents(contract.amount), extra_mortality=contract.extra_mortality(t))
+
+
+def put_back(lapsed: State, day: date) -> Stake:
+    """What it risks to give a lapsed policy cover again."""
+    return replace(restored(lapsed.contract, day), lapsed_on=lapsed.since, takes_effect=day)
 
 
 def paid_up(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Worked:
-    contract, amount, working, stake = _to_convert(timeline, day, asked)
-    whole = contract.with_terms({**contract.terms, "paid_up": "yes"})
+    """The whole cash value is applied, and any loan stays on the policy."""
+    made = _to_convert(timeline, day, asked)
+    whole = made.contract.with_terms({**made.contract.terms, "paid_up": "yes"})
     price = whole.reserve(day)
-    share = min(float(amount) / max(price, 1e-9), 1)
+    share = min(float(made.amount) / max(price, 1e-9), 1)
     terms = {**whole.terms} | {
         name: float(cents(whole.terms[name] * share)) for name in _REDUCED if name in whole.terms
     }
     if not terms["sum_assured"]:
         raise InputError({"amount": "This is too little to buy any cover."})
-    working.append(
+    made.working.append(
         f"All the cover, with no more premiums, would cost {words.money(price)}. "
-        f"{words.money(amount)} buys {words.percent(share, 3)} of it. Any debt keeps its share."
+        f"{words.money(made.amount)} buys {words.percent(share, 3)} of it. "
+        "Any debt keeps its share."
+        + " The loan stays, and comes off whatever is paid."
+        * bool(loans.of(whole))
     )
+    made.spends(cents(price))
     summary = f"Made paid up, for a sum assured of {words.money(terms['sum_assured'])}."
-    return Worked(_converted(day, Standing.PAID_UP, summary, working), terms, stake)
+    return made.worked(day, Standing.PAID_UP, summary, terms)
 
 
 def extended_term(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Worked:
-    contract, amount, working, stake = _to_convert(timeline, day, asked)
+    made = _to_convert(timeline, day, asked)
+    contract, working = made.contract, made.working
+    working += loans.working(made.amount, contract)
+    made = replace(made, amount=(amount := loans.repaid_from(made.amount, contract)))
     if contract.terms["plan"] == "pure_endowment":
         raise InputError({"kind": "A pure endowment has no cover to extend."})
     t, elapsed = days.time_on(contract.start, day)
@@ -164,31 +248,27 @@ def extended_term(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Wo
     now = t + float(np.nan_to_num(elapsed))
     until = float(np.interp(cash, [0, *prices], [now, *ends]))
     terms = base | {"extended_until": round(until, 9)}
-    if (
-        cash > prices[-1]
-        and (most := contract.money(contract.arrays.maturity[0]))
-        and "term" in base
-    ):
+    most = loans.repaid_from(contract.money(contract.arrays.maturity[0]), contract) * (
+        "term" in base
+    )
+    if cash > prices[-1] and most:
         with_all = contract.with_terms(terms | {"extended_endowment": float(most)})
         per_unit = (with_all.reserve(day) - contract.with_terms(terms).reserve(day)) / float(most)
         spare = (cash - float(prices[-1])) * contract.amount
         terms["extended_endowment"] = float(min(cents(spare / max(per_unit, 1e-12)), most))
+    if cash > prices[-1] and terms.get("extended_endowment", 0) >= float(most):
+        made.spends(cents(contract.with_terms(terms).reserve(day)))
     ends_on, _ = end_of(terms, contract.start)
     assert ends_on
     if ends_on <= day:
         raise InputError({"date": "The cash value would not buy one day's cover."})
     last = words.day(ends_on - timedelta(1))
+    taken_off = "any debt" + " and the loan" * bool(loans.of(contract))
     working.append(
-        f"{words.money(amount)} buys the same cover, less any debt, to the end of {last}."
+        f"{words.money(amount)} buys the same cover, less {taken_off}, to the end of {last}."
     )
     summary = f"Put on extended term, to {last}."
     if endowment := terms.get("extended_endowment"):
         working.append(f"What is left buys {words.money(endowment)} at maturity.")
         summary = f"{summary[:-1]}, with {words.money(endowment)} at maturity."
-    return Worked(_converted(day, Standing.EXTENDED, summary, working), terms, stake)
-
-
-def _converted(day: date, status: Standing, summary: str, working: list[str]) -> Figures:
-    return Figures(
-        date=day, status=status, amount=cents(0), payer="nobody", summary=summary, working=working
-    )
+    return made.worked(day, Standing.EXTENDED, summary, terms)

@@ -10,13 +10,16 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.utils import timezone
+
 from actuarial import InputError
 from actuarial.terms import RATING
-from foundation import words
+from foundation import fields, words
 from foundation.money import cents
 from underwriting.authority.rule import Stake, has_limits
 from underwriting.contracts import days
 from underwriting.contracts.contract import DEBT, FLAT, Contract, without
+from underwriting.policies import premiums
 from underwriting.policies.figures import Figures, Review, Worked
 from underwriting.policies.timeline import Timeline
 from underwriting.quoting.proposal import proposal_from
@@ -31,6 +34,7 @@ WAYS_TO_PAY = {
     "single": "By one payment",
     "none": "No charge",
 }
+LESS_FLAT = "taking off flat extras"
 _IN_A_RATING = REQUEST_NAMES | dict.fromkeys(
     ("debt_term", "waiting_months", "premium_term", "altered_at", "term"), "rating"
 )
@@ -43,6 +47,18 @@ class Priced:
     net_cost: float
     annuity: float
     loading: float
+
+
+def years_from_field() -> fields.Choice:
+    return fields.Choice(
+        ["issue", "change"],
+        required=False,
+        help_text="Where the rating's years count from: issue, unless given.",
+    )
+
+
+def counted_from(asked: Mapping[str, Any], t: int) -> int:
+    return t if asked.get("years_from") == "change" else 0
 
 
 def loading_of(timeline: Timeline) -> float:
@@ -111,6 +127,11 @@ def priced(
         f"The whole of the debt still to run is worth {words.money(whole_debt)} on that rating, "
         f"and {words.percent(1 - keep)} of it is given up.",
     ]
+    forgone, _ = premiums.flat_extras_forgone(held, kept, t)
+    flat = (
+        f"The flat extras that are given up are worth {words.money(forgone)}. They are no part of "
+        "the reserve, and nothing is charged for them."
+    )
     review = Review(
         effective_date=day,
         duration=t,
@@ -123,7 +144,11 @@ def priced(
         single_premium=cents(charge),
         extra_premium=cents(charge / annuity) if annuity else None,
         free_reduction=min(max(gain / whole_debt, 0.0), 1.0) if whole_debt > 0 else 1.0,
-        working=working[:1] + working[1:2] * bool(rating) + working[2:] * bool(whole_debt),
+        working=working[:1]
+        + working[1:2] * bool(rating)
+        + working[2:] * bool(whole_debt)
+        + [flat] * bool(forgone),
+        flat_extras_forgone=forgone,
     )
     return Priced(review, after, cost - gain, annuity, loading)
 
@@ -142,14 +167,15 @@ def change(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Worked:
         raise InputError({"keep": f"The policy has no debt left on {words.day(day)}."})
     if not rating and keep == 1:
         raise InputError({"keep": "Give a new rating, or keep less than all of the debt."})
-    found = priced(timeline, t, rating=rating, keep=keep, counted_from=t)
+    found = priced(timeline, t, rating=rating, keep=keep, counted_from=counted_from(asked, t))
     pay = asked.get("pay") or ("yearly" if found.annuity else "single")
     terms, single, said = _paid_for(timeline, found, pay)
-    into_reserve = max(found.net_cost, 0) * (pay == "single")
+    # With no premiums left to spread a cost over, the reserve must be the whole value of the cover.
+    into_reserve = max(found.net_cost, 0) * (pay == "single") if found.annuity else found.net_cost
     carried = held.reserve(day, held.method) + into_reserve
     terms |= {"altered_at": t, "altered_reserve": round(carried, 6)}
     after, review = held.with_terms(terms), found.review
-    what = [f"The rating becomes {review.rating}."] * bool(rating)
+    what = [f"The rating becomes {after.rating(t).understood}."] * bool(rating)
     if keep < 1:
         debt = "waiting period" if held.terms.get("waiting_months") else "debt"
         what.append(
@@ -159,23 +185,65 @@ def change(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Worked:
             else f"The {debt} is lifted."
         )
     forgone = max(review.net_cost, cents(0)) if pay == "none" else cents(0)
+    arrears, settled = _backdated(timeline, held, after, day)
     figures = Figures(
         date=day,
         status=state.status,
         amount=single,
         payer="client" if single else "nobody",
-        summary=" ".join([*what, *_premium_in_words(timeline, held, after, t, single)]),
+        summary=" ".join([*what, *_premium_in_words(timeline, held, after, t, single), *settled]),
         working=[*review.working, said],
         review=review,
         into_reserve=cents(into_reserve),
+        arrears=arrears,
+        warnings=_warnings(found, single),
     )
+    authorised = _last_authorised(timeline)
     stake = Stake(
         cover=cents(held.amount),
         extra_mortality=after.extra_mortality(t),
-        credit=_last_authorised(timeline).extra_mortality(t) - after.extra_mortality(t),
-        given_away=[(forgone, forgone, "charging nothing")],
+        credit=authorised.extra_mortality(t) - after.extra_mortality(t),
+        given_away=[
+            (forgone, forgone, "charging nothing"),
+            (*premiums.flat_extras_forgone(authorised, after, t), LESS_FLAT),
+        ],
+        payment=max(-(arrears or cents(0)), cents(0)),
+        takes_effect=day,
     )
     return Worked(figures, terms, stake)
+
+
+def _backdated(
+    timeline: Timeline, held: Contract, after: Contract, day: date
+) -> tuple[Decimal | None, list[str]]:
+    """What is owed on the premiums that have been paid at the old rate since the change."""
+    owed, count = premiums.difference(timeline, held, after, day, timezone.localdate())
+    paid = f"the {words.counted(count, 'premium')} paid since {words.day(day)}"
+    if owed is None:
+        return None, [
+            f"The premium is not on record, so any arrears or refund on {paid} are not shown."
+        ]
+    if not owed:
+        return None, []
+    who = "The client owes" if owed > 0 else "The office refunds"
+    return owed, [f"{who} {words.money(abs(owed))} on {paid}."]
+
+
+def _warnings(found: Priced, single: Decimal) -> list[str]:
+    said, moved = [], cents(found.net_cost)
+    if forgone := found.review.flat_extras_forgone:
+        said.append(f"The office gives up flat extras that are worth {words.money(forgone)}.")
+    if moved and not found.annuity and not single:
+        what = (
+            "rises by {}, which the office pays"
+            if moved > 0
+            else "falls by {}, which the office keeps"
+        )
+        said.append(
+            "No premiums are left to spread this over, so the reserve at once "
+            f"{what.format(words.money(abs(moved)))}."
+        )
+    return said
 
 
 def _paid_for(timeline: Timeline, found: Priced, pay: str) -> tuple[dict[str, Any], Decimal, str]:
@@ -205,10 +273,7 @@ def _paid_for(timeline: Timeline, found: Priced, pay: str) -> tuple[dict[str, An
     if pay == "single" and found.review.single_premium:
         single = found.review.single_premium
         return terms, single, f"{side} With the loading, that is {words.money(single)}."
-    at_once = " With no premiums to come, the reserve changes by that at once." * (
-        not found.annuity
-    )
-    return terms, cents(0), f"{side} Nothing is charged or refunded.{at_once}"
+    return terms, cents(0), f"{side} Nothing is charged or refunded."
 
 
 def _premium_in_words(

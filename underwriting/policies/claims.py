@@ -9,6 +9,7 @@ from foundation.money import cents
 from underwriting.contracts import days
 from underwriting.contracts.contract import Contract
 from underwriting.models import Standing
+from underwriting.policies import loans
 from underwriting.policies.figures import Claim
 from underwriting.policies.timeline import State, Timeline
 
@@ -139,7 +140,7 @@ def _specials(contract: Contract, t: int, working: list[str]) -> Decimal:
     more = {
         "Bonuses add": cents(terms.get("bonus", 0) * float(policy.on_death[0])),
         "The return of premiums adds": contract.money(returned),
-        "The loan takes off": -cents(terms.get("loan", 0) * bool(terms.get("extended_until"))),
+        "The loan takes off": -loans.of(contract),
     }
     working += [f"{what} {words.money(abs(amount))}." for what, amount in more.items() if amount]
     return sum(more.values(), _NIL)

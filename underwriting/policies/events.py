@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -17,7 +18,7 @@ from foundation import fields, json, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.records import as_json
-from underwriting.authority import cases, lives, rule
+from underwriting.authority import cases, concerns, lives, rule
 from underwriting.cases import history
 from underwriting.contracts import days
 from underwriting.models import (
@@ -29,13 +30,15 @@ from underwriting.models import (
     Standing,
     Thresholds,
 )
-from underwriting.policies import changes, claims
+from underwriting.models.policies import COVERED
+from underwriting.policies import changes, claims, loans, reminders
 from underwriting.policies.figures import Worked
 from underwriting.policies.kinds import KINDS
 from underwriting.policies.timeline import REVERSAL, Timeline
 from underwriting.terms.requests import RatingSerializer
 
 Asked = Mapping[str, Any]
+_MOVED_ON = "Another event has been recorded since you opened this policy. Look at it first."
 _OWN_FIELDS = {name for kind in KINDS.values() for name in kind.takes}
 
 
@@ -50,7 +53,8 @@ class EventInputSerializer(fields.Strict):
     )
     cause = fields.Choice(list(claims.CAUSES), required=False, help_text="Of a death.")
     amount = fields.Money(required=False, help_text="A cash value, in place of the scale's.")
-    rating = RatingSerializer(required=False, help_text="The new one. Its years count from then.")
+    rating = RatingSerializer(required=False, help_text="The whole of the new one.")
+    years_from = changes.years_from_field()
     keep = fields.Share(required=False, help_text="The share of the debt that stays. 0 lifts it.")
     pay = fields.Choice(list(changes.WAYS_TO_PAY), required=False, help_text="For a change.")
     review_after = fields.Whole(min_value=1, required=False, help_text="Years to the next review.")
@@ -76,14 +80,17 @@ def possible(timeline: Timeline) -> list[str]:
     if now == Standing.NOT_STARTED:
         return ["cancellation"]
     paying = state.contract.is_paying(max(days.completed_years(state.contract.start, today), 0))
+    paying |= now == Standing.LAPSED
     found = [
         name
         for name, kind in KINDS.items()
         if {state.status, now} & {*kind.starts}
         and (paying or not kind.needs_premiums)
         and (now in kind.starts or name == "death")
+        and (name != REVERSAL or timeline.events)
     ]
-    return [name for name in found if name != ("cancellation" if timeline.events else REVERSAL)]
+    has_history = timeline.events != timeline.superseded_from(today)
+    return [name for name in found if not (name == "cancellation" and has_history)]
 
 
 def _when(timeline: Timeline, asked: Asked) -> date:
@@ -103,13 +110,16 @@ def _when(timeline: Timeline, asked: Asked) -> date:
         if day > today + timedelta(366):
             raise InputError({"date": "A change can be recorded at most a year ahead."})
         day = days.anniversary(policy.start_date, changes.effective_duration(timeline, day))
+    else:
+        overtaken = timeline.superseded_from(day)
+        last = next((each for each in reversed(timeline.events) if each not in overtaken), None)
     if last and day < last.date:
         message = (
             f"A {kind.noun} on {words.day(day)} cannot follow the {KINDS[last.kind].noun} of "
             f"{words.day(last.date)}. Reverse that first."
         )
         raise ConflictError({"date": message})
-    if policy.opening_exit and day < policy.opening_exit:
+    if policy.opening_exit and not timeline.exit_ahead and day < policy.opening_exit:
         raise ConflictError({"date": f"The policy left on {words.day(policy.opening_exit)}."})
     _require_state(timeline, name, day)
     return day
@@ -121,8 +131,8 @@ def _require_state(timeline: Timeline, name: str, day: date) -> None:
         said = f"its state is “{state.status.label.lower()}”, since {words.day(state.since)}"
         raise ConflictError({"kind": f"A {kind.noun} is not possible on {words.day(day)}: {said}."})
     t = max(days.completed_years(state.contract.start, day), 0)
-    is_first_day = day == state.contract.start
-    if kind.needs_premiums and not _has_premiums_to_come(timeline, day, t) and not is_first_day:
+    is_unpaid = day == state.contract.start or state.status == Standing.LAPSED
+    if kind.needs_premiums and not _has_premiums_to_come(timeline, day, t) and not is_unpaid:
         raise ConflictError(
             {"kind": f"No premium is left to pay, so a {kind.noun} is not possible."}
         )
@@ -147,11 +157,10 @@ def _require_reversible(last: PolicyEvent | None, asked: Asked) -> None:
 def _preview(user: User, timeline: Timeline, asked: Asked, thresholds: Thresholds) -> Preview:
     policy, kind = timeline.policy, KINDS[asked["kind"]]
     if asked.get("revision", policy.revision) != policy.revision:
-        message = "Another event has been recorded since you opened this policy. Look at it first."
-        raise ConflictError({"revision": message})
+        raise ConflictError({"revision": _MOVED_ON})
     if stray := sorted(asked.keys() & _OWN_FIELDS - {*kind.takes}):
         raise InputError(dict.fromkeys(stray, f"A {kind.noun} does not take this."))
-    worked = kind.work(timeline, _when(timeline, asked), asked)
+    worked = _worked(timeline, asked)
     stake = _stake(user, timeline, asked["kind"], worked.stake)
     said = [policy.pk, policy.revision, asked["kind"], as_json(worked.figures), worked.terms]
     return Preview(
@@ -162,16 +171,45 @@ def _preview(user: User, timeline: Timeline, asked: Asked, thresholds: Threshold
     )
 
 
+def _worked(timeline: Timeline, asked: Asked) -> Worked:
+    name, day = asked["kind"], _when(timeline, asked)
+    overtaken = [] if name in ("change", REVERSAL) else timeline.superseded_from(day)
+    rest = [each for each in timeline.events if each not in overtaken]
+    worked = KINDS[name].work(
+        Timeline(timeline.policy, rest) if overtaken else timeline, day, asked
+    )
+    warnings, stake = [*worked.figures.warnings, *map(_superseded, overtaken)], worked.stake
+    contract = timeline.on(day).contract
+    if name not in ("change", "reinstatement", REVERSAL):
+        warnings += loans.warnings(contract)
+    if overtaken and worked.figures.status in (*COVERED, Standing.LAPSED):
+        # The policy can go on, so this must not be a way to shed a heavier rating.
+        t, heavier = days.completed_years(contract.start, overtaken[-1].date), timeline.recorded()
+        credit = heavier.contract.extra_mortality(t) - contract.extra_mortality(t)
+        stake = replace(stake, credit=credit)
+    return Worked(replace(worked.figures, warnings=warnings), worked.terms, stake)
+
+
+def _superseded(change: PolicyEvent) -> str:
+    said = f"This supersedes the change of terms of {words.day(change.date)}, which is then void."
+    if paid := Decimal(change.figures["amount"]):
+        said += f" If the client has paid {words.money(paid)} for it, the office pays that back."
+    return said
+
+
 def _stake(user: User, timeline: Timeline, kind: str, stake: rule.Stake) -> rule.Stake:
     if not (stake.cover and rule.has_limits(user)):
         return stake
     case = timeline.policy.case
-    stake = replace(stake, other_cover=cases.cover_on(lives.others(case).same)) if case else stake
+    same = lives.others(case).same if case else []
+    stake = replace(stake, other_cover=cases.cover_on(same))
+    if stake.lapsed_on:
+        stake = replace(stake, concerns=concerns.deaths(same))
     last = timeline.events[-1] if kind == REVERSAL else None
     # Putting right a slip of one's own adds no risk, unless other cover now rests on it.
     is_own_slip = last and last.user == user and not last.approved_by and not stake.other_cover
     if last and is_own_slip and timezone.now() - last.recorded_at < timedelta(days=7):
-        return rule.Stake()
+        return rule.Stake(concerns=stake.concerns)
     return stake
 
 
@@ -182,11 +220,13 @@ def preview(*, user: User, policy: Policy, data: Any) -> Preview:
 
 @contextmanager
 def locked(policy: Policy) -> Iterator[tuple[Timeline, Thresholds]]:
-    """The second of two writers waits here, and then sees what the first has done."""
+    """The second of two writers waits here, and is refused if the first recorded an event."""
     with transaction.atomic():
         if policy.case_id:  # The same order of locks as a step on the case takes.
             Case.objects.select_for_update().get(pk=policy.case_id)
         fresh = Policy.objects.select_for_update().get(pk=policy.pk)
+        if fresh.revision != policy.revision:
+            raise ConflictError({"revision": _MOVED_ON})
         yield Timeline(fresh), Thresholds.locked()
     policy.refresh_from_db()
 
@@ -204,7 +244,30 @@ def record(*, user: User, policy: Policy, data: Any) -> PolicyEvent:
         found = _as_shown(user, timeline, asked, thresholds)
         if found.reasons:
             raise PermissionDenied(rule.to_act(found.reasons))
+        _require_aware(timeline, found)
         return _save(timeline, found, user)
+
+
+def _require_aware(timeline: Timeline, found: Preview) -> None:
+    """A request that names no state may be the twin, or the rival, of one that has just won."""
+    if found.asked.keys() & {"revision", "shown", "event"} or not timeline.all_events:
+        return
+    kind, last = found.asked["kind"], timeline.all_events[-1]
+    if REVERSAL in (kind, last.kind):
+        is_doubtful = kind == last.kind
+    else:
+        is_doubtful = last.date == found.worked.figures.date and last.kind in (
+            kind,
+            "lapse",
+            "paid_up",
+            "extended_term",
+        )
+    if is_doubtful:
+        message = (
+            f"A {KINDS[last.kind].noun} of {words.day(last.date)} is on record. To add this after "
+            "it, send the policy's revision too."
+        )
+        raise ConflictError({"revision": message})
 
 
 def refer(*, user: User, policy: Policy, data: Any) -> Referral:
@@ -238,6 +301,15 @@ def to_approve(user: User, referral: Referral, timeline: Timeline | None = None)
         except InputError as refusal:
             return refusal.messages[0]
     return rule.to_approve(user, [referral.user_id], reasons)
+
+
+def reasons_for(referral: Referral, timeline: Timeline) -> list[str]:
+    """Why it needs approval today."""
+    asked = fields.validated(EventInputSerializer, referral.request)
+    try:
+        return _preview(rule.measured_by(referral.user), timeline, asked, Thresholds.get()).reasons
+    except InputError:
+        return list(referral.reasons)
 
 
 def _pending(policy: Policy, pk: int) -> Referral:
@@ -279,6 +351,7 @@ def _save(
         status=figures.status,
         terms=found.worked.terms,
         figures=as_json(figures),
+        reminder=reminders.moved(policy, asked, figures.date),
         reverses=undone,
         user=user,
         approved_by=approved_by,
@@ -288,10 +361,9 @@ def _save(
     if (text := " ".join([*cause, asked["comment"]]).strip()) and not policy.erased_at:
         PolicyNote.objects.create(event=event, text=text)
     Referral.objects.filter(policy=policy).delete()
-    if "rating" in asked or "review_after" in asked:
-        years = asked.get("review_after")
-        policy.review_on = days.anniversary(figures.date, years) if years else None
-    Timeline(policy, [*timeline.all_events, event]).summarise()
+    after = Timeline(policy, [*timeline.all_events, event])
+    reminders.follow(policy, timeline.events, after.events)
+    after.summarise()
     policy.revision += 1
     policy.save()
     if policy.case and "death" in (event.kind, undone and undone.kind):

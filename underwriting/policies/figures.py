@@ -36,6 +36,7 @@ class Review:
     extra_premium: Annotated[Decimal | None, "Or each year. Null if premiums have ended."]
     free_reduction: Annotated[float, "The share of the debt that costs nothing to lift."]
     working: list[str]
+    flat_extras_forgone: Annotated[Decimal | None, "Their value. No part of the net cost."] = None
 
 
 @record
@@ -48,7 +49,11 @@ class Figures:
     working: list[str]
     claim: Claim | None = None
     review: Review | None = None
-    into_reserve: Annotated[Decimal | None, "A single payment, less its loading."] = None
+    into_reserve: Annotated[Decimal | None, "What a change adds to the reserve at once."] = None
+    arrears: Annotated[
+        Decimal | None, "Of premium, on a backdated change. Negative is a refund."
+    ] = None
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

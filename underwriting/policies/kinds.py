@@ -13,10 +13,9 @@ from foundation import words
 from foundation.money import cents
 from underwriting.authority.rule import Stake
 from underwriting.contracts import days
-from underwriting.contracts.contract import end_of
 from underwriting.models import Standing
 from underwriting.models.policies import COVERED
-from underwriting.policies import cash, changes, claims
+from underwriting.policies import cash, changes, claims, loans, premiums
 from underwriting.policies.figures import Figures, Worked
 from underwriting.policies.timeline import REVERSAL, Timeline, first_status
 
@@ -37,45 +36,37 @@ def _lapse(timeline: Timeline, day: date, asked: Asked) -> Worked:
     working = [f"There is no cover from {words.day(day)}, and nothing is paid.", *value.working]
     if value.by_scale:
         working.append("The client could surrender it for that, or use it to keep some cover.")
-    return Worked(_figures(day, Standing.LAPSED, "Lapsed, for want of premiums.", working))
-
-
-def _premiums(
-    timeline: Timeline, first: date, last: date, asked: Asked
-) -> list[tuple[date, Decimal]]:
-    """Those due, or the amount stated if the policy came with no premium on record."""
-    due = timeline.due(first, last)
-    if due is None and "amount" not in asked:
-        raise InputError({"amount": "This policy's premium is not on record, so give the amount."})
-    if due is not None and "amount" in asked:
-        raise InputError({"amount": "This is worked out from the premiums. Leave it out."})
-    return [(last, asked["amount"])] if due is None else due
+    figures = _figures(day, Standing.LAPSED, "Lapsed, for want of premiums.", working)
+    return Worked(replace(figures, warnings=premiums.taken_as_paid(timeline, day)))
 
 
 def _reinstatement(timeline: Timeline, day: date, asked: Asked) -> Worked:
-    state, rate = timeline.on(day), timeline.policy.basis.interest
-    ends_on, _ = end_of(state.contract.terms, timeline.policy.start_date)
-    if ends_on and day >= ends_on:
-        raise InputError({"date": f"The policy's term ended on {words.day(ends_on)}."})
-    due = _premiums(timeline, state.since, day, asked)
-    arrears = sum((amount for _, amount in due), cents(0))
-    grown = (float(amount) * (1 + max(rate, 0)) ** ((day - on).days / 365) for on, amount in due)
-    total = cents(sum(grown, 0.0))
-    working = [
-        f"From the lapse on {words.day(state.since)} to {words.day(day)}, "
-        f"{words.counted(len(due), 'premium')} fell due, for {words.money(arrears)}.",
-        f"Interest at {words.percent(max(rate, 0), 4)} a year adds {words.money(total - arrears)}.",
-        "The policy goes on with the terms that it had. The lapsed time stays without cover.",
+    state, rate = timeline.on(day), max(timeline.policy.basis.interest, 0)
+    cash.require_within_term(state.contract, day)
+    unknown = "The date of the lapse" * timeline.is_undated(state)
+    due = premiums.due_or_stated(timeline, state.since, day - timedelta(1), asked, unknown=unknown)
+    if due is None:
+        total, working = asked["amount"], ["The arrears were stated, with any interest."]
+    else:
+        grown = (float(amount) * (1 + rate) ** ((day - on).days / 365) for on, amount in due)
+        total, arrears = cents(sum(grown, 0.0)), premiums.total(due)
+        working = [
+            f"From the lapse on {words.day(state.since)}, and before {words.day(day)}, "
+            f"{words.counted(len(due), 'premium')} fell due, for {words.money(arrears)}.",
+            f"Interest at {words.percent(rate, 4)} a year adds {words.money(total - arrears)}.",
+        ]
+    working.append(
+        "The policy goes on with the terms that it had. The lapsed time stays without cover."
+    )
+    warnings = [] if due is None else premiums.taken_as_paid(timeline, state.since)
+    warnings += [
+        f"The premium of {words.money(amount)} that falls due on {words.day(on)} itself is not in "
+        "the arrears. Collect it as usual."
+        for on, amount in timeline.due(day, day) or ()
     ]
     summary = f"Reinstated, for arrears of {words.money(total)}."
     figures = _figures(day, first_status(state.contract.terms), summary, working, client=total)
-    return Worked(figures, stake=replace(_restored(timeline, day), lapsed_on=state.since))
-
-
-def _restored(timeline: Timeline, day: date) -> Stake:
-    contract = timeline.recorded().contract
-    t = max(days.completed_years(contract.start, day), 0)
-    return Stake(cover=cents(contract.amount), extra_mortality=contract.extra_mortality(t))
+    return Worked(replace(figures, warnings=warnings), stake=cash.put_back(state, day))
 
 
 def _cancellation(timeline: Timeline, day: date, asked: Asked) -> Worked:
@@ -84,11 +75,14 @@ def _cancellation(timeline: Timeline, day: date, asked: Asked) -> Worked:
             {"kind": "A policy is cancelled from the start, so reverse its other events first."}
         )
     start = timeline.policy.start_date
-    due = _premiums(timeline, start, max(day - timedelta(1), min(day, start)), asked)
-    refund = sum((amount for _, amount in due), cents(0))
+    due = premiums.due_or_stated(timeline, start, max(day - timedelta(1), min(day, start)), asked)
+    paid = asked["amount"] if due is None else premiums.total(due)
+    counted = "The premiums stated" if due is None else words.counted(len(due), "premium")
+    refund = loans.repaid_from(paid, timeline.issued)
     working = [
         "The policy is undone from its start, and no claim can be made on it.",
-        f"{words.counted(len(due), 'premium')} had fallen due, for {words.money(refund)}.",
+        f"{counted} had fallen due, for {words.money(paid)}.",
+        *loans.working(paid, timeline.issued),
     ]
     summary = f"Cancelled from the start, with a refund of {words.money(refund)}."
     figures = _figures(day, Standing.CANCELLED, summary, working, office=refund)
@@ -111,8 +105,10 @@ def _death(timeline: Timeline, day: date, asked: Asked) -> Worked:
 def _maturity(timeline: Timeline, day: date, asked: Asked) -> Worked:
     state = timeline.on(day)
     arrays = state.contract.arrays
-    paid = state.contract.money(arrays.survival_benefit[arrays.years, 0])
+    due = state.contract.money(arrays.survival_benefit[arrays.years, 0])
+    paid = loans.repaid_from(due, state.contract)
     working = [f"The term ended on {words.day(state.since)}. No debt is taken off a maturity."]
+    working += loans.working(due, state.contract)
     summary = f"Matured, for {words.money(paid)}."
     figures = _figures(state.since, Standing.MATURED, summary, working, office=paid)
     return Worked(figures, stake=Stake(payment=paid))
@@ -126,17 +122,28 @@ def _reversal(timeline: Timeline, day: date, asked: Asked) -> Worked:
     payer = {"office": "client", "client": "office"}.get(last.figures["payer"])
     if payer:
         working.append(f"If {words.money(amount)} has changed hands, the {payer} pays it back.")
+    if last.figures.get("arrears"):
+        working.append("The arrears or refund of premium that came with it are undone too.")
+    working += [
+        f"The change of terms of {words.day(each.date)} stands again."
+        for each in before.events
+        if each not in timeline.events
+    ]
     figures = _figures(
         day, was.status, f"Reversed {name}.", working, **({payer: amount} if payer else {})
     )
     stake = Stake(payment=amount if payer == "office" else cents(0))
     if was.is_covered:
         t = max(days.completed_years(was.contract.start, day), 0)
-        restored = _restored(before, day)
+        restored = cash.restored(was.contract, day)
         stake = replace(
             restored,
             payment=stake.payment,
             credit=now.contract.extra_mortality(t) - restored.extra_mortality,
+            given_away=[
+                (*premiums.flat_extras_forgone(now.contract, was.contract, t), changes.LESS_FLAT)
+            ],
+            takes_effect=last.date if last.kind == "change" else None,
             lapsed_on=None if last.kind in ("change", "death") else last.date,
         )
     return Worked(figures, stake=stake)
@@ -154,6 +161,7 @@ class Kind(NamedTuple):
 
 
 _PAYING = (Standing.IN_FORCE,)
+_CONVERTIBLE = (*_PAYING, Standing.LAPSED)
 KINDS = {
     "death": Kind("Death claim", "death claim", COVERED, _death, ("cause",)),
     "change": Kind(
@@ -161,16 +169,25 @@ KINDS = {
         "change of terms",
         (*_PAYING, Standing.PAID_UP),
         changes.change,
-        ("rating", "keep", "pay", "review_after"),
+        ("rating", "years_from", "keep", "pay", "review_after"),
     ),
     "lapse": Kind("Lapse", "lapse", _PAYING, _lapse, needs_premiums=True),
     "reinstatement": Kind(
         "Reinstate", "reinstatement", (Standing.LAPSED,), _reinstatement, ("amount",)
     ),
-    "surrender": Kind("Surrender", "surrender", COVERED, cash.surrender, ("amount",)),
-    "paid_up": Kind("Make paid up", "change to paid up", _PAYING, cash.paid_up, ("amount",), True),
+    "surrender": Kind(
+        "Surrender", "surrender", (*COVERED, Standing.LAPSED), cash.surrender, ("amount",)
+    ),
+    "paid_up": Kind(
+        "Make paid up", "change to paid up", _CONVERTIBLE, cash.paid_up, ("amount",), True
+    ),
     "extended_term": Kind(
-        "Extended term", "change to extended term", _PAYING, cash.extended_term, ("amount",), True
+        "Extended term",
+        "change to extended term",
+        _CONVERTIBLE,
+        cash.extended_term,
+        ("amount",),
+        True,
     ),
     "maturity": Kind("Maturity", "maturity", (Standing.DUE,), _maturity),
     "cancellation": Kind(

@@ -5,12 +5,12 @@ from typing import Any
 
 import django_filters
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from foundation import fields
 from foundation.accounts.models import User
-from underwriting.authority.lives import searchable
+from underwriting.authority.names import searchable
 from underwriting.cases import editing
 from underwriting.cases.worklist import KeywordFilter
 from underwriting.models import Policy, Standing
@@ -26,7 +26,9 @@ def policies() -> QuerySet[Policy]:
 
 def state_of(policy: Policy, day: date | None = None) -> Standing:
     day = day or timezone.localdate()
-    return by_the_date(policy.status, policy.start_date, policy.ends_on, policy.matures, day)
+    state = by_the_date(policy.status, policy.start_date, policy.ends_on, policy.matures, day)
+    has_left = state == Standing.EXPIRED and policy.ends_on == policy.opening_exit
+    return Standing(policy.opening_status) if has_left else state
 
 
 def in_state(rows: QuerySet[Policy], state: str) -> QuerySet[Policy]:
@@ -34,10 +36,13 @@ def in_state(rows: QuerySet[Policy], state: str) -> QuerySet[Policy]:
     today = timezone.localdate()
     if state == Standing.NOT_STARTED:
         return rows.filter(status__in=COVERED, start_date__gt=today)
+    over, by_the_file = Q(status__in=COVERED, ends_on__lte=today), Q(ends_on=F("opening_exit"))
     if state in (Standing.DUE, Standing.EXPIRED):
-        return rows.filter(status__in=COVERED, ends_on__lte=today, matures=state == Standing.DUE)
-    running = Q(start_date__lte=today) & (Q(ends_on=None) | Q(ends_on__gt=today))
-    return rows.filter(running if state in COVERED else Q(), status=state)
+        return rows.filter(over, Q(opening_exit=None) | ~by_the_file, matures=state == Standing.DUE)
+    if state in COVERED:
+        running = Q(start_date__lte=today) & (Q(ends_on=None) | Q(ends_on__gt=today))
+        return rows.filter(running, status=state)
+    return rows.filter(Q(status=state) | (over & by_the_file & Q(opening_status=state)))
 
 
 class PolicyFilter(django_filters.FilterSet):

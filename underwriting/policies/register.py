@@ -22,7 +22,7 @@ from tabular.write import write_csv
 from underwriting.contracts.contract import Contract
 from underwriting.models import Policy, PolicyEvent
 from underwriting.models.policies import COVERED
-from underwriting.policies.timeline import standing
+from underwriting.policies.timeline import leaves_by_the_file, standing
 
 _FIRST = ("policy_id", "status", "exit_date", "plan", "issue_age", "issue_date", "sum_assured")
 _COLUMNS: dict[str, Any] = {
@@ -74,17 +74,19 @@ def rows_at(asked: Mapping[str, Any]) -> pl.DataFrame:
         histories[event.policy].append(event)
     for pk in histories.keys() & rows.keys():
         happened = [event for event in standing(histories[pk]) if event.date <= day]
-        _bring_up_to_date(rows[pk], happened, other)
+        _bring_up_to_date(rows[pk], happened, other, day)
     frame = pl.DataFrame(list(rows.values()), schema=_COLUMNS, orient="row")
     if other:
         frame = frame.with_columns(basis=pl.lit(other.pk, pl.Int64))
     return _as_cells(frame, day) if frame.height else frame.drop("id", "terms")
 
 
-def _bring_up_to_date(row: list[Any], events: list[Any], other: Basis | None) -> None:
+def _bring_up_to_date(row: list[Any], events: list[Any], other: Basis | None, day: date) -> None:
     if not events:
         return
-    row[5:7] = events[-1].status, events[-1].date
+    last, (opening_status, left) = events[-1], row[5:7]
+    if not (left and last.date < left <= day and leaves_by_the_file(last.status, opening_status)):
+        row[5:7] = last.status, last.date
     if changed := [event for event in events if event.terms]:
         terms = changed[-1].terms
         if other and other.pk != row[4] and "altered_at" in terms:

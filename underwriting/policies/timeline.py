@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Protocol, TypeVar
+
+from django.utils import timezone
 
 from foundation.money import cents
 from underwriting.contracts import days
@@ -22,16 +24,38 @@ class _Recorded(Protocol):
     def id(self) -> int: ...
     @property
     def reverses_id(self) -> int | None: ...
+    @property
+    def kind(self) -> str: ...
+    @property
+    def date(self) -> date: ...
 
 
 Recorded = TypeVar("Recorded", bound=_Recorded)
 
 
-def standing(events: Iterable[Recorded]) -> list[Recorded]:
+def unreversed(events: Iterable[Recorded]) -> list[Recorded]:
     """Without the reversals, and what they reversed."""
     found = list(events)
     gone = {each.reverses_id for each in found}
     return [each for each in found if not each.reverses_id and each.id not in gone]
+
+
+def standing(events: Iterable[Recorded]) -> list[Recorded]:
+    """Also without a change that a later event, with an earlier date, has superseded.
+
+    Nothing is written to say so. Reversing that event therefore brings the change back.
+    """
+    found: list[Recorded] = []
+    for event in unreversed(events):
+        while found and found[-1].kind == "change" and found[-1].date > event.date:
+            found.pop()
+        found.append(event)
+    return found
+
+
+def leaves_by_the_file(status: str, opening_status: str) -> bool:
+    """Whether the exit in a book's file still happens, to a policy that events have left so."""
+    return status in (*COVERED, Standing.LAPSED) and status != opening_status
 
 
 def by_the_date(
@@ -66,23 +90,60 @@ class Timeline:
         self._contracts = {0: self.issued}
 
     def without_last(self) -> "Timeline":
-        return Timeline(self.policy, self.events[:-1])
+        return Timeline(self.policy, unreversed(self.all_events)[:-1])
 
-    def recorded(self, day: date = date.max) -> State:
-        """As the events leave it at the close of a day."""
-        policy = self.policy
-        status, since, contract = policy.opening_status, policy.start_date, self.issued
-        if policy.opening_exit:
-            has_left = policy.opening_exit <= day
-            status, since = (
-                (status, policy.opening_exit) if has_left else (first_status(policy.terms), since)
-            )
-        for event in (each for each in self.events if each.date <= day):
-            since = event.date if event.status != status else since
+    def superseded_from(self, day: date) -> list[PolicyEvent]:
+        """The last changes, if they were recorded ahead of time and take effect after a day."""
+        found: list[PolicyEvent] = []
+        for event in reversed(self.events):
+            was_ahead = event.date > timezone.localdate(event.recorded_at)
+            if not (event.kind == "change" and was_ahead and event.date > day):
+                break
+            found.insert(0, event)
+        return found
+
+    @property
+    def exit_ahead(self) -> date | None:
+        """An exit in a book's file that was still to come when the book was taken over."""
+        left = self.policy.opening_exit
+        taken_over = timezone.localdate(self.policy.created_at)
+        return left if left and left > max(taken_over, self.policy.start_date) else None
+
+    def is_undated(self, state: State) -> bool:
+        """Whether the policy had left when it was taken over, on a day that the file left out."""
+        return (
+            not state.is_covered
+            and state.since == self.policy.opening_exit == self.policy.start_date
+        )
+
+    def recorded(self, day: date | None = None) -> State:
+        """As the events leave it at the close of a day: by default today, or the last one's."""
+        day = day or max([timezone.localdate(), *(event.date for event in self.events)])
+        policy, left = self.policy, self.policy.opening_exit
+        status: str = first_status(policy.terms) if left else policy.opening_status
+        since, contract = policy.start_date, self.issued
+        steps = [(event.date, event) for event in self.events if event.date <= day]
+        exits: list[tuple[date, PolicyEvent | None]] = (
+            [(left, None)] if left and left <= day else []
+        )
+        for on, event in sorted([*exits, *steps], key=lambda step: step[0]):
+            if not event:
+                if leaves_by_the_file(status, policy.opening_status):
+                    status, since = policy.opening_status, on
+                continue
+            since = on if event.status != status else since
             status = event.status
             if event.terms:
                 contract = self._contracts.setdefault(event.pk, contract.with_terms(event.terms))
         return State(Standing(status), since, contract)
+
+    def ending(self, state: State) -> tuple[date | None, bool]:
+        """The first day without cover, and whether something is then paid."""
+        ends_on, matures = end_of(state.contract.terms, self.policy.start_date)
+        left = self.exit_ahead
+        if left and state.since < left and (not ends_on or left < ends_on):
+            return left, False
+        return ends_on, matures
 
     def on(self, day: date) -> State:
         state, start = self.recorded(day), self.policy.start_date
@@ -118,10 +179,12 @@ class Timeline:
 
     def summarise(self) -> None:
         """Brings the columns that lists use up to date. The caller saves the policy."""
-        state, policy = self.recorded(), self.policy
+        policy, left = self.policy, self.exit_ahead
+        is_to_leave = left and all(event.date < left for event in self.events)
+        state = self.recorded(left - timedelta(1) if left and is_to_leave else None)
         policy.status, policy.plan = state.status, state.contract.terms["plan"]
         policy.sum_assured = cents(state.contract.amount)
-        policy.ends_on, policy.matures = end_of(state.contract.terms, policy.start_date)
+        policy.ends_on, policy.matures = self.ending(state)
 
 
 def first_status(terms: Terms) -> Standing:

@@ -7,9 +7,8 @@ from typing import Annotated, Any
 from actuarial import InputError
 from foundation.records import record
 from underwriting.contracts import days
-from underwriting.contracts.contract import end_of
 from underwriting.models import Standing
-from underwriting.policies import cash, claims
+from underwriting.policies import cash, claims, loans
 from underwriting.policies.timeline import Timeline
 
 
@@ -29,22 +28,27 @@ class Position:
     on_accident: Decimal | None
     on_surrender: Decimal | None
     at_maturity: Decimal | None
+    loan: Annotated[Decimal | None, "From a book's file. The amounts are after it."] = None
 
 
 def position(timeline: Timeline, day: datetime.date) -> Position:
     state, start = timeline.on(day), timeline.policy.start_date
     contract, t = state.contract, max(days.completed_years(start, day), 0)
-    ends_on, matures = end_of(contract.terms, start)
+    ends_on, matures = timeline.ending(state)
     is_live = state.is_covered or state.status in (Standing.NOT_STARTED, Standing.DUE)
     on_death = on_accident = on_surrender = None
     try:
         if state.is_covered:
             on_accident = claims.payable(timeline, day, "accident").amount_payable
             on_death = claims.payable(timeline, day, "illness").amount_payable
-            on_surrender = cash.cash_value(timeline, contract, day).by_scale
+        if state.is_covered or state.status == Standing.LAPSED:
+            value = cash.available(timeline, day).by_scale
+            on_surrender = None if value is None else loans.repaid_from(value, contract)
     except InputError:  # A book that was taken over may lack what these need.
         pass
-    arrays = contract.arrays
+    at_maturity = loans.repaid_from(
+        contract.money(contract.arrays.survival_benefit[-1, 0]), contract
+    )
     return Position(
         date=day,
         status=state.status,
@@ -57,5 +61,6 @@ def position(timeline: Timeline, day: datetime.date) -> Position:
         on_death=on_death,
         on_accident=on_accident,
         on_surrender=on_surrender,
-        at_maturity=contract.money(arrays.survival_benefit[-1, 0]) if matures and is_live else None,
+        at_maturity=at_maturity if matures and is_live else None,
+        loan=loans.of(contract) or None,
     )

@@ -152,7 +152,7 @@ def _in_words(debt: Debt) -> str:
         return f"a debt of {first}, running off over {years} by {words.percent(fall, 2)} a year"
     if debt.shape == "sinking_fund":
         return f"a debt of {first}, running off over {years} like a sinking fund"
-    return f"a debt of up to {words.percent(debt.fraction)}, by a schedule of {years}"
+    return f"a debt of up to {words.percent(debt.fraction)}, set year by year for {years}"
 
 
 def stops_short(first: str, fraction: float, fall: float, term: int) -> str:

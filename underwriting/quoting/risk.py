@@ -23,18 +23,21 @@ def _rates(proposal: Proposal) -> tuple[Floats, Floats, Floats]:
     return rated.q[:years, 0], standard.q[:years, 0], reaching
 
 
-def extra_mortality(proposal: Proposal) -> float:
-    """The whole rating as per cent extra mortality, for comparing with an underwriter's limit.
+def mortality_ratio(proposal: Proposal) -> float:
+    """The expected deaths over the term, discounted, against those at standard rates.
 
-    It is the expected deaths over the term, discounted, against those at standard rates. A flat
-    extra counts as that many more deaths. It is never less than a stated multiple.
+    A flat extra counts as that many more deaths.
     """
     rated, standard, reaching = _rates(proposal)
     flat = proposal.rating.flat_extras(proposal.premium_term)[: len(rated)]
     rated = rated + np.pad(flat, (0, len(rated) - len(flat))) / 1000
-    ratio = (reaching @ rated) / max(float(reaching @ standard), 1e-12)
+    return float(reaching @ rated) / max(float(reaching @ standard), 1e-12)
+
+
+def extra_mortality(proposal: Proposal) -> float:
+    """The whole rating in per cent, for an underwriter's limit. Never below a stated multiple."""
     highest = float(proposal.policy.highest_multiple[0])
-    return round(100 * (max(float(ratio), highest * (highest > 1)) - 1), 6) + 0.0
+    return round(100 * (max(mortality_ratio(proposal), highest * (highest > 1)) - 1), 6) + 0.0
 
 
 def deaths_per_mille(proposal: Proposal) -> tuple[Floats, Floats]:

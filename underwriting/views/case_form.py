@@ -104,6 +104,15 @@ class CaseForm(LifeForm):
         }
 
     @property
+    def carried(self) -> list[Any]:
+        """The questions behind the offers that came with the form from the quote page."""
+        try:
+            questions = json.loads(self["offers"].value() or "[]")
+        except InputError:
+            return []
+        return questions if isinstance(questions, list) else []
+
+    @property
     def total(self) -> str:
         """What the rows add up to so far, whatever else is missing."""
         typed = self if self.is_bound else CaseForm(self._as_posted(), initial={})
@@ -151,15 +160,12 @@ def new_case(request: HttpRequest) -> HttpResponse:
         )
     ):
         if made[1]:
-            _carry_offers(request, made[0], form.cleaned_data["offers"])
+            _carry_offers(request, made[0], form.carried)
         return redirect("case", made[0].pk)
     return render(request, "underwriting/case_form.html", {"form": form})
 
 
-def _carry_offers(request: HttpRequest, case: Case, carried: str) -> None:
-    questions = json.loads(carried or "[]")
-    if not isinstance(questions, list):
-        return
+def _carry_offers(request: HttpRequest, case: Case, questions: list[Any]) -> None:
     if offers.add_quoted(user=user_of(request), case=case, questions=questions) < len(questions):
         messages.success(
             request, "Some of the quoted offers do not fit the case, and are left out."

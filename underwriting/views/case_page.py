@@ -14,18 +14,25 @@ from underwriting.authority import lives, rule
 from underwriting.authority.cases import Authority
 from underwriting.cases import comparison, documents, impairments, offers, story, workflow
 from underwriting.letters import cases as letters
-from underwriting.models import Case, Event, Offer
+from underwriting.letters import marks
+from underwriting.models import Case, Document, Event, Offer
 from underwriting.quoting.answers import Quote
 from underwriting.views.offers import COLOURS, OfferForm, compared
 
 _FORWARD = ("offer", "refer", "approve", "accept")
 # The boxes that each step reads. They share one form.
-_BOXES = {"accept": ["offer", "start_date"], "refer": ["to"], "postpone": ["until"]}
+_BOXES = {
+    "accept": ["offer", "start_date"],
+    "refer": ["to"],
+    "postpone": ["until"],
+    "approve": ["shown"],
+}
 
 
 class StepForm(forms.Form):
     step = forms.hidden()
     revision = forms.hidden()
+    shown = forms.hidden()
     offer = forms.choice("The client accepted", ())
     start_date = forms.Day("Cover starts")
     to = forms.choice("Refer to", ())
@@ -78,6 +85,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
             status = case.get_status_display().lower()
             messages.success(request, done.format(status=status, owner=case.owner))
             return redirect("case", pk)
+    authority = Authority(case)  # A refused step may have found something new.
     if step_form.is_bound:
         step_form.data = request.POST.dict() | {"revision": case.revision}
     events = list(case.events.select_related("personal").order_by("-pk"))
@@ -88,14 +96,14 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         "assign_form": assign_form,
         "evidence_form": evidence_form,
         "warnings": offers.warnings(case),
-        "is_out_of_date": offers.is_out_of_date(case),
+        "should_quote_again": offers.should_quote_again(case),
         "others": lives.others(case).shown,
         "impairments": [
             (row["description"], impairments.describe(row, in_full=True))
             for row in case.impairments
         ],
         "documents": [
-            (each, documents.may_remove(user, each))
+            (each, marks.mark_of(each), documents.may_remove(user, each))
             for each in case.documents.select_related("created_by")
         ],
         "letter": letters.kind_of(case),
@@ -114,7 +122,10 @@ def told(events: list[Event]) -> list[tuple[Event, str, list[str]]]:
 def _step_form(data: Any, user: User, authority: Authority, names: dict[int, str]) -> StepForm:
     case = authority.case
     form = StepForm(data, initial={"revision": case.revision, "start_date": case.start_date})
-    numbered = {number: f"Offer {number}: {name}" for number, name in names.items()}
+    options = comparison.options(names)
+    numbered = {
+        n: f"{options.get(n, 'The offer')}: {name} (offer {n})" for n, name in names.items()
+    }
     forms.set_choices(form, "offer", ({"": "Choose…"} if len(names) > 1 else {}) | numbered)
     able = authority.approvers(besides=user) if case.status == Case.Status.DRAFT else []
     anyone = {"": "Any approver" if able else "No approver yet"}
@@ -127,18 +138,36 @@ def _next_step(
 ) -> dict[str, Any]:
     case, allowed = authority.case, workflow.next_steps(user, authority)
     steps = [(name, workflow.STEPS[name].label) for name in allowed]
-    can_go_on = has_offers and (
-        case.status == Case.Status.OFFERED or not any(o.has_expired for o in case.current_offers)
-    )
     referral = next((event for event in events if event.action == Case.Status.REFERRED), None)
+    moved = next((event for event in events if "status" in event.changes), None)
+    cannot_approve = case.status == Case.Status.REFERRED and authority.to_approve(user)
+    is_stopped = bool(authority.to_go_on(user))
+    last_days = [offer.expires_on for offer in case.current_offers if offer.expires_on]
+    # Only a user with no limits can record the acceptance of an offer that has run out.
+    is_too_late = rule.has_limits(user) and all(each.has_expired for each in case.current_offers)
     return {
-        "forward": [step for step in steps if step[0] in _FORWARD and can_go_on],
+        "authority": authority,
+        "forward": [
+            step for step in steps if step[0] in _FORWARD and has_offers and not is_too_late
+        ],
         "other_steps": [step for step in steps if step[0] not in _FORWARD],
         "reasons": rule.listed(authority.reasons(user)) if case.status == "draft" else "",
-        "cannot_approve": case.status == "referred" and authority.to_approve(user),
+        "news": rule.listed([each.said for each in authority.news]),
+        "is_stopped": is_stopped,
+        "in_front": ["reopen", "decline"] if "approve" in allowed else ["reopen"] * is_stopped,
+        "cannot_approve": cannot_approve,
+        "is_approver": "approve" in allowed,
+        "referrer_has_limits": case.referred_by and rule.has_limits(case.referred_by),
         "referral": referral,
+        "sent_back": moved if moved and _is_sent_back(moved, user) else None,
+        "open_until": min(last_days, default=None),
+        "expired_on": offers.expired_on(case),
         "decision": next((event for event in events if event.action == case.status), None),
     }
+
+
+def _is_sent_back(event: Event, user: User) -> bool:
+    return event.action == "reopened" and bool(event.comment or event.user_id != user.pk)
 
 
 def _offers(
@@ -148,8 +177,12 @@ def _offers(
     colours = {offer: (offer.number - 1) % COLOURS for offer in quotes}
     titles = {offer: f"{offer.number}. {names[offer.number]}" for offer in quotes}
     suggested = offers.suggestion(case) if case.status == Case.Status.DRAFT else None
+    options = comparison.options(names) if letters.kind_of(case) == Document.Kind.OFFER else {}
     return {
-        "offers": [(o, quote, names[o.number], colours[o]) for o, quote in quotes.items()],
+        "offers": [
+            (o, quote, names[o.number], colours[o], options.get(o.number))
+            for o, quote in quotes.items()
+        ],
         "first": next(iter(quotes.values())),
         "lines": comparison.for_the_desk(list(quotes.values()), for_life=for_life),
         **compared(

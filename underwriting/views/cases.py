@@ -12,6 +12,7 @@ from foundation.web.pages import page_of
 from underwriting.cases import documents, editing, offers
 from underwriting.cases import worklist as listing
 from underwriting.letters import cases as letters
+from underwriting.letters import marks
 from underwriting.models import Case, Product
 
 
@@ -51,9 +52,7 @@ def withdraw_offer(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 @require_POST
 def round_offer(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    case = get_object_or_404(Case, pk=pk)
-    question = offers.question_of(offers.find_offer(case, number))
-    offers.add_offer(user=user_of(request), case=case, data=question | {"practical": True})
+    offers.make_practical(user=user_of(request), case=get_object_or_404(Case, pk=pk), number=number)
     return redirect("case", pk)
 
 
@@ -76,7 +75,7 @@ def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     case = get_object_or_404(Case, pk=pk)
     found = get_object_or_404(case.documents, pk=number)
     if request.method != "POST":
-        return documents.as_download(found)
+        return marks.as_download(found)
     documents.remove(user=user_of(request), case=case, document=found)
     messages.success(request, "Removed the evidence.")
     return redirect("case", pk)

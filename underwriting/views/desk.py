@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 
 from foundation.accounts.roles import ADMINS, only, user_of
 from foundation.web import forms
@@ -19,7 +20,7 @@ def _number(label: str, unit: str, help_text: str = "") -> forms.Number:
 
 
 class ThresholdsForm(forms.Form):
-    backdating_days = _number("A start backdated by more than", "days")
+    backdating_days = _number("A start or a change backdated by more than", "days")
     forward_days = _number("A start ahead by more than", "days")
     largest_credit = _number("Credits of more than", "% mortality")
     rounding_share = forms.Percent(
@@ -38,7 +39,11 @@ class ThresholdsForm(forms.Form):
 
 def my_work(request: HttpRequest) -> HttpResponse:
     work = desk.work_of(user_of(request))
-    context: dict[str, Any] = {"work": work, "most": desk.MOST_LISTED}
+    context: dict[str, Any] = {
+        "work": work,
+        "most": desk.MOST_LISTED,
+        "today": timezone.localdate(),
+    }
     return render(request, "underwriting/my_work.html", context)
 
 

@@ -1,5 +1,7 @@
 """The register's list, and a policy's own page."""
 
+from datetime import timedelta
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -12,6 +14,7 @@ from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
 from underwriting.cases import documents
+from underwriting.letters import marks
 from underwriting.letters import policies as letters
 from underwriting.models import Policy, Referral, Standing
 from underwriting.policies import events, listing, register
@@ -19,6 +22,22 @@ from underwriting.policies.kinds import KINDS
 from underwriting.policies.timeline import REVERSAL, Timeline
 from underwriting.policies.today import position
 from underwriting.terms.names import EACH_PAYMENT
+
+# A state that lasts is "since" a day. These came about "on" one.
+_HAPPENED = {
+    Standing.DIED: "The life died on",
+    Standing.DUE: "Maturity fell due on",
+    **{
+        each: f"{each.label} on"
+        for each in (
+            Standing.SURRENDERED,
+            Standing.MATURED,
+            Standing.CANCELLED,
+            Standing.TERMINATED,
+            Standing.EXPIRED,
+        )
+    },
+}
 
 
 class ReminderForm(forms.Form):
@@ -56,20 +75,28 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("policy", pk)
     timeline, today = Timeline(policy), timezone.localdate()
     now, referral = position(timeline, today), Referral.objects.filter(policy=policy).first()
-    possible = events.possible(timeline)
+    possible, state = events.possible(timeline), Standing(now.status)
+    reversed_ids = {each.reverses_id for each in timeline.all_events}
     context = {
         "policy": policy,
         "now": now,
-        "state": Standing(now.status),
+        "state": state,
+        "state_since": _HAPPENED.get(state, f"{state.label.capitalize()} since"),
+        "is_undated": timeline.is_undated(timeline.on(today)),
+        "last_day": now.ends_on and now.ends_on - timedelta(1),
         "each_payment": EACH_PAYMENT[timeline.payments.frequency],
         "kinds": [(name, KINDS[name].label) for name in possible if name != REVERSAL],
-        "timeline": [(each, each in timeline.events) for each in reversed(timeline.all_events)],
+        "timeline": [
+            (each, each in timeline.events, each.pk in reversed_ids)
+            for each in reversed(timeline.all_events)
+        ],
         "last": timeline.events[-1] if timeline.events else None,
         "today": today,
         "referral": referral,
         "cannot_approve": referral and events.to_approve(user, referral, timeline),
+        "referral_reasons": referral and events.reasons_for(referral, timeline),
         "obstacle": letters.obstacle(policy),
-        "documents": policy.documents.select_related("created_by"),
+        "documents": [(each, marks.mark_of(each)) for each in policy.documents.all()],
         "form": form,
     }
     return render(request, "underwriting/policy.html", context)
@@ -99,7 +126,7 @@ def endorsement(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
 
 def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     policy = get_object_or_404(Policy, pk=pk)
-    return documents.as_download(get_object_or_404(policy.documents, pk=number))
+    return marks.as_download(get_object_or_404(policy.documents, pk=number))
 
 
 @require_POST

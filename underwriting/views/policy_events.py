@@ -51,7 +51,10 @@ class EventForm(RatingForm):
         own = {*KINDS[kind].takes, "comment", "shown"}
         own |= {*RATING, "rerated"} if kind == "change" else set()
         own |= {"date"} if kind not in (REVERSAL, "maturity") else set()
-        if kind in ("cancellation", "reinstatement") and "office_premium" in contract.terms:
+        is_known = "office_premium" in contract.terms and not timeline.is_undated(
+            timeline.recorded()
+        )
+        if kind in ("cancellation", "reinstatement") and is_known:
             own.remove("amount")
         if not contract.policy.has_debt[0]:
             own.discard("keep")
@@ -74,9 +77,8 @@ class EventForm(RatingForm):
         own = forms.given(
             values, [name for name in values if name not in (*RATING, "rerated", "shown")]
         )
-        return (
-            own | {"kind": self.kind} | ({"rating": self.rating()} if values.get("rerated") else {})
-        )
+        rating = {"rating": self.rating(), "years_from": "change"} if values.get("rerated") else {}
+        return own | {"kind": self.kind} | rating
 
 
 def event_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:

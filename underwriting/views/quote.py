@@ -12,6 +12,7 @@ from foundation.accounts.models import User
 from foundation.accounts.roles import user_of
 from foundation.web import charts, forms
 from foundation.web.pages import posted
+from underwriting.cases import comparison
 from underwriting.models import Product
 from underwriting.products import listing
 from underwriting.quoting.answers import DebtAnswer, Options
@@ -109,11 +110,13 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
     series = {_TRADES.get(kind, kind): points.get(kind, []) for kind in _COLOURS}
     product = Product.objects.filter(pk=full.product).first() if full.product else None
     suggested = found.suggested.quote if found.suggested else None
+    names = comparison.names({n: each.quote for n, each in enumerate(found.offers) if each.quote})
     # With a budget, the trade that matters is the one at that premium.
     trades = found.trades[::-1] if form.cleaned_data["premium"] else found.trades
     return {
         "found": found,
         "offers": offers,
+        "cards": [(offer, names.get(n)) for n, offer in enumerate(found.offers)],
         "full": full,
         "exchangeable": full.extra_premium - full.flat_extra,
         "only_waits": any(
@@ -124,8 +127,8 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
         "trade": trades[0] if trades else None,
         "product_warning": listing.warning(product) if product else "",
         "questions": json.dumps([offer.question for offer in found.offers if offer.quote]),
-        "use_instead": _boxes_for(offers["debt"].instead) if "debt" in offers else "",
-        "use_suggested": _boxes_for(suggested.debt if suggested else None),
+        "use_instead": _boxes_for(offers["debt"].instead, form) if "debt" in offers else "",
+        "use_suggested": _boxes_for(suggested.debt if suggested else None, form),
         "trade_chart": points
         and charts.lines(
             "Size of the debt against its length, at equal cost",
@@ -142,11 +145,12 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
     }
 
 
-def _boxes_for(debt: DebtAnswer | None) -> str:
-    """What "Use this" types into the form."""
+def _boxes_for(debt: DebtAnswer | None, form: QuoteForm) -> str:
+    """What "Use this" types into the form, unless it is there already."""
     if not debt:
         return ""
     boxes = {"debt_shape": debt.shape, "debt_term": debt.term, "debt_fraction": ""}
     if debt.cover:
         boxes |= {"debt_cover": "; ".join(f"{100 * share:.2f}%" for share in debt.cover)}
-    return json.dumps(boxes)
+    is_typed = all(form.data.get(name, "") == str(value) for name, value in boxes.items())
+    return "" if is_typed else json.dumps(boxes)

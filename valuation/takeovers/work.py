@@ -18,7 +18,7 @@ from foundation import words
 from foundation.jobs.models import Status
 from foundation.money import cents
 from foundation.storage import files
-from underwriting.authority.lives import searchable
+from underwriting.authority.names import searchable
 from underwriting.contracts.contract import end_of
 from underwriting.models import Policy, Standing
 from underwriting.policies.timeline import first_status
@@ -42,6 +42,7 @@ def load(job: Takeover) -> dict[str, Any]:
     taken, made = set(Policy.objects.values_list("number", flat=True)), []
     problems: list[dict[str, Any]] = list(BadRows(portfolio.problem_files)[:_LISTED])
     counts: Counter[str] = Counter()
+    today = timezone.localdate()
     sums = dict.fromkeys(("in_force", "terminated", "refused"), Decimal(0))
     for number, chunk in enumerate(portfolio.chunks):
         rows, causes = readied(files.read_frame(chunk.file), assumptions, portfolio.headings, day)
@@ -61,13 +62,13 @@ def load(job: Takeover) -> dict[str, Any]:
                 "refused"
                 if row[REFUSED] or name in taken
                 else "terminated"
-                if row["gone"]
+                if row["gone"] and (row.get("exit_date") or today) <= today
                 else "in_force"
             )
             counts[fate] += 1
             sums[fate] += cents(min(max(row["sum_assured"] or 0.0, -1e15), 1e15))
             if fate != "refused":
-                made.append(_policy(job, name, row))
+                made.append(_policy(job, name, row, today))
         job.report(progress=0.5 * (number + 1) / len(portfolio.chunks))
     controls = {f"rows_{name}": counts[name] for name in sums} | {"rows_in_file": counts.total()}
     controls |= {f"sum_assured_{name}": float(total) for name, total in sums.items()}  # type: ignore[misc]
@@ -121,19 +122,24 @@ def _terms(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield name, cell
 
 
-def _policy(job: Takeover, number: str, row: dict[str, Any]) -> Policy:
+def _policy(job: Takeover, number: str, row: dict[str, Any], today: datetime.date) -> Policy:
     terms, start, options = dict(_terms(row)), row["issue_date"], job.options
     if terms["plan"] == "whole_life":
         terms.pop("term", None)
     ends_on, matures = _ending(start, tuple((n, terms[n]) for n in _ENDING if n in terms))
-    status, left = first_status(terms), None
-    if row["gone"]:
+    status, left, stated_exit = first_status(terms), None, row.get("exit_date")
+    is_ahead = bool(stated_exit and stated_exit > max(today, start))
+    # An exit at the end of the term is left to come about as any policy's does.
+    if row["gone"] and not (is_ahead and ends_on and row["exit_date"] >= ends_on):
         stated = row.get("status")
         status = (
             Standing(stated) if stated in (*states.LEFT_EARLY, "matured") else Standing.TERMINATED
         )
         # With no date of exit, it is taken never to have been in force here.
-        left = row.get("exit_date") or start
+        left = stated_exit or start
+    now = status
+    if left and is_ahead:
+        now, ends_on, matures = first_status(terms), left, False
     instalment, premium = terms.get("instalment"), terms.get("office_premium")
     return Policy(
         number=number,
@@ -150,7 +156,7 @@ def _policy(job: Takeover, number: str, row: dict[str, Any]) -> Policy:
         opening_exit=left,
         owner_id=job.created_by_id,
         search_text=searchable(number),
-        status=status,
+        status=now,
         plan=terms["plan"],
         sum_assured=cents(terms["sum_assured"]),
         ends_on=ends_on,

@@ -1,0 +1,55 @@
+"""What is known of a life or a product, outside a case, that a user with limits must refer."""
+
+from datetime import date, timedelta
+
+from django.utils import timezone
+
+from foundation import words
+from underwriting.authority.rule import Concern
+from underwriting.models import Case, Event, Listing, Thresholds
+
+Status = Case.Status
+REFUSALS = (Status.DECLINED, Status.POSTPONED)
+# A new version that differs in none of these leaves an offer as good as it was.
+_PRICING = (
+    *("basis_id", "currency", "plans", "limits", "loading", "rate_book", "premium_factors"),
+    *("debt_shapes", "largest_debt", "premium_step", "accident_rate", "surrender", "waiting"),
+)
+
+
+def refusals(cases: list[Case], thresholds: Thresholds) -> list[Concern]:
+    """Declines, and postponements that have not run their time. One with no date runs a year."""
+    today, references = timezone.localdate(), {case.pk: case.reference for case in cases}
+    since = timezone.now() - timedelta(days=366 * thresholds.decline_years)
+    found = []
+    for event in Event.objects.filter(case__in=references, action__in=REFUSALS, at__gt=since):
+        day = timezone.localdate(event.at)
+        stated = event.changes.get("until")
+        until = date.fromisoformat(stated[1]) if stated else day + timedelta(days=365)
+        if event.action == Status.DECLINED or today < until:
+            case = references[event.case_id]
+            said = f"{event.user_name} {event.action} this life on {words.day(day)} ({case})"
+            found.append(Concern(f"refusal {event.pk}", said, event.user_id))
+    return found
+
+
+def deaths(cases: list[Case]) -> list[Concern]:
+    return [
+        Concern(
+            f"death {case.pk}",
+            f"this life is recorded as having died on {words.day(case.death_date)} ({case})",
+        )
+        for case in cases
+        if case.death_date
+    ]
+
+
+def of_product(case: Case) -> list[Concern]:
+    name, latest = case.product.name, case.product.latest()
+    state = Listing.of(name).state
+    off_sale = {Listing.State.STUDY: "is only for study", Listing.State.RETIRED: "is retired"}
+    found = [Concern(state, f"{name} {said}") for each, said in off_sale.items() if each == state]
+    older = {offer.product for offer in case.current_offers if offer.product_id != latest.pk}
+    if any(getattr(old, field) != getattr(latest, field) for old in older for field in _PRICING):
+        found.append(Concern(f"version {latest.pk}", f"{name} has changed since it was quoted"))
+    return found
