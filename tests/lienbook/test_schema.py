@@ -22,6 +22,8 @@ OBJECTS = {
     "bases": "basis",
     "products": "product",
     "cases": "draft",
+    "policies": "policy",
+    "takeovers": "takeover",
     "batches": "batch",
     "portfolios": "portfolio",
     "valuations": "run",

@@ -78,6 +78,7 @@ def _record_death(apps: Any, case: Any, policy: Any) -> None:
         "summary": f"The life died in policy year {year}. {words.money(paid)} is payable.",
         "working": claim["working"],
         "claim": claim,
+        "warnings": [],
     }
     event = policy.events.create(
         number=1,
