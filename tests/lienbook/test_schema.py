@@ -29,8 +29,6 @@ OBJECTS = {
     "valuations": "run",
     "reports": "report",
     "users": "user",
-    "policies": "policy",
-    "takeovers": "takeover",
     "assumptions": "assumptions",
     "curves": "curve",
     "projections": "projection",

@@ -2,13 +2,6 @@ import pytest
 
 from tests.underwriting.test_cases import step
 from tests.underwriting.test_policies import CASE, DEBT, PRODUCT
-from underwriting.models import Listing
-
-
-@pytest.fixture
-def on_sale(db):
-    """Marx's basis has published figures to check against, but comes marked for study only."""
-    Listing.objects.filter(name="A1949-52 net premiums").update(state="on_sale")
 
 
 @pytest.fixture

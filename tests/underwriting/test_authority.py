@@ -15,7 +15,6 @@ from underwriting.authority.names import key_of
 from underwriting.cases import editing, offers, workflow
 from underwriting.models import Case, Offer
 
-pytestmark = pytest.mark.usefixtures("on_sale")
 CASE = {
     "applicant": "Synthetic Ann Example",
     "product": "A1949-52 net premiums",

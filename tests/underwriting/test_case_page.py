@@ -7,7 +7,7 @@ from tests.underwriting.test_authority import DEBT, change, days_ago, opened
 from tests.underwriting.test_cases import step
 from underwriting.models import Offer
 
-pytestmark = pytest.mark.usefixtures("on_sale", "office")
+pytestmark = pytest.mark.usefixtures("office")
 
 
 @pytest.fixture

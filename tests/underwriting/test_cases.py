@@ -13,7 +13,6 @@ from tests import plain
 from tests.support import pdf_text, workbook
 from underwriting.models import Event, PersonalDetails, Thresholds
 
-pytestmark = pytest.mark.usefixtures("on_sale")
 CASE = {
     "applicant": "Synthetic Zoë Παπαδοπούλου-Иванова",
     "product": "A1949-52 net premiums",

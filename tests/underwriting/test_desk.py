@@ -15,7 +15,6 @@ from tests.underwriting.test_authority import CASE, DEBT, change, days_ago, open
 from tests.underwriting.test_cases import step
 from underwriting.products import listing
 
-pytestmark = pytest.mark.usefixtures("on_sale")
 PDF = b"%PDF-1.7 synthetic evidence"
 
 

@@ -10,7 +10,6 @@ from tests.underwriting.test_authority import (
 from tests.underwriting.test_cases import step
 from underwriting.models import Case
 
-pytestmark = pytest.mark.usefixtures("on_sale")
 BORN = {"age": None, "birth_date": days_ago(40 * 365 + 20)}
 
 
@@ -118,6 +117,9 @@ def test_what_comes_up_after_an_approval_stops_the_case(underwriter, senior, act
         actuary.patch(product_of(actuary, path), {"loading": {"share": 0.5}}, 201)
     else:
         actuary.patch(f"{product_of(actuary, path)}listing/", {"state": news})
+    if (name, news) == ("accept", "has changed"):  # A price that the client was given stands.
+        assert step(underwriter, path, name)["status"] == "accepted"
+        return
     assert news in stopped(underwriter, path, name)
     assert name not in underwriter.get(path)["next_steps"]
     step(underwriter, path, "reopen")

@@ -111,8 +111,11 @@ def test_equal_profit_needs_assumptions_and_no_wait(product, actuary, terms):
     ]
 
 
-def test_the_desk_sees_the_profit_and_the_client_never_does(product, senior, client_for, work):
+def test_the_desk_sees_the_profit_and_the_client_never_does(
+    product, senior, client_for, work, admin
+):
     product()
+    admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
     case = senior.post("cases/", CASE | {"product": "P"}, 201)["id"]
     offer = senior.post(f"cases/{case}/offers/usual/", status=201)[0]
     shown = f"{abs(offer['quote']['profit']['expected']):,.2f}"

@@ -1,6 +1,5 @@
 """The trace workbook's formulas, recalculated by LibreOffice, against the product's own figures."""
 
-
 import numpy as np
 from pytest import approx
 

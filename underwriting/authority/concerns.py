@@ -14,6 +14,7 @@ REFUSALS = (Status.DECLINED, Status.POSTPONED)
 _PRICING = (
     *("basis_id", "currency", "plans", "limits", "loading", "rate_book", "premium_factors"),
     *("debt_shapes", "largest_debt", "premium_step", "accident_rate", "surrender", "waiting"),
+    *("debts_by", "profit_assumptions"),
 )
 
 
@@ -45,10 +46,14 @@ def deaths(cases: list[Case]) -> list[Concern]:
 
 
 def of_product(case: Case) -> list[Concern]:
-    name, latest = case.product.name, case.product.latest()
-    state = Listing.of(name).state
-    off_sale = {Listing.State.STUDY: "is only for study", Listing.State.RETIRED: "is retired"}
-    found = [Concern(state, f"{name} {said}") for each, said in off_sale.items() if each == state]
+    """Only an actuary's own listing counts: an office may have been selling a ready product."""
+    name, latest, found = case.product.name, case.product.latest(), []
+    listing = Listing.of(name)
+    if listing.state != Listing.State.ON_SALE and listing.created_by_id:
+        said = "is retired" if listing.state == Listing.State.RETIRED else "is only for study"
+        found.append(Concern(listing.state, f"{name} {said}"))
+    if case.status == Status.OFFERED:  # The client has its price, which holds until it expires.
+        return found
     older = {offer.product for offer in case.current_offers if offer.product_id != latest.pk}
     if any(getattr(old, field) != getattr(latest, field) for old in older for field in _PRICING):
         found.append(Concern(f"version {latest.pk}", f"{name} has changed since it was quoted"))

@@ -32,6 +32,11 @@ class Product(Versioned):
     assumptions = models.ForeignKey(AssumptionSet, models.PROTECT, null=True, related_name="+")
     debts_by = models.CharField(max_length=20, default="net_premiums")
 
+    @property
+    def profit_assumptions(self) -> int | None:
+        """The id of the assumptions on which its prices rest, if they rest on any."""
+        return self.assumptions_id if self.conditions.is_by_profit else None
+
     @cached_property
     def conditions(self) -> Conditions:
         values = {name: getattr(self, name) for name in Conditions.__dataclass_fields__}

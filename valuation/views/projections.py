@@ -83,7 +83,7 @@ def new_projection(request: HttpRequest) -> HttpResponse:
 
 def _chart(title: str, frame: Any, by: str) -> charts.Chart:
     series = {MEASURES["premiums"]: frame["premiums"].to_list()}
-    series |= {MEASURES[name]: (-frame[name]).to_list() for name in OUTGO if frame[name].any()}
+    series |= {MEASURES[name]: (-frame[name]).to_list() for name in OUTGO if frame[name].sum()}
     labels = [str(each) for each in frame[by]]
     return charts.bars(
         title, labels, series, x_title=f"{by.capitalize()}s from the date", width=1100
