@@ -14,7 +14,7 @@ import polars as pl
 from heavylight import LightModel
 
 STREAMS = ("premiums", "claims", "expenses", "commission")
-CHUNK = 4000
+CHUNK = 10_000
 
 
 class Term(LightModel):

@@ -11,7 +11,8 @@ import requests
 
 from benchmarks import jobs, measure, sites
 from tests.lienbook.stack.book import CASE
-from tests.servers import Site
+from tests.servers import Client, Site
+from underwriting.terms.names import DEBTS_BY
 
 _POLICIES, _CASES = 1_000_000, 100_000
 
@@ -32,6 +33,17 @@ def copy_first_case(site: Site) -> None:
             f"WITH RECURSIVE c(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM c WHERE n < {_CASES}) "
             f"INSERT INTO underwriting_case SELECT {columns} FROM c, underwriting_case WHERE id = 1"
         )
+
+
+def quotes_with_profit(client: Client) -> list[dict[str, Any]]:
+    """On a product whose debts are set by net premiums, and on one that sets them by profit."""
+    client.post("assumptions/", {"name": "Assumed", **jobs.ASSUMPTIONS})
+    client.post("bases/", {"name": "Priced", "table": jobs.TABLE, "interest": 0.025})
+    terms = {"basis": "Priced", "assumptions": "Assumed", "surrender": {"share": 0.9}}
+    life = {name: each for name, each in sites.QUOTE.items() if name not in ("table", "interest")}
+    for way in DEBTS_BY:
+        client.post("products/", {"name": way, "debts_by": way, **terms})
+    return [life | {"product": way} for way in DEBTS_BY]
 
 
 def figures(site: Site) -> list[list[str]]:
@@ -55,9 +67,12 @@ def figures(site: Site) -> list[list[str]]:
     run = f"valuations/{client.get('valuations/')['results'][0]['id']}/"
     client.post("cases/", CASE)
     copy_first_case(site)
+    by_net_premiums, by_profit = quotes_with_profit(client)
     floor = sites.latency(partial(requests.Session().get, f"{site.url}/healthz"))
     for name, call, calls in (
         ("A quote over HTTP", partial(client.post, "quotes/", sites.QUOTE), 300),
+        ("With its profit", partial(client.post, "quotes/", by_net_premiums), 100),
+        ("With a debt of equal profit", partial(client.post, "quotes/", by_profit), 100),
         ("A run's page", partial(page, run), 40),
         ("A policy's trace", partial(page, f"{run}trace/", policy_id="000765432"), 40),
         ("My work", partial(page, ""), 40),

@@ -1,4 +1,4 @@
-"""Workers on PostgreSQL and Redis: ``python -m benchmarks.stack [A|B]``."""
+"""Workers on PostgreSQL and Redis: ``python -m benchmarks.stack [A|B|D|E]``."""
 
 import sys
 import tempfile
@@ -53,13 +53,35 @@ def figures(site: Site, job: str) -> list[list[str]]:
     ]
 
 
+def projected(site: Site, job: str) -> list[list[str]]:
+    client = site.client()
+    site.spawn([*PYTHON, "gunicorn", "lienbook.wsgi", "-t", "300", "-b", f"127.0.0.1:{site.port}"])
+    worker = site.worker()
+    site.wait_until_healthy()
+
+    def project(source: Path) -> None:
+        with source.open("rb") as stream:
+            asked = {"portfolio": client.upload(stream), **jobs.ASSUMPTIONS}
+        sites.finish(client, f"projections/{client.post('projections/', asked)['id']}/")
+
+    small, large = (jobs.write(job, n * _MILLION, site.home / f"{n}.csv") for n in (1, 10))
+    one = measure.best_of({"one": partial(project, small)})["one"]
+    ten = sites.milliseconds(partial(project, large)) / 1000
+    times = f"{one:.2f} s, {ten:.2f} s", f"{ten / one:.1f} times"
+    peak = f"{measure.peak_megabytes(worker.process.pid):.0f} MB"
+    return [
+        ["Upload to totals, one and ten million", *times],
+        ["Peak memory of a worker", peak, ""],
+    ]
+
+
 def main(job: str = "B") -> None:
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         stack.callback((postgres := Postgres().start()).remove)
         stack.callback((broker := Redis(Path(folder)).start()).kill)
         servers = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": broker.url}
         site = stack.enter_context(Site(Path(folder), **servers, **sites.UNLIMITED))
-        measure.show(f"Job {job}", figures(site, job))
+        measure.show(f"Job {job}", (projected if job in "DE" else figures)(site, job))
 
 
 if __name__ == "__main__":

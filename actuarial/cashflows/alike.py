@@ -7,21 +7,21 @@ One policy year's part of that, for every d₀ and family, is a matrix product.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from actuarial.arrays import Bools, Floats, Ints, compact
+from actuarial.arrays import Bools, Floats, Ints, compact, is_uniform
 from actuarial.cashflows.book import Book
 from actuarial.cashflows.outlook import Outlook
 from actuarial.cashflows.steps import Steps
 from actuarial.cashflows.streams import Part, Streams, size_of
 from actuarial.grouping import like_rows
+from actuarial.lazy import cached_property
 
 _FEWEST_LEFT = 1e-100
 _FEW_FAMILIES = 200
 # Families times starts: what stays in the cache, and what costs as much as one policy apart.
-_CELLS_AT_ONCE, _CELLS_TO_A_POLICY = 45_000, 9
+_CELLS_AT_ONCE, _CELLS_TO_A_POLICY = 100_000, 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,17 +67,22 @@ def _depends_on_term(book: Book) -> Bools:
 def project_alike(book: Book, outlook: Outlook, worth: Streams, those: Families) -> Part:
     """It leaves out any policy that has outlived all those issued, as after a rate of 1."""
     steps, rows, family = Steps(book.take(those.examples), outlook), those.rows, those.family
-    start = book.start.take(rows)
+    start = book.start.take(rows, mode="clip")
     left = steps.reaching.take(np.maximum(start, 0) * len(those.examples) + family)
     if not (fit := left > _FEWEST_LEFT).all():
         those = replace(those, rows=rows[fit], family=family[fit])
         rows, start, left = those.rows, start[fit], left[fit]
     if not len(rows):
         return Part(rows, {}, {})
-    places = _Places(those, start, book.term.take(rows), outlook.steps_a_year)
-    issued, values, flows = book.count[rows] / left, {}, {}
+    places = _Places(those, start, book.term.take(rows, mode="clip"), outlook.steps_a_year)
+    issued, values, flows = (
+        (book.count[0] if is_uniform(book.count) else book.count[rows]) / left,
+        {},
+        {},
+    )
     for name, factors in worth.items():
-        size = issued * size_of(book, name)[rows]
+        each = compact(size_of(book, name))
+        size = issued * (each.take(rows, mode="clip") if len(each) > 1 else each)
         values[name], flows[name] = np.zeros(len(rows)), np.zeros(len(factors))
         if name != "maturities" or steps.years.contracts.pays_survivors_early:
             stream = getattr(steps, name)
@@ -116,21 +121,33 @@ class _Places:
             found.append((slice(months[0], months[-1] + 1), ahead, slice(*edges[year : year + 2])))
         return found
 
+    def _paying_years(self, stream: Floats) -> int:
+        """After these the stream is nil for every family, as first commission soon is."""
+        months = np.flatnonzero(stream[: self.term[-1] * self._steps].any(axis=1))
+        return int(months[-1]) // self._steps + 1 if len(months) else 0
+
     def present_values(self, stream: Floats, factors: Floats) -> Floats:
         so_far, found, worth = (
             np.zeros(self._shape),
             np.empty(len(self.term)),
             np.append(0, factors),
         )
-        for months, ahead, ending in self._years:
-            so_far[: len(ahead)] += worth.take(ahead) @ stream[months]
+        done = 0
+        for months, ahead, ending in self._years[: self._paying_years(stream)]:
+            so_far[: len(ahead)] += worth.take(ahead, mode="clip") @ stream[months]
             so_far.take(self._cell[ending], out=found[ending], mode="clip")
+            done = ending.stop
+        so_far.take(self._cell[done:], out=found[done:], mode="clip")
         return found
 
     def totals(self, stream: Floats, size: Floats, steps: int) -> Floats:
         """It works back from the last year, so that policies are added and never taken away."""
+        if not (years := self._years[: self._paying_years(stream)]):
+            return np.zeros(steps)
         held, slots, paid = np.zeros(self._shape), [], []
-        for months, ahead, ending in reversed(self._years):
+        later = slice(years[-1][2].stop, None)
+        np.add.at(held.ravel(), self._cell[later], size[later])
+        for months, ahead, ending in reversed(years):
             np.add.at(held.ravel(), self._cell[ending], size[ending])
             slots.append(ahead.ravel())
             paid.append((held[: len(ahead)] @ stream[months].T).ravel())

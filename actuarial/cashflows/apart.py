@@ -5,6 +5,7 @@ of its twelve months as a matrix, one product gives a year's present values, and
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,27 +16,35 @@ from actuarial.cashflows.steps import Years
 from actuarial.cashflows.streams import Part, Streams, size_of
 
 # Fewer, and the time goes in calls to numpy. More, and a year's arrays leave the cache.
-_AT_ONCE = 11_000
+_AT_ONCE = 16_000
 
 
-def cohorts(book: Book, rows: Ints, steps: int) -> Iterator[Ints]:
+def _cohorts(book: Book, rows: Ints, steps: int) -> Iterator[tuple[Book, Ints]]:
     """Policies in the same month of their year, with those that have longest to run first."""
-    start = book.start[rows]
-    month = np.where(start < 0, steps - start, start % steps)
-    key = month * 256 + 255 - (book.term[rows] - np.maximum(start, 0) // steps)
-    order = np.argsort(key.astype(np.min_scalar_type(key.max(initial=0))), kind="stable")
-    for some in np.split(rows[order], np.cumsum(np.bincount(month))[:-1]):
-        if len(some):
-            yield from np.array_split(some, -(-len(some) // _AT_ONCE))
+    start, term = (
+        each if len(rows) == len(book) else each[rows] for each in (book.start, book.term)
+    )
+    year = np.maximum(start, 0) // steps
+    month = np.where(start < 0, steps - start, start - year * steps)
+    left = term - year
+    # Neighbours that are in the same policy year also read their figures side by side.
+    key = ((month + 1) * (left.max() + 1) - 1 - left) * (year.max() + 1) + year
+    rows = rows[np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")]
+    ordered, first = book.take(rows), 0
+    for size in filter(None, np.bincount(month).tolist()):
+        edges = np.linspace(first, first + size, -(-size // _AT_ONCE) + 1).round().astype(int)
+        yield from ((ordered.take(slice(*span)), rows[slice(*span)]) for span in pairwise(edges))
+        first += size
 
 
-def project_apart(book: Book, outlook: Outlook, worth: Streams, rows: Ints) -> Part:
-    """``rows`` are one of the :func:`cohorts`."""
-    cohort = _Cohort(book.take(rows), outlook, worth)
-    left = cohort.contracts.term - cohort.year
-    for running in np.cumsum(np.bincount(left)[::-1])[-2::-1].tolist():
-        cohort.live_a_year(running)
-    return Part(rows, cohort.finished(), cohort.flows)
+def project_apart(book: Book, outlook: Outlook, worth: Streams, rows: Ints) -> Iterator[Part]:
+    """In one thread. A year's calls to numpy are so short that two would wait on each other."""
+    for own, at in _cohorts(book, rows, outlook.steps_a_year):
+        cohort = _Cohort(own, outlook, worth)
+        left = cohort.contracts.term - cohort.year
+        for passed, running in enumerate(np.cumsum(np.bincount(left)[::-1])[-2::-1].tolist()):
+            cohort.live_a_year(running, passed)
+        yield Part(at, cohort.finished(), cohort.flows)
 
 
 class _Cohort:
@@ -45,20 +54,19 @@ class _Cohort:
         self.contracts, steps = self._years.contracts, outlook.steps_a_year
         self.year, first = np.maximum(book.start, 0) // steps, int(book.start[0])
         self._now, self._month = max(-first, 0), max(first, 0) % steps
+        self._q, self._benefit = self.contracts.q, self.contracts.death_benefit
         self._cell = self.year * len(book) + self.contracts.each
         self._alive, self._lives = book.count.copy(), np.empty((steps, len(book)))
         policies, self._pay_early = book.policies, self.contracts.pays_survivors_early
-        self._pay_throughout = compact(policies.pays_premiums).all() and not (
+        pay_throughout = compact(policies.pays_premiums).all() and not (
             policies.has("premium_term") or self.contracts.is_stepped
         )
         # A line is a stream that each life has evenly over a year, or else at one frequency.
         frequencies = np.flatnonzero(np.bincount(compact(book.payments))).tolist()
         self._premiums = {each: book.premium * (book.payments == each) for each in frequencies}
         self._lines: list[tuple[str, int]] = [
-            (name, 0) for name in ("policies", "deaths", "claims") if name in worth
-        ]
-        self._lines += [
-            (n, f) for f in frequencies for n in ("premiums", "commission") if n in worth
+            *((name, 0) for name in ("policies", "deaths", "claims") if name in worth),
+            *((n, f) for n in ("premiums", "commission") if n in worth for f in frequencies),
         ]
         months = np.arange(steps)
         self._due = np.array(
@@ -67,60 +75,79 @@ class _Cohort:
         self._factors = np.array([worth[name] for name, _ in self._lines])
         self._totals = np.zeros(self._factors.shape)
         self._for_each_life = np.ones((len(self._lines), len(book)))
+        self._paying = None if pay_throughout else self._years.paying
+        for n, (name, frequency) in enumerate(self._lines):
+            if name == "premiums":
+                self._for_each_life[n] = self._premiums[frequency]
         self._line_values = np.zeros(self._for_each_life.shape)
         self._values = {name: np.zeros(len(book)) for name in worth}
         self.flows = {name: np.zeros(len(factors)) for name, factors in worth.items()}
 
-    def live_a_year(self, running: int) -> None:
+    def live_a_year(self, running: int, passed: int) -> None:
         """The first ``running`` policies go on to their next anniversary."""
-        some, outlook, due = slice(running), self._outlook, self._due[:, self._month :]
-        year, cell = self.year[some], self._cell[some]
-        when = slice(self._now, self._now + due.shape[1])
-        dying = outlook.in_a_step(self.contracts.q.take(cell))
-        paying = np.ones(1) if self._pay_throughout else self._years.paying.take(cell)
-        staying = 1 - dying
-        leaving = outlook.lapsing(year) * staying
-        if not self._pay_throughout:
-            leaving *= paying > 0
-        staying -= leaving
+        some, outlook, month = slice(running), self._outlook, self._month
+        when = slice(self._now, self._now + outlook.steps_a_year - month)
+        cell = self._cell[some]
+        # Once every policy is past the lists' ends, any one of them speaks for all.
+        settled = passed + 1 >= max(len(outlook.lapses), len(outlook.commission))
+        year = self.year[:1] + passed if settled else self.year[some] + passed
+        living = outlook.surviving(self._q.take(cell, mode="clip"))
+        paying, loyal = None, outlook.not_lapsing(year)
+        if self._paying is not None:
+            paying = self._paying.take(cell, mode="clip")
+            loyal = np.where(paying > 0, loyal, 1)
+        lives = self._lives_by_month(some, living * loyal)
 
-        lives = self._lives[self._month :, some]
-        lives[0] = self._alive[some]
-        for before, after in zip(lives, [*lives[1:], self._alive[some]], strict=True):
-            np.multiply(before, staying, out=after)
-
-        amounts = self._amounts(some, dying, paying)
-        self._totals[:, when] = due * (amounts @ lives.T)
-        value = (due * self._factors[:, when]) @ lives
+        amounts = self._amounts(cell, year, living, paying)
+        due = self._due[: len(amounts), month:]
+        self._totals[: len(amounts), when] = due * (amounts @ lives.T)
+        value = (due * self._factors[: len(amounts), when]) @ lives
         value *= amounts
-        self._line_values[:, some] += value
+        self._line_values[: len(amounts), some] += value
         if "surrenders" in self._worth:
-            months = np.arange(self._month, outlook.steps_a_year)[:, None]
-            paid = lives * self._years.surrender_value(year, months, self.contracts.each[some])
-            self._pay("surrenders", some, when, paid, leaving)
-        if self._pay_early and not self._month:
+            months, each = (
+                np.arange(month, outlook.steps_a_year)[:, None],
+                self.contracts.each[some],
+            )
+            paid = lives * self._years.surrender_value(self.year[some] + passed, months, each)
+            self._pay("surrenders", some, when, paid, living * (1 - loyal))
+        if self._pay_early and not month:
             paid = self.contracts.survival_benefit.take(cell)
             self._pay("maturities", some, slice(self._now, self._now + 1), lives[:1], paid)
-        year += 1
         cell += len(self._book)
         self._now, self._month = when.stop, 0
 
-    def _amounts(self, some: slice, dying: Floats, paying: Floats) -> Floats:
-        """What each life has of each line in a month of this year, if any is due."""
-        amounts, cell = self._for_each_life[:, some], self._cell[some]
+    def _lives_by_month(self, some: slice, staying: Floats) -> Floats:
+        """``l·s^j``. Each pass doubles the months that are known."""
+        lives, known = self._lives[self._month :, some], 1
+        lives[0], power = self._alive[some], staying
+        while known < len(lives):
+            later = lives[known : 2 * known]
+            np.multiply(lives[: len(later)], power, out=later)
+            known *= 2
+            power = power * power if known < len(lives) else power
+        np.multiply(lives[-1], staying, out=self._alive[some])
+        return lives
+
+    def _amounts(self, cell: Ints, year: Ints, living: Floats, paying: Floats | None) -> Floats:
+        """What each life has of each line in a month of this year. Nil commission is left off."""
+        some, commission = slice(len(cell)), self._outlook.commission_in(year)
+        amounts, dying = self._for_each_life[:, some], 1 - living
         if self.contracts.extension:
             amounts[0] = self._years.running.take(cell)
         for n, (name, frequency) in enumerate(self._lines):
             if name == "deaths":
                 np.multiply(dying, amounts[0], out=amounts[n])
             elif name == "claims":
-                np.multiply(dying, self.contracts.death_benefit.take(cell), out=amounts[n])
+                self._benefit.take(cell, mode="clip", out=amounts[n])
+                amounts[n] *= dying
                 amounts[n] *= self._book.sum_assured[some]
-            elif name == "premiums":
+            elif name == "premiums" and paying is not None:
                 np.multiply(paying, self._premiums[frequency][some], out=amounts[n])
+            elif name == "commission" and commission.any():
+                np.multiply(amounts[n - len(self._premiums)], commission, out=amounts[n])
             elif name == "commission":
-                share = self._outlook.commission_in(self.year[some])
-                np.multiply(amounts[n - 1], share, out=amounts[n])
+                return amounts[:n]
         return amounts
 
     def _pay(self, name: str, some: slice, when: slice, by_month: Floats, share: Floats) -> None:

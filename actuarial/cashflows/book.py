@@ -25,7 +25,7 @@ class Surrenders:
     age: Ints | None = None
     office_premium: Floats | None = None
 
-    def take(self, rows: Ints) -> "Surrenders":
+    def take(self, rows: Ints | slice) -> "Surrenders":
         age, premium = self.age, self.office_premium
         return replace(
             self,
@@ -107,8 +107,10 @@ class Book:
         stated = self.surrenders.office_premium
         return self.premium if stated is None else stated
 
-    def take(self, rows: Ints) -> "Book":
+    def take(self, rows: Ints | slice) -> "Book":
         def pick(column: NDArray[Element]) -> NDArray[Element]:
+            if isinstance(rows, slice):
+                return column[rows]
             return (
                 np.broadcast_to(column[:1], len(rows)) if is_uniform(column) else column.take(rows)
             )

@@ -1,12 +1,13 @@
 """What a projection assumes, besides mortality."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from actuarial.arrays import Floats, Ints
 from actuarial.cashflows.curve import Curve
 from actuarial.errors import InputError
+from actuarial.lazy import cached_property
 
 # How far through a step its claims and surrenders are paid.
 CLAIMS_AT = {"start": 0.0, "middle": 0.5, "end": 1.0}
@@ -44,18 +45,30 @@ class Outlook:
         if not self.commission or not all(share >= 0 for share in self.commission):
             raise InputError({"commission": "Give shares of the premium: 50% is 0.5."})
 
-    def in_a_step(self, yearly_rate: Floats) -> Floats:
-        """``1 − (1 − rate)^(1/12)``"""
-        if self.steps_a_year == 1:
-            return yearly_rate
-        return 1 - (1 - yearly_rate) ** (1 / self.steps_a_year)
+    def surviving(self, yearly_rate: Floats) -> Floats:
+        """``(1 − rate)^(1/12)``"""
+        left = 1 - yearly_rate
+        return left if self.steps_a_year == 1 else np.power(left, 1 / self.steps_a_year, out=left)
 
-    def lapsing(self, year: Ints) -> Floats:
-        """The share of a step's survivors that lapse, while premiums are payable."""
-        return self.in_a_step(np.array(self.lapses, dtype=np.float64)).take(year, mode="clip")
+    @cached_property
+    def _not_lapsing(self) -> Floats:
+        return self.surviving(np.array(self.lapses, dtype=np.float64))
+
+    def not_lapsing(self, year: Ints) -> Floats:
+        """The share of a step's survivors that stay, while premiums are payable."""
+        return self._not_lapsing.take(year, mode="clip")
 
     def commission_in(self, year: Ints) -> Floats:
         return np.array(self.commission, dtype=np.float64).take(year, mode="clip")
+
+    @property
+    def lasting_commission(self) -> float:
+        """The share that every premium bears. What is above it mostly ends in a year or two."""
+        return self.commission[-1] * (self.commission[-1] == min(self.commission))
+
+    def without_lasting_commission(self) -> "Outlook":
+        above = tuple(share - self.lasting_commission for share in self.commission)
+        return replace(self, commission=above)
 
     def falling_due(self, step: Ints, payments: Ints | int) -> Floats:
         """The share of a year's premiums that is due at the start of one of its steps."""

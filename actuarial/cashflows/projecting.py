@@ -1,23 +1,19 @@
 """Projects a book: each policy's present values, and the totals by month."""
 
-import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from actuarial.arrays import Floats
 from actuarial.cashflows.alike import families, project_alike
-from actuarial.cashflows.apart import cohorts, project_apart
+from actuarial.cashflows.apart import project_apart
 from actuarial.cashflows.book import Book
 from actuarial.cashflows.outlook import Outlook
 from actuarial.cashflows.streams import Part, Streams, worth_of_streams
 
 OUTGO = ("claims", "maturities", "surrenders", "expenses", "commission")
 CASH = ("premiums", *OUTGO)
-_MOST_THREADS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,33 +49,26 @@ def project(book: Book, outlook: Outlook) -> Projected:
     steps = int((last - book.start).max(initial=0)) + 1
     # Contracts of several lengths are projected together, so some steps lie past every end.
     room = int(last.max(initial=0) - book.start.min(initial=0)) + 1
+    lasting, outlook = outlook.lasting_commission, outlook.without_lasting_commission()
     worth = worth_of_streams(book, outlook, room)
     values = {name: np.zeros(len(book)) for name in worth}
     flows = {name: np.zeros(room) for name in worth}
     waiting = np.ones(len(book), dtype=bool)
 
-    def gather(tasks: Sequence[Callable[[], Part]]) -> None:
-        for part in _in_order(tasks):
+    def gather(parts: Iterable[Part]) -> None:
+        for part in parts:
             waiting[part.rows] = False
             for name, figures in part.values.items():
                 values[name][part.rows] = figures
                 flows[name] += part.flows[name]
 
     if len(book):
-        gather([partial(project_alike, book, outlook, worth, each) for each in families(book)])
+        gather(project_alike(book, outlook, worth, each) for each in families(book))
     if waiting.any():
-        apart = cohorts(book, np.flatnonzero(waiting), outlook.steps_a_year)
-        gather([partial(project_apart, book, outlook, worth, rows) for rows in apart])
+        gather(project_apart(book, outlook, worth, np.flatnonzero(waiting)))
+    for found in (values, flows) if lasting else ():
+        found["commission"] = lasting * found["premiums"] + found.get("commission", 0)
     return _with_expenses(book, outlook, values, {n: each[:steps] for n, each in flows.items()})
-
-
-def _in_order(tasks: Sequence[Callable[[], Part]]) -> Iterator[Part]:
-    """So that totals do not depend on which thread finished first."""
-    if len(tasks) < 2:
-        yield from (task() for task in tasks)
-        return
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        yield from pool.map(lambda task: task(), tasks)
 
 
 def _with_expenses(book: Book, outlook: Outlook, values: Streams, flows: Streams) -> Projected:

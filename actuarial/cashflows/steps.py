@@ -94,8 +94,8 @@ class Steps:
         self._outlook, self._contracts = outlook, years.contracts
         self._year = years.contracts.durations
         self._month = np.arange(outlook.steps_a_year)[:, None]
-        self.dying = outlook.in_a_step(years.contracts.q)
-        self.lapsing = outlook.lapsing(self._year) * (years.paying > 0)
+        self.dying = 1 - outlook.surviving(years.contracts.q)
+        self.lapsing = (1 - outlook.not_lapsing(self._year)) * (years.paying > 0)
 
     @cached_property
     def reaching(self) -> Floats:

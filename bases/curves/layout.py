@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from openpyxl.utils import get_column_letter
-
+from bases.readers.grid import letter
 from tabular import numbers
 from tabular.errors import AmbiguityError, ReadError
 
@@ -98,7 +97,7 @@ class Layout:
         return best
 
     def name(self, column: int) -> str:
-        return f"row {column + 1}" if self.turned else get_column_letter(column + 1)
+        return f"row {column + 1}" if self.turned else letter(column)
 
     def place(self, row: int, column: int) -> tuple[int, int]:
         """In the sheet itself, from 0."""
@@ -106,7 +105,7 @@ class Layout:
 
     def address(self, row: int, column: int) -> str:
         row, column = self.place(row, column)
-        return f"Row {row + 1}, column {get_column_letter(column + 1)}"
+        return f"Row {row + 1}, column {letter(column)}"
 
     def headings(self, column: int) -> list[str]:
         above = (row[column] for row in self.cells[: min(self.terms)])

@@ -10,27 +10,16 @@ import polars as pl
 from actuarial import InputError
 from actuarial.cashflows import Curve
 from bases.curves.layout import Layout, is_figure
+from bases.curves.options import UNITS, CurveOptions
 from foundation import words
 from tabular import numbers
 from tabular.errors import AmbiguityError, ReadError
 from tabular.files import File, open_file
 from tabular.sheet import Sheet
 
-UNITS = {"percent": 100, "fraction": 1, "basis_points": 10_000}
 # Below this, figures with no sign are taken as fractions, unless a heading speaks of per cent.
 _PLAIN_FRACTION = 0.1
 _OTHER_RATES = r"forward|discount f|continuous|\bpar\b|\bswap"
-
-
-@dataclass(frozen=True)
-class CurveOptions:
-    sheet: str | None = None
-    column: str | None = None
-    term_column: str | None = None
-    units: str | None = None
-    decimal: str | None = None
-    formulas: str | None = None
-    encoding: str | None = None
 
 
 @dataclass(frozen=True)

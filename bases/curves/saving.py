@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from actuarial import InputError, cashflows
-from bases.curves.reading import CurveOptions, Read, doubts, read_curve
+from bases.curves.options import CurveOptions
+from bases.curves.reading import Read, doubts, read_curve
 from bases.curves.serializers import (
     CurveOptionsSerializer,
     CurveSourceSerializer,

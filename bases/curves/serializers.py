@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from bases.basis.serializers import Interest
-from bases.curves.reading import UNITS
+from bases.curves.options import UNITS
 from foundation import fields
 from foundation.versions.serializers import VersionSerializer
 

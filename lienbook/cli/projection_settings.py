@@ -11,14 +11,14 @@ from bases.estimates.loaded import Estimates
 from bases.estimates.stated import ForPlan
 from foundation.records import as_json, from_json
 from lienbook.cli.run_settings import table_options
-from lienbook.cli.support import load_table, open_database, start_django
+from lienbook.cli.support import load_table, name_settings, open_database
 from valuation.engine.options import BasisChoice
 from valuation.engine.projection.settings import ProjectionOptions, ProjectionSettings
 
 
 def settings_from(reference: str, given: dict[str, Any]) -> ProjectionSettings:
-    """The database is opened only if something saved is named."""
-    start_django()
+    """Django is started, and the database opened, only if something saved is named."""
+    name_settings()
     from foundation import json
     from valuation.projections.requests import ProjectingSerializer, asked
 

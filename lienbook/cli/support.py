@@ -70,11 +70,23 @@ def _quoted(value: str) -> str:
     return shlex.quote(value) if re.search(r'["$`\\!]', value) else f'"{value}"'
 
 
+def name_settings() -> None:
+    """Enough of Django for a request to be validated, in a fraction of the time."""
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
+
+    os.environ["DJANGO_SETTINGS_MODULE"] = "lienbook.settings"
+    try:
+        settings.DEBUG  # noqa: B018 (the first use loads them)
+    except ImproperlyConfigured as error:
+        raise click.ClickException(str(error)) from None
+
+
 def start_django() -> None:
     import django
     from django.core.exceptions import ImproperlyConfigured
 
-    os.environ["DJANGO_SETTINGS_MODULE"] = "lienbook.settings"
+    name_settings()
     try:
         django.setup()
     except ImproperlyConfigured as error:
