@@ -60,5 +60,7 @@ class Stress:
         }
         said = [f"{name} at {words.percent(each, 4)}" for name, each in shares.items() if each != 1]
         if change := self.interest_change:
-            said.append(f"Curve {'up' if change > 0 else 'down'} {words.percent(abs(change), 4)}")
+            points = words.trimmed(100 * abs(change), 4)
+            way = "up" if change > 0 else "down"
+            said.append(f"Curve {way} {points} point{'s' * (points != '1')}")
         return ", ".join(said) or "No change"

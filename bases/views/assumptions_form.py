@@ -38,7 +38,9 @@ def _boxes(bases: dict[str, str], *, is_plan: bool) -> dict[str, Any]:
         ),
         "expenses_initial": forms.Money("Expenses at issue", hint=hint("0")),
         "expenses_renewal": forms.Money("Renewal expenses", "a year", hint=hint("0")),
-        "expenses_premium_share": forms.Percent("Of every premium", hint=hint("0"), doubtful=0.2),
+        "expenses_premium_share": forms.Percent(
+            "Expenses on premiums", hint=hint("0"), doubtful=0.2
+        ),
         "expenses_claim": forms.Money("For each claim", hint=hint("0")),
         "expenses_inflation": forms.Percent(
             "Their inflation", "% a year", hint=hint("0"), doubtful=0.2

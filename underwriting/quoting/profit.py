@@ -30,9 +30,10 @@ def expected(
         notes.append(LAPSES_FOR_NOTHING)
     if proposal.flat_extra_years:
         notes.append("The profit leaves out the flat extra, and the risk that it pays for.")
+    other = "do the same" if _outcome(own) == _outcome(usual) else _outcome(usual)
     said = (
         f"The office expects to {_outcome(own)} on this offer, in today's money. "
-        f"On a standard life it would {_outcome(usual)}."
+        f"On a standard life it would {other}."
     )
     return Profit(expected=own, standard=usual, description=said)
 
@@ -40,8 +41,10 @@ def expected(
 def warnings(profit: Profit | None) -> list[str]:
     if not profit or profit.expected >= 0:
         return []
-    return [f"This offer is expected to lose {words.money(-profit.expected)}."]
+    return [f"This offer is expected to {_outcome(profit.expected)}."]
 
 
 def _outcome(amount: Decimal) -> str:
-    return f"{'lose' if amount < 0 else 'make'} {words.money(abs(amount))}"
+    """An expectation is not known to the cent."""
+    size = words.trimmed(abs(amount), 0) if abs(amount) >= 10 else words.money(abs(amount))
+    return f"{'lose' if amount < 0 else 'make'} {size}"

@@ -161,7 +161,7 @@ def flows(run: ProjectionRun, by: str) -> pl.DataFrame:
 
 def flows_table(frame: pl.DataFrame, title: str) -> Table:
     names = {"month": "Month", "year": "Year", "policies": "In force", "net_outgo": "Net outgo"}
-    kinds = {"month": "whole", "year": "whole", "policies": "count"}
+    kinds = {"month": "whole", "year": "whole"}
     columns = [(names.get(n) or MEASURES[n], kinds.get(n, "money")) for n in frame.columns]
     summed = (*CASH, "net_outgo")
     total = ["Total", *(frame[n].sum() if n in summed else None for n in frame.columns[1:])]

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any
 
+import numpy as np
+import polars as pl
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -30,6 +32,7 @@ from valuation.reports.content import STATUS_NAMES, Table, standing
 from valuation.runs import managing, results
 from valuation.views.projection_form import REGISTER, ProjectionForm, initial_from
 from valuation.views.signing import sign_off_page
+from valuation.views.tools import term_in_words
 
 _MONTHS_CHARTED = 60
 _LIVES = ("policies", "deaths", "lapses")
@@ -81,7 +84,10 @@ def new_projection(request: HttpRequest) -> HttpResponse:
     return redirect("projections")
 
 
-def _chart(title: str, frame: Any, by: str) -> charts.Chart:
+def _chart(title: str, frame: pl.DataFrame, by: str) -> charts.Chart:
+    # A long tail that is too thin to see would only squeeze the rest.
+    sizes = frame.select(pl.sum_horizontal(CASH)).to_series().to_numpy()
+    frame = frame.head(int(np.flatnonzero(sizes >= sizes.max(initial=0) / 500).max(initial=0)) + 1)
     series = {MEASURES["premiums"]: frame["premiums"].to_list()}
     series |= {MEASURES[name]: (-frame[name]).to_list() for name in OUTGO if frame[name].sum()}
     labels = [str(each) for each in frame[by]]
@@ -171,7 +177,9 @@ def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     by_year = totals.flows_frame(flows, run.asked.steps_a_year, by="year")
     context |= {
         "trace": trace,
-        "terms": [(labels[name], each) for name, each in trace.policy.items() if name in labels],
+        "terms": [
+            (labels[n], term_in_words(n, each)) for n, each in trace.policy.items() if n in labels
+        ],
         "summary": content.present_values(trace.result).shown,
         "months": months.shown,
         "chart": _chart("Expected cash flows", by_year, "year"),

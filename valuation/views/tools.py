@@ -58,7 +58,7 @@ def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         context.update(
             vars(found),
             terms=[
-                (labels.get(name, words.label(name)), _written(name, value))
+                (labels.get(name, words.label(name)), term_in_words(name, value))
                 for name, value in found.policy.items()
             ],
         )
@@ -72,7 +72,7 @@ def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     return form.attempt(shown) or render(request, "valuation/trace.html", context)
 
 
-def _written(name: str, value: object) -> object:
+def term_in_words(name: str, value: object) -> object:
     field = POLICIES.by_name.get(name)
     if name == "debt_shape":
         return SHAPE_NAMES.get(str(value), value)
