@@ -10,6 +10,8 @@ from tabular.errors import AmbiguityError, ReadError
 
 Cells = list[list[str]]
 _TERM = re.compile(r"(?:years? ?)?(\d{1,3}(?:[.,]\d+)?) ?(y|yrs?|years?|m|mo|mths?|months?)?", re.I)
+_TERM_WORDS = r"\b(term|maturity|tenor|years?|months?|duration)\b"
+_RATE_WORDS = r"rate|spot|yield|%"
 NO_TERMS = (
     "No terms were found. A curve has its terms in years down one column or along one row "
     "(1, 2, 3, …), with a rate beside each."
@@ -79,15 +81,13 @@ class Layout:
             raise ReadError(f"“{stated[:60]}” is not a column of terms.")
         if not found:
             raise ReadError(NO_TERMS)
-        # Rates in per cent can rise through whole numbers too, so a rival is put to the user.
         best = max(found, key=lambda each: (_yearly_steps(each.terms), _rises(each.terms)))
-        rivals = [
-            each
-            for each in found
-            if each.turned == best.turned
-            and each.terms != best.terms
-            and 2 * _yearly_steps(each.terms) >= max(_yearly_steps(best.terms), 4)
-        ]
+        found = [each for each in found if each.turned == best.turned]
+        if len(headed := [each for each in found if each.is_headed_as_terms]) == 1:
+            return headed[0]
+        # Row numbers rise by ones too. With only two columns of figures, though, there are none.
+        has_spare = len(best.rate_columns()) > 1
+        rivals = [each for each in found if has_spare and each.could_replace(best)]
         if rivals:
             choices = {
                 each.name(each.term_column): each.described(each.term_column)
@@ -95,6 +95,15 @@ class Layout:
             }
             raise AmbiguityError("Which has the terms?", option="term_column", choices=choices)
         return best
+
+    @property
+    def is_headed_as_terms(self) -> bool:
+        said = " ".join(self.headings(self.term_column))
+        return bool(re.search(_TERM_WORDS, said, re.I)) and not re.search(_RATE_WORDS, said, re.I)
+
+    def could_replace(self, other: "Layout") -> bool:
+        in_quarters = all((4 * term).is_integer() for term in self.terms.values())
+        return self.terms != other.terms and in_quarters and _rises(self.terms)
 
     def name(self, column: int) -> str:
         return f"row {column + 1}" if self.turned else letter(column)
@@ -120,14 +129,17 @@ class Layout:
         heading = " / ".join(each[:40] for each in self.headings(column)[:2])
         return f"{heading or 'no heading'}: {first}, …"
 
-    def rate_column(self, stated: str | None) -> int:
+    def rate_columns(self) -> list[int]:
         own = [self.cells[row][self.term_column] for row in self.terms]
-        filled = [
+        return [
             column
             for column in range(len(self.cells[0]))
             if (cells := [self.cells[row][column] for row in self.terms]) != own
             and any(cell.startswith("#") or is_figure(cell) for cell in cells)
         ]
+
+    def rate_column(self, stated: str | None) -> int:
+        filled = self.rate_columns()
         if not filled:
             raise ReadError("The terms have no rates beside them.")
         named = [each for each in filled if self.name(each).casefold() == (stated or "").casefold()]

@@ -19,7 +19,7 @@ from tabular.sheet import Sheet
 
 # Below this, figures with no sign are taken as fractions, unless a heading speaks of per cent.
 _PLAIN_FRACTION = 0.1
-_OTHER_RATES = r"forward|discount f|continuous|\bpar\b|\bswap"
+_OTHER_RATES = r"forward|continuous\w*|\bpar\b|\bswap"
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,12 @@ def read_curve(path: Path, options: CurveOptions, *, name: str = "") -> Read:
         figures = _figures(layout, column, rows, options, typed=sheet.typed)
         notes += _on_formulas(file, sheet, layout, column, options)
     headings = layout.headings(column)
+    if (
+        re.search(r"discount|\bdf\b|price", " ".join(headings), re.I)
+        and figures[-1][0] < figures[0][0] <= 1.1
+        and figures[0][0] > 0.6
+    ):
+        raise ReadError("These look like discount factors. Give annual spot rates.")
     per = _unit(figures, headings, options.units)
     spot = {
         term: float(f"{value / (sign or per):.15g}")
@@ -60,7 +66,7 @@ def doubts(spot: dict[int, float]) -> Iterator[str]:
     if len(spot) > 5 and len(set(spot.values())) == 1:
         yield f"Every term has the same rate, {words.percent(spot[1], 4)}."
     for term in range(2, max(spot) + 1):
-        if abs(spot[term] - spot[term - 1]) > 0.01 and term > 3:
+        if abs(spot[term] - spot[term - 1]) > (0.01 if term > 3 else 0.02):
             before, after = (words.percent(spot[each], 4) for each in (term - 1, term))
             yield f"The rate jumps from {before} at term {term - 1} to {after} at term {term}."
             return
@@ -110,6 +116,9 @@ def _figures(
         raise seen.question(layout.name(column))
     values, signs = numbers.parse(text, mark)
     for row, cell, value in zip(rows.values(), text, values, strict=True):
+        if cell.startswith("#FORMULA"):
+            cause = "this formula has no saved value. Open the workbook, and save it again."
+            raise ReadError(f"{layout.address(row, column)}: {cause}")
         if value is None:
             raise ReadError(f"{layout.address(row, column)}: “{cell[:40]}” is not a number.")
     return list(zip(values, signs, strict=True))

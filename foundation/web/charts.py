@@ -161,5 +161,8 @@ def _finished(chart: Any, title: str, legend: list[str], kind: str = "") -> Char
                 parent.remove(child)
         parent.attrib.pop("style", None)
         parent.attrib.pop("id", None)
-    root.attrib.update({"role": "img", "aria-label": title, "class": f"plot {kind}".strip()})
+    kind += " long" * (chart.config.width > 600)
+    root.attrib.update(
+        {"role": "img", "aria-label": title, "class": " ".join(["plot", *kind.split()])}
+    )
     return Chart(title, mark_safe(tostring(root, encoding="unicode")), legend)

@@ -106,10 +106,11 @@ def test_it_asks_whether_a_figure_is_a_percentage(read, text):
     assert read(text, units="percent" if "3.5\n" in text else "fraction")["rates"]["2"] == 0.035
 
 
-def test_a_column_of_row_numbers_is_not_taken_for_the_terms(read):
-    text = ",term,rate\n" + "".join(f"{n},{n + 1},0.0{n + 1}\n" for n in range(6))
-    assert read(text, 400)["question"]["option"] == "term_column"
-    assert read(text, term_column="term", column="rate")["rates"]["6"] == 0.06
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_column_of_row_numbers_is_not_taken_for_the_terms(read, first):
+    rows = "".join(f"{n},{term},0.0{term}\n" for n, term in enumerate((1, 2, 5, 7), first))
+    assert "none for 3, 4" in read(f"n,term,rate\n{rows}", 400, column="rate")["errors"]["file"][0]
+    assert read(rows, 400)["question"]["option"] == "term_column"
 
 
 @pytest.mark.parametrize(
@@ -122,6 +123,7 @@ def test_a_column_of_row_numbers_is_not_taken_for_the_terms(read):
         ("1,0.02\n2,0.02\nthree,0.03\n", "Row 3, column A: “three” is not a term"),
         ("1,0.02\n2,0.02\n1,0.03\n2,0.03\n", "term 1 is there twice"),
         ("1,98%\n2,96%\n", "term 1 is 98%"),
+        ("term,discount factor\n1,0.97\n2,0.94\n", "discount factors"),
         ("name,rate\nEuro,0.02\n", "No terms"),
     ],
 )

@@ -96,6 +96,26 @@ def test_each_offer_has_its_profit_and_a_loss_is_a_warning(product, underwriter)
         assert any("expected to lose" in each for each in quote["warnings"]) == (made < 0)
 
 
+def test_a_rounding_is_worth_what_it_does_to_the_profit(product, underwriter):
+    product(debts_by="equal_profit", loading={"share": 0.3})
+    exact, rounded = (
+        underwriter.post("quotes/", RATED | DEBT | {"practical": p}) for p in (False, True)
+    )
+    gain = rounded["profit"]["expected"] - exact["profit"]["expected"]
+    assert rounded["rounding"]["present_value"] == approx(gain, abs=0.1)
+
+
+def test_an_offer_of_equal_profit_names_no_other_way_to_pay(product, senior, admin):
+    product(debts_by="equal_profit", premium_factors={"monthly": 0.09})
+    admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
+    case = senior.post("cases/", CASE | {"product": "P", "frequency": "monthly"}, 201)["id"]
+    quote = senior.post(f"cases/{case}/offers/", {}, 201)["quote"]
+    senior.post(f"cases/{case}/steps/", {"step": "offer"})
+    text = pdf_text(senior.file(f"cases/{case}/letter/"))
+    assert f"{quote['instalment']:,.2f}" in text
+    assert f"{quote['premium']:,.2f}" not in text
+
+
 def test_a_life_beyond_the_assumptions_is_still_quoted(product, underwriter):
     product({"table": None, "basis": "AM92 and AF92 select at 4%"})
     quote = underwriter.post("quotes/", LIFE)

@@ -210,6 +210,9 @@ def test_the_instalment_is_what_is_paid(command):
             {"debt_shape": "sinking_fund", "debt_fraction": 0.5, "debt_term": 5},
             "Give debt_interest",
         ),
+        ({"instalment": 400}, "far from the office premium"),
+        ({"instalment": 4800, "frequency": "monthly"}, "far from the office premium"),
+        ({"premium_mode": 12}, "Write yearly"),
         ({"extended_from": 1, "cash_value": 10}, "Give extended_until"),
     ],
 )
@@ -219,6 +222,17 @@ def test_a_row_that_cannot_be_projected_is_refused_by_name(command, cells, said)
     found = command(rows, "--skip-bad-rows")
     assert [row["status"] for row in found] == ["valued", "skipped"]
     assert values_in(found[0]) == approx(expected(36), abs=1e-4)
+
+
+def test_a_frequency_may_be_a_number_of_payments(command):
+    (found,) = command([ROW | {"duration": 0, "payment_freq": 2}])
+    assert values_in(found) == approx(expected(payments=2), abs=1e-4)
+    assert "read as payments in a year: 1" in command.said
+
+
+def test_yearly_steps_warn_of_the_months_that_they_leave_out(command):
+    command([ROW | {"duration_months": months} for months in (12, 13)], steps_a_year=1)
+    assert "Warning: Rows that are part of the way through a policy year: 1." in command.said
 
 
 def test_a_policy_with_no_premium_left_needs_none(command):
@@ -357,7 +371,10 @@ def test_a_saved_set_is_kept_as_it_was(actuary, project):
 
 
 def test_the_register_is_projected_beside_its_valuation(actuary, senior, work):
-    case = senior.post("cases/", CASE | {"term": 10, "sum_assured": 50_000}, 201)["id"]
+    actuary.post("bases/", {"name": "B", "table": "soa:257", "interest": 0.03}, 201)
+    actuary.post("products/", {"name": "P", "basis": "B", "surrender": {"share": 0.8}}, 201)
+    terms = {"product": "P", "term": 10, "sum_assured": 50_000}
+    case = senior.post("cases/", CASE | terms, 201)["id"]
     offer = senior.post(f"cases/{case}/offers/", {}, 201)
     for step in ("offer", "accept"):
         senior.post(f"cases/{case}/steps/", {"step": step})
@@ -365,7 +382,13 @@ def test_the_register_is_projected_beside_its_valuation(actuary, senior, work):
     work()
     run = actuary.get(f"projections/{made['id']}/")
     premium = offer["quote"]["premium"]
-    assert values_in(run["totals"]) == approx(expected(24, multiple=2, premium=premium))
+    sold = plain.policy(TABLE, 0.03, age=40, plan="endowment", term=10, multiple=2)
+    own = {
+        "multiple": 2,
+        "premium": premium,
+        "surrender": plain_flows.on_reserve(sold, 50_000, 0.8),
+    }
+    assert values_in(run["totals"]) == approx(expected(24, **own))
     assert run["statutory"]["same_policies"]
 
 

@@ -104,7 +104,7 @@ def _lasts(quote: Quote) -> str:
 def for_the_desk(quotes: list[Quote], *, for_life: bool) -> list[Line]:
     money = words.money
     lines = premiums(quotes, money, for_life=for_life)
-    if quotes[0].frequency != "yearly":
+    if all(quote.may_be_paid_yearly for quote in quotes):
         lines.append(Line("If paid yearly", [money(quote.premium) for quote in quotes]))
     lines.append(
         Line("Extra over standard, a year", [money(each.extra_premium) for each in quotes])

@@ -181,10 +181,10 @@ class OfferLetter(Letter):
             text += f" {each}" * (frequency != "yearly")
         if years == 1:
             text = f"You pay a single premium of {self.amount(quote.premium)}"
-        if frequency != "yearly":
+        if quote.may_be_paid_yearly:
             text += f" (or {self.amount(quote.premium)} if you pay yearly)"
         text += "."
-        if quote.extra_premium > 0:
+        if quote.extra_premium > 0 and (frequency == "yearly" or quote.may_be_paid_yearly):
             once = "" if years == 1 else " a year"
             that = "That" if frequency == "yearly" else "Paid yearly, that"
             text += (

@@ -121,12 +121,18 @@ class Quote:
     stages: list[Stage] | None = None
     table_notes: Annotated[list[str] | None, "Those of the notes that are on the table."] = None
     profit: Annotated[Profit | None, "If the product has assumptions."] = None
+    only_this_frequency: Annotated[bool | None, "Another would have another `premium`."] = None
 
     def notes_for(self, *, actuary: bool) -> list[str]:
         hidden = self.table_notes
         if hidden is None:
             hidden = [each for each in self.notes if each.startswith(("The table", "The select"))]
         return [note for note in self.notes if actuary or note not in hidden]
+
+    @property
+    def may_be_paid_yearly(self) -> bool:
+        """As an alternative, at ``premium``."""
+        return self.frequency != "yearly" and not self.only_this_frequency
 
     @property
     def each_payment(self) -> str:

@@ -156,6 +156,13 @@ class Proposal:
         by_profit = self.conditions.is_by_profit
         return float((self._of_equal_profit(contract) if by_profit else contract.net_premium)[0])
 
+    def worth_of_premiums(self, contract: Contracts) -> float:
+        """What a further 1 a year is worth, on whatever the offers are priced."""
+        if not (self.conditions.is_by_profit and self.prospects):
+            return float(contract.annuity_due[0, 0])
+        with_it, without = (self.prospects.profit(contract.policies, each) for each in (1, 0))
+        return with_it - without
+
     def quoted(self, net_premium: float) -> Decimal:
         """The first year's premium in money, for a net premium per unit."""
         return cents(self.tariff.office(net_premium)) + self.flat_extra

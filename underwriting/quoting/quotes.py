@@ -56,6 +56,8 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         frequency: cents(premium * Decimal(repr(factor)))
         for frequency, factor in proposal.conditions.premium_factors.items()
     }
+    if by_profit := proposal.conditions.is_by_profit:
+        instalments = {}
     if payments.a_year > 1:
         instalments[payments.frequency] = payments.instalment(premium)
     expected = profit.expected(proposal, _contract(proposal, debt), premium, notes)
@@ -87,6 +89,7 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         stages=payments.stages(schedule),
         table_notes=proposal.notes,
         profit=expected,
+        only_this_frequency=by_profit or None,
     )
 
 
@@ -117,7 +120,7 @@ def _made_practical(
         exact_debt=_debt(exact, False, premium) if exact and not exact.wait else None,
         fair_premium=proposal.quoted(proposal.price(contract)),
         yearly_gain=cents(gain),
-        present_value=cents(gain * float(contract.annuity_due[0, 0])),
+        present_value=cents(gain * proposal.worth_of_premiums(contract)),
     )
     return debt, cents(charged) + proposal.flat_extra, rounding
 

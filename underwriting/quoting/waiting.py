@@ -65,7 +65,8 @@ def _require_a_wait(proposal: Proposal, stated: Mapping[str, Any], solving: str)
             proposal.conditions.require_debt(shape, 0)
         name = "waiting_months" if "months" in stated else "refund"
         raise InputError({name: "Only a waiting period has this. Its shape is waiting."})
-    proposal.conditions.require_debt(WAITING, 0)
+    if WAITING not in proposal.conditions.shapes:
+        raise InputError({"debt_shape": "This product has no waiting periods."})
     if not proposal.longest_debt:
         raise InputError({"debt_shape": "This policy has no early death benefit to wait for."})
     why = "A waiting period has only months and a refund."

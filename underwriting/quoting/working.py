@@ -73,7 +73,7 @@ def _by_profit(proposal: Proposal, debt: Debt | None) -> Iterator[Line]:
     aim, cost = proposal.standard_profit, -prospects.profit(contract.policies, 0)
     yield "A standard life's profit, at the standard premium", words.money(aim)
     yield "Value of this offer's benefits and fixed expenses", words.money(cost)
-    kept = prospects.profit(contract.policies, 1) + cost
+    kept = proposal.worth_of_premiums(contract)
     yield "Value of a premium of 1 a year, less what goes out of it", f"{kept:.4f}"
     flat = f" + {words.money(proposal.flat_extra)} flat extra" * bool(proposal.flat_extra)
     premium = words.money(proposal.quoted(proposal.price(contract)))

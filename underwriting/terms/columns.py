@@ -110,7 +110,8 @@ FREQUENCY = Field(
     "frequency",
     "Premium frequency",
     "choice",
-    "payment frequency, premium mode, payment mode, prem freq",
+    "payment frequency, premium mode, payment mode, prem freq, payment freq, premium freq, "
+    "pay freq, billing frequency",
     "yearly, half_yearly, quarterly or monthly. Empty is yearly.",
     choices={
         "yearly": "annual, annually, a, y",

@@ -13,10 +13,10 @@ from foundation import __version__, words
 from foundation.accounts.models import User
 from foundation.jobs import queue
 from foundation.records import as_json, from_json
-from underwriting.models import Policy
+from underwriting.models import Policy, Product
 from valuation.engine.projection.settings import ProjectionOptions
 from valuation.engine.settings import within
-from valuation.models import Portfolio, ProjectionRun
+from valuation.models import Portfolio, ProjectionRun, Run
 from valuation.projections.requests import (
     NewProjectionSerializer,
     RegisterProjectionSerializer,
@@ -49,7 +49,17 @@ def project_register(*, user: User, data: Any) -> list[ProjectionRun]:
     runs = accepted.value_accepted(
         user=user, data={"date": values["date"]}, currency=currency and currency.upper()
     )
-    return [_start(_unsaved(user, values), run.portfolio) for run in runs]
+    return [_start(_unsaved(user, _own_scale(run) | values), run.portfolio) for run in runs]
+
+
+def _own_scale(run: Run) -> dict[str, Any]:
+    """The products' surrender scale, if all the policies of this valuation have the same one."""
+    policies = Policy.objects.filter(basis=run.basis, currency=run.asked.currency or "")
+    sold = set(policies.order_by().values_list("product", flat=True).distinct())
+    scales = [each.surrender for each in Product.objects.filter(pk__in=sold - {None})]
+    if None in sold or not scales[0] or any(scale != scales[0] for scale in scales):
+        return {}
+    return {"surrender": scales[0] | {"basis": run.basis_id}}
 
 
 def currencies() -> list[str]:

@@ -66,7 +66,8 @@ def traced(run: ProjectionRun, policy_id: str) -> Traced:
         months=[],
         notes=[],
     )
-    placed = books_in(row, run.settings, {}).placed if result["status"] == "valued" else []
+    is_in = result["status"] == "valued"
+    placed = books_in(row, run.settings, run.portfolio.headings).placed if is_in else []
     if not placed:
         return Traced(run, found)
     outlook, book = run.settings.estimates.each[placed[0].block].outlook, placed[0].book

@@ -22,6 +22,7 @@ from valuation.engine.valuing import prepared_on
 from valuation.policyfile.policies import REFUSED, among, array, problems_of
 
 _LATEST_ISSUE = 50
+_UNEQUAL = "At this frequency, a year's instalments are far from the office premium."
 _NO_RATE = "Give {}, or give the assumptions a rate for unstated terms (contract_interest)."
 
 
@@ -40,6 +41,7 @@ class Books:
     prepared: Prepared
     placed: list[Placed]
     problems: pl.DataFrame
+    months: Floats  # since issue
 
 
 def books_in(
@@ -47,7 +49,7 @@ def books_in(
 ) -> Books:
     placing = settings.placing
     prepared = prepare(rows, placing, headings)
-    months, payments = months_run(rows, placing.date, prepared.times), _payments(rows)
+    months, payments = months_run(rows, placing.date, prepared.times), _payments(rows, headings)
     problems = [prepared.problems]
 
     def without(found: pl.DataFrame) -> Prepared:
@@ -89,17 +91,23 @@ def books_in(
         return _by_scale(whole, table, prepared, on_scale) if placing.surrender else iter([whole])
 
     found = [each for table in prepared.on_tables if len(table.block) for each in placed(table)]
-    return Books(prepared, found, pl.concat(problems).sort("row", maintain_order=True))
+    return Books(prepared, found, pl.concat(problems).sort("row", maintain_order=True), months)
 
 
-def _payments(rows: pl.DataFrame) -> Ints:
-    """In a year. It is 0 for a frequency that is not known."""
+def _payments(rows: pl.DataFrame, headings: Mapping[str, str]) -> Ints:
+    """In a year. It is 0 for a frequency that is not known.
+
+    A number is one only under a heading that says so: as a "mode", 12 often means yearly.
+    """
     if "frequency" not in rows.columns:
         return np.broadcast_to(1, rows.height)
     cells = rows["frequency"].fill_null("yearly")
     codes = cells.head(1) if (cells == cells[0]).all() else cells.unique()
+    named = dict(PAYMENTS_A_YEAR)
+    if "freq" in headings.get("frequency", "").lower() and not codes.is_in(["3", "6"]).any():
+        named |= {str(each): each for each in PAYMENTS_A_YEAR.values()}
     known = [
-        1 if is_single else PAYMENTS_A_YEAR.get(FREQUENCY.choice_named(code) or "", 0)
+        1 if is_single else named.get(FREQUENCY.choice_named(code) or code, 0)
         for code, is_single in zip(codes, codes.str.contains(SINGLE), strict=True)
     ]
     if len(set(known)) == 1:
@@ -113,7 +121,13 @@ def _rules(
     rows, policies, valued = prepared.rows, prepared.policies, prepared.status == VALUED
     lacks_premium = np.isnan(array(rows, "office_premium", np.nan))
     found = []
-    if lacks_premium.any() or not compact(payments).all():
+    unequal = np.zeros(1, dtype=bool)
+    if "instalment" in rows.columns:
+        paid, stated = (array(rows, name, np.nan) for name in ("instalment", "office_premium"))
+        unequal = ((paid + 0.01) * payments < 0.95 * stated) | (
+            (paid - 0.01) * payments > 1.3 * stated
+        )
+    if lacks_premium.any() or unequal.any() or not compact(payments).all():
         paying = np.zeros(rows.height, dtype=bool)
         for table in prepared.on_tables:
             years = table.true_policies.years_of_premiums(table.block.basis.table.last_age)
@@ -124,6 +138,7 @@ def _rules(
                 "office_premium", lacks_premium & paying, "A projection needs the office premium."
             ),
             rule("frequency", (payments == 0) & paying, f"Write {FREQUENCY.help}"),
+            rule("instalment", unequal & paying, _UNEQUAL),
         ]
     if settings.placing.new_business:
         changed = ~policies.pays_premiums | (policies.altered_at > 0)

@@ -30,11 +30,14 @@ MEASURES = {
 _WARNINGS = {
     "lapse_for_nothing": "Rows on savings plans that can lapse, and have no surrender scale: {}. "
     "Whoever lapses is taken to get nothing, which understates the liability.",
+    "within_a_year": "Rows that are part of the way through a policy year: {}. Yearly steps start "
+    "each at its next anniversary, and leave out the rest of this year. Use monthly steps.",
     "nil_premium": "Rows with premiums still to pay, whose office premium is 0: {}.",
     "stated_surrender": "Rows with a surrender_value: {}. It is for one day, and was not used.",
 }
 _NOTES = {
     "new_business": "Rows not yet issued, which enter as new business: {}.",
+    "by_number": "Rows whose frequency is a number, which was read as payments in a year: {}.",
     "past_table_end": "Whole-life rows past the table's end, which are paid at once: {}.",
     "duration_differs": "Rows that state a duration which their date of issue does not give: {}. "
     "The date was used.",
@@ -108,6 +111,12 @@ def _counts(chunk: ProjectedChunk) -> dict[str, int]:
         "new_business": prepared.times.duration < 0,
         "past_table_end": prepared.past_table_end,
     }
+    if settings.steps_a_year == 1:
+        noted["within_a_year"] = chunk.books.months % 12 > 0
+    if "frequency" in rows.columns:
+        numbered = rows["frequency"].str.len_bytes() <= 2
+        if numbered.any():
+            noted["by_number"] = rows["frequency"].str.contains(r"^\d").fill_null(False).to_numpy()
     if "surrender_value" in rows.columns:
         noted["stated_surrender"] = rows["surrender_value"].is_not_null().to_numpy()
     by_status = np.bincount(prepared.status, minlength=len(STATUSES)).tolist()
