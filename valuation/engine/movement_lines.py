@@ -13,7 +13,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from actuarial import InputError
-from actuarial.arrays import Bools, Floats
+from actuarial.arrays import Bools, Floats, Ints
+from valuation.engine import blocks, deaths
 from valuation.engine.fates import Fate, Later, terms_of
 from valuation.engine.finished import Finished, require_in_order, years_between
 from valuation.engine.matching import HashSet, Register, numbers
@@ -45,8 +46,10 @@ def lines(opening: Finished, closing: Finished) -> Iterator[Lines]:
     """The earlier valuation's policies, and then the later one's."""
     require_in_order(opening.settings, closing.settings)
     later, carried, skipped, gone = Later(closing), [], [], []
+    counted = deaths.Counted(opening.settings.date)
     for rows, results in opening.chunks():
         ids, status = numbers(rows), results["status"]
+        counted.add_statuses(rows, status)
         skipped.append(ids[(status == "skipped").to_numpy()])
         gone.append(ids[(status == "terminated").to_numpy()])
         if (valued := status == "valued").any():
@@ -54,6 +57,7 @@ def lines(opening: Finished, closing: Finished) -> Iterator[Lines]:
                 rows.filter(valued),
                 results.filter(valued),
                 later,
+                counted,
                 opening.settings,
                 closing.settings,
             )
@@ -63,8 +67,15 @@ def lines(opening: Finished, closing: Finished) -> Iterator[Lines]:
             yield found
     del later
     earlier = _Earlier(Register(carried), HashSet(skipped), HashSet(gone), opening.settings)
-    for rows, results in closing.in_force():
-        yield _into_closing(rows, results, earlier, closing.settings)
+    uncounted = counted.finished()
+    for rows, results in closing.chunks():
+        if (valued := results["status"] == "valued").any():
+            yield _into_closing(
+                rows.filter(valued), results.filter(valued), earlier, closing.settings
+            )
+        if (died := deaths.dead_by(rows, closing.settings.date)).any():
+            dead, is_skipped = rows.filter(died), (results["status"] == "skipped").to_numpy()
+            yield Lines(dead["policy_id"], *uncounted.among(dead, is_skipped[died]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +92,12 @@ def _one_of_each(rows: pl.DataFrame, settings: Settings) -> Valued:
 
 
 def _from_opening(
-    rows: pl.DataFrame, results: pl.DataFrame, later: Later, opening: Settings, closing: Settings
+    rows: pl.DataFrame,
+    results: pl.DataFrame,
+    later: Later,
+    counted: deaths.Counted,
+    opening: Settings,
+    closing: Settings,
 ) -> tuple[Lines, Bools, dict[str, NDArray[Any]]]:
     """With which rows stay, and what their lines at the closing date will need."""
     valued, fates = _one_of_each(rows, opening), later.fates_of(rows)
@@ -117,8 +133,10 @@ def _from_opening(
         amounts["expected_cost"] = -rolled.flows["cost_of_cover"] * exposed
         amounts["claims"] = rolled.claim * leaving["deaths"]
         amounts["reserves_released"] = rolled.reserve * leaving["deaths"]
+    counted.add_fates(rows, leaving["deaths"], members["skipped_now"])
     figures = {
         "count": staying,
+        "block": valued.prepared.in_block.astype(np.uint8),
         "rolled": rolled.reserve,
         "floor": floor,
         "explained": explained,
@@ -133,7 +151,8 @@ def _into_closing(
     valued, ids = _one_of_each(rows, closing), numbers(rows)
     stayed, before = earlier.stayed.find(ids)
     count, raw, staying = array(rows, "count", 1.0), valued.amounts["raw_reserve"], before("count")
-    changed, on_old_basis = before("changed") > 0, before("rolled").astype(np.float64)
+    moved = stayed & _in_another_block(valued, earlier.settings, before("block"))
+    changed, on_old_basis = (before("changed") > 0) | moved, before("rolled").astype(np.float64)
     if changed.any():
         old_basis = replace(earlier.settings.plain, date=closing.date)
         on_old_basis[changed] = _new_terms_on(old_basis, rows.filter(changed), raw[changed])
@@ -149,12 +168,28 @@ def _into_closing(
     }
     stored = results["reserve"].to_numpy()
     left_over = stored - before("explained") - np.sum(list(amounts.values()), axis=0)
-    members |= {"altered": changed, "unaltered": stayed & ~changed}
+    members |= {"altered": changed, "unaltered": stayed & ~changed, "moved_block": moved}
+    amounts["moved_block"] = amounts["altered"] * moved
     if (gap := years_between(earlier.settings, closing)) is not None:
         times = valued.prepared.times
         age = times.duration + np.nan_to_num(times.elapsed)
         members["not_so_new"] = unknown & (age > gap + 0.01)
     return Lines(rows["policy_id"], amounts | {"left_over": left_over, "closing": stored}, members)
+
+
+def _in_another_block(valued: Valued, opening: Settings, was_in: Ints) -> Bools:
+    """By the earlier valuation's own blocks, so that redrawing them is still a change of basis."""
+    now = valued.prepared
+    try:
+        is_in, astray = blocks.place(
+            now.rows, opening.divided, now.settings.date, now.times.duration
+        )
+    except InputError:
+        return np.zeros(now.rows.height, dtype=bool)
+    moved: Bools = is_in != was_in
+    for fault in astray:
+        moved &= ~fault.rows
+    return moved
 
 
 def _new_terms_on(settings: Settings, rows: pl.DataFrame, otherwise: Floats) -> Floats:
