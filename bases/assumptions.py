@@ -1,7 +1,7 @@
 """A choice of tables by sex and smoking, with interest and an age rule. Needs no Django."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from actuarial import Basis, InputError, MortalityTable
@@ -33,6 +33,8 @@ class Assumptions:
     select: bool = False
     age_rule: str = "nearest"
     claims_at_once: bool = False
+    # Those of the tables before a shift, since a note quotes rates as they were printed.
+    unshifted_notes: tuple[str, ...] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_interest(self.interest)
@@ -73,6 +75,8 @@ class Assumptions:
 
     @property
     def notes(self) -> list[str]:
+        if self.unshifted_notes is not None:
+            return list(self.unshifted_notes)
         several = len(self.tables) > 1
         return [
             f"For {describe(lives)}: {note}" if several else note
@@ -82,12 +86,14 @@ class Assumptions:
 
     def varied(self, *, interest_change: float = 0, mortality_share: float = 1) -> "Assumptions":
         """For a sensitivity test."""
-        tables = self.tables
+        tables, notes = self.tables, self.unshifted_notes
         if mortality_share != 1:
+            notes = tuple(self.notes)
             tables = {
                 lives: replace(
                     derive([(table, 1)], share=mortality_share), name=table.name, notes=table.notes
                 )
                 for lives, table in tables.items()
             }
-        return replace(self, tables=tables, interest=round(self.interest + interest_change, 12))
+        interest = round(self.interest + interest_change, 12)
+        return replace(self, tables=tables, interest=interest, unshifted_notes=notes)

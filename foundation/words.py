@@ -1,5 +1,6 @@
 """Figures as they are written in sentences."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -23,6 +24,12 @@ def percent(share: float | Decimal | str, places: int = 1) -> str:
 
 def counted(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def agreed(number: int, text: str) -> str:
+    """Fills in "{} [row is|rows are] late", in the singular or the plural."""
+    chosen = re.sub(r"\[(.*?)\|(.*?)\]", r"\1" if number == 1 else r"\2", text)
+    return chosen.format(f"{number:,}")
 
 
 def years(number: int) -> str:

@@ -14,7 +14,8 @@ import xlsxwriter
 EXCEL_ROWS = 1_048_576
 _A4 = 9
 # In characters. Any more across a page would be too small to read.
-_PAGE_WIDTH = 200
+_PAGE_WIDTH = 250
+_LONGEST_LINE = 120
 _LINE_POINTS, _MOST_POINTS = 15, 409
 _NUMBER_FORMATS = {
     "text": "@",
@@ -113,7 +114,7 @@ class Page:
         shade = {"bg_color": "#fdf5e1"} if warning else {"font_color": "#56616d"}
         style = self._book.style(text_wrap=True, **shade)
         edges = accumulate(width for _, width in sorted(self._widths.items()))
-        within = [edge for edge in edges if edge <= 0.6 * _PAGE_WIDTH] or [20]
+        within = [edge for edge in edges if edge <= _LONGEST_LINE] or [20]
         lines = len(textwrap.wrap(text, within[-1])) or 1
         self._sheet.set_row(self.row, min(_LINE_POINTS * lines + 3, _MOST_POINTS))
         if last := len(within) - 1:

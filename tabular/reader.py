@@ -168,9 +168,9 @@ class Reader:
             listed = "; ".join(self._left_out) + (f"; and {more:,} more" if more > 0 else "")
             notes.append(f"Left out, as totals, headings or footers: {listed}.")
         if self._short_rows:
-            notes.append(
-                f"{self._short_rows:,} rows end early. Their last cells were taken as empty."
-            )
+            rows = f"{self._short_rows:,} rows end early. Their"
+            said = "1 row ends early. Its" if self._short_rows == 1 else rows
+            notes.append(f"{said} last cells were taken as empty.")
         return list(dict.fromkeys(notes))
 
     def chunks(self) -> Iterator[Chunk]:

@@ -104,7 +104,8 @@ def waterfall(title: str, items: Sequence[tuple[str, float]], *, width: int = 90
         start = 0.0 if is_total else level
         level = amount - foot if is_total else level + amount
         spans.append((0 if is_total else 1 if amount >= 0 else 2, *sorted((start, level))))
-    chart = _bar_chart([name for name, _ in items], [tick - foot for tick in ticks], "", width)
+    labels = [name for name, _ in items]
+    chart = _bar_chart(labels, [tick - foot for tick in ticks], "", width, label_all=True)
     chart.y_labels = [{"value": tick - foot, "label": short(tick)} for tick in ticks]
     names = ["Reserve", "Increase", "Decrease"]
     # Each bar is its part above zero and its part below, stacked on an unseen bar up to its foot.
@@ -117,11 +118,13 @@ def waterfall(title: str, items: Sequence[tuple[str, float]], *, width: int = 90
     return _finished(chart, title, names, kind="waterfall")
 
 
-def _bar_chart(labels: Sequence[str], ticks: list[float], x_title: str, width: int) -> Any:
+def _bar_chart(
+    labels: Sequence[str], ticks: list[float], x_title: str, width: int, *, label_all: bool = False
+) -> Any:
     chart = pygal.StackedBar(**_options(x_title, width), range=(ticks[0], ticks[-1]))
     every = math.ceil(len(labels) * (7 * max(map(len, labels), default=1) + 8) / (width - 60))
-    if every > 1 and len(labels) <= 14:
-        chart.config.x_label_rotation, every = 25, 1
+    if every > 1 and (label_all or len(labels) <= 14):
+        chart.config.x_label_rotation, every = 25 if len(labels) <= 14 else 45, 1
     chart.x_labels = [label if n % max(every, 1) == 0 else "" for n, label in enumerate(labels)]
     chart.y_labels = [{"value": tick, "label": short(tick)} for tick in ticks]
     return chart

@@ -10,6 +10,7 @@ import numpy as np
 from actuarial.arrays import Floats, Ints, compact
 from actuarial.debts import SHAPES
 from actuarial.policies import PLANS
+from foundation import words
 from foundation.records import as_json, record
 from valuation.engine.blocks import stated_years, years_of_issue
 from valuation.engine.prepare import EXPIRED, STATUSES, TERMINATED, VALUED, Prepared
@@ -63,24 +64,24 @@ _BANDS = (
     "Years added or per mille only",
 )
 _NOTES = {
-    "past_table_end": "{} whole-life rows are past the table's end, and are held at their "
-    "full benefit.",
-    "duration_differs": "{} rows state a duration that their date of issue does not give. "
-    "The date was used.",
-    "no_select_rates": "{} rows are at ages for which the table lacks select rates. "
-    "Ultimate rates stand in.",
-    "at_anniversary": "{} rows have a duration and no date, so they are valued at that "
-    "anniversary.",
-    "no_debt_interest": "{} rows have a sinking-fund debt and no debt_interest. It was taken "
-    "from this valuation's basis, before any shift.",
-    "no_extended_until": "{} rows are on extended term with no extended_until. Their cover is "
-    "what the cash value buys on this valuation's basis, before any shift.",
-    "year_counted_back": "{} rows state no year of issue. Their blocks were chosen by counting "
-    "the duration back from the valuation date.",
-    "maturity_due": "{} rows have matured and are not marked as paid. They hold no reserve here, "
-    "so allow for them among the outstanding claims.",
-    "altered_with_bonus": "{} altered rows have bonuses. Each altered_reserve was taken to "
-    "include their value, even if they were declared since.",
+    "past_table_end": "{} whole-life [row is|rows are] past the table's end, and [is|are] held at "
+    "[its|their] full benefit.",
+    "duration_differs": "{} [row states|rows state] a duration that [its|their] date of issue "
+    "does not give. The date was used.",
+    "no_select_rates": "{} [row is at an age|rows are at ages] for which the table lacks select "
+    "rates. Ultimate rates stand in.",
+    "at_anniversary": "{} [row has|rows have] a duration and no date, so [it is|they are] valued "
+    "at that anniversary.",
+    "no_debt_interest": "{} [row has|rows have] a sinking-fund debt and no debt_interest. It was "
+    "taken from this valuation's basis, before any shift.",
+    "no_extended_until": "{} [row is|rows are] on extended term with no extended_until. "
+    "[Its|Their] cover is what the cash value buys on this valuation's basis, before any shift.",
+    "year_counted_back": "{} [row states|rows state] no year of issue. [Its block was|Their "
+    "blocks were] chosen by counting the duration back from the valuation date.",
+    "maturity_due": "{} [row has|rows have] matured and [is|are] not marked as paid. [It "
+    "holds|They hold] no reserve here, so allow for [it|them] among the outstanding claims.",
+    "altered_with_bonus": "{} altered [row has|rows have] bonuses. Each altered_reserve was taken "
+    "to include their value, even if they were declared since.",
 }
 
 
@@ -244,7 +245,7 @@ def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
             settings.timing == "terminal" or (not settings.date and settings.timing != "mean")
         )
         if counts.get(name) and not expected:
-            yield text.format(f"{counts[name]:,}")
+            yield words.agreed(counts[name], text)
     reasons = {name.partition("_")[2]: n for name, n in counts.items() if "terminated_" in name}
     if reasons:
         said = ", ".join(f"{count:,} {reason}" for reason, count in sorted(reasons.items()))

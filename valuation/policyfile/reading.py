@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from actuarial.checks import faults
+from foundation import words
 from tabular.convert import no_problems
 from tabular.errors import ReadError
 from tabular.headings import key
@@ -217,8 +218,9 @@ class PolicyFile:
         if "instalment" in self.headings and not {"frequency", "office_premium"} & {*self.headings}:
             notes.append("With no column for its frequency, each instalment was taken as yearly.")
         if heavy := self._counts["heavy"]:
+            rows = words.agreed(heavy, "{} [row is|rows are]")
             notes.append(
-                f"{heavy:,} rows are rated at more than {_HEAVY_MULTIPLE} times standard "
+                f"{rows} rated at more than {_HEAVY_MULTIPLE} times standard "
                 "mortality. Check that those multiples are not percentages."
             )
         if first := self._first_rounded:

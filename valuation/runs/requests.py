@@ -48,7 +48,13 @@ class PlanScaleSerializer(fields.Strict):
 class ScalesSerializer(SurrenderSerializer, ChosenBasisSerializer):
     """With no basis of its own, a scale rests on the run's, before any shift."""
 
+    share = fields.Share(required=False, help_text="With `by_plan`, it is 0 unless given.")
     by_plan = fields.Dict(child=PlanScaleSerializer(), required=False, help_text="Keyed by plan.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "share" not in attrs and not attrs.get("by_plan"):
+            raise serializers.ValidationError({"share": "This is needed, unless by_plan is given."})
+        return {"share": 0.0, **super().validate(attrs)}
 
 
 class BlockSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
