@@ -9,6 +9,9 @@ from django.db import models
 from actuarial.reserves import METHOD_NAMES
 from bases.basis.choosing import chosen_basis
 from bases.models import AssumptionSet, Basis, estimates_of
+from foundation import words
+from foundation.accounts.models import User
+from foundation.accounts.roles import ADMINS
 from foundation.jobs.models import UNFINISHED, Job, Status
 from foundation.records import as_json, from_json, record
 from foundation.storage.models import FilesField, Stored
@@ -149,6 +152,12 @@ class Calculation(Job):
     def totals(self) -> dict[str, float]:
         return self.summary.get("totals", {})
 
+    def may_be_deleted_by(self, user: User) -> bool:
+        """A first signature is withdrawn only by its signer, or by an admin."""
+        return not self.final_at and (
+            self.first_signed_by_id in (None, user.pk) or user.role in ADMINS
+        )
+
     @property
     def counts(self) -> dict[str, int]:
         counts = self.summary.get("counts", {})
@@ -206,6 +215,16 @@ class Run(Calculation):
         asked = self.asked
         methods = {block.method or asked.method for block in asked.blocks or ()} or {asked.method}
         return METHOD_NAMES[methods.pop()] if len(methods) == 1 else "Methods by block"
+
+    @property
+    def shift_in_words(self) -> str:
+        """Empty, unless it is a sensitivity."""
+        interest, mortality = self.asked.shift
+        said = [f"interest changed by {'+' * (interest > 0)}{words.percent(interest, 4)}"] * bool(
+            interest
+        )
+        said += [f"mortality taken at {words.percent(mortality, 4)}"] * (mortality != 1)
+        return " and ".join(said)
 
     @property
     def stored_checks(self) -> list[StoredCheck]:

@@ -13,7 +13,7 @@ from foundation.accounts.roles import ACTUARIES, user_of
 from foundation.uploads.serializers import RemapSerializer, validated_mapping
 from foundation.web.api import FILE
 from valuation.api.serializers import PortfolioSerializer, ProblemSerializer
-from valuation.models import Portfolio
+from valuation.models import Calculation, Portfolio
 from valuation.portfolios import downloads, uploading
 from valuation.portfolios.bad_rows import BadRows
 
@@ -35,7 +35,9 @@ class JobRoutes(
     @action(["get"], detail=True)
     def problems(self, request: Request, pk: str) -> Response:
         """Every bad row, with its column, value and cause."""
-        page = self.paginate_queryset(BadRows(self.get_object().problem_files))  # type: ignore[arg-type]
+        job = self.get_object()
+        rows = BadRows.of(job) if isinstance(job, Calculation) else BadRows(job.problem_files)
+        page = self.paginate_queryset(rows)  # type: ignore[arg-type]
         return self.get_paginated_response(page)
 
 

@@ -60,7 +60,7 @@ class Projections(JobRoutes):
         return ProjectionDetailSerializer if self.action == "retrieve" else ProjectionRunSerializer
 
     def perform_destroy(self, instance: ProjectionRun) -> None:
-        managing.delete(instance)
+        managing.delete(instance, user=user_of(self.request))
 
     @extend_schema(
         request=requests.NewProjectionSerializer, responses={202: ProjectionRunSerializer}

@@ -49,7 +49,7 @@ class Valuations(JobRoutes):
         return RunDetailSerializer if self.action == "retrieve" else RunSerializer
 
     def perform_destroy(self, instance: Run) -> None:
-        managing.delete(instance)
+        managing.delete(instance, user=user_of(self.request))
 
     @extend_schema(request=requests.NewRunSerializer, responses={202: RunSerializer})
     def create(self, request: Request) -> Response:
@@ -105,12 +105,12 @@ class Valuations(JobRoutes):
         require(user_of(request), ADMINS)
         return Response(signing.SigningRuleSerializer(signing.save_rule(data=request.data)).data)
 
-    @extend_schema(request=signing.SignOffSerializer)
+    @extend_schema(request=signing.SignOffSerializer, responses=RunDetailSerializer)
     @action(["post"], detail=True, url_path="sign-off")
     def sign_off(self, request: Request, pk: str) -> Response:
         """Signs the run. Once it is final, it and its inputs can be neither changed nor deleted."""
         signed = signing.sign_off(user=user_of(request), run=self.get_object(), data=request.data)
-        return Response(RunSerializer(signed).data)
+        return Response(RunDetailSerializer(signed).data)
 
     @extend_schema(responses={**FILE, 202: ReportSerializer})
     @action(["get"], detail=True)

@@ -6,6 +6,7 @@ from foundation.jobs.serializers import JobSerializer
 from foundation.uploads.serializers import UploadSerializer
 from valuation.models import Run
 from valuation.reports import content, work
+from valuation.reports.warnings import of_standing
 
 
 class PortfolioSerializer(UploadSerializer):
@@ -17,6 +18,7 @@ class ProblemSerializer(s.Serializer):
     column = s.CharField(allow_blank=True)
     value = s.CharField(allow_null=True, allow_blank=True)
     cause = s.CharField()
+    policy_id = s.CharField(required=False, allow_null=True, help_text="Not for a portfolio.")
 
 
 class CheckSerializer(s.Serializer):
@@ -58,6 +60,12 @@ class RunSerializer(CalculationSerializer):
 class RunDetailSerializer(RunSerializer):
     provenance = s.SerializerMethodField()
     breakdowns = s.SerializerMethodField()
+    warnings = s.SerializerMethodField(
+        help_text="Of other signatures. The report `warnings` has all that a signer should read."
+    )
+
+    def get_warnings(self, run: Run) -> list[str]:
+        return list(of_standing(run))
 
     def get_provenance(self, run: Run) -> dict[str, str]:
         return dict(content.provenance(run))

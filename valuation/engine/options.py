@@ -20,6 +20,12 @@ class BasisChoice:
     def names_a_basis(self) -> bool:
         return self.basis is not None or self.table is not None
 
+    @property
+    def chosen(self) -> tuple[object, ...]:
+        """Equal for two choices of the same basis, whether or not they spell out its defaults."""
+        rules = bool(self.select), self.age_rule or "nearest", bool(self.claims_at_once)
+        return (self.basis,) if self.basis is not None else (self.table, self.interest, *rules)
+
 
 @record
 class Standard(BasisChoice):
@@ -78,3 +84,15 @@ class RunOptions(Standard):
     blocks: tuple[BlockOptions, ...] | None = None
     split: bool | None = None
     currency: str | None = None  # Only a label: nothing is converted.
+
+    @property
+    def shift(self) -> tuple[float, float]:
+        """The change of interest, and the share of mortality."""
+        return self.interest_change or 0, self.mortality_share or 1
+
+    @property
+    def has_unused_basis(self) -> bool:
+        """Every block has its own. A run that was given none holds a copy of its first block's."""
+        if not self.blocks or not all(block.names_a_basis for block in self.blocks):
+            return False
+        return self.chosen != self.blocks[0].chosen

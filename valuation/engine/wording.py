@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from actuarial import Method, SurrenderScale
 from actuarial.reserves import METHOD_NAMES
 from bases.assumptions import Assumptions, Lives, describe
+from foundation import words
 from valuation.engine.blocks import RunBlock
 from valuation.engine.scales import Scales
 from valuation.engine.settings import FLOORS, TIMING_NAMES, TREATMENT_NAMES, Settings
@@ -39,15 +40,17 @@ def _for_every_block(settings: Settings) -> Iterator[Line]:
     if settings.surrender:
         yield from scales_in_words(settings.surrender)
     if settings.minimum:
-        assumptions, method = settings.minimum
-        yield "Minimum standard", f"{_tables(assumptions)}, {METHOD_NAMES[method.name]}"
+        yield "Minimum standard", standard(*settings.minimum)
 
 
 def standard(assumptions: Assumptions, method: Method) -> str:
     """A whole basis and method, on one line."""
+    return f"{_whole_basis(assumptions)}. {method_in_words(method)}"
+
+
+def _whole_basis(assumptions: Assumptions) -> str:
     rates = "select" if assumptions.select else "ultimate"
-    ages = f"age {assumptions.age_rule} birthday"
-    return f"{_tables(assumptions)}, {rates}, {ages}. {method_in_words(method)}"
+    return f"{_tables(assumptions)}, {rates}, age {assumptions.age_rule} birthday"
 
 
 def _tables(assumptions: Assumptions) -> str:
@@ -80,10 +83,10 @@ def scales_in_words(scales: Scales) -> Iterator[Line]:
     for plan, scale in scales.by_plan.items():
         yield f"Surrender values, {plan.replace('_', ' ')}", _scale(scale)
     if own := scales.assumptions:
-        yield "Basis of surrender values", _tables(own) + ", select" * own.select
+        yield "Basis of surrender values", _whole_basis(own)
 
 
 def _scale(scale: SurrenderScale) -> str:
     reserve = f"{METHOD_NAMES[scale.method.name].lower()} reserve"
     base = "premiums paid" if scale.of == "premiums" else reserve
-    return f"{scale.share * 100:.6g}% of the {base}, after {scale.after_years} years"
+    return f"{scale.share * 100:.6g}% of the {base}, after {words.years(scale.after_years)}"

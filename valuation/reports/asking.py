@@ -21,7 +21,7 @@ from tabular.excel import TooManyRowsError
 from valuation.models import Report, Run
 from valuation.reports import documents
 from valuation.reports.work import KINDS
-from valuation.runs import comparatives
+from valuation.runs import comparatives, signing
 from valuation.runs.results import finished_run, require_done
 
 # How long polls are answered with a failure, before one of them counts as asking afresh.
@@ -51,11 +51,13 @@ def obtain(run: Run, kind: str, data: Any, *, is_poll: bool = False) -> Report:
     # A document names its signer and the office, so it is built again when they change.
     stamp: list[object] = (
         [run.final_at, Office.get().name]
-        if KINDS[kind].extension in ("xlsx", "pdf", "parquet")
+        if KINDS[kind].extension in ("xlsx", "pdf", "parquet") or KINDS[kind].compares
         else []
     )
     if stamp and (run.first_signed_at or run.superseded_by_id):
         stamp += [run.first_signed_at, run.superseded_by_id]
+    if stamp:
+        stamp += [other.pk for other in signing.unsettled_conflicts(run)]
     if KINDS[kind].edition > 1:
         stamp.append(KINDS[kind].edition)
     key = hashlib.sha256(repr([sorted(parameters.items()), stamp]).encode()).hexdigest()

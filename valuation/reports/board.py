@@ -70,8 +70,12 @@ class _Body:
         found = self.found
         if table := sections.movement(found):
             self._put(table, [0.6, 0.15, 0.25])
+            if table := sections.changes_of_basis(found):
+                self._put(table, [0.24, 0.38, 0.38], text_columns=3, small=True)
             if table := sections.mortality(found):
                 self._put(table, [0.75, 0.25])
+                if table := sections.deaths_left_out(found):
+                    self._put(table, [0.65, 0.1, 0.25])
             else:
                 text = "The file gives no status for its policies, so deaths are not known."
                 self._say("Mortality profit", text)
@@ -100,7 +104,7 @@ class _Body:
 
     def _controls(self) -> None:
         self._put(sections.controls(self.found), [0.6, 0.15, 0.25])
-        if len(problems := BadRows(self.run.problem_files)):
+        if len(problems := BadRows.of(self.run)):
             with self.document.section("Rows that were skipped", together=False):
                 self.document.bullets(problems.in_words(_BAD_ROWS_LISTED), small=True)
         if self.run.checks:

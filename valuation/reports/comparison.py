@@ -38,11 +38,24 @@ def runs_named(numbers: Sequence[str]) -> list[Run]:
     return [found[int(each)] for each in wanted]
 
 
+def _settings(run: Run) -> dict[str, str]:
+    return dict(content.provenance(run)[4:-1])
+
+
+def changed_settings(previous: Run, run: Run) -> list[tuple[str, str, str]]:
+    """Each setting that bears on the reserve and differs, with what it was and what it is."""
+    then, now = _settings(previous), _settings(run)
+    return [
+        (label, then.get(label, "None"), now.get(label, "None"))
+        for label in then | now
+        if then.get(label) != now.get(label)
+        and label not in ("Valuation date", "Bad rows", "Currency")
+    ]
+
+
 def compare(runs: Sequence[Run]) -> list[Compared]:
     """Differences are from the first run. One that is not finished has no totals."""
-    settings = [
-        {"Portfolio": run.portfolio.name, **dict(content.provenance(run)[4:-1])} for run in runs
-    ]
+    settings = [{"Portfolio": run.portfolio.name, **_settings(run)} for run in runs]
     labels = dict.fromkeys(label for each in settings for label in each)
     differing = [label for label in labels if len({each.get(label) for each in settings}) > 1]
     first = runs[0].totals.get("reserve")

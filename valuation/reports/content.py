@@ -1,6 +1,6 @@
 """A run's figures as plain tables. The page, the workbook and the PDF all show these."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from bases.models import Basis
 from foundation import words
 from valuation.engine import totals, wording
 from valuation.engine.checks import Check
+from valuation.engine.options import BasisChoice
 from valuation.engine.settings import TREATMENT_NAMES
 from valuation.engine.substandard import Substandard
 from valuation.models import Calculation, Run
@@ -136,44 +137,55 @@ def amount(run: Run, figure: float) -> str:
     return f"{run.asked.currency or ''}\N{NO-BREAK SPACE}{words.money(figure)}".strip()
 
 
-def saved_basis(run: Run, block: int) -> str | None:
-    """That of one of ``settings.divided``, with its version, if it is a saved one."""
+def _source(chosen: BasisChoice) -> str:
+    """A saved basis with its version, or else the table as it was asked for, such as soa:300."""
+    if basis := Basis.objects.filter(pk=chosen.basis).first() if chosen.basis else None:
+        return f"{basis.name}, version {basis.version}"
+    return f"Not a saved one: table {chosen.table}"
+
+
+def basis_of(run: Run, block: int) -> str:
+    """That of one of ``settings.divided``."""
     own = (run.asked.blocks or [run.asked])[block]
-    chosen = own if own.names_a_basis else run.asked
-    basis = Basis.objects.filter(pk=chosen.basis).first() if chosen.basis else None
-    return f"{basis.name}, version {basis.version}" if basis else None
+    return _source(own if own.names_a_basis else run.asked)
 
 
 def _bases_by_block(run: Run) -> str:
-    """The saved ones, with their versions. Each block's own line gives its tables and rate."""
-    saved = [(block.name, saved_basis(run, n)) for n, block in enumerate(run.settings.blocks)]
-    return ". ".join(["By block", *(f"{name}: {basis}" for name, basis in saved if basis)])
+    """Each block's own line gives its tables and rate."""
+    named = (f"{block.name}: {basis_of(run, n)}" for n, block in enumerate(run.settings.blocks))
+    return ". ".join(["By block", *named])
+
+
+def _settings(run: Run) -> Iterator[tuple[str, str]]:
+    """Each further basis says where it came from, since tables' names need not be unique."""
+    others = {
+        "Minimum standard": run.asked.minimum,
+        "Basis of surrender values": run.asked.surrender,
+    }
+    sources = {label: _source(own) for label, own in others.items() if own and own.names_a_basis}
+    for label, text in wording.in_words(run.settings):
+        yield label, f"{text}. Its basis: {sources[label]}" if label in sources else text
 
 
 def shifts(run: Run) -> list[tuple[str, str]]:
-    asked = {
-        "Interest changed by": run.asked.interest_change,
-        "Mortality taken at": run.asked.mortality_share,
-    }
-    return [(label, words.percent(by, 4)) for label, by in asked.items() if by is not None]
+    asked = [
+        ("Interest changed by", run.asked.interest_change, "already in the valuation rate shown"),
+        ("Mortality taken at", run.asked.mortality_share, "applied to the valuation tables shown"),
+    ]
+    return [(label, f"{words.percent(by, 4)}, {how}") for label, by, how in asked if by is not None]
 
 
 def provenance(run: Run) -> list[tuple[str, str]]:
     """All that is needed to get the same figures again."""
     portfolio = run.portfolio
-    basis = [("Basis", f"{run.basis.name}, version {run.basis.version}")] if run.basis else []
-    if run.asked.blocks:
-        basis = [("Basis", _bases_by_block(run))]
-    elif not run.basis:
-        basis = [("Basis", f"Not a saved one: table {run.asked.table}")]
     return [
         ("Valuation", f"{run.name} (number {run.pk})"),
         ("Status", standing(run)),
         ("Portfolio", f"{portfolio.name} (number {portfolio.pk}, from {portfolio.file_name})"),
         ("Input checksum, SHA-256", portfolio.original["sha256"]),
-        *basis,
+        ("Basis", _bases_by_block(run) if run.asked.blocks else basis_of(run, 0)),
         *shifts(run),
-        *wording.in_words(run.settings),
+        *_settings(run),
         *([("Currency", run.asked.currency)] if run.asked.currency else []),
         ("Software", f"Lienbook {run.software_version}"),
     ]

@@ -17,6 +17,8 @@ from valuation.reports.findings import Findings
 _ROWS_IN_A_SHEET = 50_000
 # A sheet that is wider than this, in characters, is printed on its side.
 _UPRIGHT = 100
+# A long schedule stays upright up to this width, in smaller type, which halves its pages.
+_UPRIGHT_IF_LONG, _LONG = 160, 40
 
 
 def _width(table: Table, column: int) -> int:
@@ -37,7 +39,8 @@ def _sheet(book: Book, table: Table, above: str = "") -> None:
     """A table alone on its sheet keeps its headers in sight, and on every printed page."""
     columns = _columns(table)
     widths = [column.width for column in columns]
-    page = book.sheet(table.title, widths=widths, upright=sum(widths) <= _UPRIGHT)
+    widest = _UPRIGHT_IF_LONG if len(table.rows) > _LONG else _UPRIGHT
+    page = book.sheet(table.title, widths=widths, upright=sum(widths) <= widest)
     page.heading(table.title)
     if above:
         page.paragraph(above)
@@ -57,6 +60,16 @@ def _basis_sheet(book: Book, run: Run) -> None:
         page.heading("Warnings and notes")
         for note in said:
             page.paragraph(note)
+
+
+def _changes_sheet(book: Book, changes: Table) -> None:
+    """One under the other, since a block's basis is too long for a column."""
+    page = book.sheet(changes.title, widths=(30, 75), upright=True)
+    page.heading(changes.title)
+    for setting, *values in changes.rows:
+        page.heading(setting)
+        for (when, _), value in zip(changes.columns[1:], values, strict=True):
+            page.fact(when, value, "text")
 
 
 def _summary_sheet(book: Book, found: Findings) -> None:
@@ -87,6 +100,7 @@ def workbook(found: Findings, stream: IO[bytes]) -> None:
         for table in (
             sections.movement(found),
             sections.mortality(found),
+            sections.deaths_left_out(found),
             sections.sensitivities(found),
             content.substandard(found.substandard),
             sections.controls(found),
@@ -94,6 +108,8 @@ def workbook(found: Findings, stream: IO[bytes]) -> None:
             if table:
                 _sheet(book, table)
         _basis_sheet(book, run)
+        if changes := sections.changes_of_basis(found):
+            _changes_sheet(book, changes)
         for dimension in content.dimensions(run):
             _sheet(book, content.breakdown(run, dimension, every_measure=True))
         checks = content.checks(run)
@@ -114,7 +130,7 @@ def workbook(found: Findings, stream: IO[bytes]) -> None:
 
 
 def _exceptions(page: Page, run: Run) -> None:
-    problems = BadRows(run.problem_files)
+    problems = BadRows.of(run)
     page.heading("Exceptions")
     for name in ("skipped", "not_yet_issued", "expired", "terminated"):
         page.note(f"{content.STATUS_NAMES[name]}: {run.counts[name]:,}")
@@ -132,6 +148,7 @@ def _exceptions(page: Page, run: Run) -> None:
             Column("Column"),
             Column("Value"),
             Column("Cause", width=90),
+            Column("Policy"),
         ]
         page.table(
             columns, (list(each.values()) for each in problems[:_ROWS_IN_A_SHEET]), freeze=True

@@ -1,10 +1,11 @@
 """The first page of the board's report, which must be enough for one who reads no further."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import accumulate
 
 from foundation import pdf, words
-from valuation.engine.movement import Movement
+from valuation.engine.movement import Movement, left_out_in_words
 from valuation.reports import content, sections, warnings
 from valuation.reports.findings import Findings
 
@@ -86,10 +87,15 @@ def _in_brief(found: Findings) -> Iterator[str]:
     run = found.run
     if found.movement and (mortality := found.movement.mortality):
         way, result = ("less", "profit") if mortality.profit >= 0 else ("more", "loss")
-        yield (
-            f"Deaths cost {way} than the basis expected: a mortality {result} of "
-            f"{content.amount(run, abs(mortality.profit))}."
-        )
+        amount = content.amount(run, abs(mortality.profit))
+        if mortality.left_out:
+            left_out = left_out_in_words(mortality.left_out, partial(content.amount, run))
+            yield (
+                f"The mortality result is incomplete: it leaves out {left_out}. The claims that "
+                f"it does count cost {amount} {way} than the basis expected."
+            )
+        else:
+            yield f"Deaths cost {way} than the basis expected: a mortality {result} of {amount}."
     highest = max(found.compared.sensitivities, key=lambda each: each.reserve, default=None)
     if highest and (rise := highest.reserve - run.totals["reserve"]) >= 0.005:
         yield (

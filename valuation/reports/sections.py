@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from valuation.engine.movement import Item, Movement
-from valuation.reports import content
+from valuation.engine.movement import Item, MortalityProfit, Movement
+from valuation.engine.totals import follows_todays_rules
+from valuation.reports import comparison, content
 from valuation.reports.content import Table
 from valuation.reports.findings import Findings
 
@@ -40,6 +41,17 @@ def movement(found: Findings) -> Table | None:
     return Table("Movement", columns, rows, closing, note)
 
 
+def changes_of_basis(found: Findings) -> Table | None:
+    if not (found.previous and (rows := comparison.changed_settings(found.previous, found.run))):
+        return None
+    titles = ("Setting", f"In valuation {found.previous.pk}", "In this valuation")
+    return Table("What changed in the basis", [(title, "text") for title in titles], rows)
+
+
+def profit_label(figures: MortalityProfit) -> str:
+    return "Mortality profit" + ", before the deaths left out" * bool(figures.left_out)
+
+
 def mortality(found: Findings) -> Table | None:
     if not (figures := found.movement and found.movement.mortality):
         return None
@@ -51,9 +63,23 @@ def mortality(found: Findings) -> Table | None:
             ["Less: death claims", figures.claims],
             ["Add: reserves released by those deaths", figures.reserves_released],
         ],
-        ["Mortality profit" + " (a loss)" * (figures.profit <= -0.005), figures.profit],
-        "For the policies in force at the earlier date. The reserves released are those that "
-        "would have been held at this date.",
+        [profit_label(figures) + " (a loss)" * (figures.profit <= -0.005), figures.profit],
+        "For the policies valued at the earlier date, on the terms that they had then. The "
+        "reserves released are those that would have been held at this date.",
+    )
+
+
+def deaths_left_out(found: Findings) -> Table | None:
+    if not (figures := found.movement and found.movement.mortality) or not figures.left_out:
+        return None
+    rows = figures.left_out
+    return Table(
+        "Deaths left out",
+        [("Item", "text"), ("Deaths", "count"), ("Sums and bonuses", "money")],
+        [[each.label, each.deaths, each.amount] for each in rows],
+        ["Total", None, sum(each.amount for each in rows)],
+        "The mortality profit has neither these claims nor the expected cost of such cover. The "
+        "amounts are as the later file gives them, before any debt or reserve.",
     )
 
 
@@ -74,6 +100,16 @@ def sensitivities(found: Findings) -> Table | None:
         ("Change, %", "change"),
     ]
     note = "Each is a full valuation of the same file, with the same promises to policyholders."
+    if not follows_todays_rules(found.run.totals):
+        note = (
+            "Each is a full valuation of the same file, made before some rules were corrected. A "
+            "shift could then change extended term, a sinking-fund debt or a surrender scale, or "
+            "drop a policy. Repeat the valuation and its sensitivities before relying on them."
+        )
+    elif {each.rows_valued for each in found.compared.sensitivities} != {
+        found.run.counts["valued"]
+    }:
+        note = "Each is a full valuation of the same file, but they do not all value the same rows."
     return Table("Sensitivities", columns, rows, note=note)
 
 

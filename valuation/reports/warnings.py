@@ -3,16 +3,24 @@
 from collections.abc import Iterator
 
 from foundation import words
+from foundation.records import record
 from valuation.engine.settings import TREATMENT_NAMES
 from valuation.models import Run
 from valuation.reports import content
 from valuation.reports.findings import Findings
-from valuation.runs import comparatives
+from valuation.runs import comparatives, signing
 
 _SIGNED_BEFORE = (
     "This valuation was signed when its report had an earlier form. The reserve is as it was "
     "signed. No movement or sensitivity is given, since none was signed with it."
 )
+
+
+@record
+class Warnings:
+    """Those of the report's first page."""
+
+    warnings: list[str]
 
 
 def every(found: Findings) -> list[str]:
@@ -31,10 +39,31 @@ def notes(run: Run) -> list[str]:
     return list(dict.fromkeys([*content.notes(run), *run.portfolio.notes]))
 
 
+def of_standing(run: Run) -> Iterator[str]:
+    """What other signatures have done to this run, as things are today."""
+    yield from _of_rivals(run)
+    if previous := comparatives.superseded_previous(run):
+        yield _superseded(f"valuation {previous.pk}", previous.superseded_by_id)
+
+
+def _superseded(previous: str, by: int | None) -> str:
+    return f"The change is measured from {previous}, which has been superseded by valuation {by}."
+
+
+def _of_rivals(run: Run) -> Iterator[str]:
+    for other in signing.unsettled_conflicts(run):
+        yield (
+            f"Valuation {other.pk} is also final for some of these policies at this date, with a "
+            f"reserve of {content.amount(other, other.totals['reserve'])}. Only one should stand: "
+            "repeat the right one, and sign it as superseding both."
+        )
+
+
 def of_run(run: Run, sums_skipped: float = 0) -> Iterator[str]:
     asked, totals = run.asked, run.totals
     if run.superseded_by_id:
         yield f"This is no longer the final valuation. See valuation {run.superseded_by_id}."
+    yield from _of_rivals(run)
     if skipped := run.counts["skipped"]:
         # A row that was refused may have no sum that can be read.
         at_least = "at least " * bool(run.portfolio.controls["rows_refused"])
@@ -49,9 +78,8 @@ def of_run(run: Run, sums_skipped: float = 0) -> Iterator[str]:
             yield f"The check by {check.name} does not agree: it differs by {difference}."
         elif not check.policies_covered:
             yield f"The check by {check.name} covers no policy."
-    if asked.interest_change or asked.mortality_share not in (None, 1):
-        shifts = " and ".join(f"{label.lower()} {by}" for label, by in content.shifts(run))
-        yield f"This valuation is a sensitivity, with {shifts}."
+    if run.shift_in_words:
+        yield f"This valuation is a sensitivity, with {run.shift_in_words}."
     if asked.debts != "exact":
         yield f"Substandard lives are valued by a shortcut: {TREATMENT_NAMES[asked.debts].lower()}."
     if asked.floor == "none" and totals["negative"] <= -0.005:
@@ -76,8 +104,22 @@ def _of_controls(found: Findings) -> Iterator[str]:
 def _of_comparatives(found: Findings) -> Iterator[str]:
     if comparatives.were_not_recorded(found.run):
         yield _SIGNED_BEFORE
-    if found.previous and not found.compared.previous_is_final:
+    if later := found.compared.previous_superseded_by:
+        yield _superseded(found.since, later)
+    elif found.previous and not found.compared.previous_is_final:
         yield f"The change is measured from {found.since}, which is not a final valuation."
+    if unmatched := found.compared.unmatched_final:
+        yield (
+            f"Valuation {unmatched} is final at an earlier date, but is not compared with this "
+            "one: too few policies match by number and sum assured. If it is the same business, "
+            "run this again and name it as the previous valuation."
+        )
+    if unread := found.compared.files_not_searched:
+        yield (
+            "The search for the previous valuation was cut short, with "
+            f"{words.counted(unread, 'portfolio')} unread. To be sure of it, run this again and "
+            "name it."
+        )
     if found.why_no_movement:
         yield f"The movement could not be worked out. {found.why_no_movement}"
     if found.movement:

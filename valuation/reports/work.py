@@ -27,13 +27,16 @@ from valuation.engine.substandard import Substandard
 from valuation.engine.surplus import Sharing, Surplus
 from valuation.engine.valuing import PLACES
 from valuation.models import Report
-from valuation.reports import board, content, documents
+from valuation.reports import board, content, documents, sections, warnings
 from valuation.reports.findings import Findings
 from valuation.runs.comparatives import Comparatives
 from valuation.runs.results import as_finished, by_chunk
 
 _SHOWN = 50
-Figures = Substandard | RunOff | Movement | Surplus | Listing | None
+_MOVEMENT_COLUMNS = pl.Schema(
+    {"item": str, "label": str, "amount": float, "rows": int, "section": str, "deaths": float}
+)
+Figures = Substandard | RunOff | Movement | Surplus | Listing | warnings.Warnings | None
 
 
 class NoParameters(fields.Strict):
@@ -53,7 +56,7 @@ class ListingSerializer(fields.Strict):
     """A line of the movement since `previous`, or else a line of a breakdown."""
 
     previous = fields.Id(required=False)
-    item = fields.Choice([*movement.MOVEMENT, *movement.MORTALITY], required=False)
+    item = fields.Choice(list(movement.LISTED), required=False)
     by = fields.Choice(list(totals.DIMENSIONS), required=False)
     code = fields.Whole(required=False, max_value=9999)
 
@@ -141,19 +144,25 @@ def _movement(report: Report, stream: IO[bytes]) -> Figures:
     figures = movement.movement(as_finished(report.previous), _side(report, passes=2))
     lines = [as_json(each) | {"section": "movement"} for each in figures.items]
     if figures.mortality:
-        labels = movement.MORTALITY | {"profit": "Mortality profit"}
+        labels = movement.MORTALITY | {"profit": sections.profit_label(figures.mortality)}
         lines += [
-            {"item": name, "label": labels[name], "amount": amount, "section": "mortality"}
-            for name, amount in as_json(figures.mortality).items()
+            {
+                "item": name,
+                "label": label,
+                "amount": getattr(figures.mortality, name),
+                "section": "mortality",
+            }
+            for name, label in labels.items()
         ]
-    write_csv([pl.DataFrame(lines, infer_schema_length=None)], stream, places=2)
+        lines += [as_json(each) | {"section": "left_out"} for each in figures.mortality.left_out]
+    write_csv([pl.DataFrame(lines, schema=_MOVEMENT_COLUMNS)], stream, places=2)
     return figures
 
 
 def _listing(report: Report, stream: IO[bytes]) -> Figures:
     asked, tally = report.parameters, listing.Tally()
     if report.previous:
-        line = (movement.MOVEMENT | movement.MORTALITY)[asked["item"]]
+        line = movement.LISTED[asked["item"]]
         sides = as_finished(report.previous), _side(report, passes=2)
         frames = movement.policies_behind(*sides, asked["item"])
     else:
@@ -209,27 +218,35 @@ class Kind(NamedTuple):
 
 KINDS = {
     "csv": Kind("Results by policy, CSV", "csv", _csv, 250_000),
-    "parquet": Kind("Results by policy, Parquet", "parquet", _parquet, 250_000),
-    "policies": Kind("Results by policy, Excel", "xlsx", _policies, 5000, edition=2),
+    "parquet": Kind("Results by policy, Parquet", "parquet", _parquet, 250_000, edition=2),
+    "policies": Kind("Results by policy, Excel", "xlsx", _policies, 5000, edition=3),
     "workbook": Kind(
         "Report workbook",
         "xlsx",
         lambda r, out: documents.workbook(_findings(r), out),
-        edition=2,
+        edition=3,
         compares=True,
     ),
     "pdf": Kind(
         "PDF report",
         "pdf",
         lambda r, out: board.report(_findings(r), out),
-        edition=2,
+        edition=3,
+        compares=True,
+    ),
+    "warnings": Kind(
+        "Warnings and notes",
+        "",
+        lambda r, _: warnings.Warnings(warnings=warnings.every(_findings(r))),
         compares=True,
     ),
     "substandard": Kind("Substandard lives", "", lambda r, _: substandard.substandard(_side(r))),
     "run_off": Kind("Run-off", "csv", _run_off, edition=3),
-    "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer, edition=3),
+    "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer, edition=4),
     "surplus": Kind("Surplus", "csv", _surplus, parameters=SurplusSerializer, edition=2),
-    "listing": Kind("Policies behind a line", "csv", _listing, parameters=ListingSerializer),
+    "listing": Kind(
+        "Policies behind a line", "csv", _listing, parameters=ListingSerializer, edition=2
+    ),
 }
 
 

@@ -2,25 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
-
-import polars as pl
 
 from actuarial import InputError
 from foundation import words
 from foundation.jobs.models import Status
 from foundation.records import from_json, record
-from foundation.storage import files
-from foundation.storage.errors import DamagedError
 from valuation.engine.finished import require_in_order
-from valuation.engine.matching import Hashes, HashSet, numbers
 from valuation.engine.options import RunOptions
 from valuation.engine.totals import follows_todays_rules
 from valuation.engine.wording import method_in_words
-from valuation.models import Portfolio, Run
-
-# Telling whether another file is of the same business means reading it.
-_MOST_FILES_READ = 12
+from valuation.models import Run
+from valuation.runs.searching import Search, currencies_differ, last_before
 
 
 @record
@@ -38,11 +30,15 @@ class Comparatives:
     previous: int | None = None
     previous_is_final: bool = False
     sensitivities: tuple[Sensitivity, ...] = ()
+    # This alone is kept up to date after the first signature, until the run is final.
+    previous_superseded_by: int | None = None
+    unmatched_final: int | None = None
+    files_not_searched: int | None = None
 
 
 def require_comparable(previous: Run, run: Run) -> None:
     require_in_order(previous.settings, run.settings)
-    if _currencies_differ(previous, run):
+    if currencies_differ(previous, run):
         theirs, ours = previous.asked.currency, run.asked.currency
         raise InputError({"previous": f"That valuation is in {theirs}, and this one in {ours}."})
 
@@ -55,70 +51,31 @@ def were_not_recorded(run: Run) -> bool:
 def of(run: Run) -> Comparatives:
     if were_not_recorded(run):
         return Comparatives()
-    if "comparatives" in run.signing:
-        return from_json(Comparatives, run.signing["comparatives"])
-    return as_things_stand(run)
+    if "comparatives" not in run.signing:
+        return as_things_stand(run)
+    signed = from_json(Comparatives, run.signing["comparatives"])
+    if not run.final_at and (previous := superseded_previous(run)):
+        return replace(signed, previous_superseded_by=previous.superseded_by_id)
+    return signed
+
+
+def superseded_previous(run: Run) -> Run | None:
+    """The one that was named or signed with it, if that is superseded today. It reads no file."""
+    number = run.signing.get("comparatives", {}).get("previous") or run.previous_id
+    return Run.objects.filter(pk=number or 0).exclude(superseded_by=None).first()
 
 
 def as_things_stand(run: Run) -> Comparatives:
-    previous = run.previous or _last_before(run)
+    found = Search(run.previous) if run.previous else last_before(run)
+    previous = found.previous
     return Comparatives(
         previous=previous.pk if previous else None,
         previous_is_final=bool(previous and previous.final_at and not previous.superseded_by_id),
         sensitivities=_sensitivities(run),
+        previous_superseded_by=previous.superseded_by_id if previous else None,
+        unmatched_final=found.unmatched_final,
+        files_not_searched=found.files_not_searched or None,
     )
-
-
-def _currencies_differ(one: Run, other: Run) -> bool:
-    return len({one.asked.currency, other.asked.currency} - {None}) > 1
-
-
-def _shift(run: Run) -> tuple[float, float]:
-    return run.asked.interest_change or 0, run.asked.mortality_share or 1
-
-
-def _last_before(run: Run) -> Run | None:
-    """Of the same business: the last final one, or else the latest, and the most like this."""
-    if not (day := run.asked.date):
-        return None
-
-    def rank(other: Run) -> tuple[object, ...]:
-        names = (run.options.keys() | other.options.keys()) - {"checks", "split", "currency"}
-        unlike = sum(run.options.get(name) != other.options.get(name) for name in names)
-        return bool(other.final_at), other.asked.date, -unlike, other.pk
-
-    standing = Run.objects.filter(status=Status.DONE, superseded_by=None)
-    earlier = [
-        other
-        for other in standing.only("options", "final_at", "portfolio")
-        if (other.asked.date or day) < day
-        and _shift(other) == _shift(run)
-        and not _currencies_differ(other, run)
-    ]
-    best: dict[int, Run] = {}
-    for other in sorted(earlier, key=rank, reverse=True):
-        best.setdefault(other.portfolio_id, other)
-    ours = cache(lambda: HashSet(list(_marks(run.portfolio))))
-
-    def is_same_business(earlier: Portfolio) -> bool:
-        try:
-            shared = sum(int(ours().has(marks).sum()) for marks in _marks(earlier))
-        except DamagedError:  # Another book's loss must not stop this one's report.
-            return False
-        then, now = (each.controls["rows_taken"] for each in (earlier, run.portfolio))
-        return bool(shared >= max(then / 2, now / 4))
-
-    for other in list(best.values())[:_MOST_FILES_READ]:
-        if other.portfolio_id == run.portfolio_id or is_same_business(other.portfolio):
-            return Run.objects.get(pk=other.pk)
-    return None
-
-
-def _marks(portfolio: Portfolio) -> Iterator[Hashes]:
-    """Two books may share numbers by chance, but hardly with the same sums assured."""
-    for chunk in portfolio.chunks:
-        rows = files.read_frame(chunk.file, columns=["policy_id", "sum_assured"]).drop_nulls()
-        yield numbers(rows) + rows["sum_assured"].cast(pl.Float64).hash().to_numpy()
 
 
 def _unvaried(asked: RunOptions) -> RunOptions:
@@ -144,7 +101,7 @@ def _unvaried(asked: RunOptions) -> RunOptions:
 
 
 def _changes(run: Run, other: Run) -> Iterator[str]:
-    (interest, mortality), (its_interest, its_mortality) = _shift(run), _shift(other)
+    (interest, mortality), (its_interest, its_mortality) = run.asked.shift, other.asked.shift
     if points := round(100 * (its_interest - interest), 8):
         way = "higher" if points > 0 else "lower"
         unit = "point" if abs(points) == 1 else "points"
@@ -167,7 +124,7 @@ def _sensitivities(run: Run) -> tuple[Sensitivity, ...]:
         if not is_by_same_rules or _unvaried(other.asked) != unvaried:
             continue
         if changes := list(_changes(run, other)):
-            place = len(changes), changes[0].startswith("Method"), changes[0][0], _shift(other)
+            place = len(changes), changes[0].startswith("Method"), changes[0][0], other.asked.shift
             found[place, tuple(changes)] = Sensitivity(
                 valuation=other.pk,
                 change=". ".join(changes),

@@ -2,6 +2,7 @@
 
 from django.db import transaction
 
+from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.storage import files
@@ -40,10 +41,13 @@ def retry(run: AnyRun) -> AnyRun:
 
 
 @transaction.atomic
-def delete(run: AnyRun) -> None:
+def delete(run: AnyRun, *, user: User) -> None:
     run = run.row().select_for_update().get()
     if run.final_at:
         raise ConflictError({"status": f"A final {run.noun} cannot be deleted."})
+    if not run.may_be_deleted_by(user):
+        message = f"{run.first_signed_by} has signed it. Only they or an admin can delete it."
+        raise ConflictError({"status": message})
     if isinstance(run, Run) and _is_rested_on(run):
         raise ConflictError({"status": "A later valuation rests on this one."})
     folder = run.folder

@@ -57,4 +57,4 @@ def schedule_file(run: Run, name: str) -> FileResponse:
 
 
 def bad_rows_file(run: Calculation) -> FileResponse:
-    return download(BadRows(run.problem_files).as_csv(), f"{run.noun} {run.pk} bad rows", "csv")
+    return download(BadRows.of(run).as_csv(), f"{run.noun} {run.pk} bad rows", "csv")

@@ -14,6 +14,7 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.records import as_json, from_json
 from foundation.storage import files
+from foundation.storage.errors import DamagedError
 from valuation.engine.matching import Hashes, HashSet, numbers
 from valuation.models import AnyRun, Calculation, Declaration, Portfolio, Run, SigningRule
 from valuation.runs import comparatives
@@ -46,13 +47,24 @@ def standing_finals(like: Calculation) -> Any:
     return like.of_its_kind().exclude(final_at=None).filter(superseded_by=None)
 
 
-def conflicts(run: AnyRun) -> list[AnyRun]:
+def unsettled_conflicts(run: Run) -> list[Run]:
+    """Between finals that were both signed before a signer had to settle these."""
+    if not run.final_at or run.signing or run.superseded_by_id:
+        return []
+    try:
+        return conflicts(run, among=standing_finals(run).filter(signing={}))
+    except DamagedError:  # A lost file must not hide the run's page.
+        return []
+
+
+def conflicts(run: AnyRun, among: Any = None) -> list[AnyRun]:
     """The finals at the same date that have some of the same policies.
 
     With no date, nothing tells one year's file from the next, so only the same file conflicts.
     """
     found, own = [], None
-    for other in standing_finals(run).exclude(pk=run.pk).select_related("portfolio").order_by("pk"):
+    finals = standing_finals(run) if among is None else among
+    for other in finals.exclude(pk=run.pk).select_related("portfolio").order_by("pk"):
         if other.asked.date != run.asked.date:
             continue
         if is_same_file(run, other):

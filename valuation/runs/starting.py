@@ -10,7 +10,7 @@ from actuarial.reserves import METHOD_NAMES
 from bases.basis.choosing import OWN_BASIS, chosen_basis
 from bases.models import Table
 from bases.readers import catalogue
-from foundation import __version__, fields, words
+from foundation import __version__, fields
 from foundation.accounts.models import User
 from foundation.errors import GENERAL
 from foundation.jobs import queue
@@ -18,6 +18,7 @@ from foundation.records import as_json, from_json
 from valuation.engine.options import RunOptions
 from valuation.engine.settings import within
 from valuation.models import Portfolio, Run
+from valuation.runs import naming
 from valuation.runs.comparatives import require_comparable
 from valuation.runs.fitness import require_fit
 from valuation.runs.requests import NewRunSerializer, VariationsSerializer
@@ -90,10 +91,7 @@ def start_run(*, user: User | None, data: Any) -> Run:
         require_comparable(run.previous, run)
     if portfolio.is_finished:
         require_fit(portfolio, settings)
-    run.name = (
-        run.name
-        or f"{portfolio.name[:170]}{f' at {words.day(run.asked.date)}' if run.asked.date else ''}"
-    )
+    run.name = run.name or naming.usual(run)
     run.save()
     queue.send(run)
     return run
@@ -103,17 +101,20 @@ def start_run(*, user: User | None, data: Any) -> Run:
 def vary(*, user: User, run: Run, data: Any) -> list[Run]:
     """With no variation asked for, it repeats the run. A shift adds to the run's own."""
     asked = fields.validated(VariationsSerializer, data)
-    shift, share = run.asked.interest_change or 0, run.asked.mortality_share or 1
+    shift, share = run.asked.shift
     blocks = run.options.get("blocks", [])
 
     def by(method: str) -> dict[str, Any]:
         return {"method": method, "blocks": [block | {"method": method} for block in blocks]}
 
     changes: list[tuple[str, str, dict[str, Any]]] = [
-        *((METHOD_NAMES[name], "methods", by(name)) for name in asked.pop("methods")),
+        *(
+            (f"{run.name[:160]}, {METHOD_NAMES[name]}", "methods", by(name))
+            for name in asked.pop("methods")
+        ),
         *(
             (
-                f"interest {100 * each:+g}%",
+                naming.shifted(run.name, round(shift + each, 12), share),
                 "interest_changes",
                 {"interest_change": round(shift + each, 12)},
             )
@@ -121,7 +122,7 @@ def vary(*, user: User, run: Run, data: Any) -> list[Run]:
         ),
         *(
             (
-                f"mortality {words.percent(each, 4)}",
+                naming.shifted(run.name, shift, round(share * each, 12)),
                 "mortality_shares",
                 {"mortality_share": round(share * each, 12)},
             )
@@ -132,17 +133,12 @@ def vary(*, user: User, run: Run, data: Any) -> list[Run]:
         raise InputError({GENERAL: f"Ask for at most {MOST_VARIATIONS} variations at once."})
     same = run.options | asked | {"portfolio": run.portfolio_id, "previous": run.previous_id}
     made = []
-    for label, field, change in changes or [("repeated", GENERAL, {})]:
-        request = (
-            same
-            | change
-            | {"name": f"{run.name[:160]}, {label}"}
-            | ({"checks": []} if change else {})
-        )
+    for name, field, change in changes or [(f"{run.name[:160]}, repeated", GENERAL, {})]:
+        request = same | change | {"name": name} | ({"checks": []} if change else {})
         try:
             made.append(start_run(user=user, data=request))
         except InputError as refusal:
             raise refusal.renamed(
-                {name: field for name in refusal.errors if name not in ("zillmer", "expense_share")}
+                {key: field for key in refusal.errors if key not in ("zillmer", "expense_share")}
             ) from None
     return made

@@ -16,6 +16,11 @@ from valuation.runs import chunked
 from valuation.runs.fitness import require_fit
 from valuation.runs.results import as_finished
 
+_UNUSED_BASIS = (
+    "Every block has a basis of its own, so the one chosen for the whole valuation is not used. "
+    "To change a block's basis, change it in the block."
+)
+
 
 def advance(run: Run) -> dict[str, Any]:
     """Called once to hand out the chunks, and again when they have finished."""
@@ -66,7 +71,11 @@ def _conclude(run: Run, chunks: list[Chunk]) -> dict[str, Any]:
     return {
         "summary": as_json(summary),
         "checks": as_json(outcomes),
-        "notes": [*totals.notes(settings, summary.counts), *unread_notes(run.portfolio.notes)],
+        "notes": [
+            *[_UNUSED_BASIS] * run.asked.has_unused_basis,
+            *totals.notes(settings, summary.counts),
+            *unread_notes(run.portfolio.notes),
+        ],
     }
 
 

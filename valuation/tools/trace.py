@@ -92,10 +92,10 @@ class Traced:
             return {}
         settings = self.run.settings
         block, lives = settings.tables[self.table]
-        saved = content.saved_basis(self.run, [*map(id, settings.divided)].index(id(block)))
+        source = content.basis_of(self.run, [*map(id, settings.divided)].index(id(block)))
         return {
             **({"Block": block.name} if settings.blocks else {}),
-            "Basis": saved or "Not a saved one",
+            "Basis": source,
             **dict(content.shifts(self.run)),
             **dict(wording.for_lives(settings, block, lives)),
         }

@@ -214,6 +214,6 @@ def retry(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @only(ACTUARIES)
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    managing.delete(get_object_or_404(ProjectionRun, pk=pk))
+    managing.delete(get_object_or_404(ProjectionRun, pk=pk), user=user_of(request))
     messages.success(request, "Deleted the projection.")
     return redirect("projections")

@@ -13,10 +13,12 @@ from foundation.web.pages import posted
 from valuation.engine.movement import Movement
 from valuation.engine.run_off import RunOff
 from valuation.models import Report, Run
-from valuation.reports import asking, work
+from valuation.reports import asking, comparison, work
 from valuation.views.forms import PreviousForm, SurplusForm
 
 _FORMS = {"movement": PreviousForm, "surplus": SurplusForm}
+# These are parts of other pages.
+_NO_PAGE = ("substandard", "warnings")
 _SHORT_LABELS = {
     "opening": "Opening",
     "cost_of_cover": "Cover",
@@ -40,7 +42,7 @@ _SHORT_LABELS = {
 def ask(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
     """A download comes at once if it is ready. Anything else goes to the report's page."""
     run = get_object_or_404(Run, pk=pk)
-    if kind not in work.KINDS or kind == "substandard":
+    if kind not in work.KINDS or kind in _NO_PAGE:
         raise Http404
     if kind not in _FORMS:
         report = asking.obtain(run, kind, request.GET.dict() if kind == "listing" else {})
@@ -104,7 +106,7 @@ def _run_off(figures: RunOff) -> dict[str, Any]:
 
 @only(ACTUARIES)
 def report_page(request: HttpRequest, pk: int) -> HttpResponse:
-    report = get_object_or_404(Report.objects.exclude(kind="substandard"), pk=pk)
+    report = get_object_or_404(Report.objects.exclude(kind__in=_NO_PAGE), pk=pk)
     context: dict[str, Any] = {
         "run": report.run,
         "job": asking.told(report),
@@ -115,6 +117,8 @@ def report_page(request: HttpRequest, pk: int) -> HttpResponse:
     if not (report.is_done and report.figures):
         return render(request, "valuation/report.html", context)
     context["chart"] = _chart(report.kind, report.figures)
+    if report.kind == "movement" and report.previous:
+        context["changed_settings"] = comparison.changed_settings(report.previous, report.run)
     if report.kind == "run_off":
         context |= _run_off(from_json(RunOff, report.figures))
     return render(request, f"valuation/{report.kind}.html", context)

@@ -20,6 +20,7 @@ from valuation.engine.settings import (
     TREATMENT_NAMES,
 )
 from valuation.models import Portfolio, Run
+from valuation.runs import naming
 from valuation.views.forms import MOST_LISTED, OWN_BASIS, BasisChoiceForm, finished_runs
 from valuation.views.scales_form import ANOTHER, Boxes, ScalesForm, as_boxes, own_basis_boxes
 
@@ -52,6 +53,7 @@ def initial_from(run: Run) -> dict[str, Any]:
         **options,
         **found,
         "portfolio": run.portfolio_id,
+        "name": naming.own(run),
         "estimates": options["checks"],
         "split": options.get("split", False),
     }

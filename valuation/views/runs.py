@@ -18,7 +18,7 @@ from valuation.engine.substandard import Substandard
 from valuation.engine.totals import DIMENSIONS, MEASURES
 from valuation.models import Portfolio, Run, SigningRule
 from valuation.portfolios.bad_rows import BadRows
-from valuation.reports import asking, comparison, content, documents
+from valuation.reports import asking, comparison, content, documents, warnings
 from valuation.reports.comparison import Compared
 from valuation.runs import accepted, comparatives, managing, results, signing, starting
 from valuation.views.forms import VariationsForm
@@ -99,9 +99,10 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         "heading": content.title(run),
         "provenance": content.provenance(run)[2:],
         "standing": content.standing(run),
+        "may_delete": run.may_be_deleted_by(user_of(request)),
     }
     if run.is_finished:
-        context["page"] = page_of(request, BadRows(run.problem_files), 20)
+        context["page"] = page_of(request, BadRows.of(run), 20)
     if run.is_done:
         dimensions = content.dimensions(run)
         by = request.GET["by"] if request.GET.get("by") in dimensions else next(iter(dimensions))
@@ -111,6 +112,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
             "by": by,
             "dimensions": dimensions,
             "notes": content.notes(run),
+            "warnings": list(warnings.of_standing(run)),
             "summary": content.summary(run).shown,
             "counts": content.row_counts(run).shown,
             "breakdown": content.breakdown(run, by).linked(
@@ -217,9 +219,13 @@ def compare(request: HttpRequest) -> HttpResponse:
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     results.require_done(run)
-    compared = comparatives.of(run)
+    report = asking.obtain(run, "warnings", {}, is_poll=True)
+    compared = from_json(comparatives.Comparatives, report.parameters["comparatives"])
+    # If the full list cannot be made, the signer is told so, and sees those that need no files.
+    known = [*warnings.of_run(run), *warnings.of_standing(run), *warnings.notes(run)]
     context = {
-        "notes": content.notes(run),
+        "listing": report,
+        "warnings": report.figures["warnings"] if report.is_done and report.figures else known,
         "signed_for": content.amount(run, run.totals["reserve"]),
         "previous": Run.objects.filter(pk=compared.previous or 0).first(),
         "sensitivities": compared.sensitivities,
@@ -250,6 +256,6 @@ def retry(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @only(ACTUARIES)
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
-    managing.delete(get_object_or_404(Run, pk=pk))
+    managing.delete(get_object_or_404(Run, pk=pk), user=user_of(request))
     messages.success(request, "Deleted the valuation.")
     return redirect("runs")
