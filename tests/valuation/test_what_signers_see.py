@@ -77,12 +77,13 @@ def test_a_first_signature_is_withdrawn_only_by_its_signer_or_an_admin(
 
 
 def test_the_previous_run_is_found_behind_many_others(actuary, run_on, monkeypatch):
+    monkeypatch.setattr("valuation.runs.searching._FILES_ALWAYS_READ", 2)
     own = run_on(BOOK, **BEFORE)
-    for n in range(12):
+    for n in range(2):
         run_on(BOOK.replace('"0"', f'"B{n}"'), **BEFORE)
     run_on(file_of([ROW] * 3), **BEFORE)  # Its size rules it out.
     run = run_on(BOOK, **AT)
-    assert actuary.report(run, "pdf")["parameters"]["comparatives"]["previous"] == own["id"]
+    assert actuary.report(run, "warnings")["parameters"]["comparatives"]["previous"] == own["id"]
     monkeypatch.setattr("valuation.runs.searching._MOST_ROWS_READ", 0)
     assert "cut short, with 1 portfolio unread" in str(warned(actuary, run))
 
