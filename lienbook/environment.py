@@ -48,6 +48,19 @@ def address(name: str, scheme: str) -> str:
     return text(name)
 
 
+def secure_address(name: str) -> str:
+    parts = urlsplit(address(name, "https"))
+    is_local = parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
+    if not (is_local or (parts.scheme == "https" and parts.hostname)):
+        raise ImproperlyConfigured(f"{name} must be an https address, unless it is on loopback.")
+    return text(name)
+
+
+def several(name: str, default: str) -> list[str]:
+    """Separated by semicolons, since a directory's names for its groups hold commas."""
+    return [each.strip() for each in text(name, default).split(";") if each.strip()]
+
+
 def time_zone(name: str) -> str:
     try:
         if text(name):

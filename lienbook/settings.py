@@ -43,6 +43,9 @@ INSTALLED_APPS = [
     "axes",
     "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "knox",
@@ -66,6 +69,7 @@ MIDDLEWARE = [
     "foundation.accounts.bodies.BodyLimits",
     "foundation.accounts.middleware.SignInRequired",
     "foundation.accounts.throttle.PageRateLimit",
+    "foundation.accounts.tokens.LastUse",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -168,6 +172,24 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_CLIENT_IP_CALLABLE = "foundation.accounts.throttle.client_address"
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "new_password1", "new_password2"]
+OTP_TOTP_ISSUER = "Lienbook"
+OIDC: dict[str, Any] = {}
+if env.text("LIENBOOK_OIDC_ISSUER") or env.text("LIENBOOK_OIDC_CLIENT_ID"):
+    env.required("LIENBOOK_OIDC_ISSUER", beside="LIENBOOK_OIDC_CLIENT_ID")
+    OIDC = {
+        "issuer": env.secure_address("LIENBOOK_OIDC_ISSUER"),
+        "client_id": env.required("LIENBOOK_OIDC_CLIENT_ID", beside="LIENBOOK_OIDC_ISSUER"),
+        "client_secret": env.required("LIENBOOK_OIDC_CLIENT_SECRET", beside="LIENBOOK_OIDC_ISSUER"),
+        "name": env.text("LIENBOOK_OIDC_NAME", "single sign-on"),
+        "scopes": env.text("LIENBOOK_OIDC_SCOPES", "profile email"),
+        "role_claim": env.text("LIENBOOK_OIDC_ROLE_CLAIM", "roles"),
+        "roles": {
+            "admin": env.several("LIENBOOK_OIDC_ADMINS", "admin"),
+            "actuary": env.several("LIENBOOK_OIDC_ACTUARIES", "actuary"),
+            "underwriter": env.several("LIENBOOK_OIDC_UNDERWRITERS", "underwriter"),
+        },
+    }
 
 REST_KNOX = {"TOKEN_TTL": None}
 REST_FRAMEWORK = {

@@ -9,7 +9,7 @@ from rest_framework.routers import DefaultRouter
 from bases.api.assumptions import Assumptions, Curves
 from bases.api.bases import Bases
 from bases.api.tables import Tables
-from foundation.accounts.api import Me, OfficeDetails, OfficeLogo, Users
+from foundation.accounts.api import Me, OfficeDetails, OfficeLogo, SigningIn, Users
 from foundation.web.middleware import explained, problem
 from lienbook import health
 from underwriting.api.batches import Batches
@@ -58,6 +58,7 @@ urlpatterns = [
     path("api/v1/me/", Me.as_view(), name="api-me"),
     path("api/v1/office/", OfficeDetails.as_view(), name="api-office"),
     path("api/v1/office/logo/", OfficeLogo.as_view(), name="api-logo"),
+    path("api/v1/office/signing-in/", SigningIn.as_view(), name="api-signing-in"),
     path("api/v1/office/thresholds/", OfficeThresholds.as_view(), name="api-thresholds"),
     path("api/v1/me/work/", MyWork.as_view(), name="api-work"),
     path("api/v1/", include(router.urls)),

@@ -46,6 +46,7 @@ class Curves(Versions):
     serializer_class = serializers.CurveSerializer
     parser_classes = [json.Parser, MultiPartParser]
     writers = ACTUARIES
+    calculations = ("preview",)
 
     def save(self, data: Any, replaces: Curve | None) -> Curve:
         return curves.save_curve(user=user_of(self.request), data=data, replaces=replaces)

@@ -28,6 +28,7 @@ class Tables(Versions):
     serializer_class = serializers.TableSerializer
     parser_classes = [json.Parser, MultiPartParser]
     writers = ACTUARIES
+    calculations = ("preview",)
 
     def save(self, data: Any, replaces: Table | None) -> Table:
         return saving.save_table(user=user_of(self.request), data=data, replaces=replaces)

@@ -12,17 +12,23 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from foundation.accounts import logo, services, tokens
-from foundation.accounts.models import Office, User
-from foundation.accounts.roles import ADMINS
+from foundation.accounts import logo, second_factor, services, tokens
+from foundation.accounts.models import Office, SignInRule, User
+from foundation.accounts.roles import ADMINS, user_of
+from foundation.accounts.second_factor import SignInRuleSerializer
 from foundation.accounts.services import OfficeSerializer, UserSerializer
+from foundation.accounts.tokens import TokenTermsSerializer
 from foundation.web.api import FILE
 from foundation.web.pages import download
 
 
 class TokenSerializer(serializers.Serializer):
-    key = serializers.CharField(source="token_key", help_text="Its first characters.")
+    key = serializers.CharField(help_text="Its first characters.")
     created = serializers.DateTimeField()
+    expires_on = serializers.DateField(allow_null=True, help_text="The last day that it works.")
+    is_expired = serializers.BooleanField()
+    read_only = serializers.BooleanField()  # type: ignore[assignment]
+    last_used = serializers.DateTimeField(allow_null=True, help_text="To within five minutes.")
 
 
 class NewTokenSerializer(TokenSerializer):
@@ -36,7 +42,7 @@ class LinkSerializer(serializers.Serializer):
 class Users(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     """Users, with their roles, limits and tokens. For admins."""
 
-    queryset = User.objects.all()
+    queryset = User.objects.prefetch_related("totpdevice_set")
     serializer_class = UserSerializer
     readers = ADMINS
 
@@ -58,14 +64,32 @@ class Users(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @extend_schema(responses=TokenSerializer(many=True))
     @action(["get"], detail=True, pagination_class=None)
     def tokens(self, request: Request, pk: str) -> Response:
-        rows = AuthToken.objects.filter(user=self.get_object()).order_by("created")
-        return Response(TokenSerializer(rows, many=True).data)
+        return Response(TokenSerializer(tokens.listed(self.get_object()), many=True).data)
 
-    @extend_schema(request=None, responses={201: NewTokenSerializer})
+    @extend_schema(request=TokenTermsSerializer, responses={201: NewTokenSerializer})
     @tokens.mapping.post
     def new_token(self, request: Request, pk: str) -> Response:
-        row, token = tokens.issue(self.get_object())
-        return Response({**TokenSerializer(row).data, "token": token}, status.HTTP_201_CREATED)
+        person = self.get_object()
+        second_factor.require_enrolled(user_of(request))
+        row, token = tokens.issue(person, request.data, by=request.auth)
+        made = TokenSerializer(tokens.described(row)).data
+        return Response({**made, "token": token}, status.HTTP_201_CREATED)
+
+    @extend_schema(responses={204: None}, operation_id="users_tokens_revoke_all")
+    @tokens.mapping.delete
+    def revoke_tokens(self, request: Request, pk: str) -> Response:
+        """Revokes them all, as after a password reset."""
+        tokens.revoke_all(self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(responses={204: None})
+    @action(["delete"], detail=True, url_path="second-factor")
+    def reset_second_factor(self, request: Request, pk: str) -> Response:
+        """Removes a lost second factor, and ends the sessions that were opened with it."""
+        person = self.get_object()
+        second_factor.require_enrolled(user_of(request))
+        second_factor.remove(person)
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
     @action(["delete"], detail=True, url_path=r"tokens/(?P<key>\w+)")
     def revoke_token(self, request: Request, pk: str, key: str) -> Response:
@@ -91,6 +115,20 @@ class OfficeDetails(APIView):
 
     def put(self, request: Request) -> Response:
         return Response(OfficeSerializer(services.save_office(data=request.data)).data)
+
+
+@extend_schema(request=SignInRuleSerializer, responses=SignInRuleSerializer)
+class SigningIn(APIView):
+    """Who must have a second factor."""
+
+    readers = ADMINS
+
+    def get(self, request: Request) -> Response:
+        return Response(SignInRuleSerializer(SignInRule.get()).data)
+
+    def put(self, request: Request) -> Response:
+        rule = second_factor.save_rule(by=user_of(request), data=request.data)
+        return Response(SignInRuleSerializer(rule).data)
 
 
 class OfficeLogo(APIView):

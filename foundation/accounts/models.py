@@ -2,6 +2,7 @@ import base64
 from decimal import Decimal
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 
@@ -22,9 +23,22 @@ class User(AbstractUser):
     # The most that the user may offer or approve. Null is no limit.
     sum_limit = models.DecimalField(max_digits=15, decimal_places=2, null=True)
     extra_mortality_limit = models.PositiveIntegerField(null=True, help_text="In per cent.")
+    # Who the user is to a single sign-on provider. Both are empty unless they are linked.
+    sso_issuer = models.CharField(max_length=500, blank=True, default="")
+    sso_subject = models.CharField(max_length=255, blank=True, default="")
+
+    # Not stored. It is set for the length of a request that came with a read-only token.
+    is_read_only = False
 
     class Meta:
         ordering = ["username"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["sso_issuer", "sso_subject"],
+                condition=~models.Q(sso_subject=""),
+                name="one_user_for_a_subject",
+            )
+        ]
 
     def __str__(self) -> str:
         return self.full_name or self.username
@@ -42,6 +56,64 @@ class User(AbstractUser):
     def is_actuary(self) -> bool:
         """An admin may do all that an actuary may."""
         return self.role in (Role.ACTUARY, Role.ADMIN)
+
+    @property
+    def subject(self) -> str:
+        """At the present provider. A link to an earlier one counts for nothing."""
+        return self.sso_subject if self.sso_issuer == settings.OIDC.get("issuer") else ""
+
+    @subject.setter
+    def subject(self, subject: str) -> None:
+        if subject != self.subject:
+            self.sso_issuer = settings.OIDC["issuer"] if subject else ""
+            self.sso_subject = subject
+
+    @classmethod
+    def linked_to(cls, subject: str) -> models.QuerySet["User"]:
+        return cls.objects.filter(sso_issuer=settings.OIDC["issuer"], sso_subject=subject)
+
+    @property
+    def needs_provider(self) -> bool:
+        """A linked admin may still use a password, for the day that the provider is down."""
+        return bool(self.subject) and not self.is_admin
+
+    @property
+    def has_second_factor(self) -> bool:
+        return self.totpdevice_set.exists()  # type: ignore[attr-defined]
+
+
+class TokenDetails(models.Model):
+    """What knox does not keep. A token with no such row may write, and has no recorded use."""
+
+    token = models.OneToOneField(
+        "knox.AuthToken", models.CASCADE, primary_key=True, related_name="details", swappable=False
+    )
+    read_only = models.BooleanField(default=False)
+    last_used = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return "Read-only token" if self.read_only else "Token"
+
+
+class Requirement(models.TextChoices):
+    OPTIONAL = "optional", "Nobody: each user may choose"
+    PASSWORDS = "passwords", "Whoever signs in with a password"
+    EVERYONE = "everyone", "Everyone, with single sign-on too"
+
+
+class SignInRule(models.Model):
+    """There is one row, once an admin has chosen."""
+
+    second_factor = models.CharField(
+        max_length=12, choices=Requirement, default=Requirement.OPTIONAL
+    )
+
+    def __str__(self) -> str:
+        return self.get_second_factor_display()
+
+    @classmethod
+    def get(cls) -> "SignInRule":
+        return cls.objects.first() or cls(pk=1)
 
 
 class Office(models.Model):

@@ -30,6 +30,11 @@ def require(user: User, roles: frozenset[Role]) -> None:
         raise PermissionDenied(f"Only {who} can do this.")
 
 
+def require_writer(user: User, message: str = "This token is read-only.") -> None:
+    if user.is_read_only:
+        raise PermissionDenied(message)
+
+
 def only(roles: frozenset[Role]) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
@@ -43,7 +48,10 @@ def only(roles: frozenset[Role]) -> Callable[[View], View]:
 
 
 class HasRole(BasePermission):
-    """Reads the view's ``readers`` and ``writers``."""
+    """Reads the view's ``readers`` and ``writers``, and its ``calculations``.
+
+    Those are the actions that take a POST but store nothing, so a read-only token may ask for them.
+    """
 
     def has_permission(self, request: Request, view: object) -> bool:
         if not request.user.is_authenticated:
@@ -52,5 +60,7 @@ class HasRole(BasePermission):
         roles = getattr(view, "readers", EVERYONE)
         if request.method not in SAFE_METHODS:
             roles = getattr(view, "writers", roles)
+            if getattr(view, "action", None) not in getattr(view, "calculations", ()):
+                require_writer(user_of(request))
         require(user_of(request), roles)
         return True

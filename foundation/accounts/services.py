@@ -3,6 +3,7 @@
 from typing import Any
 
 from axes.utils import reset as lift_lockouts
+from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.tokens import default_token_generator
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -27,6 +28,13 @@ class UserSerializer(fields.Strict):
     extra_mortality_limit = fields.Whole(
         allow_null=True, required=False, max_value=5000, help_text="In per cent. Null is no limit."
     )
+    subject = serializers.CharField(
+        max_length=255,
+        allow_blank=True,
+        required=False,
+        help_text="The single sign-on provider's `sub` for this user. Empty if not linked.",
+    )
+    has_second_factor = serializers.BooleanField(read_only=True)
 
 
 class OfficeSerializer(fields.Strict):
@@ -34,15 +42,22 @@ class OfficeSerializer(fields.Strict):
     address = serializers.CharField(max_length=500, allow_blank=True, default="")
 
 
+def locked_admins() -> list[User]:
+    """The active ones. Of two changes that would each leave one admin, the second waits here."""
+    return list(User.objects.select_for_update().filter(role=Role.ADMIN, is_active=True))
+
+
 @transaction.atomic
 def save_user(*, data: Any, user: User | None = None, password: str | None = None) -> User:
     """Makes a user, or changes the fields given. A new user needs no password: see the next."""
-    admins = list(User.objects.select_for_update().filter(role=Role.ADMIN, is_active=True))
+    admins = locked_admins()
     present = UserSerializer(user).data if user else {}
     values = fields.validated(UserSerializer, fields.merged(present, data))
     namesakes = User.objects.filter(username__iexact=values["username"])
     if namesakes.exclude(pk=user.pk if user else 0).exists():
         raise InputError({"username": "This user name is taken."})
+    if values.get("subject"):
+        _require_free(values["subject"], user)
     if user is None:
         user = User(**STARTING_LIMITS if values["role"] == Role.UNDERWRITER else {})
         user.set_unusable_password()
@@ -58,6 +73,13 @@ def save_user(*, data: Any, user: User | None = None, password: str | None = Non
         user.set_password(password)
     user.save()
     return user
+
+
+def _require_free(subject: str, user: User | None) -> None:
+    if not settings.OIDC:
+        raise InputError({"subject": "Single sign-on is not set up. Set LIENBOOK_OIDC_ISSUER."})
+    if other := User.linked_to(subject).exclude(pk=user.pk if user else 0).first():
+        raise InputError({"subject": f"This subject is linked to {other.username}."})
 
 
 def sign_in_path(user: User) -> str:

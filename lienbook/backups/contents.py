@@ -13,7 +13,7 @@ from foundation.storage.models import Stored
 
 FORMAT = 1
 MANIFEST = "manifest.json"
-APPS = ("accounts", "knox", "bases", "underwriting", "valuation")
+APPS = ("accounts", "knox", "otp_static", "otp_totp", "bases", "underwriting", "valuation")
 
 
 def models_in(registry: Apps) -> list[type[models.Model]]:

@@ -110,30 +110,61 @@ def migrate(take_over: bool) -> None:
 @click.option("--token", is_flag=True, help="Make an API token, and print it as the last line.")
 @click.option("--link", is_flag=True, help="Print a one-time link at which to choose a password.")
 @click.option("--password-stdin", is_flag=True, help="Set the password from standard input.")
-def user(name: str, role: str | None, token: bool, link: bool, password_stdin: bool) -> None:
-    """Make the user NAME if they are new, or change their role."""
+@click.option("--expires-on", metavar="DATE", help="With --token: the last day that it works.")
+@click.option("--read-only", is_flag=True, help="With --token: it can change nothing.")
+@click.option("--revoke-tokens", is_flag=True, help="Revoke every token that they have now.")
+@click.option("--reset-second-factor", is_flag=True, help="Remove a second factor that is lost.")
+@click.option("--subject", help="Link them to this subject at the sign-on provider. Empty unlinks.")
+def user(
+    name: str,
+    role: str | None,
+    token: bool,
+    link: bool,
+    password_stdin: bool,
+    expires_on: str | None,
+    read_only: bool,
+    revoke_tokens: bool,
+    reset_second_factor: bool,
+    subject: str | None,
+) -> None:
+    """Make the user NAME if they are new, or change their role or how they sign in."""
+    if (expires_on is not None or read_only) and not token:
+        raise click.UsageError("--expires-on and --read-only describe a new token. Add --token.")
     open_database()
     from django.conf import settings
+    from django.db import transaction
 
-    from foundation.accounts import services, tokens
+    from foundation.accounts import second_factor, services, tokens
     from foundation.accounts.models import User
 
-    with using_data():
+    password = sys.stdin.readline().rstrip("\r\n") if password_stdin else None
+    with using_data(), transaction.atomic():
         found = User.objects.filter(username__iexact=name).first()
+        if not found and (revoke_tokens or reset_second_factor):
+            raise click.ClickException(f"There is no user named “{name}”.")
         data = (
             {"role": role or found.role}
             if found
             else {"username": name, "role": role or "underwriter"}
         )
-        password = sys.stdin.readline().rstrip("\r\n") if password_stdin else None
+        data |= {} if subject is None else {"subject": subject}
         person = services.save_user(data=data, user=found, password=password)
-    click.echo(f"{'Found' if found else 'Made'} {person.username}, with the role {person.role}.")
-    if link or not (token or person.has_usable_password()):
-        address = settings.SITE_URL or f"http://127.0.0.1:{_DEFAULT_PORT}"
-        click.echo("They choose a password at this link, which works once:")
-        click.echo(f"  {address}{services.sign_in_path(person)}")
-    if token:
-        click.echo(tokens.issue(person)[1])
+        said = [f"{'Found' if found else 'Made'} {person.username}, with the role {person.role}."]
+        if reset_second_factor:
+            second_factor.remove(person)
+            said.append("They now have no second factor.")
+        if revoke_tokens:
+            said.append(f"Tokens revoked: {tokens.revoke_all(person)}.")
+        elif (link or password_stdin) and tokens.listed(person):
+            said.append("Their API tokens still work. Add --revoke-tokens to end them.")
+        has_way_in = token or person.subject or person.has_usable_password()
+        if link or not (has_way_in or revoke_tokens):
+            address = settings.SITE_URL or f"http://127.0.0.1:{_DEFAULT_PORT}"
+            said.append("They choose a password at this link, which works once:")
+            said.append(f"  {address}{services.sign_in_path(person)}")
+        if token:
+            said.append(tokens.issue(person, {"expires_on": expires_on, "read_only": read_only})[1])
+    click.echo("\n".join(said))
 
 
 @click.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})

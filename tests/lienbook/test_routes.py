@@ -1,6 +1,7 @@
 """Every route, under every role. A new route needs a line in PAGES or REST."""
 
 import json
+import re
 from dataclasses import dataclass
 from functools import partial
 
@@ -44,6 +45,9 @@ PAGES = {
         ("/readyz", 503, 503),  # There is no worker here.
         ("/sign-in/", 200, 200),
         ("{link}", 302, 302),
+        ("/sign-in/code/", 302, 302),
+        ("/sso/", 404, 405),  # There is no provider here.
+        ("/sso/callback/", 404, 405),
     ],
     STAFF: [
         ("/", 200, 200),
@@ -55,7 +59,10 @@ PAGES = {
         ("/sign-out/", 405, 302),
         ("/account/", 200, 200),
         ("/account/password/", 200, 200),
+        ("/account/connect/", 405, 404),
+        ("/account/second-factor/", 200, 200),
         ("/users/{me}/tokens/", 405, 200),
+        ("/users/{me}/tokens/revoke/", 405, 302),
         ("/users/{me}/tokens/{my_key}/revoke/", 405, 302),
         ("/api/docs/", 200, 405),
         ("/tables/", 200, 200),
@@ -164,7 +171,10 @@ PAGES = {
         ("/users/new/", 200, 200, {"username": "new", "role": "admin"}),
         ("/users/{user}/", 200, 302, {"username": "other", "role": "admin"}),
         ("/users/{user}/link/", 405, 200),
+        ("/users/{user}/second-factor/reset/", 405, 302),
+        ("/users/signing-in/", 200, 302, {"second_factor": "passwords"}),
         ("/users/{user}/tokens/", 405, 200),
+        ("/users/{user}/tokens/revoke/", 405, 302),
         ("/users/{user}/tokens/{key}/revoke/", 405, 302),
         ("/valuations/signing-rule/", 405, 302),
         ("/users/office/", 200, 302, {"name": "Synthetic Life"}),
@@ -334,6 +344,10 @@ REST = {
         ("POST", "users/{user}/link/", 200),
         ("GET", "users/{user}/tokens/", 200),
         ("POST", "users/{user}/tokens/", 201),
+        ("DELETE", "users/{user}/tokens/", 204),
+        ("DELETE", "users/{user}/second-factor/", 204),
+        ("GET", "office/signing-in/", 200),
+        ("PUT", "office/signing-in/", 200, {"second_factor": "passwords"}),
         ("DELETE", "users/{user}/tokens/{key}/", 204),
     ],
 }
@@ -350,6 +364,14 @@ class Call:
     @property
     def is_rest(self):
         return self.path.startswith("/api/v1/")
+
+    @property
+    def only_reads(self):
+        """Whether a read-only token is always answered. A letter is kept when first fetched."""
+        if self.method == "GET":
+            return self.is_rest and not re.search("/(letter|schedule|endorsement)/", self.path)
+        calculations = "/(quotes|preview|explore|model-office|profit-test|read-rate-book)/"
+        return self.is_rest and bool(re.search(calculations, self.path))
 
     def send(self, client, ids):
         path = self.path.format_map(ids)
@@ -412,6 +434,11 @@ def _expected(call, role):
     return 405 if call.status == 405 else 403
 
 
+def tables_written(queries):
+    pattern = r'(?:INSERT.*? INTO|UPDATE|DELETE FROM) "(\w+)"'
+    return {found[1] for query in queries if (found := re.match(pattern, query["sql"]))}
+
+
 def _outcome(response, call):
     if response.get("Location", "").startswith("/sign-in/?next="):
         return "sign in"
@@ -450,6 +477,8 @@ def test_every_route_lets_in_only_who_it_should(
             wrong.append(f"{call.method} {call.path}: refused, but wrote to the database")
         assert "default-src 'none'" in response["Content-Security-Policy"], call.path
         assert "no-store" in response["Cache-Control"], call.path
+        for table in tables_written(queries) if call.only_reads else ():
+            assert table.startswith(("accounts_tokendetails", "audit_")), call.path
     assert not wrong, "\n".join(wrong)
 
 

@@ -29,6 +29,7 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
     """The register. A policy is issued when a case is accepted, or comes with a book."""
 
     filterset_class = listing.PolicyFilter
+    calculations = ("preview",)
 
     def get_queryset(self) -> QuerySet[Policy]:
         return listing.policies() if self.action == "list" else Policy.objects.all()

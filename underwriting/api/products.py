@@ -25,6 +25,7 @@ class Products(Versions):
     queryset = Product.objects.all()
     serializer_class = serializers.ProductSerializer
     writers = ACTUARIES
+    calculations = ("read_rate_book", "profit_test")
 
     def save(self, data: Any, replaces: Product | None) -> Product:
         return saving.save_product(user=user_of(self.request), data=data, replaces=replaces)

@@ -31,6 +31,8 @@ def _example(value: dict[str, object]) -> list[OpenApiExample]:
 
 
 class Quotes(viewsets.ViewSet):
+    calculations = ("create", "side_by_side", "ready_reckoner", "reckoner_workbook")
+
     @extend_schema(
         request=QuoteRequestSerializer, responses=described(Quote), examples=_example(_LIFE | _DEBT)
     )

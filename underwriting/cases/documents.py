@@ -14,6 +14,7 @@ from rest_framework import serializers
 from actuarial import InputError
 from foundation import fields, pdf
 from foundation.accounts.models import User
+from foundation.accounts.roles import require_writer
 from foundation.errors import ConflictError
 from foundation.storage import files
 from foundation.web.pages import download
@@ -125,6 +126,7 @@ def kept(
 
     if same := given():
         return same
+    require_writer(user, "This has not been given out yet, and a read-only token cannot do that.")
     digest, stored = letter.digest, files.store("documents", letter.finish())
     case = owner if isinstance(owner, Case) else owner.case
     with transaction.atomic():

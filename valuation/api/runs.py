@@ -44,6 +44,7 @@ class Valuations(JobRoutes):
 
     queryset = Run.objects.select_related("final_by", "first_signed_by")
     filterset_fields = ["portfolio"]
+    calculations = ("explore", "model_office")
 
     def get_serializer_class(self) -> type[RunSerializer]:
         return RunDetailSerializer if self.action == "retrieve" else RunSerializer

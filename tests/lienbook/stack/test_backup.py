@@ -2,7 +2,8 @@ import zipfile
 
 import pytest
 
-from tests.lienbook.stack import book
+from tests.foundation.signing_in import app_code
+from tests.lienbook.stack import book, second_factor
 from tests.servers import Client, Site
 from tests.support import lienbook
 
@@ -24,17 +25,19 @@ def original(tmp_path_factory):
         run = book.start(client)
         client.finished(run)
         client.post(f"{run}sign-off/")
+        phone = second_factor.enrol(site)
         site.command("backup", folder / "backup.zip")
-        return folder / "backup.zip", client.token, case, run, everything(client, case)
+        return folder / "backup.zip", client.token, case, run, everything(client, case), phone
 
 
 def restored(site, archive, original):
-    _, token, case, run, before = original
+    _, token, case, run, before, (_, codes) = original
     site.command("restore", archive)
     site.serve()
     client = Client(site.url, token)
     assert everything(client, case) == before
     book.assert_right(client, run)
+    assert second_factor.signs_in(site, codes.pop())
     return client
 
 
@@ -45,6 +48,7 @@ def test_a_laptop_moves_to_postgresql_and_back(original, postgres, tmp_path, lap
         assert client.post("cases/", book.CASE)["id"] == 2
         book.assert_right(client, book.start(client))
     restored(laptop, tmp_path / "again.zip", original)
+    assert second_factor.signs_in(laptop, app_code(original[-1][0], 1))
     refused = lienbook("restore", original[0], home=laptop.home)
     assert (refused.returncode, "needs an empty database" in refused.stderr) == (1, True)
 

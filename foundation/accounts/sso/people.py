@@ -1,0 +1,95 @@
+"""Which user the provider's claims stand for. Only the issuer and the subject can say."""
+
+import re
+from typing import Any
+
+from django.conf import settings
+from django.db import IntegrityError, transaction
+
+from actuarial import InputError
+from foundation.accounts import services
+from foundation.accounts.models import STARTING_LIMITS, Role, User
+
+Claims = dict[str, Any]
+
+
+class RefusedError(Exception):
+    """Its message is for the person who is signing in."""
+
+    def __init__(self, message: str, status: int = 403, *, user: User | None = None) -> None:
+        super().__init__(message)
+        self.status, self.user = status, user
+
+
+def role_values(claims: Claims) -> list[Any] | None:
+    """None if there is no such claim. Dots lead into objects, unless a claim has that name."""
+    name = settings.OIDC["role_claim"]
+    found: Any = claims
+    for step in [name] if name in claims else name.split("."):
+        found = found.get(step) if isinstance(found, dict) else None
+    return found if found is None or isinstance(found, list) else [found]
+
+
+def role_in(claims: Claims, user: User | None = None) -> Role:
+    """The highest that the claim gives."""
+    values = role_values(claims) or []
+    for role in (Role.ADMIN, Role.ACTUARY, Role.UNDERWRITER):
+        if any(each in values for each in settings.OIDC["roles"][role]):
+            return role
+    message = "The provider gives you no role in Lienbook. Ask whoever looks after it for one."
+    raise RefusedError(message, user=user)
+
+
+@transaction.atomic
+def user_for(claims: Claims) -> User:
+    """The linked user, with the role that the claim now gives. A new person is made a user."""
+    subject = _subject(claims)
+    admins = services.locked_admins()
+    user = User.linked_to(subject).select_for_update().first()
+    role = role_in(claims, user)
+    if user is None:
+        return _new_user(claims, subject, role)
+    if not user.is_active:
+        raise RefusedError("Your account is switched off. An admin can switch it on.", user=user)
+    if role == user.role or admins == [user]:
+        return user
+    has_limit = user.sum_limit is not None or user.extra_mortality_limit is not None
+    limits = STARTING_LIMITS if role == Role.UNDERWRITER and not has_limit else {}
+    return services.save_user(data={"role": role, **limits}, user=user)
+
+
+def connect(user: User, claims: Claims) -> None:
+    """Links a user who has signed in both here and at the provider."""
+    subject = _subject(claims)
+    role_in(claims, user)
+    try:
+        services.save_user(data={"subject": subject}, user=User.objects.get(pk=user.pk))
+    except (InputError, IntegrityError):
+        message = "That account at the provider is linked to another user. An admin can unlink it."
+        raise RefusedError(message, user=user) from None
+
+
+def _subject(claims: Claims) -> str:
+    subject = claims["sub"]
+    if not (isinstance(subject, str) and re.fullmatch(r"[!-~]([ -~]{0,253}[!-~])?", subject)):
+        raise RefusedError("The provider's subject for you is not 1 to 255 ASCII characters.")
+    return subject
+
+
+def _new_user(claims: Claims, subject: str, role: Role) -> User:
+    name = _text(claims, "preferred_username") or _text(claims, "email") or subject
+    name = re.sub(r"[^\w.@+-]", "-", User.normalize_username(name))[:150]
+    data = {"username": name, "full_name": _text(claims, "name"), "role": role, "subject": subject}
+    try:
+        return services.save_user(data=data)
+    except (InputError, IntegrityError):
+        raise RefusedError(
+            f"There is a user named “{name}” already. If that is you, sign in with your password "
+            "and connect from your account page. Otherwise, ask an admin to make you a user with "
+            f"the subject “{subject}”."
+        ) from None
+
+
+def _text(claims: Claims, name: str) -> str:
+    value = claims.get(name)
+    return "".join(filter(str.isprintable, value)).strip()[:150] if isinstance(value, str) else ""
