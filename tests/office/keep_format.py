@@ -34,7 +34,9 @@ def main(number):
         answers = {path: client.get(path) for path in fill(client)}
         server.kill()
         with closing(sqlite3.connect(site.home / "lienbook.sqlite3")) as database:
-            database.executescript("DELETE FROM knox_authtoken; VACUUM")
+            database.executescript(
+                "DELETE FROM accounts_tokendetails; DELETE FROM knox_authtoken; VACUUM"
+            )
         site.command("backup", target / "backup.zip")
         with zipfile.ZipFile(target / "folder.zip", "w", zipfile.ZIP_LZMA) as archive:
             for path in (site.home / "lienbook.sqlite3", *site.home.glob("files/**/*")):
