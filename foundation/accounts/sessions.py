@@ -25,6 +25,7 @@ class Waiting:
 
     user_id: int
     password_mark: str
+    device_id: int | None
     target: str
     by_provider: bool
     began: float
@@ -37,8 +38,9 @@ def admit(
     if refusal := _refusal(user, by_provider=by_provider):
         note_failure(request, user)
         return problem(request, "Not signed in", refusal, 403)
-    waiting = Waiting(user.pk, user.get_session_auth_hash(), target, by_provider, time.time())
-    if second_factor.device_id(user) is None:
+    mark, device_id = user.get_session_auth_hash(), second_factor.device_id(user)
+    waiting = Waiting(user.pk, mark, device_id, target, by_provider, time.time())
+    if device_id is None:
         return enter(request, user, waiting)
     if request.user.is_authenticated:
         auth.logout(request)
@@ -66,7 +68,7 @@ def waiting_in(request: HttpRequest) -> tuple[User, Waiting] | None:
         user is None
         or _refusal(user, by_provider=waiting.by_provider)
         or user.get_session_auth_hash() != waiting.password_mark
-        or second_factor.device_id(user) is None
+        or second_factor.device_id(user) != waiting.device_id
         or time.time() - waiting.began > RECENT_SECONDS
     ):
         return None
@@ -76,13 +78,14 @@ def waiting_in(request: HttpRequest) -> tuple[User, Waiting] | None:
 def enter(request: HttpRequest, user: User, waiting: Waiting) -> HttpResponse:
     request.session.pop(_WAITING, None)
     auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
-    request.session[_BY_PROVIDER] = waiting.by_provider
-    note_proof(request)
+    request.session.update(
+        {_BY_PROVIDER: waiting.by_provider, _DEVICE: waiting.device_id, _PROVED_AT: time.time()}
+    )
     return HttpResponseRedirect(waiting.target)
 
 
 def note_proof(request: HttpRequest) -> None:
-    """The user has just shown all that they sign in with, or has changed it with a code."""
+    """The user has just added or removed a second factor, with a code. This session goes on."""
     request.session[_DEVICE] = second_factor.device_id(user_of(request))
     request.session[_PROVED_AT] = time.time()
 

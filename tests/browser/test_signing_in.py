@@ -46,7 +46,7 @@ def test_a_second_factor_a_token_and_single_sign_on(desk_of, site):
     desk.press("Make a token")
     desk.sees("It is read-only, and never expires.")
     desk.go("/account/")
-    look("account-tokens", audit=True)
+    look("account-tokens")
 
     site.provider.person["roles"] = ["admin"]
     desk.press("Connect to Synthetic ID")

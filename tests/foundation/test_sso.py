@@ -139,6 +139,7 @@ def test_a_person_with_no_role_is_refused(provider, roles, heard):
 
 
 def test_the_role_follows_the_claim_and_a_demotion_brings_limits(provider, admin):
+    admin.patch(f"users/{admin.user.pk}/", {"subject": "s-0"})
     seen = []
     for roles in (["actuary", "admin"], ["actuary"], ["underwriter"]):
         provider.person["roles"] = roles
@@ -150,11 +151,12 @@ def test_the_role_follows_the_claim_and_a_demotion_brings_limits(provider, admin
 
 
 def test_the_last_admin_stays_one_until_there_is_another(provider, make_user):
+    services.first_admin()
     provider.person["roles"] = ["admin"]
     arrive()
     provider.person["roles"] = ["actuary"]
     assert "You stay one" in arrive()[0].get("/users/").text
-    make_user("second", "admin")
+    make_user("second", "admin", subject="s-2")
     assert me()["role"] == "actuary"
 
 

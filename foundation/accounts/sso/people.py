@@ -51,7 +51,9 @@ def user_for(claims: Claims) -> User:
         return _new_user(claims, subject, role)
     if not user.is_active:
         raise RefusedError("Your account is switched off. An admin can switch it on.", user=user)
-    if role == user.role or admins == [user]:
+    # An admin who has no way in, such as the one that a first start makes, is no successor.
+    successors = [a for a in admins if a != user and (a.subject or a.has_usable_password())]
+    if role == user.role or (user.is_admin and not successors):
         return user
     has_limit = user.sum_limit is not None or user.extra_mortality_limit is not None
     limits = STARTING_LIMITS if role == Role.UNDERWRITER and not has_limit else {}
