@@ -1,0 +1,159 @@
+"""Cuts policies' time under study into policy years. Both the first and the last day count."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from actuarial.arrays import Bools, Dates, Floats, Ints
+from actuarial.dates import anniversary, completed_years
+
+NEVER = np.datetime64("9999-12-31", "D")
+_DAY = np.timedelta64(1, "D")
+
+
+class Period(NamedTuple):
+    first: np.datetime64
+    last: np.datetime64
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """A policy is watched from ``entered`` until it ``left``, which may be ``NEVER``.
+
+    ``cover_ends`` is the last day of its term. ``died`` and ``lapsed`` say why it left.
+    """
+
+    issued: Dates
+    entered: Dates
+    left: Dates
+    cover_ends: Dates
+    died: Bools
+    lapsed: Bools
+
+    def take(self, rows: Ints) -> "Histories":
+        return Histories(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def within(self, period: Period) -> tuple[Dates, Dates]:
+        """The first and last days exposed. For a policy that never was, they are out of order."""
+        first = np.maximum(np.maximum(self.issued, self.entered), period.first)
+        return first, np.minimum(np.minimum(self.left, self.cover_ends), period.last)
+
+
+def last_day_of_cover(issued: Dates, years: Floats) -> Dates:
+    """The last day wholly within a term, which may have a fraction. A term of 0 is for life."""
+    whole = years.astype(np.int64)
+    ends = anniversary(issued, whole)
+    if (part := years - whole).any():
+        days = (anniversary(issued, whole + 1) - ends).astype(np.int64)
+        ends = ends + (part * days + 1e-9).astype(np.int64).astype("timedelta64[D]")
+    return np.where(years > 0, ends - _DAY, NEVER)
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """One cell for each policy and policy year, or for each part of one in a calendar year.
+
+    ``deaths`` and ``lapses`` are the cells in which those fell, and ``after_death`` and
+    ``after_lapse`` what was then left of the policy year.
+    """
+
+    policy: Ints
+    duration: Ints
+    first_day: Ints  # from 1970, as is the last
+    last_day: Ints
+    days_in_year: Ints
+    deaths: Ints
+    lapses: Ints
+    after_death: Floats
+    after_lapse: Floats
+
+    @cached_property
+    def lived(self) -> Floats:
+        return (self.last_day - self.first_day + 1) / self.days_in_year
+
+    @cached_property
+    def to_death(self) -> Floats:
+        """The exposure for a study of deaths: a death is exposed to its policy year's end."""
+        years = self.lived.copy()
+        years[self.deaths] += self.after_death
+        return years
+
+    @cached_property
+    def to_lapse(self) -> Floats:
+        years = self.lived.copy()
+        years[self.lapses] += self.after_lapse
+        return years
+
+    @cached_property
+    def calendar_year(self) -> Ints:
+        """That of each cell's first day."""
+        earliest = int(self.first_day.min())
+        days = np.arange(earliest, self.first_day.max() + 1).astype("datetime64[D]")
+        return (days.astype("datetime64[Y]").astype(np.int64) + 1970)[self.first_day - earliest]
+
+    def by_calendar_year(self) -> "Exposure":
+        """Split at each 1 January. What follows an exit stays in the year of that exit.
+
+        So each year has the figures of a study of that year alone.
+        """
+        earliest = int(self.calendar_year.min())
+        following = np.arange(earliest, self.calendar_year.max() + 1) - 1969
+        januaries = following.astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64)
+        new_year = januaries[self.calendar_year - earliest]
+        split = np.flatnonzero(self.last_day >= new_year)
+        last_part = np.arange(len(self.policy))
+        last_part[split] = len(self.policy) + np.arange(len(split))
+        return replace(
+            self,
+            policy=np.concatenate((self.policy, self.policy[split])),
+            duration=np.concatenate((self.duration, self.duration[split])),
+            first_day=np.concatenate((self.first_day, new_year[split])),
+            last_day=np.concatenate(
+                (np.minimum(self.last_day, new_year - 1), self.last_day[split])
+            ),
+            days_in_year=np.concatenate((self.days_in_year, self.days_in_year[split])),
+            deaths=last_part[self.deaths],
+            lapses=last_part[self.lapses],
+        )
+
+
+def exposure_of(histories: Histories, period: Period) -> Exposure:
+    """For at least one policy. An exit after the period, or after the term, is no exit."""
+    first, last = histories.within(period)
+    issued, is_exposed = histories.issued, first <= last
+    opening = completed_years(issued, first)
+    cells = (completed_years(issued, last) - opening + 1) * is_exposed
+    ends = np.cumsum(cells)
+    policy = np.repeat(np.arange(len(issued)), cells)
+    duration = np.arange(len(policy)) - (ends - cells - opening)[policy]
+    begins, following = _anniversaries(issued, policy, duration)
+    last_day = np.minimum(following - 1, last.astype(np.int64)[policy])
+    length = following - begins
+
+    def exits(cause: Bools) -> tuple[Ints, Floats]:
+        who = np.flatnonzero(cause & is_exposed & (histories.left == last))
+        at = ends[who] - 1
+        until = np.minimum(following[at] - 1, histories.cover_ends[who].astype(np.int64))
+        return at, (until - last_day[at]) / length[at]
+
+    (deaths, after_death), (lapses, after_lapse) = exits(histories.died), exits(histories.lapsed)
+    first_day = np.maximum(begins, first.astype(np.int64)[policy])
+    return Exposure(
+        policy, duration, first_day, last_day, length, deaths, lapses, after_death, after_lapse
+    )
+
+
+def _anniversaries(issued: Dates, policy: Ints, duration: Ints) -> tuple[Ints, Ints]:
+    """``anniversary`` at each duration and the next, by a table of months. It is far quicker."""
+    months = issued.astype("datetime64[M]")
+    earliest, day = months.min(), (issued - months.astype("datetime64[D]")).astype(np.int64)[policy]
+    month = (months - earliest).astype(np.int64)[policy] + 12 * duration
+    listed = earliest + np.arange(month.max(initial=0) + 14).astype("timedelta64[M]")
+    starts = listed.astype("datetime64[D]").astype(np.int64)
+    this, following = (
+        np.minimum(starts[later:][month] + day, (starts[later + 1 :] - 1)[month])
+        for later in (0, 12)
+    )
+    return this, following
