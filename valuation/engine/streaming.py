@@ -18,7 +18,6 @@ from tabular.write import write_csv, write_parquet
 from valuation.engine.overlap import one_ahead
 from valuation.engine.valuing import PLACES
 from valuation.policyfile.reading import Chunk, PolicyFile
-from valuation.policyfile.schema import POLICIES
 
 _LISTED = 100
 
@@ -50,6 +49,7 @@ class Passage:
         skip_bad_rows: bool,
         results: Path | None,
         problems: Path | None,
+        kind: type[PolicyFile] = PolicyFile,
     ) -> None:
         """The results file appears whole, or not at all."""
 
@@ -69,7 +69,7 @@ class Passage:
             open_file(path, encoding=mapping.options.encoding) as opened,
             _listing(problems) as bad_rows,
         ):
-            file = PolicyFile(Reader(opened, POLICIES, mapping), by_core_rules=False)
+            file = kind(Reader(opened, kind.schema, mapping), by_core_rules=False)
             with one_ahead(file.chunks()) as chunks:
                 _write(results_of(chunks), results, self)
         self.controls, self.headings, self.notes = file.controls, file.headings, file.notes

@@ -36,6 +36,7 @@ DATES = (
     _date("surrender_date", "Date of surrender", "date surrendered", "A date of exit."),
     _date("lapse_date", "Date of lapse", "date lapsed", "A date of exit."),
 )
+CAUSES = {"death_date": "died", "surrender_date": "surrendered", "lapse_date": "lapsed"}
 FIELDS = (
     *DATES,
     _date("reinstated_on", "Reinstated on", "", "It undoes any exit but death, up to that day."),
@@ -43,8 +44,13 @@ FIELDS = (
 )
 
 
-def merged(rows: pl.DataFrame, text: Callable[[str], pl.Series]) -> pl.DataFrame:
-    """The rows with just ``exit_date``. ``text`` gives a field's cells as they were written."""
+def merged(
+    rows: pl.DataFrame, text: Callable[[str], pl.Series], *, with_causes: bool = False
+) -> pl.DataFrame:
+    """The rows with just ``exit_date``. ``text`` gives a field's cells as they were written.
+
+    ``with_causes`` keeps the dates that name a cause, and trusts that of any row that left early.
+    """
     present = [each.name for each in FIELDS if each.name in rows.columns]
     if not present:
         return rows
@@ -52,7 +58,8 @@ def merged(rows: pl.DataFrame, text: Callable[[str], pl.Series]) -> pl.DataFrame
         rows = rows.with_columns(_in_its_century(rows, name, text(name)))
     dates = {each.name: pl.col(each.name) for each in DATES if each.name in present}
     for name in dates.keys() & {"exit_date", "other_exit_date"}:
-        dates[name] = pl.when(~_is_scheduled(rows, dates[name])).then(dates[name])
+        trusted = states.status_in(rows, states.LEFT_EARLY if with_causes else ())
+        dates[name] = pl.when(~_is_scheduled(rows, dates[name]) | trusted).then(dates[name])
     for name in dates.keys() - {"death_date"} if "reinstated_on" in present else ():
         undone = (pl.col("reinstated_on") >= pl.col(name)).fill_null(False)
         dates[name] = pl.when(~undone).then(dates[name])
@@ -61,7 +68,8 @@ def merged(rows: pl.DataFrame, text: Callable[[str], pl.Series]) -> pl.DataFrame
         ways.append(pl.when(~pl.col("status").is_in(states.IN_FORCE)).then("status_since"))
     if not ways:
         return rows.drop(present)
-    return rows.drop(present).with_columns(rows.select(exit_date=pl.coalesce(ways)).to_series())
+    kept = {name: dates[name] for name in CAUSES if with_causes and name in dates}
+    return rows.drop(present).hstack(rows.select(exit_date=pl.coalesce(ways), **kept))
 
 
 def _col(rows: pl.DataFrame, name: str, kind: type[pl.DataType] = pl.Int64) -> pl.Expr:

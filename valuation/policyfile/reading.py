@@ -15,9 +15,11 @@ from tabular.errors import ReadError
 from tabular.headings import key
 from tabular.reader import Chunk as Cells
 from tabular.reader import Reader
+from tabular.schema import Schema
 from valuation.policyfile import exits, states
 from valuation.policyfile.policies import REFUSED, among, field_in, policies_in, problems_of
 from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
+from valuation.policyfile.schema import POLICIES
 from valuation.policyfile.spare import SpareColumns
 
 EXAMPLES = 10
@@ -43,6 +45,10 @@ class Chunk:
 class PolicyFile:
     """``by_core_rules=False`` leaves the core's rules to a valuation that follows at once."""
 
+    schema: Schema = POLICIES
+    tidying = Tidied
+    excuses_terminated = True
+
     def __init__(self, reader: Reader, *, by_core_rules: bool = True) -> None:
         self._reader, self._by_core_rules = reader, by_core_rules
         self._duplicates = _Duplicates()
@@ -59,7 +65,8 @@ class PolicyFile:
 
     def chunks(self) -> Iterator[Chunk]:
         for chunk in self._reader.chunks():
-            if (totals := chunk.totals.select("row", "sum_assured").drop_nulls()).height:
+            has_sums = "sum_assured" in chunk.totals.columns
+            if has_sums and (totals := chunk.totals["row", "sum_assured"].drop_nulls()).height:
                 self._last_total = totals.row(-1)
             if chunk.rows.height:
                 sifted = self._sifted(chunk)
@@ -71,7 +78,7 @@ class PolicyFile:
     def _sifted(self, chunk: Cells) -> Chunk:
         reader = self._reader
         in_months = reader.schema.unit_of("duration", reader.mapping) == "months"
-        tidied = Tidied(chunk.rows, chunk.text, duration_in_months=in_months)
+        tidied = self.tidying(chunk.rows, chunk.text, duration_in_months=in_months)
         broken = self._broken(chunk, tidied.rows, tidied.rules)
         problems = pl.concat([chunk.problems, broken, *self._spare.examine(chunk, tidied.rows)])
         # A cell that could not be read is also empty. Only the first of those causes is any use.
@@ -86,9 +93,9 @@ class PolicyFile:
             problems = pl.concat([problems, problems_of(rows, found, self.headings)])
             rows = _marked(rows, problems)
         problems = problems.sort("row", maintain_order=True)
-        return (
-            self._excusing_terminated(rows, problems) if problems.height else Chunk(rows, problems)
-        )
+        if problems.height and self.excuses_terminated:
+            return self._excusing_terminated(rows, problems)
+        return Chunk(rows, problems)
 
     def _excusing_terminated(self, rows: pl.DataFrame, problems: pl.DataFrame) -> Chunk:
         """A policy that has left needs no terms. Its first fault is kept, for an earlier date."""

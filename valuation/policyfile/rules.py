@@ -26,6 +26,15 @@ def schedule_in(text: str) -> tuple[Schedule, float]:
 class Tidied:
     """``rows`` has one column for each thing, however the file wrote it. ``rules`` apply to it."""
 
+    with_causes = False
+    needed: tuple[tuple[str, ...], ...] = (
+        ("policy_id",),
+        ("plan",),
+        ("sum_assured",),
+        ("issue_age", "birth_date"),
+        ("issue_date", "duration"),
+    )
+
     def __init__(
         self, rows: pl.DataFrame, text: Callable[[str], pl.Series], *, duration_in_months: bool
     ) -> None:
@@ -35,7 +44,7 @@ class Tidied:
         self._join_date_parts()
         self._split_duration(duration_in_months)
         self._debt_from_amount()
-        self.rows = exits.merged(self.rows, text)
+        self.rows = exits.merged(self.rows, text, with_causes=self.with_causes)
         self._read_state()
         self._read_profits()
         self._read_lists()
@@ -167,13 +176,7 @@ class Tidied:
         )
 
     def _required(self) -> Iterator[Rule]:
-        for names in (
-            ("policy_id",),
-            ("plan",),
-            ("sum_assured",),
-            ("issue_age", "birth_date"),
-            ("issue_date", "duration"),
-        ):
+        for names in self.needed:
             present = [name for name in names if self._has(name)]
             yield present[0], pl.all_horizontal(pl.col(present).is_null()), "This is empty."
         if self._has("birth_date"):
