@@ -21,6 +21,7 @@ _COMMANDS = {
     "quote": "quote",
     "value": "value",
     "project": "project",
+    "experience": "experience",
     "backup": "backup",
     "restore": "backup",
     "tidy": "backup",

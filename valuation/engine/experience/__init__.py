@@ -1,0 +1,1 @@
+"""An experience study, a chunk of a history at a time."""
