@@ -10,15 +10,15 @@ from rest_framework import serializers
 
 from actuarial import InputError
 from actuarial.by_year import remaining
-from foundation import fields, words
+from foundation import fields
 from tabular.errors import ReadError
 from tabular.keywords import spelt
 from underwriting.terms import written
 from underwriting.terms.ratings import DEBITS, LISTS, Rating
+from underwriting.terms.ratings import KINDS as KINDS
+from underwriting.terms.ratings import describe as describe
 
 Row = Mapping[str, Any]
-# Each kind's unit, the rating field that it adds to, and the field for how long it lasts.
-KINDS = {debit.kind: (debit.unit, name, debit.lasts) for name, debit in DEBITS.items()}
 _LIST_FOR = {single: name for name, single in LISTS.items()}
 
 
@@ -26,12 +26,29 @@ class ImpairmentSerializer(fields.Strict):
     description = serializers.CharField(max_length=200, allow_blank=True, default="")
     kind = fields.Choice(list(KINDS), default="extra_mortality")
     amount = fields.Number(
-        min_value=-1000, max_value=5000, help_text="A debit, or if negative a credit. 50 is +50%."
+        min_value=-1000,
+        max_value=5000,
+        required=False,
+        help_text="A debit, or if negative a credit. 50 is +50%. With a code, the guide's unless given.",
     )
     years = fields.Whole(min_value=1, allow_null=True, default=None, help_text="Null for life.")
     tapering = serializers.BooleanField(
         required=False, help_text="It falls by equal steps to nothing, over its years."
     )
+    code = serializers.CharField(
+        max_length=100, required=False, allow_blank=True, help_text="An entry in the rating guide."
+    )
+    severity = serializers.CharField(
+        max_length=60,
+        required=False,
+        allow_blank=True,
+        help_text="For a build table: 180 cm 95 kg.",
+    )
+    reason = serializers.CharField(
+        max_length=500, required=False, allow_blank=True, help_text="For departing from the guide."
+    )
+    guide_version = serializers.IntegerField(read_only=True, required=False)
+    guide_says = serializers.CharField(read_only=True, required=False)
 
     def to_internal_value(self, data: Any) -> Any:
         """In per cent, the amount may also be written as any rating is, such as "Table D"."""
@@ -45,6 +62,15 @@ class ImpairmentSerializer(fields.Strict):
         return super().to_internal_value(data)
 
     def validate(self, row: dict[str, Any]) -> dict[str, Any]:
+        row = {
+            n: each for n, each in row.items() if each or n not in ("code", "severity", "reason")
+        }
+        if "code" not in row and (stray := row.keys() & {"severity", "reason"}):
+            raise serializers.ValidationError({min(stray): "This goes with a code from the guide."})
+        if "amount" not in row:
+            if "code" not in row or row["years"] or row["kind"] != "extra_mortality":
+                raise serializers.ValidationError({"amount": "This field is required."})
+            return row
         if row["kind"] == "added_years" and (row["years"] or row["amount"] % 1):
             raise serializers.ValidationError(
                 {"amount": "Years added are whole, and last for life."}
@@ -122,15 +148,3 @@ def from_rating(stated: Mapping[str, Any]) -> list[dict[str, Any]]:
         rows.append(row(name, figures[-1], None))
         rows += [row(name, a - b, year) for year, (a, b) in enumerate(pairwise(figures), 1)]
     return [each for each in rows if each["amount"]]
-
-
-def describe(row: Row, *, in_full: bool = False) -> str:
-    """``in_full`` adds the other names for a debit in per cent."""
-    unit, name, _ = KINDS[row["kind"]]
-    amount = f"{row['amount']:+g}{'' if unit[0] == '%' else ' '}{unit}"
-    if name in ("life_expectancy", "added_years") and row["amount"]:
-        return DEBITS[name].words(row["amount"])
-    if in_full and name == "multiple" and row["amount"] > -100:
-        amount = written.understood(1 + row["amount"] / 100) + "," * bool(row["years"])
-    how = "wearing off over" if row.get("tapering") else "for"
-    return amount + (f" {how} {words.years(row['years'])}" if row["years"] else "")

@@ -1,6 +1,7 @@
 from underwriting.models.batches import Batch
 from underwriting.models.cases import Case, Event, Offer, PersonalDetails
 from underwriting.models.documents import Document
+from underwriting.models.guide import Guide
 from underwriting.models.policies import Policy, PolicyEvent, PolicyNote, Referral, Standing
 from underwriting.models.products import Listing, Product
 from underwriting.models.thresholds import Thresholds
@@ -10,6 +11,7 @@ __all__ = [
     "Case",
     "Document",
     "Event",
+    "Guide",
     "Listing",
     "Offer",
     "PersonalDetails",

@@ -10,6 +10,7 @@ class Thresholds(models.Model):
     backdating_days = models.PositiveIntegerField(default=30)
     forward_days = models.PositiveIntegerField(default=180)
     largest_credit = models.PositiveIntegerField(default=25)
+    largest_departure = models.PositiveIntegerField(default=50)
     rounding_share = models.FloatField(default=0.1)
     decline_years = models.PositiveIntegerField(default=5)
     reinstatement_days = models.PositiveIntegerField(default=180)

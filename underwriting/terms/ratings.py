@@ -17,6 +17,8 @@ from underwriting.terms import written
 from underwriting.terms.fields import FIELDS, TEMPORARY
 
 DEBITS = {name: field.debit for name, field in FIELDS.items() if field.debit}
+# Each kind's unit, the rating field that it adds to, and the field for how long it lasts.
+KINDS = {debit.kind: (debit.unit, name, debit.lasts) for name, debit in DEBITS.items()}
 # Each list, and the single figure that it replaces.
 LISTS = {name: field.replaces for name, field in FIELDS.items() if field.replaces}
 TEMPORARY_IN_A_LIST = "Put the temporary extra into multiple_by_year, or give multiple instead."
@@ -151,3 +153,15 @@ def _list_in_words(single: str, figures: Sequence[float]) -> str:
         for n, (figure, years) in enumerate(stages[:-1])
     ]
     return f"{', '.join(named)}, then {last}"
+
+
+def describe(row: Mapping[str, Any], *, in_full: bool = False) -> str:
+    """One impairment's debit. ``in_full`` adds the other names for a debit in per cent."""
+    unit, name, _ = KINDS[row["kind"]]
+    amount = f"{row['amount']:+g}{'' if unit[0] == '%' else ' '}{unit}"
+    if name in ("life_expectancy", "added_years") and row["amount"]:
+        return DEBITS[name].words(row["amount"])
+    if in_full and name == "multiple" and row["amount"] > -100:
+        amount = written.understood(1 + row["amount"] / 100) + "," * bool(row["years"])
+    how = "wearing off over" if row.get("tapering") else "for"
+    return amount + (f" {how} {words.years(row['years'])}" if row["years"] else "")

@@ -1,0 +1,1 @@
+"""The office's own rating guide. Lienbook ships no medical advice."""
