@@ -46,12 +46,14 @@ def stake_in(case: Case, thresholds: Thresholds) -> rule.Stake:
         other_cover=cover_on(same),
         extra_mortality=case.extra_mortality,
         credit=case.credit,
+        departure=case.departure,
         given_away=[_rounded(offer) for offer in case.current_offers if offer.answer["rounding"]],
         start=case.start_date,
         concerns=[
             *concerns.deaths(same),
             *concerns.refusals([case, *same], thresholds),
             *concerns.of_product(case),
+            *concerns.of_guide(case),
         ],
     )
 

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from foundation import words
 from underwriting.authority.rule import Concern
+from underwriting.guide import applying, finding
 from underwriting.models import Case, Event, Listing, Thresholds
 
 Status = Case.Status
@@ -57,4 +58,14 @@ def of_product(case: Case) -> list[Concern]:
     older = {offer.product for offer in case.current_offers if offer.product_id != latest.pk}
     if any(getattr(old, field) != getattr(latest, field) for old in older for field in _PRICING):
         found.append(Concern(f"version {latest.pk}", f"{name} has changed since it was quoted"))
+    return found
+
+
+def of_guide(case: Case) -> list[Concern]:
+    """No entry is named, since these words go into the part of the history that is never erased."""
+    actions = sorted({action for _, action in applying.refusals(case.impairments, case.age)})
+    found = [Concern(f"guide says {each}", f"the guide says to {each}") for each in actions]
+    if case.status != Status.OFFERED and applying.outdated(case.impairments, case.age):
+        key = f"guide {finding.edition().version}"
+        found.append(Concern(key, "the guide has changed since the life was rated"))
     return found

@@ -33,8 +33,9 @@ class Stake:
     cover: Decimal = Decimal(0)
     other_cover: Decimal = Decimal(0)  # on the same life
     payment: Decimal = Decimal(0)
-    extra_mortality: float = 0  # per cent, as is the credit
+    extra_mortality: float = 0  # per cent, as are the next two
     credit: float = 0
+    departure: float = 0  # from the rating guide
     given_away: Sequence[tuple[Decimal, Decimal, str]] = ()  # how much, out of what, and by what
     start: date | None = None
     takes_effect: date | None = None  # of new terms, or of cover that is being put back
@@ -90,6 +91,11 @@ def _thresholds(user: User, stake: Stake, most: Thresholds, today: date) -> list
     if stake.credit > most.largest_credit:
         credit = words.trimmed(stake.credit, 1)
         found.append(f"credits take {credit}% off the mortality, more than {most.largest_credit}%")
+    if stake.departure > most.largest_departure:
+        found.append(
+            f"the debits depart from the guide by {words.trimmed(stake.departure, 1)}% mortality, "
+            f"more than {most.largest_departure}%"
+        )
     if stake.start and stake.start < today - timedelta(most.backdating_days):
         found.append(f"the start is backdated by more than {days(most.backdating_days)}")
     if stake.start and stake.start > today + timedelta(most.forward_days):

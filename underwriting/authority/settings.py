@@ -16,6 +16,7 @@ class ThresholdsSerializer(fields.Strict):
     backdating_days = _days("How far back cover may start, be put back or change its terms.")
     forward_days = _days("How far ahead cover may start.")
     largest_credit = fields.Whole(max_value=5000, help_text="In per cent of standard mortality.")
+    largest_departure = fields.Whole(max_value=5000, help_text="From the guide, likewise.")
     rounding_share = fields.Share(help_text="Of an extra premium or a charge that may be forgone.")
     decline_years = fields.Whole(max_value=100, help_text="How long another's decline stands.")
     reinstatement_days = _days("How long after cover ends it may be put back.")

@@ -23,6 +23,7 @@ from tabular.keywords import spelt
 from underwriting.authority.cases import Authority
 from underwriting.cases import history
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
+from underwriting.guide import applying
 from underwriting.models import (
     Case,
     Document,
@@ -34,7 +35,7 @@ from underwriting.models import (
 )
 from underwriting.products import listing
 from underwriting.quoting import risk
-from underwriting.quoting.proposal import Proposal, proposal_from
+from underwriting.quoting.proposal import Proposal, age_of, proposal_from
 from underwriting.terms.fields import in_groups
 from underwriting.terms.names import FREQUENCY_NAMES
 from underwriting.terms.requests import LifeSerializer
@@ -90,7 +91,11 @@ def quote_request(case: Case) -> dict[str, Any]:
 
 
 def _apply(case: Case, values: Mapping[str, Any], product: Product) -> None:
-    values = {**values, "rating": _rating(values, values["impairments"])}
+    rows = values["impairments"]
+    if any("code" in row for row in rows):
+        age = age_of(values, product.basis.age_rule)
+        rows = applying.judged(rows, age, before=case.impairments)
+    values = {**values, "impairments": rows, "rating": _rating(values, rows)}
     values.setdefault("start_date", timezone.localdate())
     values.setdefault("exclusions", [])
     try:
@@ -129,6 +134,30 @@ def measure(case: Case, proposal: Proposal) -> None:
         except InputError:  # Without its credits the life cannot be priced at all.
             gross = HIGHEST_MULTIPLE
     case.credit = round(max(stated, 100 * (gross - risk.mortality_ratio(proposal)), 0), 6)
+    departures = (
+        _departure(case, row, line.debit)
+        for row, line in applying.advised(case.impairments, case.age)
+        if line and line.action == "rate" and not line.is_followed_by(row)
+    )
+    case.departure = round(sum(departures, 0.0), 6)
+
+
+def _departure(case: Case, row: Mapping[str, Any], advised: Mapping[str, Any]) -> float:
+    """In per cent, either way. Debits of unlike kinds or periods are compared by their deaths."""
+    shapes = {(n["kind"], n["years"], n.get("tapering")) for n in (row, advised) if n["amount"]}
+    if len(shapes) == 1 and shapes.pop()[0] == "extra_mortality":
+        return abs(row["amount"] - advised["amount"])
+    request = quote_request(case)
+    try:
+        one, other = (
+            risk.mortality_ratio(
+                proposal_from(request | {"rating": _rating(request, [each])}, product=case.product)
+            )
+            for each in (row, advised)
+        )
+    except InputError:  # One of them cannot be priced alone.
+        return 100.0 * HIGHEST_MULTIPLE
+    return 100 * abs(one - other)
 
 
 def _taken(reference: str) -> InputError:
@@ -233,7 +262,7 @@ def erase(*, user: User, case: Case) -> Case:
     with history.changing(case, user=user, action="erased") as change:
         fresh = change.case
         fresh.applicant, fresh.address, fresh.notes, fresh.birth_date = ERASED, "", "", None
-        fresh.impairments = [row | {"description": ""} for row in fresh.impairments]
+        fresh.impairments = [applying.without_identity(row) for row in fresh.impairments]
         fresh.exclusions = [ERASED] * len(fresh.exclusions)
         fresh.idempotency_key = fresh.request_digest = ""  # A client may make its key of the name.
         fresh.erased_at = fresh.erased_at or timezone.now()

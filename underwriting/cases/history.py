@@ -27,6 +27,15 @@ class Change:
     remarks: dict[str, str] = field(default_factory=dict)
 
 
+def _impairment(row: dict[str, Any]) -> str:
+    said = f"{row['description']} {impairments.describe(row)}".strip()
+    if "code" not in row:
+        return said
+    parts = [row["code"], row.get("severity"), f"guide version {row['guide_version']}"]
+    reason = f", because: {row['reason']}" if "reason" in row else ""
+    return f"{said} ({', '.join(filter(None, parts))}{reason})"
+
+
 def _snapshot(case: Case) -> dict[str, Any]:
     values = {name: getattr(case, name) for name in (*Event.FIGURES, *Event.PERSONAL)}
     values |= {
@@ -34,9 +43,7 @@ def _snapshot(case: Case) -> dict[str, Any]:
         "owner": str(case.owner),
         "exclusions": "; ".join(case.exclusions),
         "rating": case.rating_in_words,
-        "impairments": "; ".join(
-            f"{row['description']} {impairments.describe(row)}".strip() for row in case.impairments
-        ),
+        "impairments": "; ".join(map(_impairment, case.impairments)),
     }
     return json.loads(json.dumps(values, cls=DjangoJSONEncoder))
 

@@ -17,6 +17,7 @@ from foundation.json import in_order
 from foundation.records import as_json, from_json
 from underwriting.cases import history
 from underwriting.cases.editing import measure, quote_request, withdraw_all
+from underwriting.guide import applying
 from underwriting.models import Case, Listing, Offer, Thresholds
 from underwriting.products import listing
 from underwriting.quoting.answers import Quote
@@ -169,6 +170,14 @@ def warnings(case: Case) -> list[str]:
     if stale := [each for each in current if each.product_id != latest.pk]:
         changed = words.day(timezone.localdate(latest.created_at))
         found.append(f"{_named(stale)} came before the product changed, on {changed}.")
+    found += [
+        f"For {row['description']}, the guide says to {action}."
+        for row, action in applying.refusals(case.impairments, case.age)
+    ]
+    found += [
+        f"For {row['description']}, the guide has changed. It now says {says}."
+        for row, says in applying.outdated(case.impairments, case.age)
+    ]
     return list(filter(None, found))
 
 

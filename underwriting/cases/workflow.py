@@ -15,6 +15,7 @@ from underwriting.authority.cases import Authority
 from underwriting.authority.rule import Stake
 from underwriting.cases import editing, history, offers
 from underwriting.contracts import issuing
+from underwriting.guide import applying
 from underwriting.models import Case, Policy, Thresholds
 from underwriting.quoting.proposal import age_on, proposal_from
 
@@ -98,6 +99,7 @@ def take_step(*, user: User, case: Case, data: Any) -> Case:
             )
         if name in _NEED_LIVE_OFFERS:
             _require_live_offers(change.case)
+            _require_reasons(change.case)
             _measure_credits(change.case)
         authority = Authority(change.case, Thresholds.locked())
         if reason := obstacle(user, authority, name):
@@ -113,6 +115,13 @@ def _require_live_offers(case: Case) -> None:
         raise ConflictError({"step": "Save at least one offer first."})
     if expired := next((offer for offer in current if offer.has_expired), None):
         raise ConflictError({"step": f"{expired} has expired. Quote again, or withdraw it."})
+
+
+def _require_reasons(case: Case) -> None:
+    for row, action in applying.refusals(case.impairments, case.age):
+        if "reason" not in row:
+            message = f"The guide says to {action}. To go on, change the case and give your reason."
+            raise ConflictError({"step": message})
 
 
 def _measure_credits(case: Case) -> None:

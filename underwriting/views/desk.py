@@ -23,6 +23,7 @@ class ThresholdsForm(forms.Form):
     backdating_days = _number("A start or a change backdated by more than", "days")
     forward_days = _number("A start ahead by more than", "days")
     largest_credit = _number("Credits of more than", "% mortality")
+    largest_departure = forms.Number("Departing from the guide by more than", "% mortality")
     rounding_share = forms.Percent(
         "Giving away more than",
         required=True,
