@@ -15,6 +15,7 @@ from lienbook import health
 from underwriting.api.batches import Batches
 from underwriting.api.cases import Cases
 from underwriting.api.desk import MyWork, OfficeThresholds
+from underwriting.api.guide import Guides
 from underwriting.api.policies import Policies
 from underwriting.api.products import Products
 from underwriting.api.quotes import Quotes
@@ -32,6 +33,7 @@ for routes in (
     Assumptions,
     Curves,
     Products,
+    Guides,
     Cases,
     Policies,
     Batches,

@@ -67,7 +67,34 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
 document.addEventListener("htmx:afterSwap", () => {
   for (const id of openDisclosures) document.getElementById(id)?.setAttribute("open", "");
 });
+// The guide's debit goes into a row whose debit is empty, or is still as the guide last had it.
+const lastAdvised = new Map();
+function fillFromGuide({ isFirst = false } = {}) {
+  for (const hint of document.querySelectorAll(".hint[data-row]")) {
+    const { elements } = hint.closest("form");
+    const part = (box) => (box.type === "checkbox" ? "checked" : "value");
+    const holds = ([name, value]) => elements[name][part(elements[name])] === value;
+    const amount = elements[`amount_${hint.dataset.row}`];
+    const before = lastAdvised.get(hint.id);
+    const now = hint.dataset.debit;
+    lastAdvised.set(hint.id, now);
+    if (isFirst || now === before) continue;
+    const isOurs = before && Object.entries(JSON.parse(before)).every(holds);
+    if (!isOurs && (amount.value || !now)) continue;
+    // With no advice any more, the old debit must not stay as if it were for the new impairment.
+    for (const [name, value] of Object.entries(JSON.parse(now ?? before))) {
+      const box = elements[name];
+      if (now) box[part(box)] = value;
+      else if (box.tagName === "SELECT") box.selectedIndex = 0;
+      else box[part(box)] = "";
+    }
+    amount.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+}
+document.addEventListener("DOMContentLoaded", () => fillFromGuide({ isFirst: true }));
+
 document.addEventListener("htmx:afterSettle", () => {
+  fillFromGuide();
   showWhatApplies();
   markErrors();
 });

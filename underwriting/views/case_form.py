@@ -1,13 +1,15 @@
 """The page that opens or changes a case."""
 
 import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
 from django.forms import BoundField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.html import escape
 from django.views.decorators.http import require_POST
 
 from actuarial import InputError
@@ -18,17 +20,21 @@ from foundation.web import forms
 from tabular import typed
 from tabular.errors import ReadError
 from underwriting.cases import editing, impairments, offers
-from underwriting.models import Case, Event
+from underwriting.guide.finding import edition
+from underwriting.models import Case, Event, Product
 from underwriting.products import listing
+from underwriting.quoting.proposal import age_of
 from underwriting.terms import written
 from underwriting.terms.boxes import LIFE, LifeForm
 from underwriting.terms.names import FREQUENCY_NAMES
 from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import RatingSerializer
 from underwriting.views.case_page import told
+from underwriting.views.guide_hints import Hint, code_for, hint_for
 from underwriting.views.quote import QuoteForm
 
 _PARTS = ("description", "amount", "kind", "years", "tapering")
+_GUIDED = ("severity", "reason")
 _KIND_NAMES = {kind: unit for kind, (unit, _, _) in impairments.KINDS.items()}
 _MOST_ROWS = 50
 
@@ -50,11 +56,12 @@ class CaseForm(LifeForm):
     key = forms.hidden()
 
     def __init__(self, data: Any, *, initial: dict[str, Any], more_rows: bool = False) -> None:
-        rows = initial.get("impairments", [])
+        rows = self._saved = initial.get("impairments", [])
+        self.guide = edition()
         shown = sum(f"amount_{n}" in data for n in range(_MOST_ROWS)) if data else len(rows) + 2
         self._rows = min(max(shown, 3) + 3 * more_rows, _MOST_ROWS)
         for n, row in enumerate(rows):
-            initial |= {f"{part}_{n}": row.get(part) for part in _PARTS}
+            initial |= {f"{part}_{n}": row.get(part) for part in (*_PARTS, *_GUIDED)}
             sign = "" if row["kind"] == "life_expectancy" else "+"
             initial[f"amount_{n}"] = f"{row['amount']:{sign}.12g}"
         keeping = initial.get("product") if "revision" in initial else ""
@@ -70,10 +77,53 @@ class CaseForm(LifeForm):
                 f"Debit {n + 1} lasts", "years", hint="for life"
             )
             self.fields[f"tapering_{n}"] = forms.tick(f"Debit {n + 1} wears off")
+            self.fields[f"severity_{n}"] = forms.text("Severity, or height and weight")
+            self.fields[f"reason_{n}"] = forms.text("Reason for departing from the guide")
+            if self.guide.entries:
+                self.fields[f"description_{n}"].widget.attrs["list"] = "guide-entries"
+                self.fields[f"severity_{n}"].widget.attrs["list"] = f"severities-{n}"
 
     @property
-    def impairments(self) -> list[list[BoundField]]:
-        return [[self[f"{part}_{n}"] for part in _PARTS] for n in range(self._rows)]
+    def impairments(self) -> list[tuple[list[BoundField], list[BoundField], Hint]]:
+        return [
+            ([self[f"{p}_{n}"] for p in _PARTS], [self[f"{p}_{n}"] for p in _GUIDED], hint)
+            for n, hint in enumerate(self._typed._hints())
+        ]
+
+    @cached_property
+    def _typed(self) -> "CaseForm":
+        """The form with all that can be read so far, whatever else is missing."""
+        form = self if self.is_bound else CaseForm(self._as_posted(), initial={})
+        form._saved = self._saved
+        form.is_valid()
+        return form
+
+    def _code(self, n: int) -> str | None:
+        return code_for(self.cleaned_data.get(f"description_{n}", ""), self.guide, self._saved)
+
+    def _hints(self) -> Iterator[Hint]:
+        values, age = self.cleaned_data, None
+        with suppress(InputError):
+            if self.guide.entries:
+                rule = Product.find(values.get("product"), "product").basis.age_rule
+                age = age_of(forms.given(values, ("age", "birth_date", "start_date")), rule)
+        for n in range(self._rows):
+            if not (entry := self.guide.entry(self._code(n) or "")):
+                yield Hint()
+                continue
+            row = None
+            with suppress(InputError):
+                row = self._row(n) if values.get(f"amount_{n}") else None
+            yield hint_for(entry, n, values.get(f"severity_{n}", ""), age, row)
+
+    def _row(self, n: int) -> dict[str, Any]:
+        """With a code and no debit, the guide's is taken."""
+        values, code = self.cleaned_data, self._code(n)
+        guided = {"code": code, **{p: values.get(f"{p}_{n}") for p in _GUIDED}} if code else {}
+        if code and not values.get(f"amount_{n}"):
+            return {"description": values[f"description_{n}"], **guided}
+        typed = {"amount": self._amount(n), "kind": values.get(f"kind_{n}") or None}
+        return {part: values.get(f"{part}_{n}") for part in _PARTS} | typed | guided
 
     def rows(self) -> list[dict[str, Any]]:
         values = self.cleaned_data
@@ -83,15 +133,11 @@ class CaseForm(LifeForm):
             if values.get(f"description_{n}") or values.get(f"amount_{n}")
         ]
         self.error_fields = {"impairments": f"amount_{filled[-1] if filled else 0}"} | {
-            f"impairments.{at}.{part}": f"{part}_{n}"
+            f"impairments.{at}.{part}": f"{'description' if part == 'code' else part}_{n}"
             for at, n in enumerate(filled)
-            for part in _PARTS
+            for part in (*_PARTS, *_GUIDED, "code")
         }
-        return [
-            {part: values.get(f"{part}_{n}") for part in _PARTS}
-            | {"amount": self._amount(n), "kind": values.get(f"kind_{n}") or None}
-            for n in filled
-        ]
+        return [self._row(n) for n in filled]
 
     def as_request(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -115,11 +161,11 @@ class CaseForm(LifeForm):
     @property
     def total(self) -> str:
         """What the rows add up to so far, whatever else is missing."""
-        typed = self if self.is_bound else CaseForm(self._as_posted(), initial={})
-        typed.is_valid()
+        typed = self._typed
         unread = [str(typed.errors[name][0]) for name in typed.errors if name.startswith("years_")]
         try:
             rows = [validated(impairments.ImpairmentSerializer, row) for row in typed.rows()]
+            rows = [row for row in rows if "amount" in row]
             return (
                 unread[0]
                 if unread
@@ -174,7 +220,11 @@ def _carry_offers(request: HttpRequest, case: Case, questions: list[Any]) -> Non
 
 @require_POST
 def total(request: HttpRequest) -> HttpResponse:
-    return HttpResponse(escape(CaseForm(request.POST, initial={}).total))
+    """The rating so far, and what the guide says of each row."""
+    wanted = request.GET.get("case", "")[:15]
+    case = Case.objects.filter(pk=wanted).first() if wanted.isdecimal() else None
+    form = CaseForm(request.POST, initial={"impairments": case.impairments if case else []})
+    return render(request, "underwriting/case_total.html", {"form": form})
 
 
 @require_POST

@@ -98,10 +98,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         "warnings": offers.warnings(case),
         "should_quote_again": offers.should_quote_again(case),
         "others": lives.others(case).shown,
-        "impairments": [
-            (row["description"], impairments.describe(row, in_full=True))
-            for row in case.impairments
-        ],
+        "impairments": [(row, impairments.describe(row, in_full=True)) for row in case.impairments],
         "documents": [
             (each, marks.mark_of(each), documents.may_remove(user, each))
             for each in case.documents.select_related("created_by")

@@ -1,0 +1,51 @@
+"""What the guide says of each row of a case's form, while it is being typed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from actuarial import InputError
+from foundation import json
+from underwriting.guide.entries import Entry, plain
+from underwriting.guide.finding import Edition
+
+
+@dataclass(frozen=True)
+class Hint:
+    """``fill`` is what to type into the row's boxes, as JSON."""
+
+    entry: Entry | None = None
+    says: str = ""
+    asks: str = ""
+    fill: str = ""
+    needs_reason: bool = False
+    severities: list[str] = field(default_factory=list)
+
+
+def code_for(description: str, guide: Edition, saved: Sequence[Mapping[str, Any]]) -> str | None:
+    """A row that the case has already keeps its code, or its lack of one, until it is retyped."""
+    for row in saved:
+        if description and plain(row["description"]) == plain(description):
+            return row.get("code")
+    entry = guide.entry(description)
+    return entry.code if entry else None
+
+
+def hint_for(
+    entry: Entry, n: int, severity: str, age: int | None, row: Mapping[str, Any] | None
+) -> Hint:
+    """``row`` is the debit typed so far, if any."""
+    try:
+        line, says = entry.line_for(severity, age), entry.advice(severity, age)
+    except InputError as refusal:
+        return Hint(entry, asks=refusal.messages[0], severities=entry.severities)
+    if not line:
+        return Hint(entry, says, severities=entry.severities)
+    boxes = {
+        f"amount_{n}": f"{line.amount:+.12g}" if line.amount else "0",
+        f"kind_{n}": line.kind,
+        f"years_{n}": str(line.years or ""),
+        f"tapering_{n}": line.tapering,
+    }
+    departs = line.action != "rate" or bool(row and not line.is_followed_by(row))
+    return Hint(entry, says, "", json.dumps(boxes), departs, entry.severities)
