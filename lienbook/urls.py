@@ -22,6 +22,7 @@ from underwriting.api.quotes import Quotes
 from valuation.api.portfolios import Portfolios
 from valuation.api.projections import Projections
 from valuation.api.runs import Reports, Valuations
+from valuation.api.studies import Studies
 from valuation.api.takeovers import Takeovers
 
 router = DefaultRouter()
@@ -41,6 +42,7 @@ for routes in (
     Takeovers,
     Valuations,
     Projections,
+    Studies,
     Reports,
     Users,
 ):

@@ -18,6 +18,10 @@ CASE = {
 PAYING = (
     "policy_id,plan,issue_age,duration,term,sum_assured,office_premium\n1,term,40,3,5,9000,90\n"
 )
+HISTORY = (
+    b"policy_id,issue_age,issue_date,count,status,exit_date\n"
+    b"1,40,2020-01-01,400,in force,\n2,40,2020-01-01,20,died,2022-06-01\n"
+)
 BATCH = b"reference,age,plan,term,sum_assured,rating\n1,40,endowment,25,100000,+100%\n"
 
 
@@ -77,7 +81,16 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         ids["assumptions"] = actuary.post("assumptions/", assumed, 201)["id"]
         projected = {"portfolio": upload(PAYING)["id"], "assumptions": "Synthetic"}
         ids["projection"] = actuary.post("projections/", projected, 202)["id"]
+        entry = {"code": "X", "name": "Synthetic", "lines": [{"amount": 50}]}
+        guide = actuary.post("guides/", {"entries": [entry]}, 201)
+        ids |= {"guide": guide["id"], "guide_version": guide["version"]}
+        period = {"table": "soa:253", "from": "2020-01-01", "to": "2024-12-31"}
+        history = SimpleUploadedFile("history.csv", HISTORY)
+        ids["study"] = actuary.send("studies/", file=history, **period)["id"]
         work()
+        for name in ("to_study", "unstudied"):
+            ids[name] = actuary.post("studies/", {"register": True, **period}, 202)["id"]
+        actuary.post(f"studies/{ids['unstudied']}/cancel/")
         for name in ("to_project", "stopped"):
             ids[name] = actuary.post("projections/", projected, 202)["id"]
         actuary.post(f"projections/{ids['stopped']}/cancel/")

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -14,6 +15,7 @@ from foundation.records import as_json, from_json, record
 from foundation.storage.models import FilesField, Stored
 from foundation.uploads.models import Upload
 from valuation.engine.checks import Check
+from valuation.engine.experience.settings import EVERY_GROUPING, Grouping, StudySettings
 from valuation.engine.options import RunOptions
 from valuation.engine.projection.settings import ProjectionOptions, ProjectionSettings
 from valuation.engine.settings import Settings
@@ -290,3 +292,46 @@ class Takeover(Job):
 
     def __str__(self) -> str:
         return f"Takeover {self.pk}"
+
+
+class Study(Upload):
+    """Experience, from a file or the register. It keeps sums by group, and nothing by policy."""
+
+    original = FilesField(null=True)  # The register has no file.
+    options = models.JSONField()  # As the REST route takes them, pinned to versions.
+    software_version = models.CharField(max_length=20)
+    sums = FilesField(null=True)
+    summary = models.JSONField(default=dict)
+    problems = FilesField(default=list)
+
+    class Meta(Upload.Meta):
+        verbose_name_plural = "studies"
+
+    @cached_property
+    def settings(self) -> StudySettings:
+        options = self.options
+        rate = {} if "basis" in options else {"interest": 0.0}
+        return StudySettings(
+            chosen_basis(rate | options)[1],
+            date.fromisoformat(options["from"]),
+            date.fromisoformat(options["to"]),
+            groupings=EVERY_GROUPING,
+            has_interest=bool({"basis", "interest"} & options.keys()),
+            needs_amounts=options["amounts"],
+        )
+
+    @property
+    def by(self) -> Grouping:
+        return tuple(self.options.get("by", ()))
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.summary.get("warnings", [])
+
+    @property
+    def folder(self) -> str:
+        return f"studies/{self.pk}"
+
+    @property
+    def problem_files(self) -> list[tuple[Stored, int]]:
+        return [(each["file"], each["count"]) for each in self.problems]

@@ -1,11 +1,21 @@
 """Which function does each of this app's jobs."""
 
 from foundation.jobs.queue import Work
-from valuation.models import Chunk, Portfolio, ProjectionChunk, ProjectionRun, Report, Run, Takeover
+from valuation.models import (
+    Chunk,
+    Portfolio,
+    ProjectionChunk,
+    ProjectionRun,
+    Report,
+    Run,
+    Study,
+    Takeover,
+)
 from valuation.portfolios.work import read
 from valuation.projections import work as projecting
 from valuation.reports.work import build
 from valuation.runs.work import advance, do_chunk
+from valuation.studies.work import conduct
 from valuation.takeovers.work import load
 
 WORK: Work = {
@@ -16,4 +26,5 @@ WORK: Work = {
     Takeover: load,
     ProjectionRun: projecting.advance,
     ProjectionChunk: projecting.do_chunk,
+    Study: conduct,
 }

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from valuation.views import portfolios, projections, reports, runs, takeovers, tools
+from valuation.views import portfolios, projections, reports, runs, studies, takeovers, tools
 
 urlpatterns = [
     path("portfolios/", portfolios.portfolio_list, name="portfolios"),
@@ -43,6 +43,17 @@ urlpatterns = [
     path("projections/<int:pk>/cancel/", projections.cancel, name="cancel-projection"),
     path("projections/<int:pk>/retry/", projections.retry, name="retry-projection"),
     path("projections/<int:pk>/delete/", projections.delete, name="delete-projection"),
+    path("studies/", studies.study_list, name="studies"),
+    path("studies/new/", studies.new_study, name="new-study"),
+    path("studies/demonstration/", studies.demonstration, name="demonstration-study"),
+    path("studies/<int:pk>/", studies.study_page, name="study"),
+    path("studies/<int:pk>/mapping/", studies.mapping, name="study-mapping"),
+    path("studies/<int:pk>/workbook/", studies.workbook, name="study-workbook"),
+    path("studies/<int:pk>/problems/", studies.problems, name="study-problems"),
+    path("studies/<int:pk>/review/", studies.review, name="study-review"),
+    path("studies/<int:pk>/cancel/", studies.cancel, name="cancel-study"),
+    path("studies/<int:pk>/retry/", studies.retry, name="retry-study"),
+    path("studies/<int:pk>/delete/", studies.delete, name="delete-study"),
     path("explorer/", tools.explorer_page, name="explorer"),
     path("model-office/", tools.model_office_page, name="model-office"),
 ]

@@ -6,7 +6,10 @@ from django.core.files.storage import default_storage
 
 # Only a signed ticket in somebody's browser refers to a draft, and never a row.
 DRAFTS = "drafts"
-FOLDERS = ("tables", DRAFTS, "batches", "documents", "uploads", "portfolios", "runs", "projections")
+FOLDERS = (
+    *("tables", DRAFTS, "batches", "documents", "uploads", "portfolios"),
+    *("runs", "projections", "studies"),
+)
 
 
 def names_in(*folders: str) -> Iterator[str]:

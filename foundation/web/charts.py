@@ -53,12 +53,12 @@ def lines(
         ticks: list[float] = list(range(min(lowest, -1), 1))
         chart.y_labels = [{"value": tick, "label": y_format(10**tick)} for tick in ticks]
     else:
-        ticks = _ticks(min(0, *ys), max(0, *ys), 5)
+        ticks = round_ticks(min(0, *ys), max(0, *ys), 5)
         chart.y_labels = [{"value": tick, "label": y_format(tick)} for tick in ticks]
     chart.config.range = (ticks[0], ticks[-1])
     low, high = min(xs), max(*xs, min(xs) + 1)
     chart.config.xrange = (low, high)
-    chart.x_labels = [x for x in _ticks(low, high, 8) if low <= x <= high and x == int(x)]
+    chart.x_labels = [x for x in round_ticks(low, high, 8) if low <= x <= high and x == int(x)]
     chart.config.x_value_formatter = lambda x: f"{x:.0f}"
     for name, each in series.items():
         chart.add(name, list(each))
@@ -82,7 +82,7 @@ def bars(
     columns = list(zip(*series.values(), strict=True))
     low = min((sum(min(0, v) for v in column) for column in columns), default=0)
     high = max((sum(max(0, v) for v in column) for column in columns), default=0)
-    chart = _bar_chart(labels, _ticks(low, high, 5), x_title, width)
+    chart = _bar_chart(labels, round_ticks(low, high, 5), x_title, width)
     for name, values in series.items():
         chart.add(name, list(values))
     return _finished(chart, title, list(series))
@@ -96,7 +96,7 @@ def waterfall(title: str, items: Sequence[tuple[str, float]], *, width: int = 90
     levels = [*accumulate(amount for _, amount in items[:-1]), items[-1][1]]
     lowest, highest = min(levels), max(levels)
     room = max((highest - lowest) / 2, highest / 50)
-    ticks = _ticks(max(lowest - room, min(lowest, 0)), max(highest, 0), 5)
+    ticks = round_ticks(max(lowest - room, min(lowest, 0)), max(highest, 0), 5)
     foot = max(ticks[0], 0)
     spans, level = [], 0.0
     for position, (_, amount) in enumerate(items):
@@ -127,7 +127,7 @@ def _bar_chart(labels: Sequence[str], ticks: list[float], x_title: str, width: i
     return chart
 
 
-def _ticks(low: float, high: float, about: int) -> list[float]:
+def round_ticks(low: float, high: float, about: int) -> list[float]:
     """Round numbers from at or below ``low`` to at or above ``high``."""
     span = (high - low) if high - low > 1e-9 else 1
     size = 10 ** math.floor(math.log10(span / about))

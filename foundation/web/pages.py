@@ -24,8 +24,8 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def page_of(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+def page_of(request: HttpRequest, rows: Any, size: int = PAGE_SIZE, *, name: str = "page") -> Page:
+    return Paginator(rows, size).get_page(request.GET.get(name))
 
 
 def download(stream: IO[bytes], name: str, extension: str) -> FileResponse:

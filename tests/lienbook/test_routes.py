@@ -34,6 +34,9 @@ DEATH = {"date": "2022-06-01", "cause": "illness"}
 LAPSE = {"kind": "lapse", "date": "2023-03-01"}
 ASSUMED = {"name": "Synthetic", "table": "soa:253", "interest": 0.03}
 CURVE = {"name": "Synthetic", "rates": {"1": 0.02}}
+GUIDE = {"entries": [{"code": "X", "name": "Synthetic", "lines": [{"amount": 50}]}]}
+GUIDE_FILE = {"file": b"code,name,debit\nX,Synthetic,+50\n"}
+STUDY = {"register": True, "table": "soa:253", "from": "2020-01-01", "to": "2024-12-31"}
 REMAP = {"mapping": {}}
 
 # Who may: (path, the status of a GET, the status of a POST, and what is posted).
@@ -72,6 +75,10 @@ PAGES = {
         ("/bases/curves/{curve}/", 200, 200),
         ("/products/", 200, 200),
         ("/products/{product}/", 200, 200),
+        ("/guide/", 200, 200),
+        ("/guide/template/", 200, 200),
+        ("/guide/{guide_version}/", 200, 200),
+        ("/guide/{guide_version}/workbook/", 200, 200),
         ("/reckoner/", 200, 200),
         ("/cases/", 200, 200),
         ("/cases/export/csv/", 200, 200),
@@ -154,6 +161,20 @@ PAGES = {
         ("/projections/{to_project}/cancel/", 405, 302),
         ("/projections/{stopped}/retry/", 405, 302),
         ("/projections/{projection}/delete/", 405, 302),
+        ("/guide/entry/", 200, 200),
+        ("/guide/load/", 200, 200, GUIDE_FILE),
+        ("/guide/examples/", 405, 302),
+        ("/studies/", 200, 200),
+        ("/studies/new/", 200, 200),
+        ("/studies/demonstration/", 405, 302),
+        ("/studies/{study}/", 200, 200),
+        ("/studies/{study}/mapping/", 200, 200),
+        ("/studies/{study}/workbook/", 200, 200),
+        ("/studies/{study}/problems/", 200, 200),
+        ("/studies/{study}/review/?kind=table", 200, 200),
+        ("/studies/{to_study}/cancel/", 405, 302),
+        ("/studies/{unstudied}/retry/", 405, 302),
+        ("/studies/{study}/delete/", 405, 302),
         ("/explorer/", 200, 200),
         ("/model-office/", 200, 200),
     ],
@@ -206,6 +227,12 @@ REST = {
         ("GET", "curves/{curve}/", 200),
         ("GET", "products/", 200),
         ("GET", "products/{product}/", 200),
+        ("GET", "guides/", 200),
+        ("GET", "guides/entries/", 200),
+        ("GET", "guides/debit/?code=X", 200),
+        ("GET", "guides/template/", 200),
+        ("GET", "guides/{guide}/", 200),
+        ("GET", "guides/{guide}/workbook/", 200),
         ("GET", "cases/", 200),
         ("POST", "cases/", 201, CASE),
         ("GET", "cases/export/xlsx/", 200),
@@ -316,6 +343,23 @@ REST = {
         ("POST", "projections/{to_project}/cancel/", 200),
         ("POST", "projections/{stopped}/retry/", 202),
         ("DELETE", "projections/{projection}/", 204),
+        ("POST", "guides/", 201, GUIDE),
+        ("PUT", "guides/{guide}/", 201, GUIDE),
+        ("POST", "guides/preview/", 200, GUIDE_FILE),
+        ("GET", "studies/", 200),
+        ("POST", "studies/", 202, STUDY),
+        ("POST", "studies/demonstration/", 202),
+        ("GET", "studies/{study}/", 200),
+        ("GET", "studies/{study}/groups/?by=age,sex", 200),
+        ("GET", "studies/{study}/workbook/", 200),
+        ("GET", "studies/{study}/problems/", 200),
+        ("GET", "studies/{study}/problems/file/", 200),
+        ("POST", "studies/{study}/mapping/", 202, REMAP),
+        ("POST", "studies/{study}/proposal/", 200, {"kind": "table"}),
+        ("POST", "studies/{study}/adopt/", 201, {"kind": "table", "replaces": 0}),
+        ("POST", "studies/{to_study}/cancel/", 200),
+        ("POST", "studies/{unstudied}/retry/", 202),
+        ("DELETE", "studies/{study}/", 204),
         ("GET", "reports/{report}/", 200),
         ("GET", "reports/{report}/file/", 200),
     ],
@@ -425,6 +469,7 @@ def test_every_route_lets_in_only_who_it_should(
     role, stock, admin, make_user, client_for, monkeypatch
 ):
     monkeypatch.setattr("valuation.portfolios.demo.portfolio", partial(demo.portfolio, 50))
+    monkeypatch.setattr("valuation.studies.demo.SIZE", 50)
     caller = Api.of(make_user("caller", role if role in STAFF else "admin"))
     admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
     ids = stock(caller) | {"link": sign_in_path(make_user("invited", "underwriter"))}

@@ -32,6 +32,8 @@ OBJECTS = {
     "assumptions": "assumptions",
     "curves": "curve",
     "projections": "projection",
+    "guides": "guide",
+    "studies": "study",
 }
 
 
@@ -55,6 +57,7 @@ def application():
 
 def test_made_up_requests_cause_no_server_error(admin, stock, application, monkeypatch):
     monkeypatch.setattr("valuation.portfolios.demo.portfolio", partial(demo.portfolio, 50))
+    monkeypatch.setattr("valuation.studies.demo.SIZE", 50)
     ids, headers = stock(admin), {"Authorization": f"Token {tokens.issue(admin.user)[1]}"}
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema/", application, headers=headers)
     seen, crashes = set(), []

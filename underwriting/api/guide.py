@@ -90,7 +90,7 @@ class Guides(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericV
     def entries(self, request: Request) -> Response:
         """Those of the latest version whose code or names hold some text."""
         found = edition().search(request.query_params.get("search", ""))
-        return self.get_paginated_response(as_json(self.paginate_queryset(found)))  # type: ignore[arg-type]
+        return self.get_paginated_response(as_json(self.paginate_queryset(found)))
 
     @extend_schema(parameters=[LookUpSerializer], responses=AdviceSerializer)
     @action(["get"], detail=False)

@@ -29,7 +29,8 @@ class ImpairmentSerializer(fields.Strict):
         min_value=-1000,
         max_value=5000,
         required=False,
-        help_text="A debit, or if negative a credit. 50 is +50%. With a code, the guide's unless given.",
+        help_text="A debit, or if negative a credit. 50 is +50%. "
+        "With a code, it is the guide's unless given.",
     )
     years = fields.Whole(min_value=1, allow_null=True, default=None, help_text="Null for life.")
     tapering = serializers.BooleanField(

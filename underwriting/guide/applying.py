@@ -77,9 +77,9 @@ def outdated(rows: Sequence[Row], age: int) -> list[tuple[Row, str]]:
         except InputError:
             found.append((row, "that it is graded in another way"))
             continue
-        if now and (not then or now.says != then.says):
-            if now.action != "rate" or not now.is_followed_by(row):
-                found.append((row, now.says))
+        is_new = now and (not then or now.says != then.says)
+        if now and is_new and (now.action != "rate" or not now.is_followed_by(row)):
+            found.append((row, now.says))
     return found
 
 

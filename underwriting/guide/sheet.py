@@ -108,7 +108,8 @@ def read(*, data: Any) -> tuple[list[Entry], list[str]]:
 
 
 def _rows(path: Path, mapping: ColumnMapping) -> tuple[list[dict[str, Any]], Reader]:
-    rows, faults = [], []
+    rows: list[dict[str, Any]] = []
+    faults = []
     with open_file(path, encoding=mapping.options.encoding) as file:
         reader = Reader(file, SHEET, mapping)
         for chunk in reader.chunks():

@@ -41,7 +41,7 @@ class EntryForm(forms.Form):
         code = initial.get("code")
         super().__init__(None if more else data, initial=initial | (data.dict() if more else {}))
         if more:  # A box that is not ticked sends nothing.
-            self.initial |= {
+            self.initial = dict(self.initial) | {
                 n: n in data for n in initial if n.startswith(("tapering", "is_build"))
             }
         self.fields["code"].disabled = bool(code)

@@ -76,7 +76,7 @@ class _Tidied(Tidied):
             raise ReadError("A study needs each date of issue: add issue_month and issue_day.")
         kinds = {name: pl.Enum(list(POLICIES.by_name[name].choices)) for name in ("plan", "status")}
         lacking = [
-            pl.lit(None, kind).alias(name)  # type: ignore[arg-type]
+            pl.lit(None, kind).alias(name)
             for name, kind in (kinds | {"sum_assured": pl.Float64, "term": pl.Int64}).items()
             if name not in rows.columns
         ]

@@ -142,7 +142,7 @@ class Studying:
             found.append(f"There are no figures by amounts, for want of a sum assured in {rows}.")
         if unpriced := self._debts["unpriced"]:
             found.append(
-                f"Rows with debts whose terms are not whole, or do not suit the basis: {unpriced:,}. "
+                f"Rows with debts that cannot be priced on this basis: {unpriced:,}. "
                 "They are left out of the figures for debts alone."
             )
         if self.settings.last > datetime.date.today():

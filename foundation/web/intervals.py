@@ -1,0 +1,63 @@
+"""Points with intervals, one to a row. pygal has no such chart, and rows suit long names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from foundation import words
+from foundation.web.charts import round_ticks
+
+
+class Point(NamedTuple):
+    """Its figures are shares. A faint one rests on too little to set the scale."""
+
+    label: str
+    value: float | None
+    low: float | None
+    high: float | None
+    is_faint: bool = False
+
+
+class Row(NamedTuple):
+    """Places are percentages of the width. ``at`` is empty for a point that is off the scale."""
+
+    label: str
+    said: str
+    kind: str
+    at: str = ""
+    start: str = ""
+    end: str = ""
+    runs_on: bool = False
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """For the template ``parts/intervals.html``."""
+
+    title: str
+    rows: list[Row]
+    ticks: list[tuple[str, str]]
+    line: str
+
+
+def chart(title: str, points: Sequence[Point], *, line: float | None = None) -> Intervals:
+    firm = [each for each in points if not each.is_faint] or points
+    highest = max([1.2 * (line or 0.01), *(each.high or 0 for each in firm)])
+    ticks = round_ticks(0, highest, 4)
+
+    def place(share: float) -> str:
+        return f"{100 * min(share / ticks[-1], 1):.2f}%"
+
+    def row(point: Point) -> Row:
+        label, value, low, high, is_faint = point
+        if value is None or low is None or high is None:
+            return Row(label, "–", "faint")
+        shown = [words.percent(each, 0 if line else 1) for each in (value, low, high)]
+        side = "" if not line else "above" if low > line else "below" if high < line else ""
+        at = place(value) if value <= ticks[-1] else ""
+        said = f"{shown[0]} ({shown[1][:-1]}–{shown[2]})"
+        kind = "faint" if is_faint else side
+        return Row(label, said, kind, at, place(low), place(high), high > ticks[-1])
+
+    labelled = [(place(tick), words.percent(tick)) for tick in ticks]
+    return Intervals(title, [row(each) for each in points], labelled, place(line) if line else "")

@@ -1,0 +1,1 @@
+"""Experience studies on the site, and what is done with their results."""
