@@ -46,7 +46,7 @@ def stake_in(case: Case, thresholds: Thresholds) -> rule.Stake:
         other_cover=cover_on(same),
         extra_mortality=case.extra_mortality,
         credit=case.credit,
-        departure=case.departure,
+        departure=case.departure or 0,
         given_away=[_rounded(offer) for offer in case.current_offers if offer.answer["rounding"]],
         start=case.start_date,
         concerns=[

@@ -49,7 +49,8 @@ class Case(models.Model):
     rating = json_field(default=dict, help_text="What the impairments add up to.")
     extra_mortality = models.FloatField(help_text="The whole rating, in per cent, for limits.")
     credit = models.FloatField(default=0, help_text="What the credits take off it.")
-    departure = models.FloatField(default=0, help_text="How far its debits are from the guide's.")
+    # Nullable, so that SQLite could add it without rebuilding a table that triggers name.
+    departure = models.FloatField(null=True, help_text="How far its debits are from the guide's.")
     exclusions = json_field(default=list)
     review_after = models.PositiveSmallIntegerField(null=True, help_text="Years from the start.")
     follow_up = models.DateField(null=True)
