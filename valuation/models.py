@@ -301,6 +301,7 @@ class Study(Upload):
     options = models.JSONField()  # As the REST route takes them, pinned to versions.
     software_version = models.CharField(max_length=20)
     sums = FilesField(null=True)
+    impairment_sums = FilesField(null=True)  # Kept apart, so that an erasure can remove them.
     summary = models.JSONField(default=dict)
     problems = FilesField(default=list)
 
@@ -326,7 +327,13 @@ class Study(Upload):
 
     @property
     def warnings(self) -> list[str]:
-        return self.summary.get("warnings", [])
+        erased = (
+            "An applicant's details have been erased since this study, so its groups by impairment "
+            "are gone. Run it again to see them."
+        )
+        return self.summary.get("warnings", []) + [erased] * (
+            self.is_done and not self.impairment_sums
+        )
 
     @property
     def folder(self) -> str:

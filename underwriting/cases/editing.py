@@ -36,6 +36,7 @@ from underwriting.models import (
 from underwriting.products import listing
 from underwriting.quoting import risk
 from underwriting.quoting.proposal import Proposal, age_of, proposal_from
+from underwriting.signals import impairments_erased
 from underwriting.terms.fields import in_groups
 from underwriting.terms.names import FREQUENCY_NAMES
 from underwriting.terms.requests import LifeSerializer
@@ -271,6 +272,8 @@ def erase(*, user: User, case: Case) -> Case:
         _delete_documents(fresh.documents.all())
         for policy in Policy.objects.filter(case=fresh):
             erase_policy(policy)
+            if fresh.impairments:
+                impairments_erased.send(Case)
         transaction.on_commit(sqlite.scrub)
     return case
 

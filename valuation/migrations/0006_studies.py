@@ -55,6 +55,7 @@ class Migration(migrations.Migration):
                 ("options", models.JSONField()),
                 ("software_version", models.CharField(max_length=20)),
                 ("sums", foundation.storage.models.FilesField(null=True)),
+                ("impairment_sums", foundation.storage.models.FilesField(null=True)),
                 ("summary", models.JSONField(default=dict)),
                 ("problems", foundation.storage.models.FilesField(default=list)),
                 (

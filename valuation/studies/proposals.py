@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import field
 from typing import Annotated, Any
 
+from django.utils.text import capfirst
+
 from actuarial import InputError
 from bases.models import AssumptionSet, Table
 from foundation import words
@@ -62,6 +64,8 @@ def can_move(line: Line) -> bool:
 
 def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
     entry, then = entry_named(asked), edition(results.study.options["guide_version"])
+    if not results.study.impairment_sums:
+        raise ConflictError({"code": results.study.warnings[-1]})
     if (earlier := then.entry(entry.code)) and earlier.lines != entry.lines:
         raise ConflictError(
             {"code": "This entry has changed since the study. Run the study again."}
@@ -74,7 +78,7 @@ def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
     assert found.suggested is not None
     weight, first = found.credibility, lines[0]
     working = [
-        f"Lives with this impairment and no other: {found.sentence}",
+        f"This rests on the lives with no other impairment. {found.sentence}",
         f"That many deaths have a credibility of {words.percent(weight, 0)}.",
     ]
     cautions = []
@@ -110,8 +114,7 @@ def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
         )
     figures = [
         Figure(
-            label=line.lives.capitalize()
-            + f", for {words.years(line.years or 0)}" * bool(line.years),
+            label=capfirst(line.lives) + f", for {words.years(line.years or 0)}" * bool(line.years),
             unit="% extra" if line.kind == "extra_mortality" else "per 1,000",
             now=line.amount,
             proposed=round(amount, 0 if line.kind == "extra_mortality" else 2),

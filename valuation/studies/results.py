@@ -22,10 +22,14 @@ from valuation.models import Study
 from valuation.portfolios.bad_rows import BadRows
 from valuation.reports.content import Table
 
-OVERLAP = "A life with several impairments is in the group of each, and once in the total."
+OVERLAP = (
+    "A life with several impairments is in the group of each, with its whole rating, and "
+    "once in the total."
+)
 DEBTS_NOTE = (
     "A debt is largest in the early years, while the premium that it replaces is level. So a young "
-    "book tends to show a gain and an old one a loss. Compare with what was expected, too."
+    "book tends to show a gain, and an old one a loss. Heavy mortality makes debts look good too, "
+    "although the claims cost more. So compare with what was expected."
 )
 _RATIOS = {
     "expected_standard": ("Expected on the table", "money"),
@@ -57,8 +61,8 @@ class Results:
 
     @cached_property
     def _sums(self) -> pl.DataFrame:
-        assert self.study.sums
-        return files.read_frame(self.study.sums)
+        stored = filter(None, (self.study.sums, self.study.impairment_sums))
+        return pl.concat(files.read_frame(each) for each in stored)
 
     def groups(self, by: Grouping) -> list[Finding]:
         """A group's name has the guide's name for an impairment. Its labels have just the code."""

@@ -81,6 +81,7 @@ def _outcome(
     if (skipped := studying.counts["skipped"]) and not study.options["skip_bad_rows"]:
         said = f"{words.counted(skipped, 'row')} cannot be studied. Correct, or skip, the bad rows."
         raise InputError({"skip_bad_rows": [said, *BadRows(study.problem_files).in_words()]})
+    by_impairment = pl.col("by").str.contains("impairment")
     (total,) = findings(sums, (), study.options["credibility"])
     summary = {
         "total": total,
@@ -89,7 +90,8 @@ def _outcome(
         "warnings": warnings,
     }
     return {
-        "sums": files.store_frame(study.folder, sums),
+        "sums": files.store_frame(study.folder, sums.filter(~by_impairment)),
+        "impairment_sums": files.store_frame(study.folder, sums.filter(by_impairment)),
         "summary": as_json(summary),
         "notes": [*notes, *studying.notes],
     }
