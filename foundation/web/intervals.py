@@ -52,7 +52,7 @@ def chart(title: str, points: Sequence[Point], *, line: float | None = None) -> 
         label, value, low, high, is_faint = point
         if value is None or low is None or high is None:
             return Row(label, "–", "faint")
-        shown = [words.percent(each, 0 if line else 1) for each in (value, low, high)]
+        shown = [f"{each:,.{0 if line else 1}%}" for each in (value, low, high)]
         side = "" if not line else "above" if low > line else "below" if high < line else ""
         at = place(value) if value <= ticks[-1] else ""
         said = f"{shown[0]} ({shown[1][:-1]}–{shown[2]})"

@@ -189,3 +189,16 @@ def test_the_workbook_loads_again_and_its_text_stays_text(actuary):
 def test_a_fault_names_its_row_and_column(actuary, rows, said):
     file = SimpleUploadedFile("guide.csv", f"Code,Name,From age,To age,Debit\n{rows}\n".encode())
     assert said in actuary.send("guides/preview/", 400, file=file)["errors"]["file"][0]
+
+
+def test_an_entry_is_added_lengthened_and_removed_on_its_page(guide, actuary, client_for):
+    page = client_for(actuary.user)
+    typed = {"code": "N", "name": "example a", "amount_0": "Table B", "version": 1}
+    assert "already names" in page.post("/guide/entry/", typed).context["form"].errors["name"][0]
+    typed["name"] = "New"
+    assert 'value="Table B"' in page.post("/guide/entry/", typed | {"more_rows": ""}).text
+    assert page.post("/guide/entry/", typed).status_code == 302
+    assert actuary.get("guides/debit/", code="new")["line"]["amount"] == 50
+    assert "newer version" in page.post("/guide/entry/?code=N", typed).text
+    page.post("/guide/entry/?code=N", typed | {"version": 2, "remove": ""})
+    assert actuary.get("guides/entries/", search="new")["count"] == 0

@@ -180,6 +180,8 @@ def test_the_register_shows_no_small_or_erased_group(studied, issue, admin, actu
     by_sex = actuary.get(f"studies/{study['id']}/groups/", by="sex,impairment")
     assert list(deaths_by_group(by_sex)) == ["Too few to show apart"]
     admin.post(f"cases/{admin.get(policy)['case']}/erase/")
+    assert actuary.get(f"studies/{study['id']}/")["groups"] == []
+    assert deaths_by_group(actuary.get(f"studies/{study['id']}/groups/", by="debt")) == {"Debt": 0}
     assert "details were erased: 1" in " ".join(studied(register=True)["warnings"])
 
 
@@ -192,3 +194,19 @@ def test_a_book_of_survivors_is_warned_of(studied, upload, actuary, work):
     study = studied(register=True)
     assert study["total"]["exposure"] == approx(1)
     assert "may have survivors only" in study["warnings"][-1]
+
+
+def test_the_pages_start_a_study_and_keep_what_was_typed(actuary, client_for, work):
+    page = client_for(actuary.user)
+    typed = {"source": "file", "basis": "table", "table": "soa:257", "first": "2020-01-01"}
+    typed |= {"last": "2019-12-31", "file": SimpleUploadedFile("h.csv", HISTORY.encode())}
+    assert page.post("/studies/new/", typed).context["form"].errors.keys() == {"last"}
+    typed |= {"last": "2020-12-31", "file": SimpleUploadedFile("h.csv", HISTORY.encode())}
+    path = page.post("/studies/new/", typed).url
+    work()
+    assert "No policy lapsed" not in page.get(path, {"against": "table"}).text
+    actuary.post("assumptions/", {"name": "Best", "table": "soa:257", "interest": 0.03}, 201)
+    review = f"{path}review/?kind=lapses&assumptions=Best"
+    assert "from 0 to 100" in page.post(review, {"replaces": 1, "figure_0": "120"}).text
+    assert page.post(review, {"replaces": 1, "figure_0": "1.5"}).status_code == 302
+    assert actuary.get("assumptions/")["results"][0]["lapses"] == [0.015]

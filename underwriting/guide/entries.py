@@ -1,6 +1,7 @@
 """The guide's entries, and what each says of a life. Needs no Django."""
 
 import math
+import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -15,7 +16,7 @@ DEBIT = ("kind", "amount", "years", "tapering")
 
 
 def plain(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
 @record

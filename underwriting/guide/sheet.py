@@ -94,7 +94,7 @@ def read(*, data: Any) -> tuple[list[Entry], list[str]]:
         places.setdefault(code, []).append(row["row"])
         entry["lines"].append(_line(row))
         for name in filter(row.get, _OF_THE_ENTRY):
-            if entry.setdefault(name, row[name]) != row[name]:
+            if plain(entry.setdefault(name, row[name])) != plain(row[name]):
                 cause = "An earlier row with this code says something else."
                 faults.append(f"Row {row['row']}, {headings.get(name, name)}: {cause}")
     for entry in entries.values():

@@ -166,6 +166,11 @@ class CaseForm(LifeForm):
         try:
             rows = [validated(impairments.ImpairmentSerializer, row) for row in typed.rows()]
             rows = [row for row in rows if "amount" in row]
+            rows += [
+                dict(hint.debit)
+                for n, hint in enumerate(typed._hints())
+                if hint.debit and not typed.cleaned_data.get(f"amount_{n}")
+            ]
             return (
                 unread[0]
                 if unread

@@ -88,6 +88,7 @@ class LoadForm(forms.Form):
         help_text="CSV, Excel or OpenDocument. You will see it before it is saved.",
     )
     sheet = forms.text("Sheet", help_text="Only if several could be the guide.")
+    encoding = forms.text("Text encoding", help_text="Only if letters look wrong, as in cp1251.")
     decimal = forms.choice(
         "Numbers",
         {"": "Work it out", "point": "27.5 (decimal point)", "comma": "27,5 (decimal comma)"},
@@ -95,7 +96,10 @@ class LoadForm(forms.Form):
 
     def as_request(self) -> dict[str, Any]:
         values = self.cleaned_data
-        return {"file": values["file"], "mapping": forms.given(values, ("sheet", "decimal"))}
+        return {
+            "file": values["file"],
+            "mapping": forms.given(values, ("sheet", "encoding", "decimal")),
+        }
 
 
 class LoadedForm(forms.Form):

@@ -18,6 +18,7 @@ class Hint:
     says: str = ""
     asks: str = ""
     fill: str = ""
+    debit: Mapping[str, Any] | None = None
     needs_reason: bool = False
     severities: list[str] = field(default_factory=list)
 
@@ -48,4 +49,4 @@ def hint_for(
         f"tapering_{n}": line.tapering,
     }
     departs = line.action != "rate" or bool(row and not line.is_followed_by(row))
-    return Hint(entry, says, "", json.dumps(boxes), departs, entry.severities)
+    return Hint(entry, says, "", json.dumps(boxes), line.debit, departs, entry.severities)

@@ -12,6 +12,7 @@ from actuarial.experience import Exposure
 from actuarial.policies import PLANS
 from bases.assumptions import SEXES
 from foundation import words
+from underwriting.guide.entries import plain
 from valuation.policyfile.policies import array
 
 STANDARD, NOT_STATED, NO_IMPAIRMENT = "Standard", "Not stated", "None recorded"
@@ -59,10 +60,8 @@ class _Names:
         found = set()
         for part in cell.split(";") if self._lists else [cell]:
             name = " ".join(part.split())
-            if (plain := name.casefold()) not in _NO_NAME:
-                found.add(
-                    self._spelt.setdefault(plain, self._codes.get(plain, name[:_LONGEST_NAME]))
-                )
+            if (key := plain(name)) not in _NO_NAME:
+                found.add(self._spelt.setdefault(key, self._codes.get(key, name[:_LONGEST_NAME])))
         if len(self._spelt) > _MOST_NAMES:
             message = f"It has over {_MOST_NAMES:,} different names. Use codes, or leave it out."
             raise InputError(

@@ -43,6 +43,8 @@ class Lives:
 
 
 def lives_in(rows: pl.DataFrame, settings: StudySettings, headings: Mapping[str, str]) -> Lives:
+    if settings.needs_amounts and not ("sum_assured" in headings or rows["sum_assured"].count()):
+        raise InputError({"amounts": "A study by amounts needs the column sum_assured."})
     sifted = sifting.Sifted(rows, headings, kept=~rows[REFUSED].to_numpy())
     in_block = np.zeros(rows.height, np.int64)
     ages, contradicted = ages_of(rows, [settings.assumptions.age_rule], in_block)
@@ -123,8 +125,6 @@ def _rules(
     short = _for_life(rows) & (term > 0) & (policies.age + term < _LIFE_ENDS)
     yield rule("term", short, "A whole-life policy runs for life, so leave the term empty.")
     if settings.needs_amounts:
-        if not rows["sum_assured"].count() and exposed.all():
-            raise InputError({"amounts": "A study by amounts needs the column sum_assured."})
         lacking = rows["sum_assured"].is_null().to_numpy() & exposed
         yield rule("sum_assured", lacking, "A study by amounts needs the sum assured.")
 
