@@ -31,6 +31,7 @@ DEBTS_NOTE = (
     "book tends to show a gain, and an old one a loss. Heavy mortality makes debts look good too, "
     "although the claims cost more. So compare with what was expected."
 )
+_WIDTHS = {"text": 36}
 _RATIOS = {
     "expected_standard": ("Expected on the table", "money"),
     "ratio_standard": ("Over the table", "percent"),
@@ -94,7 +95,6 @@ class Results:
                 *actual,
                 *ratios,
                 each.credibility,
-                *[each.sentence] * (not by_amounts),
             ]
 
         title = " and ".join(DIMENSIONS[name].lower() for name in by).capitalize()
@@ -106,7 +106,6 @@ class Results:
         columns += [
             *_RATIOS.values(),
             ("Credibility", "percent"),
-            *[("In words", "text")] * (not by_amounts),
         ]
         rows = [row(each, self.name_of(each, by)) for each in self.groups(by)]
         name = "By amounts" if by_amounts else "By lives"
@@ -135,8 +134,7 @@ class Results:
         with Book(stream, title=study.name) as book:
 
             def put(page: Page, table: Table, *, freeze: bool = False) -> None:
-                widths = {0: 36, len(table.columns) - 1: 90 if table.title == "By lives" else 0}
-                columns = [Column(*c, widths.get(n, 0) or 16) for n, c in enumerate(table.columns)]
+                columns = [Column(*each, _WIDTHS.get(each[1], 0)) for each in table.columns]
                 page.table(columns, table.rows, total=table.total, freeze=freeze)
 
             front = book.sheet("Result", widths=(36, 70), upright=True)
@@ -160,6 +158,9 @@ class Results:
                     table = self.table(grouping, by_amounts=by_amounts)
                     page.heading(table.title)
                     put(page, table)
+                page.heading("In words")
+                for each in self.groups(grouping):
+                    page.note(f"{self.name_of(each, grouping)}: {each.sentence}")
             put(book.sheet("Lapses"), self.lapse_table(), freeze=True)
         return download(stream, f"study {study.pk}", "xlsx")
 
