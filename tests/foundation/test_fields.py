@@ -63,6 +63,10 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
         "valuations": "run",
         "portfolios": "unvalued",
         "batches": "batch",
+        "policies": "policy",
+        "products": "product",
+        "projections": "projection",
+        "studies": "study",
     }
     large = [[[]] * 2000, {str(n): [] for n in range(2000)}, "\1" * 30_000]
     seen = set()
