@@ -15,12 +15,14 @@ from lienbook import health
 from underwriting.api.batches import Batches
 from underwriting.api.cases import Cases
 from underwriting.api.desk import MyWork, OfficeThresholds
+from underwriting.api.guide import Guides
 from underwriting.api.policies import Policies
 from underwriting.api.products import Products
 from underwriting.api.quotes import Quotes
 from valuation.api.portfolios import Portfolios
 from valuation.api.projections import Projections
 from valuation.api.runs import Reports, Valuations
+from valuation.api.studies import Studies
 from valuation.api.takeovers import Takeovers
 
 router = DefaultRouter()
@@ -32,6 +34,7 @@ for routes in (
     Assumptions,
     Curves,
     Products,
+    Guides,
     Cases,
     Policies,
     Batches,
@@ -39,6 +42,7 @@ for routes in (
     Takeovers,
     Valuations,
     Projections,
+    Studies,
     Reports,
     Users,
 ):
