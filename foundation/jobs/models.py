@@ -1,6 +1,7 @@
 from datetime import datetime, timedelta
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
+from django.apps import apps
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -50,6 +51,9 @@ def stale_before(periods: float = 1) -> datetime:
 
 class Job(models.Model):
     """Work for a Celery worker. Its app's ``tasks.py`` names the function that does it."""
+
+    # Whether somebody sits waiting for it, so that it must not queue behind long work.
+    is_express: ClassVar[bool] = False
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     progress = models.FloatField(default=0)
@@ -116,3 +120,7 @@ class Job(models.Model):
         """Saves progress. Raises :class:`TakenOverError` if the work should stop."""
         if not self.held().update(heartbeat=timezone.now(), **fields):
             raise TakenOverError
+
+
+def kinds() -> list[type[Job]]:
+    return [model for model in apps.get_models() if issubclass(model, Job)]

@@ -20,7 +20,7 @@ from foundation import logs
 from foundation.errors import GENERAL, ConflictError
 from foundation.jobs import presence
 from foundation.jobs.celery import app
-from foundation.jobs.models import UNFINISHED, Job, Status, TakenOverError, stale_before
+from foundation.jobs.models import UNFINISHED, Job, Status, TakenOverError, kinds, stale_before
 from foundation.storage.errors import DISK_FULL, OutageError, is_disk_full
 
 logger = logging.getLogger(__name__)
@@ -152,9 +152,7 @@ def cancel(rows: Any) -> int:
 def sweep(*, resend_all: bool = False) -> None:
     """Requeues jobs whose worker has died, resends lost messages, and wakes jobs that can go on."""
     now, stale = timezone.now(), stale_before()
-    for model in apps.get_models():
-        if not issubclass(model, Job):
-            continue
+    for model in kinds():
         rows = model._default_manager.order_by("pk")
         dead = rows.filter(status=Status.RUNNING, heartbeat__lt=stale)
         queued = rows.filter(status=Status.QUEUED)

@@ -12,7 +12,7 @@ from django.db import OperationalError, connection
 from kombu.exceptions import OperationalError as BrokerError
 
 from foundation import logs
-from foundation.jobs import presence
+from foundation.jobs import express, presence
 from foundation.jobs.celery import app, require_broker
 from foundation.jobs.queue import sweep
 
@@ -56,6 +56,12 @@ class Sweeper(bootsteps.StartStopStep):
 
 
 app.steps["worker"].add(Sweeper)
+
+
+@signals.worker_process_init.connect
+def _start_express(**_: Any) -> None:
+    """In each process that does jobs. Not in a parent that forks, which polars would hang."""
+    express.start()
 
 
 @signals.setup_logging.connect

@@ -8,6 +8,8 @@ from underwriting.models.products import Product
 class Batch(Upload):
     """A file of cases, quoted by a worker."""
 
+    is_express = True
+
     product = models.ForeignKey(Product, models.PROTECT, null=True, related_name="+")
     results = FilesField(null=True)
     quoted = models.PositiveIntegerField(default=0)
