@@ -25,6 +25,7 @@ x-lienbook: &lienbook
     LIENBOOK_JOB_STALE_SECONDS:
     LIENBOOK_REQUESTS_A_MINUTE:
     LIENBOOK_UPLOAD_MB:
+    LIENBOOK_METRICS_TOKEN:
   depends_on:
     migrate:
       condition: service_completed_successfully

@@ -29,7 +29,7 @@ BEHIND_PROXY = SITE_URL.startswith("https://")
 if BEHIND_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz)/?$"]
+    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)/?$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "foundation.storage",
     "foundation.accounts",
     "foundation.jobs",
+    "foundation.audit",
     "bases",
     "underwriting",
     "valuation",
@@ -63,6 +64,7 @@ MIDDLEWARE = [
     "foundation.web.middleware.Refusals",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "foundation.audit.middleware.Auditing",
     "foundation.accounts.bodies.BodyLimits",
     "foundation.accounts.middleware.SignInRequired",
     "foundation.accounts.throttle.PageRateLimit",
@@ -146,6 +148,9 @@ CHUNK_ROWS = env.whole("LIENBOOK_CHUNK_ROWS", 250_000)
 REQUESTS_A_MINUTE = env.whole("LIENBOOK_REQUESTS_A_MINUTE", 3000)
 ANONYMOUS_REQUESTS_A_MINUTE = 120
 PDF_FONT = env.text("LIENBOOK_PDF_FONT")
+METRICS_TOKEN = env.text("LIENBOOK_METRICS_TOKEN")
+# Under these, any answer about one record goes in the audit log as a view of it.
+AUDITED_VIEWS = ("cases", "policies")
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = [

@@ -10,8 +10,10 @@ from bases.api.assumptions import Assumptions, Curves
 from bases.api.bases import Bases
 from bases.api.tables import Tables
 from foundation.accounts.api import Me, OfficeDetails, OfficeLogo, Users
+from foundation.audit.api import Audit, OfficePrivacy
 from foundation.web.middleware import explained, problem
 from lienbook import health
+from lienbook.status import views as status
 from underwriting.api.batches import Batches
 from underwriting.api.cases import Cases
 from underwriting.api.desk import MyWork, OfficeThresholds
@@ -41,6 +43,7 @@ for routes in (
     Projections,
     Reports,
     Users,
+    Audit,
 ):
     prefix = routes.__name__.lower()
     router.register(prefix, routes, basename=f"api-{prefix}")
@@ -49,6 +52,9 @@ for routes in (
 urlpatterns = [
     re_path(r"^healthz/?$", health.alive, name="health"),
     re_path(r"^readyz/?$", health.ready, name="readiness"),
+    re_path(r"^metrics/?$", status.metrics, name="metrics"),
+    path("users/status/", status.page, name="status"),
+    path("", include("foundation.audit.urls")),
     path("", include("foundation.accounts.urls")),
     path("", include("bases.urls")),
     path("", include("underwriting.urls")),
@@ -59,6 +65,7 @@ urlpatterns = [
     path("api/v1/office/", OfficeDetails.as_view(), name="api-office"),
     path("api/v1/office/logo/", OfficeLogo.as_view(), name="api-logo"),
     path("api/v1/office/thresholds/", OfficeThresholds.as_view(), name="api-thresholds"),
+    path("api/v1/office/privacy/", OfficePrivacy.as_view(), name="api-privacy"),
     path("api/v1/me/work/", MyWork.as_view(), name="api-work"),
     path("api/v1/", include(router.urls)),
 ]

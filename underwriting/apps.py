@@ -8,7 +8,10 @@ class Underwriting(AppConfig):
     name = "underwriting"
 
     def ready(self) -> None:
+        from foundation.audit import changes
+
         post_migrate.connect(_install_ready_data, sender=self)
+        changes.watch_settings(self.get_model("Thresholds"), "thresholds")
 
 
 def _install_ready_data(**_: Any) -> None:

@@ -36,12 +36,12 @@ def files_in_use(registry: Apps = apps) -> Iterator[tuple[Stored, str, int]]:
         names = [field.name for field in model._meta.fields if isinstance(field, FilesField)]
         rows = model._default_manager.values_list("pk", *names).iterator() if names else ()
         for pk, *values in rows:
-            yield from ((stored, model._meta.label, pk) for stored in _stored_in(values))
+            yield from ((stored, model._meta.label, pk) for stored in stored_in(values))
 
 
-def _stored_in(value: Any) -> Iterator[Stored]:
+def stored_in(value: Any) -> Iterator[Stored]:
     if isinstance(value, dict) and value.keys() == Stored.__annotations__.keys():
         yield value  # type: ignore[misc]
     elif isinstance(value, dict | list):
         for inner in value.values() if isinstance(value, dict) else value:
-            yield from _stored_in(inner)
+            yield from stored_in(inner)

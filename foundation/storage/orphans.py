@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 _AGE = timedelta(days=1)
 
 
-def find() -> list[str]:
+def find(folders: Iterable[str] = FOLDERS) -> list[str]:
     registry, old, found = migrated.registry(), timezone.now() - _AGE, set()
     if (evidence := tie.evidence(registry)) is tie.Evidence.DOUBTFUL:
         raise MismatchError(tie.doubt())
@@ -26,7 +26,7 @@ def find() -> list[str]:
         logger.warning("No file is deleted until `lienbook migrate` has tied the storage.")
         return []
     with outages():
-        for name in names_in(*FOLDERS):
+        for name in names_in(*folders):
             with suppress(FileNotFoundError):  # The site has deleted it meanwhile.
                 if default_storage.get_modified_time(name) < old:
                     found.add(name)

@@ -13,7 +13,7 @@ from foundation.storage.models import Stored
 
 FORMAT = 1
 MANIFEST = "manifest.json"
-APPS = ("accounts", "knox", "bases", "underwriting", "valuation")
+APPS = ("accounts", "knox", "bases", "underwriting", "valuation", "audit")
 
 
 def models_in(registry: Apps) -> list[type[models.Model]]:
@@ -33,7 +33,7 @@ def is_unused(registry: Apps) -> bool:
             rows = rows.exclude(created_by=None)
         elif model._meta.label == "accounts.User":
             rows = rows.exclude(username="admin", password__startswith="!")
-        if model._meta.label != "bases.TableChoice" and rows.exists():
+        if model._meta.label not in ("bases.TableChoice", "audit.Entry") and rows.exists():
             return False
     return True
 
@@ -61,6 +61,11 @@ class Manifest:
 
     def __str__(self) -> str:
         return f"{sum(self.rows.values()):,} rows and {len(self.files):,} files"
+
+    @property
+    def lost(self) -> int:
+        """How many of the missing files cannot be rebuilt."""
+        return sum(each.is_loss for each in self.missing)
 
     def as_json(self) -> str:
         return json.dumps(asdict(self), indent=1)

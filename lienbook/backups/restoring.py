@@ -1,9 +1,7 @@
 """Loading a backup into a database that has not been used."""
 
-import hashlib
 import json
 import zipfile
-import zlib
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,44 +12,31 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.loader import MigrationLoader
 
 from actuarial import InputError
+from foundation.audit import log
+from foundation.audit.models import Action
 from foundation.storage import migrated, tie
 from foundation.storage.errors import outages
 from foundation.storage.models import Identity
-from lienbook.backups.contents import APPS, FORMAT, MANIFEST, Manifest, is_unused, models_in
+from lienbook.backups import verifying
+from lienbook.backups.contents import APPS, Manifest, is_unused, models_in
 
 
 def restore(path: Path, *, take_over: bool = False) -> Manifest:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            manifest = Manifest.from_json(archive.read(MANIFEST))
-            _verify(archive, manifest)
-            _require_room(take_over)
-            tie.take_over()
-            Identity.objects.update(is_restoring=True)
-            registry = _migrate_to(manifest)
-            for stored in manifest.files:
-                with outages(), archive.open(f"files/{stored['name']}") as source:
-                    default_storage.delete(stored["name"])
-                    default_storage.save(stored["name"], File(source))
-            _load(archive, manifest, registry)
-    except (zipfile.BadZipFile, KeyError, json.JSONDecodeError, EOFError, zlib.error):
-        raise InputError({"file": "This is not a Lienbook backup, or it is damaged."}) from None
+    with verifying.opened(path) as (archive, manifest):
+        _require_room(take_over)
+        tie.take_over()
+        Identity.objects.update(is_restoring=True)
+        registry = _migrate_to(manifest)
+        for stored in manifest.files:
+            with outages(), archive.open(f"files/{stored['name']}") as source:
+                default_storage.delete(stored["name"])
+                default_storage.save(stored["name"], File(source))
+        _load(archive, manifest, registry)
     call_command("migrate", verbosity=0, interactive=False)
+    log.record(Action.RESTORED, detail=f"{manifest}, from release {manifest.software_version}")
     return manifest
-
-
-def _verify(archive: zipfile.ZipFile, manifest: Manifest) -> None:
-    known = MigrationLoader(None).graph.nodes.keys()
-    if manifest.format > FORMAT or not set(manifest.migrations) <= known:
-        message = f"This backup is from a later release, {manifest.software_version}."
-        raise InputError({"file": message})
-    for stored in manifest.files:
-        with archive.open(f"files/{stored['name']}") as source:
-            if hashlib.file_digest(source, "sha256").hexdigest() != stored["sha256"]:  # type: ignore[arg-type]
-                raise zipfile.BadZipFile
 
 
 def _require_room(take_over: bool) -> None:

@@ -3,39 +3,76 @@
 import signal
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from actuarial import InputError
 from foundation import words
 from lienbook.cli.support import FILE, TAKE_OVER, say, using_data
+
+if TYPE_CHECKING:
+    from lienbook.backups.contents import Manifest
 
 
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-def backup(file: Path) -> None:
+@click.option("--verify", is_flag=True, help="Then read it back, and test every row and file.")
+@click.option("--verify-only", is_flag=True, help="Test the existing FILE, and write nothing.")
+def backup(file: Path, verify: bool, verify_only: bool) -> None:
     """Write the database and its files to the archive FILE. The site may be running.
 
     It lists any file that is missing, and exits with 1 if such a file cannot be rebuilt.
     """
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped. No backup was written."))
     with using_data():
-        from lienbook.backups import writing
-        from lienbook.cli import database
+        from lienbook.backups import verifying
 
-        database.require_existing()
-        written = writing.write(file)
-    click.echo(f"Wrote {written} to {file}.")
-    for each in written.missing:
+        held = verifying.verify(file) if verify_only else _take(file, verify=verify)
+    if verify or verify_only:
+        click.echo(f"Verified {held} in {file}.")
+    for each in held.missing:
         say(f"Missing: {each}")
-    if written.doubt and not written.files:
-        raise click.ClickException(f"This may be the wrong database. {written.doubt}")
-    if written.doubt:
-        say(f"Note: {written.doubt}")
-    if lost := sum(each.is_loss for each in written.missing):
+    if held.doubt and not held.files:
+        raise click.ClickException(f"This may be the wrong database. {held.doubt}")
+    if held.doubt:
+        say(f"Note: {held.doubt}")
+    if held.lost:
         raise click.ClickException(
-            f"The backup lacks {words.counted(lost, 'file')} that cannot be rebuilt, and holds "
-            "all the rest. Keep your earlier backups."
+            f"The backup lacks {words.counted(held.lost, 'file')} that cannot be rebuilt, and "
+            "holds all the rest. Keep your earlier backups."
         )
+
+
+def _take(file: Path, *, verify: bool) -> "Manifest":
+    from lienbook.backups import verifying, writing
+    from lienbook.cli import database
+
+    before = signal.signal(signal.SIGTERM, lambda *_: sys.exit("Stopped. No backup was written."))
+    database.require_existing()
+    written = writing.write(file)
+    signal.signal(signal.SIGTERM, before)
+    click.echo(f"Wrote {written} to {file}.")
+    try:
+        if verify:
+            verifying.verify(file)
+    except (InputError, OSError):
+        _record("BACKUP_FLAWED", f"{written}, which failed verification")
+        raise
+    if written.lost or (written.doubt and not written.files):
+        _record("BACKUP_FLAWED", f"{written}, with files missing")
+    else:
+        _record("BACKED_UP", f"{written}, {'verified' if verify else 'not verified'}")
+    return written
+
+
+def _record(action: str, detail: str) -> None:
+    """A database that an earlier release left may have no log, and is left as it is."""
+    from foundation.audit import log
+    from foundation.audit.models import Action
+    from foundation.storage import migrated
+
+    if migrated.is_current():
+        log.record(Action[action], detail=detail)
 
 
 @click.command()
@@ -71,4 +108,6 @@ def tidy(dry_run: bool) -> None:
             return
         call_command("clearsessions")
         orphans.delete(names)
+        if names:
+            _record("DELETED", f"{words.counted(len(names), 'stored file')} that nothing refers to")
     click.echo(f"Deleted {words.counted(len(names), 'file')}.")

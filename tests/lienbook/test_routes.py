@@ -13,6 +13,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import get_resolver, resolve
 
 from foundation.accounts.services import sign_in_path
+from tests.audited import unlogged
 from tests.published import carment_csv
 from tests.stock import BATCH, CASE
 from tests.support import MARX, Api, body
@@ -42,6 +43,7 @@ PAGES = {
     PUBLIC: [
         ("/healthz", 200, 200),
         ("/readyz", 503, 503),  # There is no worker here.
+        ("/metrics", 404, 404),  # It has no token here.
         ("/sign-in/", 200, 200),
         ("{link}", 302, 302),
     ],
@@ -160,6 +162,10 @@ PAGES = {
     ADMINS: [
         ("/users/", 200, 200),
         ("/users/thresholds/", 200, 200),
+        ("/users/audit/", 200, 200),
+        ("/users/audit/export/", 200, 200),
+        ("/users/privacy/", 200, 302),
+        ("/users/status/", 200, 200),
         ("/policies/{policy}/erase/", 405, 302),
         ("/users/new/", 200, 200, {"username": "new", "role": "admin"}),
         ("/users/{user}/", 200, 302, {"username": "other", "role": "admin"}),
@@ -182,6 +188,7 @@ REST = {
         ("GET", "office/", 200),
         ("GET", "office/logo/", 404),
         ("GET", "office/thresholds/", 200),
+        ("GET", "office/privacy/", 200),
         ("GET", "products/{product}/listing/", 200),
         ("POST", "cases/{draft}/offers/again/", 201),
         ("POST", "cases/{draft}/assign/", 200, {"owner": "other"}),
@@ -326,6 +333,9 @@ REST = {
         ("POST", "office/logo/", 400, POLICIES),
         ("DELETE", "office/logo/", 204),
         ("PATCH", "office/thresholds/", 200),
+        ("PUT", "office/privacy/", 200, {"restrict_medical": True}),
+        ("GET", "audit/", 200),
+        ("GET", "audit/export/", 200),
         ("POST", "policies/{policy}/erase/", 200),
         ("GET", "users/", 200),
         ("POST", "users/", 201, {"username": "new", "role": "admin"}),
@@ -442,6 +452,7 @@ def test_every_route_lets_in_only_who_it_should(
                 response = call.send(client, ids)
             found, text = _outcome(response, call), body(response)
             transaction.set_rollback(True)
+        wrong += unlogged(call, response, queries)
         if found != _expected(call, role):
             wrong.append(f"{call.method} {call.path}: {found} {text[:200] if call.is_rest else ''}")
         if role not in call.who and any(

@@ -1,0 +1,1 @@
+"""Who saw or changed what, and whether the office restricts sensitive details."""

@@ -1,0 +1,56 @@
+"""Logs changes to a model's fields, whichever page, route or command saves them."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Model
+from django.db.models.signals import post_save, pre_save
+
+from foundation import words
+from foundation.audit import log
+from foundation.audit.models import Action
+
+
+def said(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal):
+        return words.money(value)
+    return "none" if value is None else str(value)
+
+
+def watch(
+    model: type[Model], names: Sequence[str], report: Callable[[Any, list[str], bool], None]
+) -> None:
+    """After each save, ``report`` gets the row, its changes in words, and whether it is new.
+
+    The fields must hold nothing about a client. A new row is compared with the defaults.
+    """
+
+    def remember(instance: Any, update_fields: Any, **_: Any) -> None:
+        saved = [name for name in names if update_fields is None or name in update_fields]
+        rows = model._default_manager.filter(pk=instance.pk).values(*saved)
+        stored = rows.first() if saved and instance.pk else None
+        instance._audited = stored or {name: getattr(model(), name) for name in saved}
+
+    def compare(instance: Any, created: bool, **_: Any) -> None:
+        changed = [
+            f"{name} from {said(before)} to {said(after)}"
+            for name, before in instance._audited.items()
+            if (after := getattr(instance, name)) != before
+        ]
+        report(instance, changed, created)
+
+    pre_save.connect(remember, model, weak=False, dispatch_uid="audit")
+    post_save.connect(compare, model, weak=False, dispatch_uid="audit")
+
+
+def watch_settings(model: type[Model], subject: str) -> None:
+    """For a model whose one row holds an office's figures and switches."""
+
+    def report(row: Model, changed: list[str], is_new: bool) -> None:
+        if changed:
+            log.record(Action.SETTING_CHANGED, subject, "; ".join(changed))
+
+    watch(model, [each.name for each in model._meta.fields if not each.primary_key], report)

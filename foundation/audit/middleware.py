@@ -1,0 +1,107 @@
+"""Logs views, downloads and deletions by what a request did, so that no route can be left out."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+from functools import cache
+from typing import Any
+
+from django.apps import apps
+from django.conf import settings
+from django.db import connection
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+
+from foundation.audit import log
+from foundation.audit.models import Action
+from foundation.web.middleware import Handler
+
+# A page that is reloaded, or a route that is polled, is one view for this long.
+ONE_VIEW = timedelta(minutes=10)
+# Their rows are the site's own housekeeping, or have a line of their own, as tokens do.
+_UNWATCHED_APPS = ("sessions", "axes", "jobs", "knox")
+_DELETE = re.compile(r'\s*DELETE FROM "?(\w+)', re.IGNORECASE)
+_FILE_TYPE = re.compile(r'\.([a-z]{2,7})"?$')
+
+
+class Auditing:
+    """If the line cannot be written, the answer is not given."""
+
+    def __init__(self, get_response: Handler) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        deletions = _Deletions()
+        with log.during(request):
+            with connection.execute_wrapper(deletions):
+                response = self.get_response(request)
+            if request.resolver_match and response.status_code < 400:
+                _record(request, response, deletions)
+        return response
+
+
+def _record(request: HttpRequest, response: HttpResponseBase, deletions: "_Deletions") -> None:
+    parts = _parts(request)
+    subject, path = _subject(parts), f"/{'/'.join(parts)}"
+    kind, _, number = subject.partition("/")
+    is_answered = response.status_code < 300 and request.method != "OPTIONS"
+    disposition = response.get("Content-Disposition", "")
+    if deletions.rows or (request.method == "DELETE" and is_answered):
+        log.record(Action.DELETED, subject, f"{path} {deletions}".strip())
+    if disposition.startswith("attachment"):
+        file_type = found[1] if (found := _FILE_TYPE.search(disposition)) else "file"
+        action = Action.EXPORTED if "export" in parts else Action.DOWNLOADED
+        log.record(action, subject, f"{path} ({file_type})")
+    elif number and kind in settings.AUDITED_VIEWS and is_answered and response.status_code != 204:
+        log.record(Action.VIEWED, subject, path, once_in=ONE_VIEW)
+
+
+def _parts(request: HttpRequest) -> list[str]:
+    """The path's fixed words and ids. Any other part was typed, so only its name is kept."""
+    assert request.resolver_match
+    arguments = {str(value): name for name, value in request.resolver_match.kwargs.items()}
+    fixed = set(re.findall(r"[\w-]+", re.sub(r"\(.*?\)|<.*?>", "", request.resolver_match.route)))
+
+    def kept(part: str) -> str:
+        with suppress(ValueError):
+            return str(int(part))
+        return part if part in fixed else f"{{{arguments.get(part, '')}}}"
+
+    return [kept(part) for part in request.path_info.removeprefix("/api/v1").split("/") if part]
+
+
+def _subject(parts: list[str]) -> str:
+    """The first thing that the path gives an id to, or else its section."""
+    at = next((n for n, part in enumerate(parts) if n and part.isdecimal()), 0)
+    return "/".join(parts[at - 1 : at + 1] if at else parts[:1])
+
+
+class _Deletions:
+    """Counts deleted rows from the SQL. A signal would make Django load every row first."""
+
+    def __init__(self) -> None:
+        self.rows: Counter[str] = Counter()
+
+    def __call__(
+        self, execute: Callable[..., Any], sql: str, values: Any, many: bool, context: Any
+    ) -> Any:
+        result = execute(sql, values, many, context)
+        found = _DELETE.match(str(sql))
+        if found and found[1] in _nouns() and (count := context["cursor"].rowcount) > 0:
+            self.rows[_nouns()[found[1]]] += count
+        return result
+
+    def __str__(self) -> str:
+        counted = ", ".join(f"{noun}: {count:,}" for noun, count in self.rows.items())
+        return counted and f"({counted})"
+
+
+@cache
+def _nouns() -> dict[str, str]:
+    return {
+        meta.db_table: str(meta.verbose_name)
+        for meta in (model._meta for model in apps.get_models())
+        if meta.app_label not in _UNWATCHED_APPS
+    }

@@ -1,0 +1,1 @@
+"""How the installation is doing: one set of figures, as a page and for Prometheus."""

@@ -1,0 +1,31 @@
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.crypto import constant_time_compare
+
+from foundation.accounts.roles import ADMINS, only
+from foundation.jobs import census
+from lienbook.status import figures, prometheus
+
+
+@only(ADMINS)
+def page(request: HttpRequest) -> HttpResponse:
+    context = {"now": figures.gather(), "failures": census.latest_failures()}
+    return render(request, "status.html", context)
+
+
+@login_not_required
+def metrics(request: HttpRequest) -> HttpResponse:
+    """Its token opens nothing else, and no user's token or session opens this."""
+    if not settings.METRICS_TOKEN:
+        raise Http404
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not constant_time_compare(token, settings.METRICS_TOKEN):
+        return HttpResponse(
+            "Send LIENBOOK_METRICS_TOKEN as a bearer token.\n",
+            "text/plain",
+            status=401,
+            headers={"WWW-Authenticate": "Bearer"},
+        )
+    return HttpResponse(prometheus.text(figures.gather()), prometheus.CONTENT_TYPE)

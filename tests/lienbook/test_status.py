@@ -1,0 +1,62 @@
+from datetime import timedelta
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from django.utils import timezone
+
+from foundation.audit import log
+from foundation.audit.models import Action
+from foundation.jobs import presence, queue
+from foundation.jobs.models import kinds
+from tests.stock import BATCH
+from underwriting.models import Batch
+
+
+@pytest.fixture
+def scrape(db, settings):
+    settings.METRICS_TOKEN = "synthetic"
+
+    def figures():
+        response = Client().get("/metrics", headers={"Authorization": "Bearer synthetic"})
+        assert response["Content-Type"].startswith("text/plain; version=0.0.4")
+        pairs = (line.split(" ") for line in response.text.splitlines() if line[0] != "#")
+        return {name.removeprefix("lienbook_"): float(value) for name, value in pairs}
+
+    return figures
+
+
+def test_only_its_own_token_opens_the_metrics(scrape, admin, client_for, settings):
+    strangers = [Client(headers={"Authorization": f"Bearer {each}"}) for each in ("", "wröng")]
+    for client in (admin.client, client_for(admin.user), *strangers):
+        assert client.get("/metrics").status_code == 401
+    settings.METRICS_TOKEN = ""
+    assert strangers[0].get("/metrics").status_code == 404
+
+
+def test_the_page_and_the_metrics_give_the_same_figures(scrape, admin, client_for, work):
+    admin.send("portfolios/", file=SimpleUploadedFile("bad.csv", b"\x1f\x8b"))
+    work()
+    admin.send("batches/", file=SimpleUploadedFile("cases.csv", BATCH))
+    hour_ago = timezone.now() - timedelta(hours=1)
+    Batch.objects.update(created_at=hour_ago, heartbeat=hour_ago)
+    queue.sweep()  # To send it again does not make it younger.
+    presence.announce()
+    log.record(Action.BACKED_UP, detail="9 rows and 2 files, verified")
+    log.record(Action.BACKUP_FLAWED, detail="9 rows and 1 files, with files missing")
+    found = scrape()
+    assert sum(name.startswith("queue_age") for name in found) == len(kinds())
+    assert 3600 <= found['queue_age_seconds{kind="batch"}'] < 4000
+    assert found['jobs{kind="portfolio",status="failed"}'] == found["workers"] == 1
+    assert (found["stored_files_bytes"], found["last_backup_flawed"]) == (len(BATCH) + 2, 1)
+    assert found["last_backup_timestamp_seconds"] > hour_ago.timestamp()
+    assert 0 < found["database_bytes"] < found["disk_size_bytes"] >= found["disk_free_bytes"]
+    page = client_for(admin.user).get("/users/status/").text
+    for said in (
+        "1\xa0hour",
+        presence.NAME,
+        "compressed archive",
+        "2 files, verified",
+        "is flawed",
+    ):
+        assert said in page
