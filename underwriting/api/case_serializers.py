@@ -8,6 +8,7 @@ from rest_framework import serializers as s
 from foundation.web.described import described, money
 from underwriting.authority import lives
 from underwriting.authority.cases import Authority
+from underwriting.authority.medical import Reader
 from underwriting.cases import offers, story
 from underwriting.cases.impairments import ImpairmentSerializer
 from underwriting.cases.workflow import next_steps
@@ -84,10 +85,16 @@ class CaseSerializer(CaseSummarySerializer):
     approval = s.SerializerMethodField(help_text="What an approver is told, while it is referred.")
     warnings = s.SerializerMethodField()
     likely_duplicates = s.SerializerMethodField(help_text="The ids of cases on a like life.")
+    medical_withheld = s.SerializerMethodField(
+        help_text="If so, `impairments`, `notes`, `exclusions` and `claim` are given as empty."
+    )
 
     def to_representation(self, case: Case) -> Any:
-        self._authority = Authority(case)
-        return super().to_representation(case)
+        self._authority, self._reader = Authority(case), Reader(self.context["request"].user)
+        return super().to_representation(self._reader.case(case))
+
+    def get_medical_withheld(self, case: Case) -> bool:
+        return not self._reader.sees(case)
 
     def get_next_steps(self, case: Case) -> list[str]:
         return next_steps(self.context["request"].user, self._authority)

@@ -13,6 +13,7 @@ from rest_framework.response import Response
 from foundation.accounts.roles import ADMINS, require, user_of
 from foundation.web.api import FILE, one_of
 from foundation.web.described import described
+from underwriting import erasure
 from underwriting.api.case_serializers import (
     CaseSerializer,
     CaseSummarySerializer,
@@ -20,6 +21,7 @@ from underwriting.api.case_serializers import (
     EventSerializer,
     OfferSerializer,
 )
+from underwriting.authority.medical import Reader
 from underwriting.cases import documents, editing, offers, workflow, worklist
 from underwriting.letters import cases as letters
 from underwriting.letters import marks
@@ -118,7 +120,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     )
     def list_documents(self, request: Request, pk: str) -> Response:
         """The evidence, and the letters that are kept."""
-        found = self.get_object().documents.select_related("created_by")
+        found = Reader(user_of(request)).documents(self.get_object())
         return Response(DocumentSerializer(found, many=True).data)
 
     @extend_schema(request=documents.EvidenceSerializer, responses={201: DocumentSerializer})
@@ -130,7 +132,9 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @extend_schema(responses=FILE, parameters=[_DOCUMENT], operation_id="cases_document_file")
     @action(["get"], detail=True, url_path=r"documents/(?P<document>[0-9]{1,15})")
     def document(self, request: Request, pk: str, document: str) -> HttpResponseBase:
-        return marks.as_download(get_object_or_404(self.get_object().documents, pk=document))
+        return marks.as_download(
+            user_of(request), get_object_or_404(self.get_object().documents, pk=document)
+        )
 
     @extend_schema(responses={204: None}, parameters=[_DOCUMENT])
     @document.mapping.delete
@@ -149,7 +153,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @extend_schema(responses=EventSerializer(many=True))
     @action(["get"], detail=True, **_UNPAGED)
     def history(self, request: Request, pk: str) -> Response:
-        events = self.get_object().events.select_related("user", "personal")
+        events = Reader(user_of(request)).history(self.get_object())
         return Response(EventSerializer(events, many=True).data)
 
     @extend_schema(responses=FILE)
@@ -184,7 +188,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     def erase(self, request: Request, pk: str) -> Response:
         """For admins. Removes the applicant's personal details for good, and keeps the figures."""
         require(user_of(request), ADMINS)
-        return self._shown(editing.erase(user=user_of(request), case=self.get_object()))
+        return self._shown(erasure.erase_case(user=user_of(request), case=self.get_object()))
 
     @extend_schema(responses=FILE, parameters=[one_of("extension", worklist.EXPORTS)], filters=True)
     @action(["get"], detail=False, url_path=r"export/(?P<extension>\w+)")

@@ -12,8 +12,10 @@ from rest_framework.response import Response
 from foundation.accounts.roles import ACTUARIES, ADMINS, require, user_of
 from foundation.fields import validated
 from foundation.web.api import FILE
+from underwriting import erasure
 from underwriting.api import policy_serializers as shapes
 from underwriting.api.case_serializers import DocumentSerializer
+from underwriting.authority.medical import Reader
 from underwriting.cases import documents
 from underwriting.letters import marks
 from underwriting.letters import policies as letters
@@ -42,7 +44,8 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
     @extend_schema(parameters=[shapes.OnDateSerializer])
     def retrieve(self, request: Request, pk: str) -> Response:
         asked = validated(shapes.OnDateSerializer, request.query_params.dict())
-        return Response(shapes.PolicySerializer(self.get_object(), context=asked).data)
+        context = {**asked, "request": request}
+        return Response(shapes.PolicySerializer(self.get_object(), context=context).data)
 
     @extend_schema(request=listing.ReminderSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
@@ -54,7 +57,8 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
     @action(["get"], detail=True, url_path="events", **_UNPAGED)
     def list_events(self, request: Request, pk: str) -> Response:
         found = self.get_object().events.select_related("user", "approved_by", "note", "reverses")
-        return Response(shapes.PolicyEventSerializer(found, many=True).data)
+        shown = list(map(Reader(user_of(request)).event, found))
+        return Response(shapes.PolicyEventSerializer(shown, many=True).data)
 
     @extend_schema(request=events.EventInputSerializer, responses=_EVENT)
     @list_events.mapping.post
@@ -109,20 +113,22 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
     @action(["get"], detail=True, url_path="documents", **_UNPAGED)
     def list_documents(self, request: Request, pk: str) -> Response:
         """The schedules and endorsements, as they were given out."""
-        found = self.get_object().documents.select_related("created_by")
+        found = Reader(user_of(request)).documents(self.get_object())
         return Response(DocumentSerializer(found, many=True).data)
 
     @extend_schema(responses=FILE, parameters=[_NUMBER], operation_id="policies_document_file")
     @action(["get"], detail=True, url_path=r"documents/(?P<number>[0-9]{1,15})")
     def document(self, request: Request, pk: str, number: str) -> HttpResponseBase:
-        return marks.as_download(get_object_or_404(self.get_object().documents, pk=number))
+        return marks.as_download(
+            user_of(request), get_object_or_404(self.get_object().documents, pk=number)
+        )
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def erase(self, request: Request, pk: str) -> Response:
         """For admins. Removes comments and documents, and erases the policy's case."""
         require(user_of(request), ADMINS)
-        return Response(self.get_serializer(listing.erase(**self._on(request))).data)
+        return Response(self.get_serializer(erasure.erase_policy(**self._on(request))).data)
 
     @extend_schema(responses=FILE, parameters=[register.AtDateSerializer])
     @action(["get"], detail=False, **_UNPAGED)

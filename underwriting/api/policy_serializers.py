@@ -8,7 +8,8 @@ from rest_framework import serializers as s
 
 from foundation import fields
 from foundation.web.described import described, money
-from underwriting.models import Policy
+from underwriting.authority.medical import Reader
+from underwriting.models import Policy, Referral
 from underwriting.policies import events, listing
 from underwriting.policies.figures import Figures
 from underwriting.policies.timeline import Timeline
@@ -49,7 +50,7 @@ class PolicySerializer(PolicySummarySerializer):
     terms = s.DictField(help_text="At issue, as the cells of a policy file.")
     position = s.SerializerMethodField(help_text="Today, or on the `date` asked for.")
     possible_events = s.SerializerMethodField()
-    referral = ReferralSerializer(allow_null=True)
+    referral = s.SerializerMethodField()
     erased_at = s.DateTimeField(allow_null=True)
 
     def to_representation(self, policy: Policy) -> Any:
@@ -60,6 +61,14 @@ class PolicySerializer(PolicySummarySerializer):
     def get_position(self, policy: Policy) -> Any:
         day = self.context.get("date") or timezone.localdate()
         return described(Position)(position(self._timeline, day)).data
+
+    @extend_schema_field(ReferralSerializer(allow_null=True))
+    def get_referral(self, policy: Policy) -> Any:
+        if not (waiting := Referral.objects.filter(policy=policy).first()):
+            return None
+        user = self.context["request"].user
+        can_approve = not events.to_approve(user, waiting, self._timeline)
+        return ReferralSerializer(Reader(user).referral(waiting, can_approve=can_approve)).data
 
     def get_possible_events(self, policy: Policy) -> list[str]:
         return events.possible(self._timeline)

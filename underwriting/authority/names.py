@@ -30,6 +30,11 @@ def _spelt(text: str) -> str:
     return re.sub(r"(?<=[ou])e+|(?<=a)[ae]+", "", text)
 
 
+def spelt_words(text: str) -> list[str]:
+    """Its words, in a form that their usual spellings share."""
+    return [_spelt(word) for word in _words(text)]
+
+
 def key_of(name: str) -> str:
     """For an index: the letters that no spacing, order or spelling of an accent changes."""
     letters = sorted("".join(_words(name)))

@@ -9,7 +9,9 @@ import polars as pl
 
 from actuarial import InputError
 from foundation import fields, words
+from foundation.jobs.models import TakenOverError
 from foundation.storage import files
+from foundation.storage.models import Stored
 from tabular import limits, reader
 from tabular.errors import ReadError
 from underwriting.batches.results import COLUMNS
@@ -60,8 +62,18 @@ def quote_file(batch: Batch) -> dict[str, Any]:
         del schema["expected_profit"], schema["standard_profit"]
     frame = pl.DataFrame(results, schema=schema)  # type: ignore[arg-type]
     refused = frame.filter(status="refused").height
-    stored = files.store_frame("batches", frame)
-    return {"results": stored, "quoted": len(cases) - refused, "refused": refused, "notes": notes}
+    _keep(batch, files.store_frame("batches", frame))
+    return {"quoted": len(cases) - refused, "refused": refused, "notes": notes}
+
+
+def _keep(batch: Batch, results: Stored) -> None:
+    """Leaves no file that the row does not name, since an erasure could not find it."""
+    try:
+        batch.report(results=results)
+    except TakenOverError:
+        files.delete(results)
+        raise
+    files.delete(batch.results)  # of an earlier reading
 
 
 def _cases(chunk: reader.Chunk) -> Iterator[tuple[dict[str, Any], list[str]]]:

@@ -17,6 +17,7 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.storage import files
 from foundation.web.pages import download
+from underwriting.authority.medical import Reader
 from underwriting.cases import history
 from underwriting.models import Case, Document, Event, Policy, PolicyEvent
 
@@ -60,6 +61,7 @@ def _is_plain_word(file: Any) -> bool:
 
 
 def attach(*, user: User, case: Case, data: Any) -> Document:
+    Reader(user).require(case)
     file = fields.validated(EvidenceSerializer, data)["file"]
     extension, name = _type_of(file), pdf.one_line(PurePosixPath(file.name).stem)[:200]
     stored = files.store("documents", file)

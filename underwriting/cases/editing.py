@@ -21,6 +21,7 @@ from foundation.money import CENT
 from foundation.storage import files, sqlite
 from tabular.keywords import spelt
 from underwriting.authority.cases import Authority
+from underwriting.authority.medical import Reader
 from underwriting.cases import history
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
 from underwriting.models import (
@@ -174,6 +175,7 @@ def _made_with(user: User, key: str, digest: str) -> Case | None:
 
 def update_case(*, user: User, case: Case, data: Any) -> Case:
     """Changes the fields given. A new price withdraws the offers, and more voids an approval."""
+    Reader(user).require(case)  # First, since a refusal of the merged values could quote them.
     present = inputs_of(case)
     if isinstance(data, Mapping) and data.get("birth_date"):
         present["age"] = None

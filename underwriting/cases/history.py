@@ -12,6 +12,7 @@ from django.db import transaction
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from underwriting.authority import cases as authority
+from underwriting.authority.medical import Reader
 from underwriting.authority.names import key_of, searchable
 from underwriting.cases import impairments, story
 from underwriting.models import Case, Event, PersonalDetails, Policy
@@ -43,14 +44,24 @@ def _snapshot(case: Case) -> dict[str, Any]:
 
 @contextmanager
 def changing(
-    case: Case, *, user: User, action: str, revision: int | None = None, comment: str = ""
+    case: Case,
+    *,
+    user: User,
+    action: str,
+    revision: int | None = None,
+    comment: str = "",
+    by_policy: bool = False,
 ) -> Iterator[Change]:
     """Yields the case as it now stands. With a ``revision``, it must not have moved on.
 
     A change to anything that an approver sees makes the user an author, and voids any approval.
+    A user who is not shown its medical details is refused, unless the change comes ``by_policy``,
+    whose own rules have allowed it.
     """
     with transaction.atomic():
         fresh = Case.objects.select_for_update().get(pk=case.pk)
+        if not by_policy:
+            Reader(user).require(fresh)
         if revision is not None and revision != fresh.revision:
             last = fresh.events.exclude(action=Event.LETTER_KEPT).last()
             assert last

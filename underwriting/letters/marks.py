@@ -2,6 +2,8 @@
 
 from django.http import FileResponse
 
+from foundation.accounts.models import User
+from underwriting.authority.medical import Reader
 from underwriting.cases import documents
 from underwriting.models import Case, Document
 from underwriting.policies.timeline import standing
@@ -24,6 +26,7 @@ def mark_of(document: Document) -> str:
     return "superseded" * (is_overturned or is_replaced)
 
 
-def as_download(document: Document) -> FileResponse:
+def as_download(user: User, document: Document) -> FileResponse:
     """The file is never changed, so its name carries the mark."""
+    Reader(user).require(document.case)
     return documents.as_download(document, mark_of(document))

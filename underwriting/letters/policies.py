@@ -12,6 +12,7 @@ from actuarial import InputError
 from foundation import pdf, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from underwriting.authority.medical import Reader
 from underwriting.cases import documents
 from underwriting.contracts import days
 from underwriting.contracts.contract import Contract, end_of
@@ -34,6 +35,7 @@ def obstacle(policy: Policy) -> InputError | None:
 
 def schedule(*, user: User, policy: Policy) -> Document:
     """The accepted option alone, whatever has happened since."""
+    Reader(user).require(policy.case)
     timeline = Timeline(policy, [])
     made = _PolicyPaper(timeline, Kind.SCHEDULE)
     made.write("Policy schedule", "title")
@@ -43,6 +45,7 @@ def schedule(*, user: User, policy: Policy) -> Document:
 
 
 def endorsement(*, user: User, policy: Policy, number: int) -> Document:
+    Reader(user).require(policy.case)
     timeline = Timeline(policy)
     event = next((e for e in timeline.all_events if e.number == number and e.terms), None)
     if not event:

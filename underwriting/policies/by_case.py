@@ -10,6 +10,7 @@ from actuarial import InputError
 from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from underwriting.authority.medical import Reader
 from underwriting.contracts import days
 from underwriting.models import Case, Policy, Standing
 from underwriting.policies import changes, claims, events
@@ -51,6 +52,7 @@ def _has_death(timeline: Timeline) -> bool:
 
 
 def claim(*, user: User, case: Case, data: Any) -> Claim:
+    Reader(user).require(case)
     values, policy = fields.validated(DeathSerializer, data), policy_of(case)
     if not values["record"]:
         return _payable(Timeline(policy), values)
@@ -84,6 +86,7 @@ def _reverse(user: User, policy: Policy, reason: str) -> None:
 @transaction.atomic
 def cancel_claim(*, user: User, case: Case) -> None:
     """For a death that was recorded in error."""
+    Reader(user).require(case)
     if not case.death_date:
         raise ConflictError({"status": "No death is recorded on this policy."})
     with events.locked(policy := policy_of(case)) as (timeline, _):

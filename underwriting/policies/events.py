@@ -19,6 +19,7 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.records import as_json
 from underwriting.authority import cases, concerns, lives, rule
+from underwriting.authority.medical import Reader
 from underwriting.cases import history
 from underwriting.contracts import days
 from underwriting.models import (
@@ -213,9 +214,29 @@ def _stake(user: User, timeline: Timeline, kind: str, stake: rule.Stake) -> rule
     return stake
 
 
+def require_sight(user: User, timeline: Timeline, kind: str) -> None:
+    """A death claim turns on the exclusions, and only one who is shown it may undo it."""
+    reader, last = Reader(user), timeline.events[-1] if timeline.events else None
+    if kind == "death":
+        reader.require(timeline.policy.case)
+    if kind == REVERSAL and last and last.kind == "death" and not reader.sees_event(last):
+        raise PermissionDenied("Only a user who is shown this death claim can reverse it.")
+
+
+def _require_no_unseen_referral(user: User, timeline: Timeline) -> None:
+    """A new event or referral deletes the one that is waiting, with its comment."""
+    reader = Reader(user)
+    waiting = None if reader.sees_all else Referral.objects.filter(policy=timeline.policy).first()
+    if waiting and not reader.sees_referral(
+        waiting, can_approve=not to_approve(user, waiting, timeline)
+    ):
+        raise PermissionDenied("Another user's referral on this policy must be dealt with first.")
+
+
 def preview(*, user: User, policy: Policy, data: Any) -> Preview:
-    asked = fields.validated(EventInputSerializer, data)
-    return _preview(user, Timeline(policy), asked, Thresholds.get())
+    asked, timeline = fields.validated(EventInputSerializer, data), Timeline(policy)
+    require_sight(user, timeline, asked["kind"])
+    return _preview(user, timeline, asked, Thresholds.get())
 
 
 @contextmanager
@@ -241,6 +262,8 @@ def _as_shown(user: User, timeline: Timeline, asked: Asked, thresholds: Threshol
 def record(*, user: User, policy: Policy, data: Any) -> PolicyEvent:
     asked = fields.validated(EventInputSerializer, data)
     with locked(policy) as (timeline, thresholds):
+        require_sight(user, timeline, asked["kind"])
+        _require_no_unseen_referral(user, timeline)
         found = _as_shown(user, timeline, asked, thresholds)
         if found.reasons:
             raise PermissionDenied(rule.to_act(found.reasons))
@@ -274,6 +297,8 @@ def refer(*, user: User, policy: Policy, data: Any) -> Referral:
     """It takes the place of any earlier referral on the policy."""
     asked = fields.validated(EventInputSerializer, data)
     with locked(policy) as (timeline, thresholds):
+        require_sight(user, timeline, asked["kind"])
+        _require_no_unseen_referral(user, timeline)
         found = _as_shown(user, timeline, asked, thresholds)
         Referral.objects.filter(policy=policy).delete()
         return Referral.objects.create(
@@ -374,7 +399,10 @@ def _save(
 def note_death(case: Case, user: User, claim: Any) -> None:
     """On the case, whose own routes show it. With no claim, it takes the record away."""
     with history.changing(
-        case, user=user, action="death_recorded" if claim else "death_record_removed"
+        case,
+        user=user,
+        action="death_recorded" if claim else "death_record_removed",
+        by_policy=True,
     ) as change:
         change.case.death_date, change.case.claim = (
             (claim.date, as_json(claim)) if claim else (None, None)

@@ -11,7 +11,6 @@ from django.utils import timezone
 from foundation import fields
 from foundation.accounts.models import User
 from underwriting.authority.names import searchable
-from underwriting.cases import editing
 from underwriting.cases.worklist import KeywordFilter
 from underwriting.models import Policy, Standing
 from underwriting.models.policies import COVERED
@@ -71,14 +70,4 @@ def set_review(*, user: User, policy: Policy, data: Any) -> Policy:
     policy.review_on = fields.validated(ReminderSerializer, data)["review_on"]
     policy.owner = policy.owner if policy.case_id else user
     policy.save(update_fields=["review_on", "owner"])
-    return policy
-
-
-def erase(*, user: User, policy: Policy) -> Policy:
-    if policy.case:
-        editing.erase(user=user, case=policy.case)
-    else:
-        with transaction.atomic():
-            editing.erase_policy(policy)
-    policy.refresh_from_db()
     return policy

@@ -17,6 +17,7 @@ from foundation.fields import validated
 from foundation.web import forms
 from tabular import typed
 from tabular.errors import ReadError
+from underwriting.authority.medical import Reader
 from underwriting.cases import editing, impairments, offers
 from underwriting.models import Case, Event
 from underwriting.products import listing
@@ -191,6 +192,7 @@ def from_quote(request: HttpRequest) -> HttpResponse:
 
 def edit_case(request: HttpRequest, pk: int) -> HttpResponse:
     case = get_object_or_404(Case, pk=pk)
+    Reader(user_of(request)).require(case)
     smoker = {True: "yes", False: "no", None: ""}[case.smoker]
     shown = {"revision": case.revision, "product": case.product.name, "smoker": smoker}
     shown["exclusions"] = "\n".join(case.exclusions)

@@ -12,6 +12,7 @@ from foundation.accounts.roles import user_of
 from foundation.web import forms
 from underwriting.authority import lives, rule
 from underwriting.authority.cases import Authority
+from underwriting.authority.medical import WITHHELD, Reader
 from underwriting.cases import comparison, documents, impairments, offers, story, workflow
 from underwriting.letters import cases as letters
 from underwriting.letters import marks
@@ -58,6 +59,9 @@ class EvidenceForm(forms.Form):
 
 def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     case, user = get_object_or_404(Case, pk=pk), user_of(request)
+    reader = Reader(user)
+    if request.POST:
+        reader.require(case)
 
     def sent(name: str) -> Any:
         return request.POST if name in request.POST else None
@@ -88,9 +92,12 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     authority = Authority(case)  # A refused step may have found something new.
     if step_form.is_bound:
         step_form.data = request.POST.dict() | {"revision": case.revision}
-    events = list(case.events.select_related("personal").order_by("-pk"))
+    events, is_withheld = reader.history(case)[::-1], not reader.sees(case)
+    case = reader.case(case)
     context = {
         "case": case,
+        "withheld": WITHHELD * is_withheld,
+        "may_reassign": reader.may_reassign(case),
         "step_form": step_form,
         "offer_form": offer_form,
         "assign_form": assign_form,
@@ -104,7 +111,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         "documents": [
             (each, marks.mark_of(each), documents.may_remove(user, each))
-            for each in case.documents.select_related("created_by")
+            for each in reader.documents(case)
         ],
         "letter": letters.kind_of(case),
         "letter_obstacle": letters.obstacle(case),

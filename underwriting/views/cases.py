@@ -9,7 +9,8 @@ from django.views.decorators.http import require_POST
 from foundation.accounts.models import User
 from foundation.accounts.roles import ADMINS, only, user_of
 from foundation.web.pages import page_of
-from underwriting.cases import documents, editing, offers
+from underwriting import erasure
+from underwriting.cases import documents, offers
 from underwriting.cases import worklist as listing
 from underwriting.letters import cases as letters
 from underwriting.letters import marks
@@ -75,7 +76,7 @@ def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     case = get_object_or_404(Case, pk=pk)
     found = get_object_or_404(case.documents, pk=number)
     if request.method != "POST":
-        return marks.as_download(found)
+        return marks.as_download(user_of(request), found)
     documents.remove(user=user_of(request), case=case, document=found)
     messages.success(request, "Removed the evidence.")
     return redirect("case", pk)
@@ -85,7 +86,8 @@ def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
 def erase(request: HttpRequest, pk: int) -> HttpResponse:
     case = get_object_or_404(Case, pk=pk)
     if request.method != "POST":
-        return render(request, "underwriting/erase.html", {"case": case})
-    editing.erase(user=user_of(request), case=case)
+        context = {"case": case, "batches": erasure.batches_of(case)}
+        return render(request, "underwriting/erase.html", context)
+    erasure.erase_case(user=user_of(request), case=case)
     messages.success(request, "Erased the applicant's personal details.")
     return redirect("case", pk)

@@ -13,6 +13,8 @@ from actuarial import InputError
 from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
+from underwriting import erasure
+from underwriting.authority.medical import Reader
 from underwriting.cases import documents
 from underwriting.letters import marks
 from underwriting.letters import policies as letters
@@ -77,26 +79,36 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
     now, referral = position(timeline, today), Referral.objects.filter(policy=policy).first()
     possible, state = events.possible(timeline), Standing(now.status)
     reversed_ids = {each.reverses_id for each in timeline.all_events}
+    reader = Reader(user)
+    sees = reader.sees(policy.case)
+    cannot_approve = events.to_approve(user, referral, timeline) if referral else ""
+    shown = {each.pk: reader.event(each) for each in timeline.all_events}
     context = {
         "policy": policy,
+        "withheld": not sees,
+        "exclusions": reader.exclusions(policy, approving=None if cannot_approve else referral),
         "now": now,
         "state": state,
         "state_since": _HAPPENED.get(state, f"{state.label.capitalize()} since"),
         "is_undated": timeline.is_undated(timeline.on(today)),
         "last_day": now.ends_on and now.ends_on - timedelta(1),
         "each_payment": EACH_PAYMENT[timeline.payments.frequency],
-        "kinds": [(name, KINDS[name].label) for name in possible if name != REVERSAL],
+        "kinds": [
+            (name, KINDS[name].label)
+            for name in possible
+            if name != REVERSAL and (sees or name != "death")
+        ],
         "timeline": [
-            (each, each in timeline.events, each.pk in reversed_ids)
+            (shown[each.pk], each in timeline.events, each.pk in reversed_ids)
             for each in reversed(timeline.all_events)
         ],
-        "last": timeline.events[-1] if timeline.events else None,
+        "last": shown[timeline.events[-1].pk] if timeline.events else None,
         "today": today,
-        "referral": referral,
-        "cannot_approve": referral and events.to_approve(user, referral, timeline),
+        "referral": referral and reader.referral(referral, can_approve=not cannot_approve),
+        "cannot_approve": cannot_approve,
         "referral_reasons": referral and events.reasons_for(referral, timeline),
         "obstacle": letters.obstacle(policy),
-        "documents": [(each, marks.mark_of(each)) for each in policy.documents.all()],
+        "documents": [(each, marks.mark_of(each)) for each in reader.documents(policy)],
         "form": form,
     }
     return render(request, "underwriting/policy.html", context)
@@ -126,12 +138,12 @@ def endorsement(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
 
 def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     policy = get_object_or_404(Policy, pk=pk)
-    return marks.as_download(get_object_or_404(policy.documents, pk=number))
+    return marks.as_download(user_of(request), get_object_or_404(policy.documents, pk=number))
 
 
 @require_POST
 @only(ADMINS)
 def erase(request: HttpRequest, pk: int) -> HttpResponse:
-    listing.erase(user=user_of(request), policy=get_object_or_404(Policy, pk=pk))
+    erasure.erase_policy(user=user_of(request), policy=get_object_or_404(Policy, pk=pk))
     messages.success(request, "Erased the comments and documents.")
     return redirect("policy", pk)

@@ -86,6 +86,7 @@ def event_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         raise Http404
     policy, user = get_object_or_404(Policy, pk=pk), user_of(request)
     timeline = Timeline(policy)
+    events.require_sight(user, timeline, kind)
     form = EventForm(posted(request), kind=kind, timeline=timeline)
     found = form.attempt(lambda data: events.preview(user=user, policy=policy, data=data))
     save = next((name for name in ("record", "refer") if name in request.POST), None)

@@ -1,0 +1,30 @@
+from tests.stock import CASE
+
+
+def test_an_admin_restricts_a_case_and_reads_who_saw_it(desk_of, site):
+    owner = site.client("owner", "underwriter")
+    case = owner.post("cases/", CASE)["id"]
+    owner.post(f"cases/{case}/offers/usual/")
+    broken = {"file": ("Synthetic Applicant.csv", b"\x1f\x8b")}
+    owner.finished(f"batches/{owner.json('POST', 'batches/', files=broken)['id']}/")
+    admin, outsider = desk_of("boss", "admin"), desk_of("outsider")
+    admin.press("Users")
+    admin.press("Privacy")
+    admin.fill(restrict_medical=True)
+    admin.press("Save")
+    admin.look("privacy")
+    outsider.go(f"/cases/{case}/")
+    outsider.sees("owner has this case", "#withheld")
+    outsider.look("case-withheld")
+    admin.press("Audit log")
+    admin.look("audit-log")
+    admin.fill(action="Viewed", user="outsider")
+    admin.press("Search")
+    assert f"outsider,viewed,cases/{case}," in admin.download("Export CSV").decode()
+    admin.press("Status")
+    admin.sees("1", "#workers")
+    admin.sees("compressed archive", "#failures")
+    admin.look("status")
+    admin.go(f"/cases/{case}/erase/")
+    admin.sees("Synthetic Applicant.csv", "#batches")
+    admin.look("erase", audit=False)

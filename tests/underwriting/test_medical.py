@@ -1,0 +1,154 @@
+"""The setting that shows medical details only to a case's owner, its approvers and admins."""
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+
+from tests.lienbook.test_routes import calls
+from tests.stock import CASE
+from tests.support import Api, body
+
+SECRET = CASE | {
+    "impairments": [{"description": "Secret illness", "amount": 100}],
+    "notes": "Secret note",
+    "exclusions": ["Secret exclusion"],
+}
+DEATH = {"kind": "death", "date": "2022-06-01", "cause": "excluded", "comment": "Secret cause"}
+
+
+def restrict(admin, on=True):
+    admin.call("PUT", "office/privacy/", {"restrict_medical": on}, 200)
+
+
+@pytest.fixture
+def outsider(make_user):
+    """No limit stands in their way."""
+    return Api.of(make_user("other", "actuary"))
+
+
+@pytest.fixture
+def opened(senior, admin):
+    admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
+    restrict(admin)
+
+    def case(*steps, by=senior):
+        made = by.post("cases/", SECRET, 201)
+        by.post(f"cases/{made['id']}/offers/", {"solve": "fraction", "debt": {"term": 25}}, 201)
+        for step in steps:
+            made = by.post(f"cases/{made['id']}/steps/", {"step": step, "comment": "Secret word"})
+        return made
+
+    return case
+
+
+def sees(client, case):
+    found = client.get(f"cases/{case['id']}/")
+    assert found["medical_withheld"] != bool(found["impairments"])
+    return not found["medical_withheld"]
+
+
+def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
+    opened, senior, outsider, client_for
+):
+    draft, accepted, claimed = opened(), opened("offer", "accept"), opened("offer", "accept")
+    policy = f"policies/{accepted['policy']}/"
+    change = {"kind": "change", "date": "2021-03-01", "keep": 0.9, "comment": "Secret review"}
+    senior.post(f"{policy}events/", change, 201)
+    senior.post(f"policies/{claimed['policy']}/events/", DEATH, 201)
+    senior.file(f"{policy}schedule/")
+    file = SimpleUploadedFile("Secret scan.pdf", b"%PDF-1.7")
+    ids = {
+        "draft": draft["id"],
+        "offered": opened("offer")["id"],
+        "accepted": accepted["id"],
+        "claimed": claimed["id"],
+        "policy": accepted["policy"],
+        "evidence": senior.send(f"cases/{draft['id']}/documents/", 201, file=file)["id"],
+        "schedule": senior.get(f"{policy}documents/")[0]["id"],
+        "referral": 1,
+        "revision": senior.get(f"cases/{draft['id']}/")["revision"],
+    }
+    dead = ids | {"draft": claimed["id"], "policy": claimed["policy"]}
+    browser, before, tried = client_for(outsider.user), senior.get("cases/"), 0
+    for call in calls():
+        if not (call.path == "/" or any(w in call.path for w in ("cases/", "policies/", "work/"))):
+            continue
+        for each in (ids, dead) if call.method == "GET" and "{" in call.path else (ids,):
+            with transaction.atomic():
+                response = call.send(outsider.client if call.is_rest else browser, each)
+                content, tried = body(response), tried + 1
+                assert response.status_code < 500, call
+                assert not content.startswith(b"%PDF"), call
+                assert b"Secret" not in content, call
+                assert b"excludes this cause" not in content, call
+                if "cases/{" in call.path and call.method != "GET":
+                    assert senior.get("cases/") == before, call
+                transaction.set_rollback(True)
+    assert tried > 100
+    assert outsider.get("cases/", search="Secret")["count"] == 0
+    assert "Secret cause" in client_for(senior.user).get(f"/policies/{claimed['policy']}/").text
+
+
+def test_it_is_off_by_default_and_loses_nothing(opened, outsider, senior, admin):
+    case = opened()
+    assert [sees(each, case) for each in (senior, admin, outsider)] == [True, True, False]
+    assert outsider.get(f"cases/{case['id']}/")["rating"] == {"multiple": 2}
+    outsider.patch(f"cases/{case['id']}/", {"revision": 2, "notes": ""}, 403)
+    restrict(admin, False)
+    assert outsider.get(f"cases/{case['id']}/")["notes"] == "Secret note"
+
+
+def test_the_setting_starts_off(underwriter):
+    assert underwriter.get("office/privacy/") == {"restrict_medical": False}
+
+
+def test_an_outsider_cannot_make_themselves_owner_or_approver(opened, outsider, senior):
+    draft, declined = opened(), opened("decline")
+    outsider.post(f"cases/{draft['id']}/assign/", {"owner": "other"}, 403)
+    outsider.post(f"cases/{draft['id']}/steps/", {"step": "refer", "to": "other"}, 403)
+    outsider.post(f"cases/{declined['id']}/steps/", {"step": "reopen"}, 403)
+    assert senior.post(f"cases/{draft['id']}/assign/", {"owner": "other"})["notes"] == ""
+    assert [sees(each, draft) for each in (outsider, senior)] == [True, False]
+
+
+def test_approvers_see_it_while_they_are_asked_and_once_they_approve(
+    opened, underwriter, senior, outsider, make_user
+):
+    small = Api.of(make_user("small", "underwriter", sum_limit=1000))
+    case = opened("refer", by=underwriter)
+    path = f"cases/{case['id']}/"
+    assert [sees(each, case) for each in (senior, outsider, small)] == [True, True, False]
+    outsider.post(f"{path}assign/", {"owner": "other"}, 403)
+    underwriter.post(f"{path}steps/", {"step": "reopen"})
+    case = underwriter.post(f"{path}steps/", {"step": "refer", "to": "senior"})
+    assert [sees(each, case) for each in (senior, outsider)] == [True, False]
+    assert outsider.get(path)["next_steps"] == outsider.get("me/work/")["to_approve"] == []
+    approval = {"step": "approve", "revision": case["revision"]}
+    outsider.post(f"{path}steps/", approval, 403)
+    senior.post(f"{path}steps/", approval)
+    assert [sees(each, case) for each in (senior, outsider)] == [True, False]
+
+
+def test_a_referred_death_is_for_its_approver_and_no_outsider_can_replace_or_undo_it(
+    opened, senior, outsider, make_user, client_for
+):
+    small = Api.of(make_user("small", "underwriter", sum_limit=1000))
+    policy = f"policies/{opened('offer', 'accept')['policy']}/"
+    outsider.post(f"{policy}events/preview/", DEATH, 403)
+    referral = senior.post(f"{policy}referrals/", DEATH | {"cause": "illness"}, 201)["id"]
+    assert small.get(policy)["referral"]["request"].keys() == {"kind", "date", "shown"}
+    assert "Secret" not in client_for(small.user).get(f"/{policy}").text
+    small.post(f"{policy}referrals/", {"kind": "lapse", "date": "2022-03-01"}, 403)
+    page = client_for(outsider.user).get(f"/{policy}").text
+    assert ("Secret cause" in page, "Secret exclusion" in page) == (True, True)
+    outsider.post(f"{policy}referrals/{referral}/", None, 201)
+    assert "Secret cause" in outsider.get(f"{policy}events/")[0]["comment"]
+    assert small.get(f"{policy}events/")[0]["comment"] == ""
+    small.post(f"{policy}referrals/", {"kind": "reversal", "comment": "A slip"}, 403)
+
+
+def test_an_outsider_still_services_a_policy(opened, outsider):
+    lapse = {"kind": "lapse", "date": "2022-03-01", "comment": "Unpaid"}
+    policy = f"policies/{opened('offer', 'accept')['policy']}/"
+    outsider.post(f"{policy}events/", lapse, 201)
+    assert outsider.get(f"{policy}events/")[0]["comment"] == "Unpaid"
