@@ -46,15 +46,15 @@ def _record(request: HttpRequest, response: HttpResponseBase, deletions: "_Delet
     parts = _parts(request)
     subject, path = _subject(parts), f"/{'/'.join(parts)}"
     kind, _, number = subject.partition("/")
-    is_answered = response.status_code < 300 and request.method != "OPTIONS"
+    is_shown = response.status_code == 200 and request.method != "OPTIONS"
     disposition = response.get("Content-Disposition", "")
-    if deletions.rows or (request.method == "DELETE" and is_answered):
+    if deletions.rows or (request.method == "DELETE" and response.status_code < 300):
         log.record(Action.DELETED, subject, f"{path} {deletions}".strip())
     if disposition.startswith("attachment"):
         file_type = found[1] if (found := _FILE_TYPE.search(disposition)) else "file"
         action = Action.EXPORTED if "export" in parts else Action.DOWNLOADED
         log.record(action, subject, f"{path} ({file_type})")
-    elif number and kind in settings.AUDITED_VIEWS and is_answered and response.status_code != 204:
+    elif number and kind in settings.AUDITED_VIEWS and is_shown:
         log.record(Action.VIEWED, subject, path, once_in=ONE_VIEW)
 
 

@@ -14,7 +14,7 @@ def test_an_admin_restricts_a_case_and_reads_who_saw_it(desk_of, site):
     admin.press("Save")
     admin.look("privacy")
     outsider.go(f"/cases/{case}/")
-    outsider.sees("owner has this case", "#withheld")
+    outsider.sees("It is with owner", "#withheld")
     outsider.look("case-withheld")
     admin.press("Audit log")
     admin.look("audit-log")

@@ -89,12 +89,13 @@ def test_no_name_reference_file_name_or_search_is_logged(admin, client_for):
     admin.file("cases/export/csv/", search="Quux")
     admin.file("audit/export/", search="Quux")
     admin.post(f"cases/{case}/erase/")
-    assert lines(admin, "action", "detail", subject="cases")[1:] == [
+    assert lines(admin, "action", "detail", subject="cases") == [
         ("downloaded", f"/{path[:-1]} (pdf)"),
         ("deleted", f"/{path[:-1]} (document: 1)"),
         ("exported", "/cases/export/{extension} (csv)"),
         ("erased", ""),
         ("deleted", f"/cases/{case}/erase (personal details: 3)"),
+        ("viewed", f"/cases/{case}/erase"),
     ]
     assert b"quux" not in admin.file("audit/export/").lower()
 

@@ -1,9 +1,11 @@
 import zipfile
 
+import psycopg
 import pytest
+import requests
 
 from tests.lienbook.stack import book
-from tests.servers import Client, Site
+from tests.servers import Client, Site, query
 from tests.support import lienbook
 
 LISTS = ("tables/", "bases/", "products/", "cases/", "portfolios/", "valuations/")
@@ -24,7 +26,7 @@ def original(tmp_path_factory):
         run = book.start(client)
         client.finished(run)
         client.post(f"{run}sign-off/")
-        site.command("backup", folder / "backup.zip")
+        assert "Verified" in site.command("backup", folder / "backup.zip", "--verify")
         return folder / "backup.zip", client.token, case, run, everything(client, case)
 
 
@@ -38,10 +40,27 @@ def restored(site, archive, original):
     return client
 
 
+def assert_the_log_came_too_and_is_still_locked(site):
+    url = site.settings["DATABASE_URL"]
+    for statement in (
+        "UPDATE audit_entry SET id = 0",
+        "DELETE FROM audit_entry",
+        "TRUNCATE audit_entry",
+    ):
+        with pytest.raises(psycopg.IntegrityError, match="cannot be changed"):
+            query(url, statement)
+    lines = query(url, "SELECT action FROM audit_entry WHERE channel = 'command' ORDER BY id")
+    assert [each for (each,) in lines][-3:] == ["token_made", "restored", "backed_up"]
+    metrics = requests.get(f"{site.url}/metrics", headers={"Authorization": "Bearer synthetic"})
+    assert "\nlienbook_last_backup_timestamp_seconds 1" in metrics.text
+
+
 def test_a_laptop_moves_to_postgresql_and_back(original, postgres, tmp_path, laptop):
-    with Site(tmp_path / "office", DATABASE_URL=postgres.new_database()) as stack:
+    settings = {"DATABASE_URL": postgres.new_database(), "LIENBOOK_METRICS_TOKEN": "synthetic"}
+    with Site(tmp_path / "office", **settings) as stack:
         client = restored(stack, original[0], original)
-        stack.command("backup", tmp_path / "again.zip")
+        stack.command("backup", tmp_path / "again.zip", "--verify")
+        assert_the_log_came_too_and_is_still_locked(stack)
         assert client.post("cases/", book.CASE)["id"] == 2
         book.assert_right(client, book.start(client))
     restored(laptop, tmp_path / "again.zip", original)

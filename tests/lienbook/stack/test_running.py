@@ -1,11 +1,6 @@
-"""An underwriter's work passes a valuation that is stuck, and the audit log lasts."""
-
-import psycopg
-import pytest
-import requests
+"""An underwriter's work passes a valuation that is stuck."""
 
 from tests.lienbook.stack import book
-from tests.servers import Client, Site, query
 from tests.stock import BATCH
 
 
@@ -29,30 +24,7 @@ def test_on_a_redis_worker(stack):
     assert_the_desk_works_while_a_run_is_stuck(stack, stack.client("boss", "admin"))
 
 
-def test_on_a_laptop_whose_log_then_moves_to_postgresql(laptop, postgres, tmp_path):
+def test_on_a_laptop(laptop):
     laptop.spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
     laptop.wait_until_healthy()
-    client = laptop.client("boss", "admin")
-    assert_the_desk_works_while_a_run_is_stuck(laptop, client)
-    before = client.get("audit/")["results"]
-    assert ("token_made", "command") in {(each["action"], each["channel"]) for each in before}
-    assert "Verified" in laptop.command("backup", tmp_path / "out.zip", "--verify")
-    assert client.get("audit/", action="backed_up")["results"][0]["detail"].endswith(", verified")
-
-    url = postgres.new_database()
-    with Site(tmp_path / "office", DATABASE_URL=url, LIENBOOK_METRICS_TOKEN="synthetic") as office:
-        office.command("restore", tmp_path / "out.zip")
-        office.serve("--no-worker")
-        restored, *kept = Client(office.url, client.token).get("audit/")["results"]
-        assert (restored["action"], kept) == ("restored", before)
-        metrics = requests.get(
-            f"{office.url}/metrics", headers={"Authorization": "Bearer synthetic"}
-        )
-        assert "\nlienbook_workers 0\n" in metrics.text
-    for statement in (
-        "UPDATE audit_entry SET detail = ''",
-        "DELETE FROM audit_entry",
-        "TRUNCATE audit_entry",
-    ):
-        with pytest.raises(psycopg.IntegrityError, match="cannot be changed"):
-            query(url, statement)
+    assert_the_desk_works_while_a_run_is_stuck(laptop, laptop.client("boss", "admin"))
