@@ -9,13 +9,17 @@ from foundation.web.charts import round_ticks
 
 
 class Point(NamedTuple):
-    """Its figures are shares. A faint one rests on too little to set the scale."""
+    """Its figures are shares. A faint one rests on too little to set the scale.
+
+    Its colour shows which side of the line it is on, unless ``side`` is given.
+    """
 
     label: str
     value: float | None
     low: float | None
     high: float | None
     is_faint: bool = False
+    side: str | None = None
 
 
 class Row(NamedTuple):
@@ -40,6 +44,12 @@ class Intervals:
     line: str
 
 
+def side_of(low: float | None, high: float | None, line: float | None) -> str:
+    if not line or low is None or high is None:
+        return ""
+    return "above" if low > line else "below" if high < line else ""
+
+
 def chart(title: str, points: Sequence[Point], *, line: float | None = None) -> Intervals:
     firm = [each for each in points if not each.is_faint] or points
     highest = max([1.2 * (line or 0.01), *(each.high or 0 for each in firm)])
@@ -49,15 +59,17 @@ def chart(title: str, points: Sequence[Point], *, line: float | None = None) -> 
         return f"{100 * min(share / ticks[-1], 1):.2f}%"
 
     def row(point: Point) -> Row:
-        label, value, low, high, is_faint = point
+        label, value, low, high, is_faint, side = point
         if value is None or low is None or high is None:
             return Row(label, "–", "faint")
         shown = [f"{each:,.{0 if line else 1}%}" for each in (value, low, high)]
-        side = "" if not line else "above" if low > line else "below" if high < line else ""
+        side = side_of(low, high, line) if side is None else side
         at = place(value) if value <= ticks[-1] else ""
         said = f"{shown[0]} ({shown[1][:-1]}–{shown[2]})"
         kind = "faint" if is_faint else side
         return Row(label, said, kind, at, place(low), place(high), high > ticks[-1])
 
-    labelled = [(place(tick), words.percent(tick)) for tick in ticks]
+    # The line is always labelled, and a label that would run into its own gives way.
+    clear = [tick for tick in ticks if not line or abs(tick - line) > ticks[-1] / 8]
+    labelled = [(place(n), words.percent(n)) for n in sorted([*clear, *filter(None, [line])])]
     return Intervals(title, [row(each) for each in points], labelled, place(line) if line else "")

@@ -17,7 +17,7 @@ from lienbook.cli.policy_file import DAY, Typed, choice
 from lienbook.cli.run_settings import table_options
 from lienbook.cli.support import FILE, load_table, open_database, refusals, say
 from tabular import typed
-from valuation.engine.experience.findings import Finding, findings
+from valuation.engine.experience.findings import Finding, findings, places_for
 from valuation.engine.experience.settings import DIMENSIONS, StudySettings, grouping_of
 from valuation.engine.experience.studying import Studying
 from valuation.engine.streaming import Passage
@@ -123,7 +123,8 @@ def _as_text(found: list[Finding], *, by_amounts: bool) -> str:
         rows.append(
             [
                 each.group,
-                *(f"{n:.2f}" for n in (*figures, own.expected_standard, own.expected_rated)),
+                *(f"{n:.2f}" for n in figures),
+                *(f"{n:.{places_for(n, 2)}f}" for n in (own.expected_standard, own.expected_rated)),
                 *map(share, (own.ratio, own.low, own.high)),
                 words.trimmed(each.lapses.lapses),
             ]

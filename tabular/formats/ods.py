@@ -134,7 +134,8 @@ def _text(cell: Element) -> str:
     if kind in ("float", "currency", "percentage") and not shown.startswith(("#", "Err:")):
         value = float(cell.get(f"{_OFFICE}value", "nan"))
         padded = shown.isdigit() and shown.startswith("0")
-        return cell_text(value, "%" if kind == "percentage" else "0" * len(shown) * padded)
+        percent = "+%" if shown.startswith("+") else "%"
+        return cell_text(value, percent if kind == "percentage" else "0" * len(shown) * padded)
     if not shown and not kind and cell.get(f"{_TABLE}formula") and cell.find("p") is None:
         return "#FORMULA-NOT-CALCULATED"
     return shown

@@ -25,7 +25,7 @@ class Workbook(ABC):
 
 
 def cell_text(value: object, number_format: str = "") -> str:
-    """A cell's full value, keeping what its format adds to its meaning: a % or leading zeros."""
+    """A cell's full value, keeping what its format adds to its meaning: %, + or leading zeros."""
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -35,7 +35,8 @@ def cell_text(value: object, number_format: str = "") -> str:
     if not isinstance(value, int | float):
         return str(value)
     if "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
-        return f"{(Decimal(repr(value)) * 100).normalize():f}%"
+        shows_plus = value > 0 and re.match(r'(\[[^\]]*\]|["\\ ])*\+', number_format)
+        return f"{'+' if shows_plus else ''}{(Decimal(repr(value)) * 100).normalize():f}%"
     if isinstance(value, float) and not value.is_integer():
         return repr(value)
     digits = len(number_format) if set(number_format) == {"0"} else 0

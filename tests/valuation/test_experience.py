@@ -17,7 +17,7 @@ from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping
 from tests import plain, plain_experience
-from valuation.engine.experience.findings import findings
+from valuation.engine.experience.findings import findings, places_for
 from valuation.engine.experience.settings import DIMENSIONS, StudySettings
 from valuation.engine.experience.studying import Studying
 from valuation.policyfile.history import HISTORIES, HistoryFile
@@ -267,3 +267,11 @@ def test_a_simulation_finds_the_under_rated_impairment_and_covers_the_truth(tmp_
         assert 0.94 < sum(covered) / len(covered) < 0.985
     flagged = Counter(n.labels["sole_impairment"] for n, _ in offices if n.low > 1)
     assert flagged.pop("SYN-B") > 2 * max(flagged.values())
+
+
+def test_a_tiny_expectation_is_not_printed_as_nothing():
+    assert [f"{n:.{places_for(n, 2)}f}" for n in (0.001234, 0, 12.5)] == [
+        "0.00123",
+        "0.00",
+        "12.50",
+    ]

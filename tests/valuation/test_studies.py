@@ -210,3 +210,61 @@ def test_the_pages_start_a_study_and_keep_what_was_typed(actuary, client_for, wo
     assert "from 0 to 100" in page.post(review, {"replaces": 1, "figure_0": "120"}).text
     assert page.post(review, {"replaces": 1, "figure_0": "1.5"}).status_code == 302
     assert actuary.get("assumptions/")["results"][0]["lapses"] == [0.015]
+
+
+def test_only_standard_lives_correct_a_table(studied, actuary, client_for):
+    study = studied(
+        "policy_id,issue_age,issue_date,count,status,exit_date,flat_extra_by_year,impairments\n"
+        "1,60,2020-01-01,950,,,0,\n2,60,2020-01-01,50,died,2020-06-01,,\n"
+        "3,60,2020-01-01,30,died,2020-06-01,0;10,\n"
+        '4,60,2020-01-01,20,died,2020-06-01,,"Diabetes, asthma"\n',
+        credibility=50,
+        by="rating",
+    )
+    path = f"studies/{study['id']}/"
+    (figure,) = actuary.post(f"{path}proposal/", {"kind": "table"})["figures"]
+    assert figure["proposed"] == round(100 * 0.05 / Q[60], 1)
+    assert deaths_by_group(study) == {"Standard": 70, "Flat extra only": 30}
+    assert "with a flat extra: 30." in study["warnings"][0]
+    page = client_for(actuary.user).get(f"/{path}").text
+    assert "“Diabetes, asthma”, was read as one" in page
+    assert ("Heavier than the table" in page, "Under-rated" in page) == (True, False)
+    assert "A debit, once" in page
+
+
+def test_the_same_experience_is_adopted_once(studied, actuary):
+    text = HISTORY.replace("SYN-C", "NEW")
+    first, again = (f"studies/{studied(text)['id']}/" for _ in range(2))
+    new = {"code": "NEW", "name": "Newer than the study", "lines": [{"amount": 50}]}
+    actuary.post("guides/", {"entries": [new]}, 201)
+    assumed = {"name": "Best", "table": "soa:257", "interest": 0.03, "lapses": [0.1]}
+    actuary.post("assumptions/", assumed, 201)
+    for asked, version in (
+        ({"kind": "debit", "code": "NEW"}, 2),
+        ({"kind": "lapses", "assumptions": "Best"}, 1),
+    ):
+        actuary.post(f"{first}adopt/", asked | {"replaces": version}, 201)
+        for path in (first, again):
+            actuary.post(f"{path}adopt/", asked | {"replaces": version + 1}, 409)
+    longer = studied(text, to="2021-06-30")
+    assert "overlaps" in actuary.post(f"studies/{longer['id']}/proposal/", asked)["cautions"][0]
+
+
+def test_against_the_table_a_right_rating_is_not_red(studied, actuary, client_for):
+    deaths = round(1000 * 5 * Q[60])
+    study = studied(
+        "policy_id,issue_age,issue_date,count,status,exit_date,multiple\n"
+        f"1,60,2020-01-01,{1000 - deaths},,,5\n2,60,2020-01-01,{deaths},died,2020-06-01,5\n"
+    )
+    page = client_for(actuary.user).get(f"/studies/{study['id']}/", {"against": "table"})
+    chart = page.context["chart"]
+    assert [row.kind for row in chart.rows] == [""]
+    assert (chart.line, "100%") in chart.ticks
+
+
+def test_a_flat_extra_is_never_passed_over(studied, issue):  # noqa: F811
+    text = "policy_id,issue_age,issue_date,{},flat_extra_years\n1,60,2020-01-01,5,3\n"
+    assert "flat extra: 1." in " ".join(studied(text.format("Flat extra (per 1000)"))["warnings"])
+    assert studied(text.format("Annual flat extra"))["question"]
+    issue(impairments=[{"amount": 100}, {"kind": "flat_extra", "amount": 5}])
+    assert "flat extra: 1." in " ".join(studied(register=True)["warnings"])

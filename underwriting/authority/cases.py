@@ -53,7 +53,7 @@ def stake_in(case: Case, thresholds: Thresholds) -> rule.Stake:
             *concerns.deaths(same),
             *concerns.refusals([case, *same], thresholds),
             *concerns.of_product(case),
-            *concerns.of_guide(case),
+            *concerns.of_guide(case, thresholds),
         ],
     )
 

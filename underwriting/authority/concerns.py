@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from foundation import words
 from underwriting.authority.rule import Concern
-from underwriting.guide import applying, finding
+from underwriting.guide import applying, dropping, finding
 from underwriting.models import Case, Event, Listing, Thresholds
 
 Status = Case.Status
@@ -61,10 +61,19 @@ def of_product(case: Case) -> list[Concern]:
     return found
 
 
-def of_guide(case: Case) -> list[Concern]:
+def of_guide(case: Case, thresholds: Thresholds) -> list[Concern]:
     """No entry is named, since these words go into the part of the history that is never erased."""
     actions = sorted({action for _, action in applying.refusals(case.impairments, case.age)})
     found = [Concern(f"guide says {each}", f"the guide says to {each}") for each in actions]
+    if applying.is_silent(case.impairments, case.age):
+        found.append(Concern("guide silent", "the life is outside the guide's ages or builds"))
+    dropped, gone = case.dropped or [], "was removed, reworded or regraded"
+    if any(each["needed_approval"] for each in dropped):
+        found.append(Concern("guide dropped", f"an impairment that needed approval {gone}"))
+    lost = dropping.lost(dropped)
+    if lost and lost + (case.departure or 0) > thresholds.largest_departure:
+        said = f"an impairment {gone}, which took off {words.trimmed(lost, 1)}% mortality"
+        found.append(Concern("guide debit dropped", said))
     if case.status != Status.OFFERED and applying.outdated(case.impairments, case.age):
         key = f"guide {finding.edition().version}"
         found.append(Concern(key, "the guide has changed since the life was rated"))

@@ -23,8 +23,9 @@ from tabular.keywords import spelt
 from underwriting.authority.cases import Authority
 from underwriting.authority.medical import Reader
 from underwriting.cases import history
+from underwriting.cases.departures import Departures
 from underwriting.cases.impairments import ImpairmentSerializer, rating_of
-from underwriting.guide import applying
+from underwriting.guide import applying, dropping
 from underwriting.models import (
     Case,
     Document,
@@ -108,6 +109,9 @@ def _apply(case: Case, values: Mapping[str, Any], product: Product) -> None:
         ) from None
     if values.get("review_after", 0) >= proposal.rated.years:
         raise InputError({"review_after": "The policy will have ended by then."})
+    case.dropped = dropping.dropped(
+        case.dropped or [], before=case.impairments, age=case.age, now=rows
+    )
     for name in (*_COVER, *_DETAILS):
         setattr(case, name, values.get(name))
     case.term = case.term if case.plan != "whole_life" else None
@@ -136,30 +140,28 @@ def measure(case: Case, proposal: Proposal) -> None:
         except InputError:  # Without its credits the life cannot be priced at all.
             gross = HIGHEST_MULTIPLE
     case.credit = round(max(stated, 100 * (gross - risk.mortality_ratio(proposal)), 0), 6)
-    departures = (
-        _departure(case, row, line.debit)
+    _measure_departures(case, proposal)
+
+
+def _measure_departures(case: Case, proposal: Proposal) -> None:
+    def alone(row: Mapping[str, Any]) -> Proposal:
+        request = quote_request(case)
+        return proposal_from(request | {"rating": _rating(request, [row])}, product=case.product)
+
+    departures = Departures(proposal, alone)
+    gaps = (
+        departures.between(line.debit, row)
         for row, line in applying.advised(case.impairments, case.age)
         if line and line.action == "rate" and not line.is_followed_by(row)
     )
-    case.departure = round(sum(departures, 0.0), 6)
-
-
-def _departure(case: Case, row: Mapping[str, Any], advised: Mapping[str, Any]) -> float:
-    """In per cent, either way. Debits of unlike kinds or periods are compared by their deaths."""
-    shapes = {(n["kind"], n["years"], n.get("tapering")) for n in (row, advised) if n["amount"]}
-    if len(shapes) == 1 and shapes.pop()[0] == "extra_mortality":
-        return abs(row["amount"] - advised["amount"])
-    request = quote_request(case)
-    try:
-        one, other = (
-            risk.mortality_ratio(
-                proposal_from(request | {"rating": _rating(request, [each])}, product=case.product)
-            )
-            for each in (row, advised)
-        )
-    except InputError:  # One of them cannot be priced alone.
-        return 100.0 * HIGHEST_MULTIPLE
-    return 100 * abs(one - other)
+    case.departure = round(sum(gaps, 0.0), 6)
+    # A regraded row is set against the guide's new debit, since any gap from that is counted above.
+    now = {
+        row["code"]: line.debit if line else None
+        for row, line in applying.advised(case.impairments, case.age)
+    }
+    for each in case.dropped or []:
+        each["lost"] = departures.shortfall(each["debit"], now.get(each["code"]))
 
 
 def _taken(reference: str) -> InputError:
@@ -266,6 +268,7 @@ def erase(*, user: User, case: Case) -> Case:
         fresh = change.case
         fresh.applicant, fresh.address, fresh.notes, fresh.birth_date = ERASED, "", "", None
         fresh.impairments = [applying.without_identity(row) for row in fresh.impairments]
+        fresh.dropped = None
         fresh.exclusions = [ERASED] * len(fresh.exclusions)
         fresh.idempotency_key = fresh.request_digest = ""  # A client may make its key of the name.
         fresh.erased_at = fresh.erased_at or timezone.now()

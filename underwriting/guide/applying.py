@@ -29,7 +29,22 @@ def judged(rows: Sequence[Row], age: int, *, before: Sequence[Row]) -> list[dict
             raise refusal.renamed(
                 {name: f"impairments.{n}.{name}" for name in refusal.errors}
             ) from None
+    _require_each_once(found)
     return found
+
+
+def _require_each_once(rows: Sequence[Row]) -> None:
+    """Free text that names an entry counts too, if another row has that entry's code."""
+    coded, seen, guide = {row["code"] for row in rows if "code" in row}, set(), edition()
+    for n, row in enumerate(rows):
+        entry = guide.entry(row.get("code") or row["description"])
+        code = row.get("code") or (entry.code if entry else None)
+        if code in seen and code in coded:
+            message = f"Another row is for the same entry, {code}. Give it once."
+            raise InputError(
+                {f"impairments.{n}.{'code' if 'code' in row else 'description'}": message}
+            )
+        seen.add(code)
 
 
 def _is_same(row: Row, other: Row) -> bool:
@@ -44,8 +59,14 @@ def _judged(row: Row, age: int, guide: Edition) -> dict[str, Any]:
     line, says = entry.line_for(severity, age), entry.advice(severity, age)
     if "amount" not in row:
         if not line:
-            raise InputError({"amount": "The guide says nothing for this life. Give the debit."})
+            raise InputError(
+                {"amount": "The guide says nothing for this life. Give the debit, and your reason."}
+            )
         row = {name: each for name, each in row.items() if name not in DEBIT} | line.debit
+    if not line and not row.get("reason"):
+        raise InputError(
+            {"reason": "The guide says nothing for this life. Give your reason for the debit."}
+        )
     if line and not line.is_followed_by(row) and not row.get("reason"):
         raise InputError({"reason": REASON_NEEDED.format(says)})
     known = {"code": entry.code, "guide_version": guide.version, "guide_says": says}
@@ -66,17 +87,25 @@ def refusals(rows: Sequence[Row], age: int) -> list[tuple[Row, str]]:
     return [(row, n.action) for row, n in advised(rows, age) if n and n.action != "rate"]
 
 
+def is_silent(rows: Sequence[Row], age: int) -> bool:
+    """Whether the life is outside every line of some row's entry."""
+    return any(line is None for _, line in advised(rows, age))
+
+
 def outdated(rows: Sequence[Row], age: int) -> list[tuple[Row, str]]:
     """The rows of which the latest version says something new that they do not follow."""
     found = []
     for row, then in advised(rows, age):
         if not (entry := edition().entry(row["code"])):
+            found.append((row, "nothing, since the entry was removed"))
             continue
         try:
             now = entry.line_for(row.get("severity", ""), age)
         except InputError:
             found.append((row, "that it is graded in another way"))
             continue
+        if then and not now:
+            found.append((row, "nothing for this life"))
         is_new = now and (not then or now.says != then.says)
         if now and is_new and (now.action != "rate" or not now.is_followed_by(row)):
             found.append((row, now.says))

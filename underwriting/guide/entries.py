@@ -1,6 +1,7 @@
 """The guide's entries, and what each says of a life. Needs no Django."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -17,6 +18,17 @@ DEBIT = ("kind", "amount", "years", "tapering")
 
 def plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
+
+
+def unpunctuated(name: str) -> str:
+    """A sign stays, since it can be the whole of a difference.
+
+    >>> unpunctuated("Non-smoker (ex)."), unpunctuated("Rh-")
+    ('non smoker ex', 'rh-')
+    """
+    return plain(
+        re.sub(r"""[.,;:!?()\[\]"“”_]|(?<=\w)[-–](?=\w)""", " ", re.sub("['‘’]", "", name))
+    )
 
 
 @record

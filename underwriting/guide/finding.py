@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cached_property, lru_cache
 
 from foundation.records import from_json
-from underwriting.guide.entries import Entry, plain
+from underwriting.guide.entries import Entry, plain, unpunctuated
 from underwriting.models import Guide
 
 
@@ -18,11 +18,18 @@ class Edition:
 
     @cached_property
     def by_name(self) -> dict[str, Entry]:
-        return {plain(name): entry for entry in self.entries for name in entry.names}
+        """Each name also without its punctuation, unless two entries would then share it."""
+        exact = {plain(name): entry for entry in self.entries for name in entry.names}
+        loose: dict[str, dict[str, Entry]] = {}
+        for name, entry in exact.items():
+            loose.setdefault(unpunctuated(name), {})[entry.code] = entry
+        return {
+            n: e for n, own in loose.items() if n and len(own) == 1 for e in own.values()
+        } | exact
 
     def entry(self, name: str) -> Entry | None:
         """By its code, or any of its names."""
-        return self.by_name.get(plain(name))
+        return self.by_name.get(plain(name)) or self.by_name.get(unpunctuated(name))
 
     def search(self, text: str) -> list[Entry]:
         wanted = plain(text)

@@ -22,14 +22,22 @@ from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping, Field, Schema
 from underwriting.guide import examples
+from underwriting.guide.debit_column import debit_in, kinds_under
 from underwriting.guide.entries import Entry, Line, plain
 from underwriting.guide.serializers import GUIDE_KINDS, GuideSerializer
 
 _MOST_ROWS, _MOST_LISTED = 5000, 20
 _OF_THE_ENTRY = ("name", "other_names", "note")
+_WHOM = ("severity", "from_age", "to_age", "from_bmi", "below_bmi")
 SHEET = Schema(
     (
-        Field("code", "Code", "text", "impairment code", "Rows with the same code are one entry."),
+        Field(
+            "code",
+            "Code",
+            "text",
+            "impairment code",
+            "Rows with the same code are one entry. Empty continues the row above.",
+        ),
         Field("name", "Name", "text", "impairment, condition", "Needed on an entry's first row."),
         Field(
             "other_names", "Other names", "text", "synonyms, aliases", "Separated by semicolons."
@@ -88,11 +96,19 @@ def read(*, data: Any) -> tuple[list[Entry], list[str]]:
     entries: dict[str, dict[str, Any]] = {}
     places: dict[str, list[int]] = {}
     headings, faults = reader.mapping.columns, []
-    for row in rows:
+    heading, notes = headings.get("debit", "debit"), reader.notes
+    if (kinds := kinds_under(heading)) and "unit" not in headings:
+        notes.append(f"“{heading}” was read in the unit: {GUIDE_KINDS[kinds[0]]}.")
+    for row in _continued(rows):
         code = plain(row["code"] or "")
         entry = entries.setdefault(code, {"code": row["code"], "lines": []})
         places.setdefault(code, []).append(row["row"])
-        entry["lines"].append(_line(row))
+        try:
+            debit = debit_in(row["debit"], row.get("unit"), heading)
+        except ReadError as error:
+            faults.append(f"Row {row['row']}, {heading}: {error}")
+            debit = {"amount": 0}  # so that the row's other faults are found too
+        entry["lines"].append(_line(row) | debit)
         for name in filter(row.get, _OF_THE_ENTRY):
             if plain(entry.setdefault(name, row[name])) != plain(row[name]):
                 cause = "An earlier row with this code says something else."
@@ -104,7 +120,7 @@ def read(*, data: Any) -> tuple[list[Entry], list[str]]:
     except InputError as refusal:
         faults += _placed(refusal, list(places.values()), headings)
     _require_none(faults)
-    return from_json(list[Entry], checked["entries"]), reader.notes
+    return from_json(list[Entry], checked["entries"]), notes
 
 
 def _rows(path: Path, mapping: ColumnMapping) -> tuple[list[dict[str, Any]], Reader]:
@@ -127,10 +143,18 @@ def _rows(path: Path, mapping: ColumnMapping) -> tuple[list[dict[str, Any]], Rea
     return rows, reader
 
 
+def _continued(rows: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """A row with no code, and no new name, belongs to the entry above."""
+    code, name = None, ""
+    for row in rows:
+        own = plain(row["name"] or "")
+        if row["code"] or own not in ("", name):
+            code, name = row["code"], own or (name if row["code"] == code else "")
+        yield row | {"code": code}
+
+
 def _line(row: dict[str, Any]) -> dict[str, Any]:
-    same = ("severity", "from_age", "to_age", "from_bmi", "below_bmi", "years")
-    own = {"amount": row["debit"], "kind": row.get("unit"), "tapering": row.get("wears_off")}
-    return {name: row.get(name) for name in same} | own
+    return {name: row.get(name) for name in (*_WHOM, "years")} | {"tapering": row.get("wears_off")}
 
 
 def _placed(refusal: InputError, places: list[list[int]], headings: Any) -> Iterator[str]:

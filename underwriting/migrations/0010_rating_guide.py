@@ -19,6 +19,15 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="case",
+            name="dropped",
+            field=models.JSONField(
+                encoder=django.core.serializers.json.DjangoJSONEncoder,
+                help_text="Coded rows that it once had. See `guide.dropping`.",
+                null=True,
+            ),
+        ),
+        migrations.AddField(
             model_name="thresholds",
             name="largest_departure",
             field=models.PositiveIntegerField(default=50),

@@ -51,6 +51,7 @@ class Case(models.Model):
     credit = models.FloatField(default=0, help_text="What the credits take off it.")
     # Nullable, so that SQLite could add it without rebuilding a table that triggers name.
     departure = models.FloatField(null=True, help_text="How far its debits are from the guide's.")
+    dropped = json_field(null=True, help_text="Coded rows that it once had. See `guide.dropping`.")
     exclusions = json_field(default=list)
     review_after = models.PositiveSmallIntegerField(null=True, help_text="Years from the start.")
     follow_up = models.DateField(null=True)

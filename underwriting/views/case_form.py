@@ -172,13 +172,20 @@ class CaseForm(LifeForm):
                 for n, hint in enumerate(typed._hints())
                 if hint.debit and not typed.cleaned_data.get(f"amount_{n}")
             ]
-            return (
-                unread[0]
-                if unread
-                else f"In all: {Rating(impairments.rating_of(rows)).understood}."
-            )
+            rating = Rating(impairments.rating_of(rows))
         except InputError as refusal:
             return refusal.messages[0]
+        return unread[0] if unread else typed._in_all(rating)
+
+    def _in_all(self, rating: Rating) -> str:
+        hints = list(self._hints())
+        if action := min((hint.refusal for hint in hints if hint.refusal), default=""):
+            rest = f" The debits come to {rating.understood}." * bool(rating.stated)
+            return f"The guide says to {action}.{rest}"
+        for n, hint in enumerate(hints):
+            if hint.entry and not hint.debit and not self.cleaned_data.get(f"amount_{n}"):
+                return f"No total yet: {hint.entry.name} has no debit."
+        return f"In all: {rating.understood}."
 
     def _as_posted(self) -> dict[str, Any]:
         return {field.name: field.value() or "" for field in self}

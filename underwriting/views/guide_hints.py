@@ -21,6 +21,7 @@ class Hint:
     debit: Mapping[str, Any] | None = None
     needs_reason: bool = False
     severities: list[str] = field(default_factory=list)
+    refusal: str = ""  # postpone or decline
 
 
 def code_for(description: str, guide: Edition, saved: Sequence[Mapping[str, Any]]) -> str | None:
@@ -41,12 +42,16 @@ def hint_for(
     except InputError as refusal:
         return Hint(entry, asks=refusal.messages[0], severities=entry.severities)
     if not line:
-        return Hint(entry, says, severities=entry.severities)
+        return Hint(entry, says, needs_reason=True, severities=entry.severities)
+    if line.action != "rate":
+        return Hint(
+            entry, says, needs_reason=True, severities=entry.severities, refusal=line.action
+        )
     boxes = {
         f"amount_{n}": f"{line.amount:+.12g}" if line.amount else "0",
         f"kind_{n}": line.kind,
         f"years_{n}": str(line.years or ""),
         f"tapering_{n}": line.tapering,
     }
-    departs = line.action != "rate" or bool(row and not line.is_followed_by(row))
+    departs = bool(row and not line.is_followed_by(row))
     return Hint(entry, says, "", json.dumps(boxes), line.debit, departs, entry.severities)

@@ -14,6 +14,7 @@ from valuation.policyfile.rules import Rule, Tidied
 from valuation.policyfile.schema import POLICIES
 
 CAUSE = "cause"
+_FLAT_EXTRA = r"(?!.*\b(?:years|yrs|term|duration|period)\b).*\bflat ?extra"
 OWN_FIELDS = (
     Field(
         "impairments",
@@ -22,6 +23,17 @@ OWN_FIELDS = (
         "impairment, impairment code, impairment codes, condition, conditions, diagnosis",
         "Codes or names, separated by semicolons.",
     ),
+    Field(
+        "flat_extra",
+        "Flat extra",
+        "ratio",
+        "flat extra per mille, flat extra rate, flat extra premium, flat extra amount, "
+        "temporary flat extra, permanent flat extra",
+        "A study notes only whether there is one.",
+        unit="per_mille",
+        blanks=NOT_APPLICABLE,
+    ),
+    Field("flat_extra_by_year", "Flat extra by year", "text", "", "The same, as 5;5;0."),
     Field("underwriter", "Underwriter", "text", "underwritten by, underwriter name", "Any text."),
     Field(
         "observed_from",
@@ -58,8 +70,9 @@ def _widened(field: Field) -> Field:
 HISTORIES = Schema(
     (*map(_widened, POLICIES.fields), *OWN_FIELDS),
     required=(("policy_id",), ("issue_age", "birth_date"), ("issue_date", "issue_year")),
-    suspect=POLICIES.suspect,
-    harmless=POLICIES.harmless,
+    # A valuation can pass over a flat extra, but a study would take its lives for standard ones.
+    suspect=f"{POLICIES.suspect}|^{_FLAT_EXTRA}",
+    harmless=f"^(?!{_FLAT_EXTRA}).*(?:{POLICIES.harmless})",
 )
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from django.db import transaction
+
 from actuarial import InputError
 from bases.assumption_sets.saving import save_assumptions
 from bases.models import Basis, Table
@@ -15,13 +17,14 @@ from foundation.records import as_json
 from foundation.versions.models import Versioned
 from underwriting.guide.saving import save_entry
 from valuation.models import Study
-from valuation.studies import proposals
+from valuation.studies import adoptions, proposals
 from valuation.studies.requests import AdoptingSerializer
 from valuation.studies.results import Results
 
 _LIMITS = {"debit": (-99, 4900), "table": (10, 500), "lapses": (0, 100)}
 
 
+@transaction.atomic
 def adopt(*, user: User, study: Study, data: Any) -> Versioned:
     asked = validated(AdoptingSerializer, data)
     proposal = proposals.propose(Results(study), asked)
@@ -36,6 +39,8 @@ def adopt(*, user: User, study: Study, data: Any) -> Versioned:
         raise InputError(
             {f"figures.{n}": f"This must be from {least} to {most:,}." for n in outside}
         )
+    if target := proposals.target_of(asked):
+        adoptions.record(study, target)
     source = f"study {study.pk}, “{study.name}”"
     if asked["kind"] == "debit":
         entry, amounts = proposals.entry_named(asked), iter(figures)

@@ -8,12 +8,25 @@ from actuarial.dates import anniversary
 
 NAME = "Synthetic demonstration history"
 ASKED = {"table": "soa:257", "interest": 0.025, "from": "2016-01-01", "to": "2025-12-31"}
+FILE_NAME = "synthetic history.csv"
 SIZE = 60_000
 # Each impairment's share of the lives, the debit charged, and the true one.
 IMPAIRMENTS = {"SYN-A": (0.12, 50, 50), "SYN-B": (0.08, 100, 200), "SYN-C": (0.06, 50, 50)}
 LAPSES = (0.10, 0.07, 0.05, 0.04, 0.03)
 _FIRST_DAY, _LAST_DAY = np.array(["2008-01-01", ASKED["to"]], dtype="datetime64[D]")
 _YEARS = 18
+
+
+def truth() -> str:
+    """What the study ought to find."""
+    each = "; ".join(
+        f"{code} is charged +{charged}% and is truly +{true}%"
+        for code, (_, charged, true) in IMPAIRMENTS.items()
+    )
+    return (
+        f"These lives are made up, so the truth is known. Standard lives die at 100% of the table. "
+        f"{each}. Some lives have several, which adds to each group's figures."
+    )
 
 
 def history(table: MortalityTable, size: int = SIZE, seed: int = 1959) -> pl.DataFrame:

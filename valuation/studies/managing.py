@@ -95,7 +95,7 @@ def _inherited(mapping: dict[str, Any]) -> dict[str, Any]:
 def demonstration(*, user: User) -> Study:
     stream = io.BytesIO()
     demo.history(catalogue.load(str(demo.ASKED["table"])), demo.SIZE).write_csv(stream)
-    file = File(stream, "synthetic history.csv")
+    file = File(stream, demo.FILE_NAME)
     return start_study(
         user=user, data={**demo.ASKED, "file": file, "name": demo.NAME, "by": "impairment"}
     )

@@ -14,8 +14,9 @@ from foundation.records import record
 from underwriting.guide.entries import Entry, Line, plain
 from underwriting.guide.finding import edition
 from valuation.engine.experience.findings import FEWEST_DEATHS, Finding, extra
-from valuation.engine.experience.groups import STANDARD
+from valuation.engine.experience.groups import NO_TABLE, STANDARD
 from valuation.engine.experience.settings import BY_TABLE, SOLE
+from valuation.studies import adoptions
 from valuation.studies.results import Results
 
 _LEAST_CHARGED = 1.05  # Below this there is too little debit to scale.
@@ -62,11 +63,24 @@ def can_move(line: Line) -> bool:
     return line.action == "rate" and line.kind in ("extra_mortality", "per_mille")
 
 
+def target_of(asked: Mapping[str, Any]) -> str:
+    """What would be weighted with the experience. A table starts from the study's own."""
+    if asked["kind"] == "debit":
+        return f"debit {plain(entry_named(asked).code)}"
+    return f"lapses {set_named(asked).name}" if asked["kind"] == "lapses" else ""
+
+
+def _first_seen(entry: Entry, since: int) -> Entry:
+    """As the study knew it, or as it was first added afterwards."""
+    versions = (edition(n).entry(entry.code) for n in range(since, edition().version))
+    return next(filter(None, versions), entry)
+
+
 def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
-    entry, then = entry_named(asked), edition(results.study.options["guide_version"])
+    entry = entry_named(asked)
     if not results.study.impairment_sums:
         raise ConflictError({"code": results.study.warnings[-1]})
-    if (earlier := then.entry(entry.code)) and earlier.lines != entry.lines:
+    if _first_seen(entry, results.study.options["guide_version"]).lines != entry.lines:
         raise ConflictError(
             {"code": "This entry has changed since the study. Run the study again."}
         )
@@ -78,10 +92,10 @@ def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
     assert found.suggested is not None
     weight, first = found.credibility, lines[0]
     working = [
-        f"This rests on the lives with no other impairment. {found.sentence}",
+        f"This rests on the lives with no other impairment, and no flat extra. {found.sentence}",
         f"That many deaths have a credibility of {words.percent(weight, 0)}.",
     ]
-    cautions = []
+    cautions = adoptions.require_first(results.study, target_of(asked), "code")
     if len(entry.lines) == 1 and first.kind == "extra_mortality" and not first.years:
         amounts = [
             weight * 100 * (found.deaths / found.expected_standard - 1)
@@ -106,8 +120,14 @@ def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
             "The study cannot tell this entry's lines apart. It takes the lives to have been "
             "charged the debits below, so do not scale them twice for the same deaths."
         )
-    standard = [each for each in results.groups(("rating",)) if each.group == STANDARD]
-    if standard and standard[0].verdict in ("heavier", "lighter"):
+    standard = [
+        each
+        for each in results.groups(BY_TABLE)
+        if each.labels["rating"] == STANDARD
+        and each.labels["table"] != str(NO_TABLE)
+        and each.verdict in ("heavier", "lighter")
+    ]
+    if standard:
         cautions.append(
             f"Standard lives died at {words.percent(standard[0].ratio or 0, 0)} of the table, so "
             "part of the difference is the table's. Correct that first."
@@ -151,8 +171,8 @@ def _table(results: Results, asked: Mapping[str, Any]) -> Proposal:
         ],
         working=[
             f"Standard lives died at {ratio} of the table, between {low} and {high}, from "
-            f"{words.trimmed(found.deaths)} deaths. Rated lives are left out, since their "
-            "ratings go on top.",
+            f"{words.trimmed(found.deaths)} deaths. Lives with a rating, a flat extra, a "
+            "debt or a named impairment are left out.",
             f"That has a weight of {words.percent(found.credibility, 0)}, and the table the rest.",
             "No basis changes. To use the new table, choose it in one.",
         ],
@@ -168,6 +188,7 @@ def set_named(asked: Mapping[str, Any]) -> AssumptionSet:
 
 def _lapses(results: Results, asked: Mapping[str, Any]) -> Proposal:
     saved = set_named(asked)
+    overlaps = adoptions.require_first(results.study, target_of(asked), "assumptions")
     years = {int(each.group): each.lapses for each in results.groups(("policy_year",))}
     if not (enough := {n for n, each in years.items() if each.lapses >= FEWEST_DEATHS}):
         raise InputError({"assumptions": "No policy year has enough lapses to suggest a rate."})
@@ -211,5 +232,5 @@ def _lapses(results: Results, asked: Mapping[str, Any]) -> Proposal:
         replaces=saved.version,
         figures=figures,
         working=[working],
-        cautions=kept + results.study.warnings,
+        cautions=overlaps + kept + results.study.warnings,
     )

@@ -15,7 +15,6 @@ from django.db.models import Count, Min, Q
 from django.utils import timezone
 
 from foundation import words
-from underwriting.contracts.contract import FLAT
 from underwriting.guide.finding import Edition
 from underwriting.models import Case, Policy, PolicyEvent, Standing
 from underwriting.policies.timeline import Timeline
@@ -131,7 +130,6 @@ class Register:
                 }
                 has_begun |= spell.first <= self.last and self.first <= (spell.last or self.last)
             self._counts["erased"] += has_begun and impairments == ERASED
-            self._counts["flat"] += has_begun and any(policy.terms.get(FLAT, ()))
 
     @property
     def warnings(self) -> list[str]:
@@ -140,8 +138,6 @@ class Register:
             "Study one currency to see them.",
             "erased": "Rated policies whose details were erased: {}. They are in no impairment's "
             "group, which flatters it if they were erased for having died.",
-            "flat": "Policies with a flat extra: {}. That is cash, and no part of the rating "
-            "charged here, so they will look under-rated.",
         }
         found = [text.format(f"{self._counts[n]:,}") for n, text in said.items() if self._counts[n]]
         books = self._policies.exclude(takeover=None).order_by("takeover").values("takeover")

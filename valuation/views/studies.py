@@ -28,7 +28,7 @@ from valuation.engine.experience.sums import POOLED
 from valuation.models import Study
 from valuation.policyfile.history import HISTORIES
 from valuation.portfolios.bad_rows import BadRows
-from valuation.studies import adopting, managing, proposals, results
+from valuation.studies import adopting, demo, managing, proposals, results
 from valuation.studies.requests import ProposingSerializer
 from valuation.studies.results import Results
 from valuation.studies.work import FEWEST_SHOWN
@@ -95,7 +95,8 @@ def _figures(request: HttpRequest, found: Results) -> dict[str, Any]:
         ratio, low, high = (
             own and getattr(own, n + "_standard" * against) for n in ("ratio", "low", "high")
         )
-        points.append(intervals.Point(name, ratio, low, high, is_faint=each.verdict == "too_few"))
+        side = intervals.side_of(own.low, own.high, 1) if own else ""
+        points.append(intervals.Point(name, ratio, low, high, each.verdict == "too_few", side))
     what = "Claims" if by_amounts else "Deaths"
     title = (
         f"{what} over those expected {'on the table' if against else 'as rated'}, with 95% limits"
@@ -114,6 +115,10 @@ def _figures(request: HttpRequest, found: Results) -> dict[str, Any]:
     lives = study.settings.assumptions.tables
     return {
         "total": found.total,
+        "truth": (study.name, study.file_name) == (demo.NAME, demo.FILE_NAME) and demo.truth(),
+        "has_entries": any(
+            guide.entry(n.labels["impairment"]) for n in found.groups(("impairment",))
+        ),
         "whole": found.total.amounts if by_amounts else found.total,
         "by": [*by, ""][:2],
         "dimensions": DIMENSIONS,

@@ -1,5 +1,6 @@
 """From a group's sums to its ratios, their limits, and what they mean in a sentence."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -27,6 +28,14 @@ class Ratios:
     ratio_standard: Annotated[float | None, "Over expected_standard: the true multiple."]
     low_standard: float | None
     high_standard: float | None
+
+    @property
+    def shown_standard(self) -> str:
+        return f"{self.expected_standard:,.{places_for(self.expected_standard, 1)}f}"
+
+    @property
+    def shown_rated(self) -> str:
+        return f"{self.expected_rated:,.{places_for(self.expected_rated, 1)}f}"
 
 
 @record
@@ -60,6 +69,20 @@ class Finding(Ratios):
     amounts: ByAmounts | None
     lapses: Lapses
 
+    @property
+    def tag(self) -> str:
+        """Lives that were charged standard rates have no rating to be wrong."""
+        if self.verdict not in ("heavier", "lighter"):
+            return ""
+        if extra(self.charged or 1) == extra(1):
+            return f"{self.verdict.capitalize()} than the table"
+        return "Under-rated" if self.verdict == "heavier" else "Over-rated"
+
+
+def places_for(figure: float, usual: int) -> int:
+    """Enough decimal places for three digits of a figure below one."""
+    return 2 - math.floor(math.log10(figure)) if 0 < figure < 1 else usual
+
 
 def extra(multiple: float) -> str:
     """
@@ -67,6 +90,10 @@ def extra(multiple: float) -> str:
     ('+140%', '−10%', '+0%')
     """
     return f"{round((multiple - 1) * 100):+,}%".replace("-", "−")
+
+
+def _rating(multiple: float) -> str:
+    return "standard rates" if extra(multiple) == extra(1) else extra(multiple)
 
 
 def _over(figure: float, expected: float) -> float | None:
@@ -113,7 +140,7 @@ def _finding(sums: Mapping[str, Any], labels: dict[str, str], standard: float) -
     counted = f"{words.trimmed(deaths)} death{'s' * (deaths != 1)}"
     suggested, verdict, sentence = None, "too_few", "No deaths were expected."
     if charged:
-        sentence = f"Charged {'standard rates' if abs(charged - 1) < 1e-9 else extra(charged)}. "
+        sentence = f"Charged {_rating(charged)}. "
     if charged and deaths < FEWEST_DEATHS:
         sentence += f"Too few deaths to suggest a rating: {words.trimmed(deaths)}."
     elif charged:
@@ -121,7 +148,7 @@ def _finding(sums: Mapping[str, Any], labels: dict[str, str], standard: float) -
         suggested = weight * found + (1 - weight) * charged
         verdict = "heavier" if low > charged else "lighter" if high < charged else "as_rated"
         sentence += (
-            f"Experience suggests {extra(found)}, between {extra(low)} and {extra(high)}, "
+            f"Experience suggests {_rating(found)}, between {extra(low)} and {extra(high)}, "
             f"from {counted}."
         )
     return Finding(

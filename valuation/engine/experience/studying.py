@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from actuarial.arrays import Ints
+from actuarial.arrays import Bools, Ints
 from actuarial.experience import exposure_of
 from actuarial.experience.expected import cover_in, rates_in
 from foundation import words
 from valuation.engine.experience import debts
 from valuation.engine.experience.findings import FEWEST_DEATHS
-from valuation.engine.experience.groups import Groups, has_debt
+from valuation.engine.experience.groups import Groups, has_debt, has_flat_extra
 from valuation.engine.experience.lives import Lives, lives_in
 from valuation.engine.experience.settings import StudySettings
 from valuation.engine.experience.sums import Measure, Sums
@@ -31,6 +31,8 @@ _WARNINGS = {
     "no_cause": "Exits with no stated cause: {}. They count as neither deaths nor lapses.",
     "died_after_term": "Deaths after the last day of the term, which are not counted: {}.",
     "no_term": "Rows of a fixed-term plan with no term, and so exposed to the study's end: {}.",
+    "flat": "Policies with a flat extra: {}. That is cash, and no part of the rating charged "
+    "here, so they will look under-rated. They correct no table or debit.",
     "on_ultimate": "Rows on ultimate rates, for want of select ones at their age: {}.",
 }
 
@@ -59,12 +61,17 @@ class Studying:
         lives = lives_in(rows, settings, headings)
         self._counts.update(lives.counts)
         groups, owes = self._groups.of_rows(rows), has_debt(rows)
+        if "table" in settings.dimensions:
+            groups["table"] = self._groups.tables_of(rows, lives.on_tables)
+        flat = has_flat_extra(rows)
+        paying = flat * array(rows, "count", 1.0) * (array(rows, "continues", 0) == 0)
         first, last = lives.histories.within(settings.period)
         years = (last - first).astype(np.int64) // 365 + 2
         for table, chosen in lives.on_tables.items():
             pieces = np.array_split(chosen, int(years[chosen].sum()) // _CELLS_AT_ONCE + 1)
             for some in filter(len, pieces):
-                self._add(lives, some, table, groups)
+                self._add(lives, some, table, groups, flat)
+            self._counts["flat"] += int(np.ceil(paying[chosen].sum()))
             owing = chosen[owes[chosen]]
             self._counts["with_debts"] += len(owing)
             if len(owing) and settings.has_interest:
@@ -73,7 +80,9 @@ class Studying:
                 )
         return Studied(lives.problems)
 
-    def _add(self, lives: Lives, chosen: Ints, table: int, of_rows: Mapping[str, Ints]) -> None:
+    def _add(
+        self, lives: Lives, chosen: Ints, table: int, of_rows: Mapping[str, Ints], flat: Bools
+    ) -> None:
         settings, policies = self.settings, lives.policies.take(chosen)
         cells = exposure_of(lives.histories.take(chosen), settings.period)
         if "calendar_year" in settings.dimensions:
@@ -99,7 +108,7 @@ class Studying:
             "claims_squared": Measure(as_rated * cover * cover),
         }
         groups = {name: numbers[row] for name, numbers in of_rows.items()}
-        groups |= self._groups.of_cells(cells, policies.age, standard, rated, table)
+        groups |= self._groups.of_cells(cells, policies.age, standard, rated, flat[row])
         counted = array(lives.rows, "continues", 0)[row] == 0 if settings.fewest_shown else None
         self._sums.add(groups, measures, cells.policy, counted)
 
@@ -118,7 +127,7 @@ class Studying:
 
     @property
     def notes(self) -> list[str]:
-        counts, found = self._counts, list(self.settings.assumptions.notes)
+        counts, found = self._counts, [*self.settings.assumptions.notes, *self._groups.notes]
         if counts["no_sum"] == counts["exposed"] > 0:
             found.append("With no sums assured, there are no figures by amounts.")
         if counts["with_debts"] and not self.settings.has_interest:
