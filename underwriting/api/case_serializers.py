@@ -10,7 +10,7 @@ from underwriting.authority import lives
 from underwriting.authority.cases import Authority
 from underwriting.authority.medical import Reader
 from underwriting.cases import offers, story
-from underwriting.cases.impairments import ImpairmentSerializer
+from underwriting.cases.impairments import SavedImpairmentSerializer
 from underwriting.cases.workflow import next_steps
 from underwriting.letters import marks
 from underwriting.models import Case, Document, Event, Policy
@@ -69,7 +69,7 @@ class CaseSerializer(CaseSummarySerializer):
     premium_term = s.IntegerField(allow_null=True)
     loan_interest = s.FloatField(allow_null=True)
     frequency = s.CharField()
-    impairments = ImpairmentSerializer(many=True)
+    impairments = SavedImpairmentSerializer(many=True)
     extra_mortality = s.FloatField(help_text="The whole rating in per cent, as limits see it.")
     approved_by = _username("approved_by")
     offers = OfferSerializer(source="current_offers", many=True)

@@ -87,6 +87,14 @@ class ImpairmentSerializer(fields.Strict):
         return row
 
 
+class SavedImpairmentSerializer(ImpairmentSerializer):
+    """A request may leave the debit to the guide, but an answer always has it."""
+
+    amount = fields.Number(
+        min_value=-1000, max_value=5000, help_text="A debit, or if negative a credit. 50 is +50%."
+    )
+
+
 def rating_of(impairments: Sequence[Row], *, premium_term: int | None = None) -> dict[str, Any]:
     """Debits that last equally long give one figure, and any others give a list by year."""
     rating: dict[str, Any] = {}
