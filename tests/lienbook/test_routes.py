@@ -424,7 +424,9 @@ class Call:
         """Whether a read-only token is always answered. A letter is kept when first fetched."""
         if self.method == "GET":
             return self.is_rest and not re.search("/(letter|schedule|endorsement)/", self.path)
-        calculations = "/(quotes|preview|explore|model-office|profit-test|read-rate-book)/"
+        calculations = (
+            "/(quotes|p?review|proposal|explore|model-office|profit-test|read-rate-book)/"
+        )
         return self.is_rest and bool(re.search(calculations, self.path))
 
     def send(self, client, ids):

@@ -7,6 +7,7 @@ from django.db import transaction
 from tests.lienbook.test_routes import calls
 from tests.stock import CASE
 from tests.support import Api, body
+from underwriting.guide import examples
 
 SECRET = CASE | {
     "impairments": [{"description": "Secret illness", "amount": 100}],
@@ -152,3 +153,26 @@ def test_an_outsider_still_services_a_policy(opened, outsider):
     policy = f"policies/{opened('offer', 'accept')['policy']}/"
     outsider.post(f"{policy}events/", lapse, 201)
     assert outsider.get(f"{policy}events/")[0]["comment"] == "Unpaid"
+
+
+def test_an_outsider_is_not_told_what_the_guide_says(admin, underwriter, make_user, client_for):
+    restrict(admin)
+    admin.post("guides/", {"entries": examples.ENTRIES}, 201)
+    row = {"code": "SYN-C", "severity": "severe", "amount": 100, "reason": "Improving"}
+    path = f"cases/{underwriter.post('cases/', CASE | {'impairments': [row]}, 201)['id']}/"
+    underwriter.post(f"{path}offers/", {}, 201)
+    own = underwriter.post(f"{path}steps/", {"step": "refer"})
+    assert "the guide says to decline" in own["approval"]["reasons"]
+    assert "guide says" in str(underwriter.get(f"{path}history/"))
+    other = Api.of(make_user("other", "underwriter"))
+    case, page = other.get(path), client_for(other.user).get(f"/{path}").text
+    assert "the guide" not in f"{case} {other.get(f'{path}history/')} {page}"
+    assert case["approval"]["shown"] == ""  # It is a hash of the reasons, which could be guessed.
+
+
+def test_a_withheld_claim_offers_no_reversal_or_working(opened, senior, outsider, client_for):
+    policy = f"policies/{opened('offer', 'accept')['policy']}/"
+    senior.post(f"{policy}events/", DEATH, 201)
+    for reader, is_shown in ((senior, True), (outsider, False)):
+        page = client_for(reader.user).get(f"/{policy}").text
+        assert (">Reverse<" in page, "The working" in page) == (is_shown, is_shown)

@@ -210,3 +210,29 @@ def test_the_pages_start_a_study_and_keep_what_was_typed(actuary, client_for, wo
     assert "from 0 to 100" in page.post(review, {"replaces": 1, "figure_0": "120"}).text
     assert page.post(review, {"replaces": 1, "figure_0": "1.5"}).status_code == 302
     assert actuary.get("assumptions/")["results"][0]["lapses"] == [0.015]
+
+
+def test_the_medical_setting_keeps_the_register_s_impairments_to_admins(
+    studied,
+    issue,  # noqa: F811
+    admin,
+    actuary,
+    client_for,
+    monkeypatch,
+):
+    monkeypatch.setattr("valuation.studies.work.FEWEST_SHOWN", 1)
+    issue(impairments=[{"code": "SYN-A"}])
+    path = f"studies/{studied(register=True, by='impairment')['id']}/"
+    admin.call("PUT", "office/privacy/", {"restrict_medical": True}, 200)
+    for reader, sees in ((admin, True), (actuary, False)):
+        study, browser = reader.get(path), client_for(reader.user)
+        assert ("SYN-A" in str(study), study["medical_withheld"]) == (sees, not sees)
+        assert ("SYN-A" in browser.get(f"/{path}?by=impairment").text) == sees
+        reader.get(f"{path}groups/", 200 if sees else 403, by="sex,impairment")
+        book = workbook(reader.file(f"{path}workbook/", by="sex,impairment"))
+        assert [name in book.sheetnames for name in ("Impairment", "Two ways")] == [sees, sees]
+    debit = {"kind": "debit", "code": "SYN-A"}
+    actuary.post(f"{path}proposal/", debit, 403)
+    actuary.post(f"{path}adopt/", debit | {"replaces": 1}, 403)
+    assert actuary.get(f"{path}groups/", by="sex")["groups"]
+    assert "SYN-B" in str(studied(HISTORY, by="impairment")["groups"])

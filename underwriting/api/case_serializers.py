@@ -86,7 +86,8 @@ class CaseSerializer(CaseSummarySerializer):
     warnings = s.SerializerMethodField()
     likely_duplicates = s.SerializerMethodField(help_text="The ids of cases on a like life.")
     medical_withheld = s.SerializerMethodField(
-        help_text="If so, `impairments`, `notes`, `exclusions` and `claim` are given as empty."
+        help_text="If so, `impairments`, `notes`, `exclusions`, `claim`, "
+        "`referral_reasons`, and the approval's `reasons` and `shown` are given as empty."
     )
 
     def to_representation(self, case: Case) -> Any:
@@ -100,12 +101,14 @@ class CaseSerializer(CaseSummarySerializer):
         return next_steps(self.context["request"].user, self._authority)
 
     def get_referral_reasons(self, case: Case) -> list[str]:
-        return self._authority.reasons(self.context["request"].user) if case.is_open else []
+        is_told = case.is_open and self._reader.sees(case)
+        return self._authority.reasons(self.context["request"].user) if is_told else []
 
     @extend_schema_field(ApprovalSerializer(allow_null=True))
     def get_approval(self, case: Case) -> Any:
-        is_referred = case.status == Case.Status.REFERRED
-        return ApprovalSerializer(self._authority).data if is_referred else None
+        if case.status != Case.Status.REFERRED:
+            return None
+        return self._reader.approval(case, ApprovalSerializer(self._authority).data)
 
     def get_policy(self, case: Case) -> int | None:
         return Policy.objects.filter(case=case).values_list("pk", flat=True).first()

@@ -43,6 +43,7 @@ class Cases(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     """Applications, from draft to claim."""
 
     filterset_class = worklist.CaseFilter
+    calculations = ("review",)
 
     def get_queryset(self) -> QuerySet[Case]:
         return worklist.cases()

@@ -57,6 +57,7 @@ class Guides(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericV
     queryset = Guide.objects.all()
     parser_classes = [json.Parser, MultiPartParser]
     writers = ACTUARIES
+    calculations = ("preview",)
 
     def get_serializer_class(self) -> Any:
         return GuideVersionSerializer if self.action == "list" else GuideSerializer

@@ -28,6 +28,9 @@ from underwriting.models import (
 )
 
 WITHHELD = "Only the case's owner, its approvers and admins see its medical details, or change it."
+GROUPS_WITHHELD = (
+    "Medical details are restricted, so only admins see the register's groups by impairment."
+)
 # Of an event's personal details, all but these are withheld, and so is any that is added later.
 _NOT_MEDICAL = ("applicant", "address", "birth_date")
 
@@ -54,6 +57,15 @@ class Reader:
         if not self.sees(case):
             raise PermissionDenied(WITHHELD)
 
+    @property
+    def sees_register_by_impairment(self) -> bool:
+        """No pooling would do. One death, or the difference of two periods, points to a policy."""
+        return self.sees_all
+
+    def approval(self, case: Case, told: dict[str, Any]) -> dict[str, Any]:
+        """Some reasons say what the guide makes of the life, and ``shown`` is a hash of them."""
+        return told if self.sees(case) else {**told, "reasons": [], "shown": ""}
+
     def may_reassign(self, case: Case) -> bool:
         """An approver may not, since that would make their sight of it last."""
         return self.sees_all or self.user.pk == case.owner_id
@@ -72,6 +84,7 @@ class Reader:
             changes = event.personal.changes if hasattr(event, "personal") else {}
             kept = {name: changes[name] for name in _NOT_MEDICAL if name in changes}
             event.personal = PersonalDetails(changes=kept)
+            event.changes.pop("reason", None)  # for approval
         return events
 
     def documents(self, owner: Case | Policy) -> QuerySet[Document]:
@@ -84,6 +97,9 @@ class Reader:
     def sees_event(self, event: PolicyEvent) -> bool:
         is_own = self.user.pk in (event.user_id, event.approved_by_id)
         return is_own or self._sees_notes_on(event.policy)
+
+    def may_reverse(self, event: PolicyEvent) -> bool:
+        return event.kind != "death" or self.sees_event(event)
 
     def event(self, event: PolicyEvent) -> PolicyEvent:
         """Its note holds the comment, and the cause of a death."""

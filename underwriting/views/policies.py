@@ -103,6 +103,7 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
             for each in reversed(timeline.all_events)
         ],
         "last": shown[timeline.events[-1].pk] if timeline.events else None,
+        "may_reverse": timeline.events and reader.may_reverse(timeline.events[-1]),
         "today": today,
         "referral": referral and reader.referral(referral, can_approve=not cannot_approve),
         "cannot_approve": cannot_approve,

@@ -54,10 +54,17 @@ class StudySerializer(UploadSerializer):
 
 class StudyDetailSerializer(StudySerializer):
     groups = serializers.SerializerMethodField(help_text="By what the request named.")
+    medical_withheld = serializers.SerializerMethodField(
+        help_text="If so, you are given no groups by impairment."
+    )
+
+    def get_medical_withheld(self, study: Study) -> bool:
+        return results.is_withheld(study, user_of(self.context["request"]))
 
     @extend_schema_field(_FINDINGS)
     def get_groups(self, study: Study) -> Any:
-        return as_json(Results(study).groups(study.by)) if study.is_done else []
+        found = Results(study, user_of(self.context["request"])) if study.is_done else None
+        return as_json(found.groups(study.by)) if found and found.shows(study.by) else []
 
 
 class GroupsSerializer(serializers.Serializer):
@@ -73,6 +80,7 @@ class Studies(JobRoutes):
 
     queryset = Study.objects.all()
     parser_classes = [json.Parser, MultiPartParser]
+    calculations = ("proposal",)
 
     def get_serializer_class(self) -> type[StudySerializer]:
         return StudyDetailSerializer if self.action == "retrieve" else StudySerializer
@@ -116,7 +124,7 @@ class Studies(JobRoutes):
     @action(["get"], detail=True)
     def groups(self, request: Request, pk: str) -> Response:
         """Any grouping, with no need to run the study again. Each group has its lapses too."""
-        found = Results(self.get_object())
+        found = Results(self.get_object(), user_of(request))
         return Response(
             as_json({"total": found.total, "groups": found.groups(self._by(found.study))})
         )
@@ -124,7 +132,7 @@ class Studies(JobRoutes):
     @extend_schema(responses=FILE, parameters=_BY)
     @action(["get"], detail=True)
     def workbook(self, request: Request, pk: str) -> HttpResponseBase:
-        return Results(study := self.get_object()).workbook(self._by(study))
+        return Results(study := self.get_object(), user_of(request)).workbook(self._by(study))
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=True, url_path="problems/file")
@@ -135,7 +143,7 @@ class Studies(JobRoutes):
     @action(["post"], detail=True)
     def proposal(self, request: Request, pk: str) -> Response:
         """What the study suggests for a debit, a table or lapse rates. Nothing is saved."""
-        found = Results(self.get_object())
+        found = Results(self.get_object(), user_of(request))
         asked = fields.validated(requests.ProposingSerializer, request.data)
         return Response(as_json(proposals.propose(found, asked)))
 

@@ -24,7 +24,7 @@ _LIMITS = {"debit": (-99, 4900), "table": (10, 500), "lapses": (0, 100)}
 
 def adopt(*, user: User, study: Study, data: Any) -> Versioned:
     asked = validated(AdoptingSerializer, data)
-    proposal = proposals.propose(Results(study), asked)
+    proposal = proposals.propose(Results(study, user), asked)
     if asked["replaces"] != proposal.replaces:
         message = "Somebody has saved a newer version. Review the proposal again."
         raise ConflictError({"replaces": message})

@@ -63,6 +63,7 @@ def can_move(line: Line) -> bool:
 
 
 def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
+    results.require_sight(SOLE)
     entry, then = entry_named(asked), edition(results.study.options["guide_version"])
     if not results.study.impairment_sums:
         raise ConflictError({"code": results.study.warnings[-1]})

@@ -5,15 +5,18 @@ from dataclasses import replace
 from functools import cached_property
 
 import polars as pl
+from django.core.exceptions import PermissionDenied
 from django.http import FileResponse
 
 from bases.models import Basis
 from foundation import words
+from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.records import from_json
 from foundation.storage import files
 from foundation.web.pages import download
 from tabular.excel import Book, Column, Page
+from underwriting.authority.medical import GROUPS_WITHHELD, Reader
 from underwriting.guide.finding import edition
 from valuation.engine.experience.debts import Debts
 from valuation.engine.experience.findings import Finding, findings
@@ -52,11 +55,16 @@ _LAPSES = {
 }
 
 
+def is_withheld(study: Study, user: User) -> bool:
+    """Its groups by impairment. A file's are not, since they are the user's own data."""
+    return not (study.original or Reader(user).sees_register_by_impairment)
+
+
 class Results:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, user: User) -> None:
         if not study.is_done:
             raise ConflictError({"status": f"This study is {study.state}, so it has no results."})
-        self.study = study
+        self.study, self.is_withheld = study, is_withheld(study, user)
         self.total = from_json(Finding, study.summary["total"])
         self.debts: Debts | None = from_json(Debts | None, study.summary["debts"])  # type: ignore[arg-type]
 
@@ -65,8 +73,16 @@ class Results:
         stored = filter(None, (self.study.sums, self.study.impairment_sums))
         return pl.concat(files.read_frame(each) for each in stored)
 
+    def shows(self, by: Grouping) -> bool:
+        return not (self.is_withheld and any("impairment" in name for name in by))
+
+    def require_sight(self, by: Grouping) -> None:
+        if not self.shows(by):
+            raise PermissionDenied(GROUPS_WITHHELD)
+
     def groups(self, by: Grouping) -> list[Finding]:
         """A group's name has the guide's name for an impairment. Its labels have just the code."""
+        self.require_sight(by)
         found = findings(self._sums, by, self.study.options["credibility"]) if by else []
         guide = edition(self.study.options["guide_version"])
         for n, each in enumerate(found):
@@ -150,9 +166,15 @@ class Results:
                 put(front, self.debt_table())
                 front.paragraph(DEBTS_NOTE)
             front.heading("Notes")
-            for note in ("All limits are 95% ones.", OVERLAP, *study.notes):
+            for note in (
+                "All limits are 95% ones.",
+                GROUPS_WITHHELD if self.is_withheld else OVERLAP,
+                *study.notes,
+            ):
                 front.paragraph(note)
             for grouping in (*[by] * (len(by) > 1), *((name,) for name in DIMENSIONS)):
+                if not self.shows(grouping):
+                    continue
                 page = book.sheet(DIMENSIONS[grouping[0]] if len(grouping) == 1 else "Two ways")
                 for by_amounts in (False, True)[: 1 + bool(self.total.amounts)]:
                     table = self.table(grouping, by_amounts=by_amounts)

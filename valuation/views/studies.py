@@ -21,6 +21,7 @@ from foundation.uploads.form import MappingForm
 from foundation.uploads.serializers import validated_mapping
 from foundation.web import intervals
 from foundation.web.pages import page_of, posted
+from underwriting.authority.medical import GROUPS_WITHHELD
 from underwriting.guide.finding import edition
 from valuation.engine.experience.findings import FEWEST_DEATHS
 from valuation.engine.experience.settings import DIMENSIONS, Grouping, grouping_of
@@ -77,13 +78,14 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     if study.is_finished:
         context["page"] = page_of(request, BadRows(study.problem_files), 20)
     if study.is_done:
-        context |= _figures(request, Results(study))
+        context |= _figures(request, Results(study, user_of(request)))
     return render(request, "valuation/study.html", context)
 
 
 def _figures(request: HttpRequest, found: Results) -> dict[str, Any]:
     study, guide = found.study, edition()
     by, against = _by(request, study), request.GET.get("against") == "table"
+    by = by if found.shows(by) else ("rating",)
     by_amounts = request.GET.get("measure") == "amounts" and bool(found.total.amounts)
     groups = found.groups(by)
     part = page_of(request, groups, _GROUPS_ON_A_PAGE, name="part")
@@ -116,7 +118,8 @@ def _figures(request: HttpRequest, found: Results) -> dict[str, Any]:
         "total": found.total,
         "whole": found.total.amounts if by_amounts else found.total,
         "by": [*by, ""][:2],
-        "dimensions": DIMENSIONS,
+        "dimensions": {name: said for name, said in DIMENSIONS.items() if found.shows((name,))},
+        "withheld": GROUPS_WITHHELD * found.is_withheld,
         "against": against,
         "by_amounts": by_amounts,
         "part": part,
@@ -140,7 +143,7 @@ def _figures(request: HttpRequest, found: Results) -> dict[str, Any]:
 @only(ACTUARIES)
 def review(request: HttpRequest, pk: int) -> HttpResponse:
     study, asked = get_object_or_404(Study, pk=pk), request.GET.dict()
-    found, context = Results(study), {"study": study, "kind": asked.get("kind")}
+    found, context = Results(study, user_of(request)), {"study": study, "kind": asked.get("kind")}
     try:
         proposal = proposals.propose(found, validated(ProposingSerializer, asked))
     except InputError as refusal:
@@ -172,7 +175,7 @@ def mapping(request: HttpRequest, pk: int) -> HttpResponse:
 @only(ACTUARIES)
 def workbook(request: HttpRequest, pk: int) -> HttpResponseBase:
     study = get_object_or_404(Study, pk=pk)
-    return Results(study).workbook(_by(request, study))
+    return Results(study, user_of(request)).workbook(_by(request, study))
 
 
 @only(ACTUARIES)
