@@ -5,6 +5,7 @@ from django.db import transaction
 from foundation.accounts.models import User
 from foundation.audit import log
 from foundation.audit.models import Action
+from underwriting.authority import lives
 from underwriting.batches import mentions, uploading
 from underwriting.cases import editing
 from underwriting.models import Batch, Case, Policy
@@ -22,6 +23,12 @@ def batches_of(case: Case) -> list[Batch]:
             names=filter(None, names - {editing.ERASED}), references=filter(None, references)
         )
     )
+
+
+def other_cases(case: Case) -> list[Case]:
+    """They may be a namesake's, so an admin must judge each, and none is erased with this one."""
+    found = lives.others(case)
+    return [*found.same, *found.alike]
 
 
 def erase_case(*, user: User, case: Case) -> Case:

@@ -95,3 +95,11 @@ def test_an_erasure_waits_for_the_storage(send, erase, settings, admin):
     settings.MEDIA_ROOT.rename(settings.MEDIA_ROOT.with_name("away"))
     erase(503)
     assert admin.get("cases/", search="Zoe")["count"] == 1
+
+
+def test_the_erase_page_lists_the_person_s_other_cases(admin, client_for):
+    first, second = (admin.post("cases/", CASE, 201) for _ in range(2))
+    stranger = admin.post("cases/", CASE | {"applicant": "Quite Another"}, 201)
+    browser, path = client_for(admin.user), f"/cases/{first['id']}/erase/"
+    for page in (browser.get(path).text, browser.post(path, follow=True).text):
+        assert (second["reference"] in page, stranger["reference"] in page) == (True, False)

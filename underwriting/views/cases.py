@@ -85,9 +85,13 @@ def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
 @only(ADMINS)
 def erase(request: HttpRequest, pk: int) -> HttpResponse:
     case = get_object_or_404(Case, pk=pk)
+    others = erasure.other_cases(case)
     if request.method != "POST":
-        context = {"case": case, "batches": erasure.batches_of(case)}
+        context = {"case": case, "batches": erasure.batches_of(case), "others": others}
         return render(request, "underwriting/erase.html", context)
     erasure.erase_case(user=user_of(request), case=case)
     messages.success(request, "Erased the applicant's personal details.")
+    if others:  # With the name gone, nothing else leads to them.
+        references = ", ".join(each.reference for each in others)
+        messages.info(request, f"These may be the same person's, and are not erased: {references}.")
     return redirect("case", pk)
