@@ -230,6 +230,7 @@ SPECTACULAR_SETTINGS = {
 TIME_ZONE = env.time_zone("LIENBOOK_TIME_ZONE")
 USE_I18N = False
 LANGUAGE_CODE = "en-gb"
+FORMAT_MODULE_PATH = "lienbook.formats"
 
 LOGGING = {
     "version": 1,

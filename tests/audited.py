@@ -1,6 +1,6 @@
 """What any request must leave in the audit log. The walk of every route applies it."""
 
-_PRIVATE = ("Synthetic Applicant", "impairment", "scan", "C0000", "policy_id", "upload.csv")
+_PRIVATE = ("Synthetic Applicant", "impairment", "scan", "C0000", "policy_id", "upload.csv", "{")
 
 
 def unlogged(call, response, queries):
@@ -11,7 +11,7 @@ def unlogged(call, response, queries):
     is_view = call.method == "GET" and ("cases/{" in call.path or "policies/{" in call.path)
     wanted = {
         ("'downloaded'", "'exported'"): is_file,
-        ("'deleted'",): deletes,
+        ("'deleted'", "'token_revoked'", "'user_changed'"): deletes,
         ("'erased'",): call.method == "POST" and call.path.endswith("/erase/"),
         ("'viewed'",): is_view and not is_file,
     }

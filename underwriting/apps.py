@@ -8,10 +8,12 @@ class Underwriting(AppConfig):
     name = "underwriting"
 
     def ready(self) -> None:
-        from foundation.audit import changes
+        from foundation.audit import changes, subjects
+        from underwriting import audit_subjects
 
         post_migrate.connect(_install_ready_data, sender=self)
         changes.watch_settings(self.get_model("Thresholds"), "thresholds")
+        subjects.register(audit_subjects.meant_by)
 
 
 def _install_ready_data(**_: Any) -> None:

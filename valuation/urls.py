@@ -19,8 +19,10 @@ urlpatterns = [
     path("valuations/compare/", runs.compare, name="compare"),
     path("valuations/<int:pk>/", runs.run_page, name="run"),
     path("valuations/<int:pk>/substandard/", runs.substandard, name="substandard"),
-    path("valuations/<int:pk>/checks/<slug:name>/", runs.schedule, name="schedule"),
-    path("valuations/<int:pk>/checks/<slug:name>/file/", runs.schedule_file, name="schedule-file"),
+    path("valuations/<int:pk>/checks/<slug:method>/", runs.schedule, name="schedule"),
+    path(
+        "valuations/<int:pk>/checks/<slug:method>/file/", runs.schedule_file, name="schedule-file"
+    ),
     path("valuations/<int:pk>/problems/", runs.problems, name="run-problems"),
     path("valuations/<int:pk>/vary/", runs.vary, name="vary"),
     path("valuations/<int:pk>/sign-off/", runs.sign_off, name="sign-off"),

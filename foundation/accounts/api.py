@@ -58,7 +58,9 @@ class Users(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     @action(["post"], detail=True)
     def link(self, request: Request, pk: str) -> Response:
         """A one-time link at which the user chooses a password."""
-        path = services.sign_in_path(self.get_object())
+        person = self.get_object()
+        tokens.require_lasting(request.auth)
+        path = services.sign_in_path(person)
         return Response({"link": request.build_absolute_uri(path)})
 
     @extend_schema(responses=TokenSerializer(many=True))

@@ -26,6 +26,8 @@ class User(AbstractUser):
     # Who the user is to a single sign-on provider. Both are empty unless they are linked.
     sso_issuer = models.CharField(max_length=500, blank=True, default="")
     sso_subject = models.CharField(max_length=255, blank=True, default="")
+    # The provider last gave them no role. Their password, sessions and tokens are refused.
+    is_withdrawn = models.BooleanField(default=False)
 
     # Not stored. It is set for the length of a request that came with a read-only token.
     is_read_only = False
@@ -76,6 +78,10 @@ class User(AbstractUser):
     def needs_provider(self) -> bool:
         """A linked admin may still use a password, for the day that the provider is down."""
         return bool(self.subject) and not self.is_admin
+
+    @property
+    def takes_password(self) -> bool:
+        return not (self.needs_provider or self.is_withdrawn)
 
     @property
     def has_second_factor(self) -> bool:

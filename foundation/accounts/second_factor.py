@@ -15,6 +15,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from actuarial import InputError
 from foundation import fields
+from foundation.accounts import signals
 from foundation.accounts.models import Requirement, SignInRule, User
 from foundation.errors import ConflictError
 
@@ -85,7 +86,8 @@ def enrol(user: User, key: str, code: str) -> list[str]:
 @transaction.atomic
 def new_recovery_codes(user: User) -> list[str]:
     """They replace any others. Only their hashes are kept."""
-    StaticDevice.objects.filter(user=user).delete()
+    if StaticDevice.objects.filter(user=user).delete()[0]:
+        signals.credentials_changed.send(User, user=user, what="new recovery codes")
     device = StaticDevice.objects.create(user=user, name="Recovery codes")
     draw = StaticToken.random_token
     codes = [draw() + draw() for _ in range(RECOVERY_CODES)]
@@ -110,6 +112,8 @@ def verify(user: User, code: str) -> None:
             wait = f"{seconds:,} second{'s' * (seconds > 1)}"
             raise InputError({"code": f"The last code was wrong. Wait {wait}, and try again."})
         is_right = bool(device and device.verify_token(token))
+        if is_right and kind is StaticDevice:
+            signals.credentials_changed.send(User, user=user, what="recovery code used")
     if not is_right:  # Outside the transaction, so that the count of failures is kept.
         raise WrongCodeError({"code": _WRONG})
 

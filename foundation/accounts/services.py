@@ -9,13 +9,16 @@ from django.contrib.auth.tokens import default_token_generator
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 from rest_framework import serializers
 
 from actuarial import InputError
 from foundation import fields
+from foundation.accounts import signals
 from foundation.accounts.models import STARTING_LIMITS, Office, Role, User
+from foundation.errors import ConflictError
 
 
 class UserSerializer(fields.Strict):
@@ -35,6 +38,9 @@ class UserSerializer(fields.Strict):
         help_text="The single sign-on provider's `sub` for this user. Empty if not linked.",
     )
     has_second_factor = serializers.BooleanField(read_only=True)
+    is_withdrawn = serializers.BooleanField(
+        read_only=True, help_text="The provider last gave them no role, so they have no access."
+    )
 
 
 class OfficeSerializer(fields.Strict):
@@ -42,9 +48,13 @@ class OfficeSerializer(fields.Strict):
     address = serializers.CharField(max_length=500, allow_blank=True, default="")
 
 
+def _admins() -> QuerySet[User]:
+    return User.objects.filter(role=Role.ADMIN, is_active=True, is_withdrawn=False)
+
+
 def locked_admins() -> list[User]:
     """The active ones. Of two changes that would each leave one admin, the second waits here."""
-    return list(User.objects.select_for_update().filter(role=Role.ADMIN, is_active=True))
+    return list(_admins().select_for_update())
 
 
 @transaction.atomic
@@ -61,6 +71,8 @@ def save_user(*, data: Any, user: User | None = None, password: str | None = Non
     if user is None:
         user = User(**STARTING_LIMITS if values["role"] == Role.UNDERWRITER else {})
         user.set_unusable_password()
+    if "subject" in data and not (user.subject and user.subject == values.get("subject")):
+        user.is_withdrawn = False  # That was the provider's word on a link which now ends.
     for name, value in values.items():
         setattr(user, name, value)
     if admins == [user] and not (user.is_admin and user.is_active):
@@ -84,6 +96,14 @@ def _require_free(subject: str, user: User | None) -> None:
 
 def sign_in_path(user: User) -> str:
     """A link at which the user chooses a password. It works once, for three days."""
+    if not user.takes_password:
+        why = "has no role at" if user.is_withdrawn else "is linked to"
+        message = (
+            f"{user.username} {why} the sign-on provider, so a password would not let them in. "
+            "To give them one, first empty their subject."
+        )
+        raise ConflictError({"subject": message})
+    signals.link_made.send(User, user=user)
     lift_lockouts(username=user.username)
     token = default_token_generator.make_token(user)
     return reverse("choose-password", args=[urlsafe_base64_encode(str(user.pk).encode()), token])
@@ -91,7 +111,7 @@ def sign_in_path(user: User) -> str:
 
 def first_admin() -> User | None:
     """The admin who needs a way in, if no admin has a password yet. Made if there is none."""
-    admins = list(User.objects.filter(role=Role.ADMIN, is_active=True).order_by("pk"))
+    admins = list(_admins().order_by("pk"))
     if any(admin.has_usable_password() for admin in admins):
         return None
     if admins:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
@@ -17,6 +18,7 @@ from rest_framework.request import Request
 
 from actuarial import InputError
 from foundation import fields
+from foundation.accounts import signals
 from foundation.accounts.models import TokenDetails, User
 from foundation.accounts.throttle import count_stranger
 from foundation.web.middleware import Handler
@@ -75,7 +77,14 @@ def issue(user: User, data: Any = None, *, by: AuthToken | None = None) -> tuple
     life = day and timezone.make_aware(datetime.combine(day, time(23, 59, 58))) - timezone.now()
     row, token = AuthToken.objects.create(user, life)
     TokenDetails.objects.create(token=row, read_only=terms.get("read_only", False))
+    signals.token_made.send(User, user=user, token=row)
     return row, token
+
+
+def require_lasting(by: AuthToken | None) -> None:
+    """Whoever holds a link can choose a password, which would outlive the token."""
+    if by and by.expiry:
+        raise PermissionDenied("A token that expires cannot make a password link.")
 
 
 @transaction.atomic
@@ -100,6 +109,9 @@ class TokenAuthentication(auth.TokenAuthentication):
             if token.is_expired:
                 count_stranger(request)
                 raise AuthenticationFailed(f"The token expired at the end of {token.expires_on}.")
+            if user.is_withdrawn:
+                count_stranger(request)
+                raise AuthenticationFailed("The sign-on provider gives this token's user no role.")
             user.is_read_only = token.read_only
         return found
 

@@ -22,6 +22,8 @@ from foundation.web.middleware import Handler
 ONE_VIEW = timedelta(minutes=10)
 # Their rows are the site's own housekeeping, or have a line of their own, as tokens do.
 _UNWATCHED_APPS = ("sessions", "axes", "jobs", "knox")
+# A route answers only if such a part of its path is one of its own words, as in export/csv.
+_KEYWORDS = ("kind", "extension", "by", "check", "method")
 _DELETE = re.compile(r'\s*DELETE FROM "?(\w+)', re.IGNORECASE)
 _FILE_TYPE = re.compile(r'\.([a-z]{2,7})"?$')
 
@@ -48,7 +50,8 @@ def _record(request: HttpRequest, response: HttpResponseBase, deletions: "_Delet
     kind, _, number = subject.partition("/")
     is_shown = response.status_code == 200 and request.method != "OPTIONS"
     disposition = response.get("Content-Disposition", "")
-    if deletions.rows or (request.method == "DELETE" and response.status_code < 300):
+    has_deleted = deletions.rows or (request.method == "DELETE" and response.status_code < 300)
+    if has_deleted and not getattr(request, "deletions_are_explained", False):
         log.record(Action.DELETED, subject, f"{path} {deletions}".strip())
     if disposition.startswith("attachment"):
         file_type = found[1] if (found := _FILE_TYPE.search(disposition)) else "file"
@@ -59,7 +62,7 @@ def _record(request: HttpRequest, response: HttpResponseBase, deletions: "_Delet
 
 
 def _parts(request: HttpRequest) -> list[str]:
-    """The path's fixed words and ids. Any other part was typed, so only its name is kept."""
+    """The path's own words and ids. Any other part could be anything, so it is left out."""
     assert request.resolver_match
     arguments = {str(value): name for name, value in request.resolver_match.kwargs.items()}
     fixed = set(re.findall(r"[\w-]+", re.sub(r"\(.*?\)|<.*?>", "", request.resolver_match.route)))
@@ -67,7 +70,7 @@ def _parts(request: HttpRequest) -> list[str]:
     def kept(part: str) -> str:
         with suppress(ValueError):
             return str(int(part))
-        return part if part in fixed else f"{{{arguments.get(part, '')}}}"
+        return part if part in fixed or arguments.get(part) in _KEYWORDS else "…"
 
     return [kept(part) for part in request.path_info.removeprefix("/api/v1").split("/") if part]
 

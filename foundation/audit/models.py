@@ -8,6 +8,7 @@ class Action(models.TextChoices):
     SIGNED_OUT = "signed_out", "Signed out"
     USER_ADDED = "user_added", "Added a user"
     USER_CHANGED = "user_changed", "Changed a user"
+    LINK_MADE = "link_made", "Made a password link"
     TOKEN_MADE = "token_made", "Made a token"
     TOKEN_REVOKED = "token_revoked", "Revoked a token"
     SETTING_CHANGED = "setting_changed", "Changed a setting"
@@ -56,6 +57,14 @@ class Entry(models.Model):
 
     @property
     def action_label(self) -> str:
+        """Where only a piece of the subject was deleted, the subject is still there."""
+        path, whole = self.detail.partition(" ")[0], f"/{self.subject}"
+        if (
+            self.action == Action.DELETED
+            and self.subject
+            and path not in (whole, f"{whole}/delete")
+        ):
+            return "Deleted from"
         return Action(self.action).label
 
     @property

@@ -12,6 +12,7 @@ from django.http import FileResponse, QueryDict
 from django.utils import timezone
 
 from actuarial import InputError
+from foundation.audit import subjects
 from foundation.audit.models import Action, Entry
 from foundation.web.pages import download
 from tabular.write import write_csv
@@ -28,18 +29,20 @@ class EntryFilter(django_filters.FilterSet):
     until = django_filters.DateFilter(method="within", label="To")
 
     def matching(self, rows: QuerySet, name: str, text: str) -> QuerySet:
+        every_word = Q()
         for word in text.split():
-            anywhere = Q()
+            anywhere = Q(subject__in=subjects.meant_by(word))
             for column in ("user", "subject", "detail", "address"):
                 anywhere |= Q(**{f"{column}__icontains": word})
-            rows = rows.filter(anywhere)
-        return rows
+            every_word &= anywhere
+        return rows.filter(every_word | Q(subject__in=subjects.meant_by(text)))
 
     def about(self, rows: QuerySet, name: str, text: str) -> QuerySet:
-        """One thing, as in users/3, or all of a kind, as in users."""
+        """One thing, as in users/3 or by another name, or all of a kind, as in users."""
+        named = Q(subject__in=subjects.meant_by(text))
         text = text.strip("/").lower()
         of_the_kind = Q() if "/" in text else Q(subject__startswith=f"{text}/")
-        return rows.filter(Q(subject=text) | of_the_kind)
+        return rows.filter(Q(subject=text) | of_the_kind | named)
 
     def within(self, rows: QuerySet, name: str, day: date) -> QuerySet:
         day = min(max(day, date(1900, 1, 1)), date(9000, 1, 1))  # The ends overflow in UTC.

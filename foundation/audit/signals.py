@@ -4,10 +4,12 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib.auth import signals as auth
-from django.db.models.signals import post_delete, post_save
+from django.db.models.signals import post_delete, post_save, pre_delete
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from knox.models import AuthToken
 
+from foundation.accounts import signals as accounts
+from foundation.accounts import tokens
 from foundation.accounts.models import SignInRule, User
 from foundation.audit import changes, log
 from foundation.audit.models import Action, Privacy
@@ -19,13 +21,15 @@ def connect() -> None:
     auth.user_logged_in.connect(_signed_in)
     auth.user_logged_out.connect(_signed_out)
     auth.user_login_failed.connect(_failed)
-    changes.watch(User, ("username", "sso_subject", *_POWERS), _user_saved)
+    changes.watch(User, ("username", "sso_subject", "is_withdrawn", *_POWERS), _user_saved)
     changes.watch_settings(Privacy, "privacy")
     changes.watch_settings(SignInRule, "signing-in")
     post_save.connect(_enrolled, TOTPDevice)
     post_delete.connect(_reset, TOTPDevice)
-    post_save.connect(_token_saved, AuthToken)
-    post_delete.connect(_token_deleted, AuthToken)
+    accounts.credentials_changed.connect(_credentials_changed)
+    accounts.link_made.connect(_link_made)
+    accounts.token_made.connect(_token_made)
+    pre_delete.connect(_token_deleted, AuthToken)  # While its details are still there.
 
 
 def _signed_in(user: User, **_: Any) -> None:
@@ -37,13 +41,18 @@ def _signed_out(user: User | None, **_: Any) -> None:
         log.record(Action.SIGNED_OUT, f"users/{user.pk}", user=user.username)
 
 
-def _failed(credentials: dict[str, Any], **_: Any) -> None:
+def _failed(credentials: dict[str, Any], why: str = "", **_: Any) -> None:
     """What was typed as a name is sometimes a password, so only a real user's name is kept."""
     typed = str(credentials.get("username") or "")[:150]
     if known := User.objects.filter(username__iexact=typed).first():
-        log.record(Action.SIGN_IN_FAILED, f"users/{known.pk}", user=known.username)
+        log.record(
+            Action.SIGN_IN_FAILED,
+            f"users/{known.pk}",
+            why or "Password: refused.",
+            user=known.username,
+        )
     else:
-        unknown = "No user has the name that was given."
+        unknown = why or "No user has the name that was given."
         log.record(Action.SIGN_IN_FAILED, "users", unknown, user="", once_in=timedelta(minutes=1))
 
 
@@ -67,9 +76,18 @@ def _reset(instance: TOTPDevice, **_: Any) -> None:
     _user_saved(instance.user, ["second factor removed"], False)
 
 
-def _token_saved(instance: AuthToken, created: bool, **_: Any) -> None:
-    if created:
-        _record_token(Action.TOKEN_MADE, instance)
+def _credentials_changed(user: User, what: str, **_: Any) -> None:
+    log.record(
+        Action.USER_CHANGED, f"users/{user.pk}", f"{user.username}: {what}", user=user.username
+    )
+
+
+def _link_made(user: User, **_: Any) -> None:
+    log.record(Action.LINK_MADE, f"users/{user.pk}", user.username)
+
+
+def _token_made(token: AuthToken, **_: Any) -> None:
+    _record_token(Action.TOKEN_MADE, token)
 
 
 def _token_deleted(instance: AuthToken, **_: Any) -> None:
@@ -78,7 +96,8 @@ def _token_deleted(instance: AuthToken, **_: Any) -> None:
 
 def _record_token(action: Action, token: AuthToken) -> None:
     """It is named by the characters that its user's page shows."""
-    expiry = f", to {token.expiry:%Y-%m-%d}" if token.expiry else ""
+    shown = tokens.described(token)
+    terms = ", read-only" * shown.read_only + f", to {shown.expires_on}" * bool(shown.expires_on)
     log.record(
-        action, f"users/{token.user_id}", f"{token.user.username}: {token.token_key[:8]}…{expiry}"
+        action, f"users/{token.user_id}", f"{token.user.username}: {token.token_key[:8]}…{terms}"
     )

@@ -12,7 +12,12 @@ from foundation.audit.privacy import PrivacySerializer, save_privacy
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
 
-_HINTS = {"subject": "cases/12", "since": "yyyy-mm-dd", "until": "yyyy-mm-dd"}
+_HINTS = {
+    "subject": "cases/12",
+    "search": "e.g. a reference",
+    "since": "yyyy-mm-dd",
+    "until": "yyyy-mm-dd",
+}
 
 
 class PrivacyForm(forms.Form):

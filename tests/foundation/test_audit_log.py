@@ -93,9 +93,8 @@ def test_no_name_reference_file_name_or_search_is_logged(admin, client_for):
     assert lines(admin, "action", "detail", subject="cases") == [
         ("downloaded", f"/{path[:-1]} (pdf)"),
         ("deleted", f"/{path[:-1]} (document: 1)"),
-        ("exported", "/cases/export/{extension} (csv)"),
+        ("exported", "/cases/export/csv (csv)"),
         ("erased", ""),
-        ("deleted", f"/cases/{case}/erase (personal details: 3)"),
         ("viewed", f"/cases/{case}/erase"),
     ]
     assert b"quux" not in admin.file("audit/export/").lower()
@@ -137,4 +136,39 @@ def test_a_second_factor_and_the_rule_for_it_are_logged(admin, ann):
         ("ann", "ann: second factor set up"),
         ("admin", "ann: second factor removed"),
         ("admin", "second_factor from optional to everyone"),
+    ]
+
+
+def test_a_token_s_lines_say_that_it_is_read_only(admin, ann):
+    path = f"users/{ann.pk}/tokens/"
+    admin.delete(f"{path}{admin.post(path, {'read_only': True}, 201)['key']}/")
+    assert lines(admin, "action", search="read-only") == [("token_made",), ("token_revoked",)]
+    assert lines(admin, "detail", action="deleted") == []
+
+
+def test_recovery_codes_are_not_logged_as_deletions(admin, ann):
+    codes, client = signing_in.enrol(signing_in.after_password())[1], signing_in.after_password()
+    client.post(signing_in.CODE, {"code": codes[0]})
+    client.post(signing_in.ENROL, {"code": codes[1], "action": "codes"})
+    assert lines(admin, "detail", action="deleted") == []
+    used, made = ("ann: recovery code used",), ("ann: new recovery codes",)
+    assert lines(admin, "detail", search="recovery")[-3:] == [used, used, made]
+
+
+def test_a_case_s_reference_finds_its_lines_and_its_policy_s(admin, senior, client_for):
+    case = f"cases/{senior.post('cases/', CASE | {'reference': 'Ab 7'}, 201)['id']}"
+    senior.post(f"{case}/offers/", {}, 201)
+    senior.post(f"{case}/steps/", {"step": "offer"})
+    policy = f"policies/{senior.post(f'{case}/steps/', {'step': 'accept'})['policy']}"
+    browser = client_for(senior.user)
+    assert browser.get(f"/{policy}/events/quux/").status_code == 404
+    browser.get(f"/{policy}/events/lapse/")
+    assert lines(admin, "detail", search="events") == [(f"/{policy}/events/lapse",)]
+    for query in ({"search": "ab 7"}, {"subject": "AB 7"}, {"subject": case}):
+        assert set(lines(admin, "subject", **query)) == {(case,), (policy,)}
+    death = {"kind": "death", "date": "2022-06-01", "cause": "illness"}
+    for decide in (admin.delete, lambda path: admin.post(path, None, 201)):
+        decide(f"{policy}/referrals/{senior.post(f'{policy}/referrals/', death, 201)['id']}/")
+    assert [each.action_label for each in Entry.objects.filter(action="deleted")] == [
+        "Deleted from"
     ]

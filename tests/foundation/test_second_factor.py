@@ -8,6 +8,8 @@ from django_otp.plugins.otp_static.models import StaticToken
 from knox.models import AuthToken
 
 from foundation.accounts import services, sessions
+from foundation.accounts.models import User
+from foundation.audit.models import Entry
 from tests.foundation.signing_in import (
     CODE,
     ENROL,
@@ -115,7 +117,7 @@ def test_a_half_done_sign_in_lapses(change, phone, ann, admin, later):
     client = after_password()
     {
         "time": later,
-        "password": lambda: by_link(ann),
+        "password": lambda: services.save_user(data={}, user=ann, password="x7" * 9),
         "switched off": lambda: admin.patch(f"users/{ann.pk}/", {"is_active": False}),
         "reset": lambda: admin.delete(f"users/{ann.pk}/second-factor/"),
     }[change]()
@@ -124,10 +126,18 @@ def test_a_half_done_sign_in_lapses(change, phone, ann, admin, later):
 
 
 def test_a_one_time_link_still_needs_the_code(phone, ann):
-    client, answer = by_link(ann)
+    api, client = Api.of(ann), Client()
+    form = client.get(link := services.sign_in_path(User.objects.get(pk=ann.pk)))["Location"]
+    answer = client.post(form, CHOSEN | {"revoke_tokens": "on"})
     assert (answer["Location"], is_in(client)) == (CODE, False)
+    api.get("me/")
+    assert User.objects.get(pk=ann.pk).password == ann.password
     client.post(CODE, {"code": phone.codes[0]})
     assert is_in(client)
+    api.get("me/", 401)
+    assert User.objects.get(pk=ann.pk).check_password(CHOSEN["new_password1"])
+    assert "no longer works" in Client().get(link).text
+    assert "password set" in Entry.objects.filter(action="user_changed")[0].detail
 
 
 def test_enrolling_ends_the_other_sessions(ann):

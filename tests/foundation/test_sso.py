@@ -15,9 +15,10 @@ from joserfc.jwk import OctKey
 
 from foundation.accounts import services, sessions
 from foundation.accounts.models import User
+from foundation.audit.models import Entry
 from tests.foundation.signing_in import CODE, ENROL, after_password, enrol, is_in, sign_in
 from tests.provider import CLIENT, SECRET, Provider, new_key, unpadded
-from tests.support import ROOT
+from tests.support import ROOT, Api
 
 
 def read_settings(variables):
@@ -268,11 +269,14 @@ def test_the_rule_says_whether_the_providers_word_is_enough(provider, admin):
     assert is_in(client)
 
 
-def test_a_link_is_no_way_round_the_provider(provider):
-    arrive()
+def test_a_link_is_no_way_round_the_provider(provider, ann, admin):
+    link = services.sign_in_path(ann)
+    admin.patch(f"users/{ann.pk}/", {"subject": "s-1"})
+    assert "is linked to" in str(admin.post(f"users/{ann.pk}/link/", None, 409))
     client, chosen = Client(), dict.fromkeys(["new_password1", "new_password2"], "x7" * 9)
-    form = client.get(services.sign_in_path(User.objects.get()))["Location"]
+    form = client.get(link)["Location"]
     assert (client.post(form, chosen).status_code, is_in(client)) == (403, False)
+    assert User.objects.get(pk=ann.pk).password == ann.password
 
 
 @pytest.mark.parametrize(
@@ -282,3 +286,42 @@ def test_a_link_is_no_way_round_the_provider(provider):
 def test_a_bad_setting_is_named(running, name, value):
     with pytest.raises(ImproperlyConfigured, match=f"LIENBOOK_OIDC_{name} (must|is needed)"):
         read_settings(running.variables | {f"LIENBOOK_OIDC_{name}": value})
+
+
+@pytest.mark.parametrize("way_back_in", ["a role", "unlinking"])
+def test_no_role_ends_every_way_in_until_it_is_given_back(provider, ann, make_user, way_back_in):
+    services.save_user(data={"role": "admin", "subject": "s-1"}, user=ann)
+    api, session = Api.of(ann), after_password()
+    provider.person["roles"] = []
+    arrive()
+    assert is_in(session)  # She is the last admin.
+    other = Api.of(make_user("second", "admin", subject="s-2"))
+    arrive()
+    assert (is_in(session), sign_in().status_code) == (False, 403)
+    assert "no role" in str(api.get("me/", 401))
+    assert other.patch(f"users/{ann.pk}/", {"subject": "s-1"})["is_withdrawn"]
+    other.post(f"users/{ann.pk}/link/", None, 409)
+    other.patch(f"users/{other.user.pk}/", {"role": "actuary"}, 400)
+    provider.person["sub"] = "s-2"
+    arrive()
+    other.get("users/")  # One who is withdrawn is no successor.
+    if way_back_in == "a role":
+        provider.person |= {"sub": "s-1", "roles": ["admin"]}
+        assert is_in(arrive()[0])
+    else:
+        other.patch(f"users/{ann.pk}/", {"subject": ""})
+    assert (api.get("me/")["role"], sign_in().status_code) == ("admin", 302)
+    assert Entry.objects.filter(detail__contains="is_withdrawn").count() == 2
+
+
+def test_the_log_says_why_a_sign_on_was_refused(provider):
+    arrive()
+    for subject in ("s-1", "s-2", "s-2"):
+        provider.person = {"sub": subject, "roles": []}
+        arrive()
+    Client().get("/sso/callback/")
+    assert list(Entry.objects.filter(action="sign_in_failed").values_list("user", "detail")) == [
+        ("", "Single sign-on: it was old, or was not begun here."),
+        ("", "Single sign-on: the provider gives no role."),
+        ("sam", "Single sign-on: the provider gives no role."),
+    ]

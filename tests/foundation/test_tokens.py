@@ -149,3 +149,23 @@ def test_a_refused_command_changes_nothing(command, ann, arguments, cause):
     api, done = Api.of(ann), command(*arguments)
     assert (done.exit_code != 0, cause in done.output) == (True, True)
     assert api.get("me/")["username"] == "ann"
+
+
+def test_a_token_that_expires_makes_no_password_link(admin, ann):
+    brief = Api(admin.user, tokens.issue(admin.user, {"expires_on": day(5)})[1])
+    for user in (admin.user, ann):
+        assert "expires" in str(brief.post(f"users/{user.pk}/link/", None, 403))
+
+
+def test_every_link_is_logged_with_its_maker(admin, ann, client_for, command):
+    admin.post(f"users/{ann.pk}/link/")
+    client_for(admin.user).post(f"/users/{ann.pk}/link/")
+    command("ann", "--link")
+    found = admin.get("audit/", action="link_made", subject=f"users/{ann.pk}")["results"]
+    made = [(each["user"], each["channel"], each["detail"]) for each in found]
+    assert made == [("", "command", "ann"), ("admin", "page", "ann"), ("admin", "rest", "ann")]
+
+
+def test_times_are_on_the_24_hour_clock(admin, client_for):
+    page = client_for(admin.user).get("/account/").text
+    assert f"{timezone.localtime(AuthToken.objects.get().created):%Y, %H:%M}<" in page

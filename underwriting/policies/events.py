@@ -16,6 +16,7 @@ from rest_framework import serializers
 from actuarial import InputError
 from foundation import fields, json, words
 from foundation.accounts.models import User
+from foundation.audit import log
 from foundation.errors import ConflictError
 from foundation.records import as_json
 from underwriting.authority import cases, concerns, lives, rule
@@ -219,7 +220,7 @@ def require_sight(user: User, timeline: Timeline, kind: str) -> None:
     reader, last = Reader(user), timeline.events[-1] if timeline.events else None
     if kind == "death":
         reader.require(timeline.policy.case)
-    if kind == REVERSAL and last and last.kind == "death" and not reader.sees_event(last):
+    if kind == REVERSAL and last and not reader.may_reverse(last):
         raise PermissionDenied("Only a user who is shown this death claim can reverse it.")
 
 
@@ -352,6 +353,7 @@ def approve(*, user: User, policy: Policy, referral: int) -> PolicyEvent:
         found = _as_shown(user, timeline, asked, thresholds)
         if why := rule.to_approve(user, [waiting.user_id], found.reasons):
             raise PermissionDenied(why)
+        log.explain_deletions()  # The referral becomes an event, which names its approver.
         return _save(timeline, found, waiting.user, approved_by=user)
 
 

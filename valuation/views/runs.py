@@ -144,9 +144,9 @@ def substandard(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @only(ACTUARIES)
-def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+def schedule(request: HttpRequest, pk: int, method: str) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    check, frame = results.schedule_of(run, name)
+    check, frame = results.schedule_of(run, method)
     page = page_of(request, range(frame.height), _SCHEDULE_ROWS)
     table = content.of_frame(check.name, frame[page.start_index() - 1 : page.end_index()])
     context = {
@@ -155,14 +155,14 @@ def schedule(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         "verdict": content.verdict(check),
         "page": page,
         "table": table.shown,
-        "how_to_redo": content.how_to_redo(name, frame.columns),
+        "how_to_redo": content.how_to_redo(method, frame.columns),
     }
     return render(request, "valuation/schedule.html", context)
 
 
 @only(ACTUARIES)
-def schedule_file(request: HttpRequest, pk: int, name: str) -> HttpResponseBase:
-    return results.schedule_file(get_object_or_404(Run, pk=pk), name)
+def schedule_file(request: HttpRequest, pk: int, method: str) -> HttpResponseBase:
+    return results.schedule_file(get_object_or_404(Run, pk=pk), method)
 
 
 @only(ACTUARIES)

@@ -60,6 +60,11 @@ class Migration(migrations.Migration):
             name="sso_subject",
             field=models.CharField(blank=True, default="", max_length=255),
         ),
+        migrations.AddField(
+            model_name="user",
+            name="is_withdrawn",
+            field=models.BooleanField(default=False),
+        ),
         migrations.AddConstraint(
             model_name="user",
             constraint=models.UniqueConstraint(

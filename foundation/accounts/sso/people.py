@@ -7,18 +7,20 @@ from django.conf import settings
 from django.db import IntegrityError, transaction
 
 from actuarial import InputError
-from foundation.accounts import services
+from foundation.accounts import services, sessions
 from foundation.accounts.models import STARTING_LIMITS, Role, User
 
 Claims = dict[str, Any]
 
 
 class RefusedError(Exception):
-    """Its message is for the person who is signing in."""
+    """Its message is for the person who is signing in, and ``why`` for the audit log."""
 
-    def __init__(self, message: str, status: int = 403, *, user: User | None = None) -> None:
+    def __init__(
+        self, message: str, why: str, *, status: int = 403, user: User | None = None
+    ) -> None:
         super().__init__(message)
-        self.status, self.user = status, user
+        self.why, self.status, self.user = why, status, user
 
 
 def role_values(claims: Claims) -> list[Any] | None:
@@ -30,51 +32,81 @@ def role_values(claims: Claims) -> list[Any] | None:
     return found if found is None or isinstance(found, list) else [found]
 
 
-def role_in(claims: Claims, user: User | None = None) -> Role:
+def role_in(claims: Claims) -> Role | None:
     """The highest that the claim gives."""
     values = role_values(claims) or []
     for role in (Role.ADMIN, Role.ACTUARY, Role.UNDERWRITER):
         if any(each in values for each in settings.OIDC["roles"][role]):
             return role
-    message = "The provider gives you no role in Lienbook. Ask whoever looks after it for one."
-    raise RefusedError(message, user=user)
+    return None
 
 
-@transaction.atomic
+def _require_role(claims: Claims, subject: str, connecting: User | None = None) -> Role:
+    """Call it outside any transaction, or the refusal would undo the withdrawal."""
+    if role := role_in(claims):
+        return role
+    with transaction.atomic():
+        admins = services.locked_admins()
+        user = User.linked_to(subject).select_for_update().first()
+        if user and not _is_last_admin(user, admins):
+            _set_withdrawn(user, True)
+    raise RefusedError(*sessions.NO_ROLE, user=connecting or user)
+
+
+def _set_withdrawn(user: User, is_withdrawn: bool) -> None:
+    if user.is_withdrawn != is_withdrawn:
+        user.is_withdrawn = is_withdrawn
+        user.save(update_fields=["is_withdrawn"])
+
+
+def _is_last_admin(user: User, admins: list[User]) -> bool:
+    """An admin who has no way in, such as the one that a first start makes, is no successor."""
+    others = (each for each in admins if each != user)
+    return user in admins and not any(a.subject or a.has_usable_password() for a in others)
+
+
 def user_for(claims: Claims) -> User:
     """The linked user, with the role that the claim now gives. A new person is made a user."""
     subject = _subject(claims)
+    return _with_role(claims, subject, _require_role(claims, subject))
+
+
+@transaction.atomic
+def _with_role(claims: Claims, subject: str, role: Role) -> User:
     admins = services.locked_admins()
     user = User.linked_to(subject).select_for_update().first()
-    role = role_in(claims, user)
     if user is None:
         return _new_user(claims, subject, role)
     if not user.is_active:
-        raise RefusedError("Your account is switched off. An admin can switch it on.", user=user)
-    # An admin who has no way in, such as the one that a first start makes, is no successor.
-    successors = [a for a in admins if a != user and (a.subject or a.has_usable_password())]
-    if role == user.role or (user.is_admin and not successors):
-        return user
+        raise RefusedError(*sessions.SWITCHED_OFF, user=user)
+    if role != user.role and not _is_last_admin(user, admins):
+        _change_role(user, role)
+    _set_withdrawn(user, False)
+    return user
+
+
+def _change_role(user: User, role: Role) -> None:
     has_limit = user.sum_limit is not None or user.extra_mortality_limit is not None
     limits = STARTING_LIMITS if role == Role.UNDERWRITER and not has_limit else {}
-    return services.save_user(data={"role": role, **limits}, user=user)
+    services.save_user(data={"role": role, **limits}, user=user)
 
 
 def connect(user: User, claims: Claims) -> None:
     """Links a user who has signed in both here and at the provider."""
     subject = _subject(claims)
-    role_in(claims, user)
+    _require_role(claims, subject, user)
     try:
         services.save_user(data={"subject": subject}, user=User.objects.get(pk=user.pk))
     except (InputError, IntegrityError):
         message = "That account at the provider is linked to another user. An admin can unlink it."
-        raise RefusedError(message, user=user) from None
+        raise RefusedError(message, "the subject is linked to another user", user=user) from None
 
 
 def _subject(claims: Claims) -> str:
     subject = claims["sub"]
     if not (isinstance(subject, str) and re.fullmatch(r"[!-~]([ -~]{0,253}[!-~])?", subject)):
-        raise RefusedError("The provider's subject for you is not 1 to 255 ASCII characters.")
+        message = "The provider's subject for you is not 1 to 255 ASCII characters."
+        raise RefusedError(message, "the subject is not well formed")
     return subject
 
 
@@ -88,7 +120,8 @@ def _new_user(claims: Claims, subject: str, role: Role) -> User:
         raise RefusedError(
             f"There is a user named “{name}” already. If that is you, sign in with your password "
             "and connect from your account page. Otherwise, ask an admin to make you a user with "
-            f"the subject “{subject}”."
+            f"the subject “{subject}”.",
+            "a new person has the name of a user who is not linked to them",
         ) from None
 
 

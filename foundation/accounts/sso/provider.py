@@ -34,7 +34,10 @@ def begin(request: HttpRequest, callback: str) -> tuple[str, str]:
 def claims(request: HttpRequest) -> dict[str, Any]:
     """What the provider says of the person, once its ID token has passed every check."""
     if "error" in request.GET:
-        raise RefusedError("The provider did not sign you in. Try again, or ask an admin.")
+        raise RefusedError(
+            "The provider did not sign you in. Try again, or ask an admin.",
+            "the provider did not sign them in",
+        )
     expected = {
         "iss": {"essential": True, "value": settings.OIDC["issuer"]},
         # Left to itself, Authlib takes a token for another audience if `azp` names this client.
@@ -88,7 +91,10 @@ def _client() -> Any:
 
 def _unsound(cause: str) -> RefusedError:
     logger.error("The sign-on provider's answer was refused. %s", cause)
-    return RefusedError("The provider's answer cannot be trusted. The server's log says why.")
+    return RefusedError(
+        "The provider's answer cannot be trusted. The server's log says why.",
+        "the provider's answer cannot be trusted, as the server's log explains",
+    )
 
 
 @contextmanager
@@ -97,7 +103,11 @@ def _explained() -> Iterator[None]:
         yield
     except requests.RequestException as error:
         logger.error("The sign-on provider is not answering: %s.", type(error).__name__)
-        raise RefusedError("The provider is not answering. Try again in a moment.", 503) from None
+        raise RefusedError(
+            "The provider is not answering. Try again in a moment.",
+            "the provider is not answering",
+            status=503,
+        ) from None
     except (AuthlibBaseError, JoseError) as error:
         raise _unsound(f"{error.error!r} {getattr(error, 'claim', '')}".strip()) from None
     except (ValueError, TypeError, KeyError, AttributeError) as error:  # JSON of the wrong shape

@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm
+from django.contrib.auth.hashers import make_password
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse, reverse_lazy
@@ -41,7 +42,7 @@ class CodeForm(forms.Form):
             try:
                 second_factor.verify(user, data["code"])
             except second_factor.WrongCodeError:
-                sessions.note_failure(request, user)
+                sessions.note_failure(request, user, "Second factor: the code is wrong.")
                 raise
             return True
 
@@ -88,21 +89,25 @@ class OffersToRevoke:
             )
         return form
 
-    def form_valid(self, form: Any) -> HttpResponse:
-        if form.cleaned_data.get("revoke_tokens"):
-            tokens.revoke_all(form.user)
-        return super().form_valid(form)  # type: ignore[misc]
-
 
 class ChoosePassword(OffersToRevoke, auth_views.PasswordResetConfirmView):
     template_name = "accounts/choose_password.html"
-    success_url = reverse_lazy("home")
 
     def form_valid(self, form: Any) -> HttpResponse:
-        super().form_valid(form)
-        return sessions.admit(self.request, form.user, reverse("home"))
+        return sessions.admit(
+            self.request,
+            form.user,
+            reverse("home"),
+            new_password_hash=make_password(form.cleaned_data["new_password1"]),
+            revokes_tokens=bool(form.cleaned_data.get("revoke_tokens")),
+        )
 
 
 class ChangePassword(OffersToRevoke, auth_views.PasswordChangeView):
     template_name = "accounts/change_password.html"
     success_url = reverse_lazy("account")
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        if form.cleaned_data.get("revoke_tokens"):
+            tokens.revoke_all(form.user)
+        return super().form_valid(form)

@@ -62,7 +62,10 @@ def callback(request: HttpRequest) -> HttpResponse:
             or request.GET.get("state") != trip["state"]
             or trip["connecting"] not in (None, request.user.pk)
         ):
-            raise people.RefusedError("This sign-in is old, or was not begun here. Start again.")
+            raise people.RefusedError(
+                "This sign-in is old, or was not begun here. Start again.",
+                "it was old, or was not begun here",
+            )
         claims = provider.claims(request)
         if trip["connecting"]:
             people.connect(user_of(request), claims)
@@ -70,7 +73,7 @@ def callback(request: HttpRequest) -> HttpResponse:
             return redirect("account")
         user = people.user_for(claims)
     except people.RefusedError as refusal:
-        sessions.note_failure(request, refusal.user)
+        sessions.note_failure(request, refusal.user, f"Single sign-on: {refusal.why}.")
         request.axes_locked_out = False  # type: ignore[attr-defined]  # It would hide the reason.
         title = "Not connected" if trip.get("connecting") else "Not signed in"
         return problem(request, title, str(refusal), refusal.status)

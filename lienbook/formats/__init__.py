@@ -1,0 +1,1 @@
+"""Django finds formats here by language, in place of its own."""
