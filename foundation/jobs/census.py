@@ -3,9 +3,14 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db.models import Count, Min
+from django.db.models import Count, Min, Q
 
+from foundation.errors import GENERAL
 from foundation.jobs.models import UNFINISHED, Job, Status, kinds
+from foundation.storage.errors import DAMAGED
+
+# The installation's own faults. Any other failure names something that its user must correct.
+_FAULT = Q(status=Status.FAILED) & (Q(errors__has_key=GENERAL) | Q(errors__file__icontains=DAMAGED))
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,7 @@ class Queue:
     queued: int
     running: int
     failed: int
+    refused: int  # for what a user sent
     # When it was made. Its heartbeat would not do, since each sweep that resends it renews that.
     oldest_queued: datetime | None
 
@@ -28,14 +34,18 @@ def queues() -> list[Queue]:
 
 def _queue(kind: type[Job]) -> Queue:
     rows = kind._default_manager.filter(status__in=[*UNFINISHED, Status.FAILED]).order_by()
-    found = rows.values_list("status").annotate(count=Count("pk"), first=Min("created_at"))
-    counts = {status: count for status, count, _ in found}
+    found = rows.values_list("status").annotate(
+        count=Count("pk"), faults=Count("pk", filter=_FAULT), first=Min("created_at")
+    )
+    counts = {status: count for status, count, _, _ in found}
+    failed = sum(faults for _, _, faults, _ in found)
     return Queue(
         kind=_name(kind),
         queued=counts.get(Status.QUEUED, 0),
         running=counts.get(Status.RUNNING, 0) + counts.get(Status.WAITING, 0),
-        failed=counts.get(Status.FAILED, 0),
-        oldest_queued=next((first for status, _, first in found if status == Status.QUEUED), None),
+        failed=failed,
+        refused=counts.get(Status.FAILED, 0) - failed,
+        oldest_queued=next((first for status, *_, first in found if status == Status.QUEUED), None),
     )
 
 
@@ -43,7 +53,7 @@ def latest_failures(most: int = 20) -> list[tuple[str, Job]]:
     found = [
         (_name(kind), job)
         for kind in kinds()
-        for job in kind._default_manager.filter(status=Status.FAILED)
+        for job in kind._default_manager.filter(_FAULT)
         .only("errors", "finished_at", "created_at")
         .order_by("-finished_at")[:most]
     ]

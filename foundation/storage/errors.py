@@ -10,14 +10,15 @@ from foundation.errors import ConflictError
 
 DISK_FULL = "The server has run out of disk space. Free some, and try again."
 OUTAGE = "The file storage is not available."
+DAMAGED = "is missing or does not match its checksum"
 
 
 class DamagedError(ConflictError):
     def __init__(self, name: str) -> None:
         super().__init__(
             {
-                "file": f"The stored file {name} is missing or does not match its "
-                "checksum. Retry or repeat the valuation to rebuild it, or restore a backup."
+                "file": f"The stored file {name} {DAMAGED}. Retry or repeat the valuation to "
+                "rebuild it, or restore a backup."
             }
         )
 

@@ -41,6 +41,7 @@ class Figures:
     disk: Disk
     backup: Entry | None  # the last whole one
     flawed_backup: Entry | None  # if there has been one since
+    restore: Entry | None  # likewise. A backup cannot hold the line that records it.
 
     @property
     def failed(self) -> int:
@@ -60,6 +61,7 @@ def gather() -> Figures:
         disk=_disk(),
         backup=backup,
         flawed_backup=since.filter(action=Action.BACKUP_FLAWED).first(),
+        restore=since.filter(action=Action.RESTORED).first(),
         at=timezone.now(),
     )
 

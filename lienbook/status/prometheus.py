@@ -11,7 +11,7 @@ def text(now: Figures) -> str:
     jobs = {
         f'{{kind="{each.kind}",status="{status}"}}': getattr(each, status)
         for each in now.queues
-        for status in ("queued", "running", "failed")
+        for status in ("queued", "running", "failed", "refused")
     }
     ages = {
         f'{{kind="{each.kind}"}}': (now.at - (each.oldest_queued or now.at)).total_seconds()
@@ -23,7 +23,7 @@ def text(now: Figures) -> str:
             "Workers whose last job could not reach the storage.",
             sum(bool(each.storage_failed_at) for each in now.workers),
         ),
-        "jobs": ("Jobs of each kind that are queued, running or failed.", jobs),
+        "jobs": ("Jobs of each kind that are queued, running, failed or refused.", jobs),
         "queue_age_seconds": ("The age of the oldest queued job, or 0.", ages),
         "database_bytes": ("The size of the database.", now.disk.database),
         "stored_files_bytes": ("The size of the stored files that are in use.", now.disk.files),

@@ -47,7 +47,8 @@ def test_the_page_and_the_metrics_give_the_same_figures(scrape, admin, client_fo
     found = scrape()
     assert sum(name.startswith("queue_age") for name in found) == len(kinds())
     assert 3600 <= found['queue_age_seconds{kind="batch"}'] < 4000
-    assert found['jobs{kind="portfolio",status="failed"}'] == found["workers"] == 1
+    assert found['jobs{kind="portfolio",status="refused"}'] == found["workers"] == 1
+    assert found['jobs{kind="portfolio",status="failed"}'] == 0
     assert (found["stored_files_bytes"], found["last_backup_flawed"]) == (len(BATCH) + 2, 1)
     assert found["last_backup_timestamp_seconds"] > hour_ago.timestamp()
     assert 0 < found["database_bytes"] < found["disk_size_bytes"] >= found["disk_free_bytes"]
@@ -55,8 +56,24 @@ def test_the_page_and_the_metrics_give_the_same_figures(scrape, admin, client_fo
     for said in (
         "1\xa0hour",
         presence.NAME,
-        "compressed archive",
         "2 files, verified",
         "is flawed",
     ):
         assert said in page
+
+
+def test_a_fault_is_a_failure_and_a_bad_file_is_not(scrape, admin, client_for, work, settings):
+    admin.send("portfolios/", file=SimpleUploadedFile("bad.csv", b"\x1f\x8b"))
+    admin.send("batches/", file=SimpleUploadedFile("cases.csv", BATCH))
+    (settings.MEDIA_ROOT / Batch.objects.get().original["name"]).write_bytes(b"damaged")
+    work()
+    assert scrape()['jobs{kind="batch",status="failed"}'] == 1
+    page = client_for(admin.user).get("/users/status/").text
+    assert ('id="failed">1<' in page, "compressed archive" in page) == (True, False)
+    assert (">Valuation<" in page, ">Run<" in page, "Chunk" in page) == (True, False, False)
+
+
+def test_a_restore_counts_as_word_of_a_backup(admin, client_for):
+    log.record(Action.RESTORED, detail="9 rows and 2 files")
+    page = client_for(admin.user).get("/users/status/").text
+    assert ("No backup is on record" in page, "restored from a backup" in page) == (False, True)
