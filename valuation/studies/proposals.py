@@ -77,6 +77,7 @@ def _first_seen(entry: Entry, since: int) -> Entry:
 
 
 def _debit(results: Results, asked: Mapping[str, Any]) -> Proposal:
+    results.require_sight(SOLE)
     entry = entry_named(asked)
     if not results.study.impairment_sums:
         raise ConflictError({"code": results.study.warnings[-1]})
