@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "bases",
     "underwriting",
     "valuation",
+    "lienbook.demonstration",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -88,6 +89,8 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "lienbook.navigation.context",
+                "lienbook.demonstration.views.context",
             ],
             "builtins": ["foundation.web.tags"],
         },

@@ -63,6 +63,7 @@ urlpatterns = [
     path("", include("bases.urls")),
     path("", include("underwriting.urls")),
     path("", include("valuation.urls")),
+    path("", include("lienbook.demonstration.urls")),
     path("api/docs/", TemplateView.as_view(template_name="api_docs.html"), name="api-docs"),
     path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("api/v1/me/", Me.as_view(), name="api-me"),

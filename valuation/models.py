@@ -69,6 +69,7 @@ class Portfolio(Upload):
     lacking = models.JSONField(default=dict)
     # Of the file's headings, to find the mapping that was last used for such a file.
     signature = models.CharField(max_length=64, blank=True, db_index=True)
+    synthetic = models.BooleanField(default=False, help_text="It goes with the demonstration.")
 
     def dependants(self) -> list[Job]:
         waiting = {"status": Status.WAITING}
@@ -323,6 +324,7 @@ class Study(Upload):
     impairment_sums = FilesField(null=True)  # Kept apart, so that an erasure can remove them.
     summary = models.JSONField(default=dict)
     problems = FilesField(default=list)
+    synthetic = models.BooleanField(default=False, help_text="It goes with the demonstration.")
 
     class Meta(Upload.Meta):
         verbose_name_plural = "studies"

@@ -51,13 +51,12 @@ def counted(number: int, names: str) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def section(context: Any, label: str, route: str, *also: str) -> str:
-    """A link in the top bar, marked on pages in its section or under a path in ``also``."""
+def section(context: Any, label: str, route: str) -> str:
+    """A link in the top bar, marked on the pages below its address."""
     path, here = reverse(route), context["request"].path
-    is_current = here == path or (path != "/" and here.startswith((path, *also)))
     return format_html(
         '<a href="{}"{}>{}</a>',
         path,
-        mark_safe(' aria-current="page"') if is_current else "",
+        mark_safe(' aria-current="page"') if here.startswith(path) else "",
         label,
     )

@@ -13,7 +13,17 @@ from foundation.storage.models import Stored
 
 FORMAT = 1
 MANIFEST = "manifest.json"
-APPS = ("accounts", "knox", "otp_static", "otp_totp", "bases", "underwriting", "valuation", "audit")
+APPS = (
+    "accounts",
+    "knox",
+    "otp_static",
+    "otp_totp",
+    "bases",
+    "underwriting",
+    "valuation",
+    "demonstration",
+    "audit",
+)
 
 
 def models_in(registry: Apps) -> list[type[models.Model]]:

@@ -7,6 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from lienbook.navigation import GROUPS
 from tests.servers import Site
 from tests.support import lacking
 
@@ -82,6 +83,21 @@ class Desk:
     def press(self, name):
         self.control(name).click()
         self.page.wait_for_load_state()
+
+    def visit(self, name, *, by_keyboard=False):
+        """Goes to a page through the navigation: to its group, and then along the second row."""
+        group = next(g for g in GROUPS if name in (g.label, *(page.label for page in g.pages)))
+        steps = {"Main": group.label}
+        if name not in (group.label, group.pages[0].label):
+            steps["Pages in this group"] = name
+        for row, label in steps.items():
+            link = self.page.get_by_role("navigation", name=row).get_by_role("link", name=label)
+            with self.page.expect_navigation():
+                if by_keyboard:
+                    self.tab_to(link)
+                    self.page.keyboard.press("Enter")
+                else:
+                    link.click()
 
     def open(self, summary):
         self.page.locator("summary", has_text=summary).first.click()

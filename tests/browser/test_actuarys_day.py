@@ -22,7 +22,7 @@ SELECT_GRID = """Age,Duration 0,Duration 1,Durations 2+
 
 def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk = desk_of("actuary", "actuary")
-    desk.press("Valuations")
+    desk.visit("Valuations")
     desk.look("valuations-empty")
     desk.press("Go to portfolios")
     desk.press("Make the demonstration portfolio")
@@ -110,13 +110,13 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.press("Sign off…")
     desk.press("Sign it off")
     desk.sees("Final, signed by actuary")
-    desk.press("Valuations")
+    desk.visit("Valuations")
     desk.look("valuations")
 
 
 def test_a_messy_file_is_mapped_once_and_remembered(desk_of):
     desk = desk_of("actuary", "actuary")
-    desk.press("Portfolios")
+    desk.visit("Portfolios")
     desk.attach("first quarter.csv", MESSY)
     desk.press("Upload")
     desk.sees("“Medical loading” looks as if it could change the figures")
@@ -136,7 +136,7 @@ def test_a_messy_file_is_mapped_once_and_remembered(desk_of):
     desk.press("Start the valuation")
     desk.sees("1 row cannot be valued")
 
-    desk.press("Portfolios")
+    desk.visit("Portfolios")
     desk.attach("second quarter.csv", MESSY.replace("forty", "45"))
     desk.press("Upload")
     desk.sees("Taken3175,000.50", "#controls")
@@ -145,7 +145,7 @@ def test_a_messy_file_is_mapped_once_and_remembered(desk_of):
 
 def test_tables_and_bases(desk_of):
     desk = desk_of("actuary", "actuary")
-    desk.press("Tables")
+    desk.visit("Tables")
     desk.look("tables")
     desk.press("Search the catalogue")
     desk.fill(text="A1924", country="United Kingdom")
@@ -166,7 +166,7 @@ def test_tables_and_bases(desk_of):
     desk.press("Save the basis")
     desk.sees("3% a year")
     desk.look("basis")
-    desk.press("Bases")
+    desk.visit("Bases")
     desk.look("bases")
 
     desk.go("/tables/upload/")

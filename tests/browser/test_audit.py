@@ -17,7 +17,7 @@ def year_ends():
 def test_blocks_a_movement_and_two_signers(desk_of):
     desk = desk_of("chief", "admin")
     for name, content in zip(("2024.csv", "2025.csv"), year_ends(), strict=True):
-        desk.press("Portfolios")
+        desk.visit("Portfolios")
         desk.attach(name, content)
         desk.press("Upload")
         desk.sees("Control totals")
@@ -73,7 +73,7 @@ def test_blocks_a_movement_and_two_signers(desk_of):
     desk.press("Start the valuation")
     desk.sees("Old business", "#breakdown")
     again = desk.page.url
-    desk.press("Valuations")
+    desk.visit("Valuations")
     desk.open("Sign-off needs one signer")
     desk.fill(second_signer=True)
     desk.look("signing-rule")

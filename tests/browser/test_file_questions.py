@@ -13,7 +13,7 @@ BOOK = "age,term,rate\n30,10,0.00091\n,15,0.00103\n"
 
 def test_a_rival_column_and_an_unknown_status(desk_of):
     desk = desk_of("valuer", "actuary")
-    desk.press("Valuations")
+    desk.visit("Valuations")
     desk.press("Go to portfolios")
     desk.attach("book.csv", POLICIES)
     desk.page.locator("form:has([name=file]) button").click()

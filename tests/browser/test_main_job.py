@@ -36,7 +36,7 @@ def test_marxs_example_and_then_carments_table(desk_of):
     desk.sees(re.compile(r"A debt of 51(\.\d)?%, running off over 25 years"), "#offer-debt")
     assert desk.page.evaluate("window.sameDocument")
 
-    desk.press("Portfolios")
+    desk.visit("Portfolios")
     desk.look("portfolios-empty")
     desk.attach("carment.csv", carment_csv())
     desk.press("Upload")

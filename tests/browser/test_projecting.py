@@ -13,8 +13,8 @@ BASIS = "AM92 and AF92 select at 4%"
 
 def test_a_curve_a_projection_and_a_profit_on_an_offer(desk_of):
     desk = desk_of("chief", "actuary")
-    for name in ("Bases", "Yield curves", "New curve"):
-        desk.press(name)
+    desk.visit("Yield curves")
+    desk.press("New curve")
     desk.look("curve-form")
     desk.attach("rates.csv", CURVE)
     desk.press("Read it")
@@ -40,7 +40,7 @@ def test_a_curve_a_projection_and_a_profit_on_an_offer(desk_of):
     desk.sees("10%, 8%, 6%, 4%, then 2% from year 5")
     desk.look("assumptions")
 
-    desk.press("Portfolios")
+    desk.visit("Portfolios")
     desk.press("Make the demonstration portfolio")
     desk.sees("Control totals")
     desk.press("Project it")
@@ -76,7 +76,7 @@ def test_a_curve_a_projection_and_a_profit_on_an_offer(desk_of):
     desk.look("projection-trace")
     assert "Months" in workbook(desk.download("Download a live workbook")).sheetnames
 
-    desk.press("Products")
+    desk.visit("Products")
     desk.press("New product")
     desk.fill(name="Priced", basis=BASIS, loading_share="45", loading_fee="40")
     desk.fill(assumptions="Best estimate", debts_by="Equal profit")

@@ -15,7 +15,7 @@ def test_the_life_of_a_policy(site, desk_of):
         for step in ("offer", "accept"):
             client.post(f"{case}steps/", {"step": step})
     desk, junior = desk_of("chief", "admin"), desk_of("junior")
-    junior.press("Policies")
+    junior.visit("Policies")
     junior.look("policies")
     junior.press("C000001")
     junior.look("policy")
@@ -35,7 +35,7 @@ def test_the_life_of_a_policy(site, desk_of):
     junior.press("Work it out")
     junior.look("reinstatement")
     junior.press("Refer for approval")
-    desk.press("My work")
+    desk.visit("My work")
     desk.press("Policy C000001")
     desk.look("policy-referral")
     desk.press("Approve")
@@ -75,13 +75,13 @@ def test_the_life_of_a_policy(site, desk_of):
         ("2022-02-28", 7, lifted.benefits(7) - premium * lifted.annuity(7)),
         ("2023-02-28", 8, 0),
     ):
-        desk.press("Policies")
+        desk.visit("Policies")
         desk.fill(date=day)
         desk.press("Value the accepted cases")
         desk.sees(f"{100000 * (own + HELD.reserve(t)):,.2f}")
     desk.sees("hold no reserve: 1 died")
 
-    desk.press("Portfolios")
+    desk.visit("Portfolios")
     desk.attach("book.csv", BOOK)
     desk.press("Upload")
     desk.press("Take into the register")

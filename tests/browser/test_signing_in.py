@@ -25,7 +25,7 @@ def test_a_second_factor_a_token_and_single_sign_on(desk_of, site):
             desk.look(name)
 
     desk.go("/users/")
-    desk.press("Signing in")
+    desk.visit("Signing in")
     look("signing-in-rule")
     desk.fill(second_factor="Everyone, with single sign-on too")
     desk.press("Save")

@@ -5,8 +5,7 @@ from tests.support import workbook
 
 def test_a_guide_a_case_and_the_study_that_corrects_the_guide(desk_of):
     desk = desk_of("chief", "actuary")
-    for name in ("Products", "Rating guide"):
-        desk.press(name)
+    desk.visit("Rating guide")
     desk.look("guide-empty", audit=False)
     desk.press("Load a spreadsheet")
     desk.attach("guide.xlsx", desk.download("Download a template"))
@@ -42,8 +41,8 @@ def test_a_guide_a_case_and_the_study_that_corrects_the_guide(desk_of):
     desk.sees("SYN-C, guide version 2, says +100% extra mortality", "#rating")
     desk.look("guided-case", audit=False)
 
-    for name in ("Valuations", "Studies", "Study a synthetic history"):
-        desk.press(name)
+    desk.visit("Studies")
+    desk.press("Study a synthetic history")
     desk.sees("Under-rated", "#groups")
     desk.look("study")
     assert "Lapses" in workbook(desk.download("Download the workbook")).sheetnames

@@ -16,8 +16,7 @@ def fits(desk, table):
 
 def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
     admin = desk_of("chief", "admin")
-    admin.key_press("Users")
-    admin.key_press("Office name and address")
+    admin.visit("The office", by_keyboard=True)
     admin.key_in(name="Synthetic Life Office", address="1 Example Street")
     admin.key_press("Save")
 
@@ -49,12 +48,12 @@ def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
     junior.key_press("Refer for approval")
     expect(junior.control("Approve")).to_have_count(0)
 
-    admin.key_press("Cases")
+    admin.visit("Cases", by_keyboard=True)
     admin.key_in(status="Referred")
     admin.key_press("Search")
     admin.look("worklist")
     fits(admin, "table")
-    admin.key_press("My work")
+    admin.visit("My work", by_keyboard=True)
     admin.look("my-work")
     admin.key_press(APPLICANT)
     admin.sees("because the sum assured is above the limit", "#next")
@@ -86,7 +85,7 @@ def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
     junior.sees("policy year 3")
     junior.sees("432,000.00", "#payable")
 
-    admin.key_press("Portfolios")
+    admin.visit("Portfolios", by_keyboard=True)
     admin.key_press("Value the accepted cases")
     admin.sees("Sums assured800,000")
 
@@ -136,7 +135,7 @@ def test_an_offer_of_ones_own(desk_of):
 
 def test_the_reckoner_and_a_batch(desk_of):
     desk = desk_of("junior")
-    desk.press("Reckoner")
+    desk.visit("Reckoner")
     desk.fill(product="A1949-52 net premiums (for study)")
     desk.fill(multiples="+100, Table F")
     desk.press("Show the tables")
@@ -147,7 +146,7 @@ def test_the_reckoner_and_a_batch(desk_of):
         "f(m)",
     ]
 
-    desk.press("Batches")
+    desk.visit("Batches")
     desk.look("batches")
     desk.attach("cases.csv", TEMPLATE + "SYNTHETIC-4,300,male,no,term,5,1000,,,,,,\n")
     desk.press("Quote them")
@@ -157,7 +156,7 @@ def test_the_reckoner_and_a_batch(desk_of):
 
 def test_an_actuary_keeps_products_and_an_admin_keeps_users(desk_of):
     desk = desk_of("chief", "admin")
-    desk.press("Products")
+    desk.visit("Products")
     desk.look("products")
     fits(desk, "table")
     desk.press("Sample UK life")
@@ -172,14 +171,13 @@ def test_an_actuary_keeps_products_and_an_admin_keeps_users(desk_of):
     desk.sees("For study only", "h1")
     desk.look("product")
 
-    desk.press("Users")
-    desk.press("When to refer")
+    desk.visit("When to refer")
     desk.fill(offer_days="45")
     desk.look("thresholds")
     desk.press("Save")
     desk.sees("Saved the thresholds")
 
-    desk.press("Users")
+    desk.visit("Users")
     desk.press("New user")
     desk.fill(username="newcomer", sum_limit="250,000")
     desk.press("Save")
@@ -191,7 +189,7 @@ def test_an_actuary_keeps_products_and_an_admin_keeps_users(desk_of):
     desk.look("user")
     desk.press("Revoke")
     desk.sees("The token is revoked")
-    desk.press("Users")
+    desk.visit("Users")
     desk.sees("250,000.00")
     desk.look("users")
     desk.press("chief")

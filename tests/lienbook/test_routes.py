@@ -190,6 +190,9 @@ PAGES = {
     ADMINS: [
         ("/users/", 200, 200),
         ("/users/thresholds/", 200, 200),
+        ("/demonstration/", 200, 409),  # This office has business of its own.
+        ("/demonstration/dismiss/", 405, 302),
+        ("/demonstration/remove/", 405, 409),
         ("/users/audit/", 200, 200),
         ("/users/audit/export/", 200, 200),
         ("/users/privacy/", 200, 302),
@@ -218,6 +221,7 @@ REST = {
         ("GET", "me/work/", 200),
         ("GET", "office/", 200),
         ("GET", "office/logo/", 404),
+        ("GET", "office/demonstration/", 200),
         ("GET", "office/thresholds/", 200),
         ("GET", "office/privacy/", 200),
         ("GET", "products/{product}/listing/", 200),
@@ -382,6 +386,8 @@ REST = {
     ],
     ADMINS: [
         ("PUT", "valuations/signing-rule/", 200, {"second_signer": True}),
+        ("POST", "office/demonstration/", 409),
+        ("DELETE", "office/demonstration/", 409),
         ("PUT", "office/", 200, {"name": "Synthetic Life"}),
         ("POST", "cases/{accepted}/erase/", 200),
         ("POST", "office/logo/", 400, POLICIES),

@@ -20,6 +20,7 @@ from foundation.errors import ConflictError
 from foundation.money import CENT
 from foundation.storage import files, sqlite
 from tabular.keywords import spelt
+from underwriting import synthetic
 from underwriting.authority.cases import Authority
 from underwriting.authority.medical import Reader
 from underwriting.cases import history
@@ -181,6 +182,7 @@ def create_case(*, user: User, data: Any, idempotency_key: str = "") -> tuple[Ca
     _apply(case, values, listing.on_sale(Product.find(values["product"], "product")))
     try:
         with transaction.atomic():
+            synthetic.require_room("product", synthetic=case.product.synthetic)
             case.save()
             if not values.get("reference"):
                 case.reference = f"C{case.pk:06}"
@@ -229,6 +231,8 @@ def _update(change: history.Change, user: User, values: dict[str, Any]) -> None:
     if obstacle := Authority(case).to_rename(user, values):
         raise PermissionDenied(obstacle)
     product = Product.find(values["product"], "product")
+    if product.synthetic != case.product.synthetic:
+        raise InputError({"product": "A case cannot move into or out of the demonstration office."})
     is_same_product = product.name == case.product.name
     if not case.is_open:
         settled = fields.validated(CaseInputSerializer, inputs_of(case))

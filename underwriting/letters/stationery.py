@@ -16,7 +16,7 @@ def obstacle(texts: Mapping[str, str]) -> InputError | None:
     office = Office.get()
     if not office.name:
         return ConflictError(
-            {"office": "A letter needs the office's name. An admin enters it under Users."}
+            {"office": "A letter needs the office's name. An admin enters it under Admin."}
         )
     for name, text in {**texts, "office": office.name + office.address}.items():
         if lacking := pdf.unprintable(text):

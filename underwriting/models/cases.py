@@ -156,6 +156,8 @@ class Event(models.Model):
     user_name = models.CharField(max_length=320)
     action = models.CharField(max_length=30)
     changes = json_field(default=dict, help_text="[before, after] for each field.")
+    # True in the demonstration office, and else null. Only such a row can be deleted.
+    synthetic = models.BooleanField(null=True)
 
     class Meta:
         ordering = ["pk"]

@@ -85,6 +85,8 @@ class PolicyEvent(models.Model):
     user = user_field()
     approved_by = user_field(null=True)
     recorded_at = models.DateTimeField(auto_now_add=True)
+    # True in the demonstration office, and else null. Only such a row can be deleted.
+    synthetic = models.BooleanField(null=True)
 
     class Meta:
         ordering = ["number"]

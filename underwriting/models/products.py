@@ -31,6 +31,7 @@ class Product(Versioned):
     waiting = json_field(null=True)
     assumptions = models.ForeignKey(AssumptionSet, models.PROTECT, null=True, related_name="+")
     debts_by = models.CharField(max_length=20, default="net_premiums")
+    synthetic = models.BooleanField(default=False, help_text="The demonstration office's.")
 
     @property
     def profit_assumptions(self) -> int | None:

@@ -19,6 +19,7 @@ from bases.models import Basis
 from foundation import fields
 from foundation.web.pages import download
 from tabular.write import write_csv
+from underwriting import synthetic
 from underwriting.contracts.contract import Contract
 from underwriting.models import Policy, PolicyEvent
 from underwriting.models.policies import COVERED
@@ -130,4 +131,5 @@ def as_download(data: Any) -> FileResponse:
     names = {each.pk: str(each) for each in Basis.objects.filter(pk__in=rows["basis"].unique())}
     named = pl.col("basis").replace_strict(names, default=None, return_dtype=pl.String)
     write_csv([rows.with_columns(named)], stream, for_excel=True)
-    return download(stream, f"register {asked.get('date') or timezone.localdate()}", "csv")
+    name = "synthetic register" if synthetic.is_present() else "register"
+    return download(stream, f"{name} {asked.get('date') or timezone.localdate()}", "csv")

@@ -51,6 +51,9 @@ def choices(*, keeping: str = "") -> dict[str, str]:
         for name, maker in Product.current().values_list("name", "created_by")
     ]
     found.sort(key=lambda each: (not each[0].is_default, each[0].state != State.ON_SALE, each[1]))
+    # While the demonstration office is here, its product is the only one that takes a case.
+    synthetic = set(Product.objects.filter(synthetic=True).values_list("name", flat=True))
+    found.sort(key=lambda each: each[0].name not in synthetic)
     remarks = {State.STUDY.value: " (for study)", State.RETIRED.value: " (retired)"}
     return {
         listing.name: listing.name + remarks.get(listing.state, "")

@@ -12,7 +12,7 @@ from underwriting.products.saving import save_product
 FUNERAL = "Sample funeral plan"
 _FIRST = "Sample UK life"
 _SYNTHETIC = "A synthetic product, to try the site with."
-_OFFICE_TERMS = {
+OFFICE_TERMS: dict[str, Any] = {
     "description": _SYNTHETIC,
     "plans": ["whole_life", "endowment", "term"],
     "limits": {
@@ -30,9 +30,9 @@ _OFFICE_TERMS = {
 READY: dict[str, dict[str, Any]] = {
     "A1949-52 net premiums": {"basis": ready.MARX, "description": "Marx's basis, with no loading."},
     "HM net premiums": {"basis": ready.CARMENT, "description": "Carment's basis, with no loading."},
-    "Sample UK life": {**_OFFICE_TERMS, "basis": ready.BRITISH, "currency": "GBP"},
+    "Sample UK life": {**OFFICE_TERMS, "basis": ready.BRITISH, "currency": "GBP"},
     "Sample US life": {
-        **_OFFICE_TERMS,
+        **OFFICE_TERMS,
         "basis": ready.AMERICAN,
         "currency": "USD",
         "accident_rate": 0.0003,

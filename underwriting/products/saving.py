@@ -9,9 +9,12 @@ from foundation.accounts.models import User
 from underwriting.models import Product
 from underwriting.products.pricing import scale_of
 from underwriting.products.serializers import ProductSerializer
+from underwriting.synthetic import CURRENCY
 
 
-def save_product(*, user: User | None, data: Any, replaces: Product | None = None) -> Product:
+def save_product(
+    *, user: User | None, data: Any, replaces: Product | None = None, synthetic: bool = False
+) -> Product:
     values = fields.validated(ProductSerializer, data)
     basis = Basis.find(values.pop("basis_id"), "basis")
     if values["loading"] and values["rate_book"]:
@@ -38,5 +41,6 @@ def save_product(*, user: User | None, data: Any, replaces: Product | None = Non
         raise InputError({"debts_by": "Equal profit needs assumptions."})
     if values["debts_by"] == "equal_profit" and values["waiting"]:
         raise InputError({"debts_by": "A waiting period is priced by net premiums alone."})
-    values["currency"] = values["currency"].upper()
+    values["synthetic"] = replaces.synthetic if replaces else synthetic
+    values["currency"] = CURRENCY if values["synthetic"] else values["currency"].upper()
     return Product(**values, basis=basis, created_by=user).add(replaces=replaces)

@@ -35,12 +35,16 @@ def upload(*, user: User | None, data: Any) -> Portfolio:
     return portfolio
 
 
-def from_frame(*, user: User | None, name: str, frame: pl.DataFrame) -> Portfolio:
+def from_frame(
+    *, user: User | None, name: str, frame: pl.DataFrame, synthetic: bool = False
+) -> Portfolio:
     """For policies that the site itself supplies. They are read like any other file."""
     stream = io.BytesIO()
     frame.write_csv(stream)
     # Naming the decimal mark also keeps anybody's remembered mapping away from this file.
-    portfolio = Portfolio(name=name[:200], mapping={"decimal": "point"}, created_by=user)
+    portfolio = Portfolio(
+        name=name[:200], mapping={"decimal": "point"}, created_by=user, synthetic=synthetic
+    )
     portfolio.start(File(stream, "policies.csv"), "uploads")
     return portfolio
 
@@ -58,6 +62,7 @@ def remap(*, user: User, portfolio: Portfolio, mapping: dict[str, Any]) -> Portf
             name=f"{portfolio.name[:185]} (read again)",
             file_name=portfolio.file_name,
             original=portfolio.original,
+            synthetic=portfolio.synthetic,
             status=Status.FAILED,
             created_by=user,
         )

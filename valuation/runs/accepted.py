@@ -9,6 +9,7 @@ from bases.models import Basis
 from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from underwriting import synthetic
 from underwriting.policies import register
 from valuation.models import Run
 from valuation.portfolios import uploading
@@ -34,10 +35,14 @@ def value_accepted(*, user: User, data: Any, currency: str | None = None) -> lis
     with transaction.atomic():
         for (its_currency, basis), book in books.items():
             named = str(Basis.objects.get(pk=basis)) * (len(books) > 1)
-            name = ", ".join(filter(None, ["Accepted cases", its_currency, named]))
+            is_synthetic = synthetic.is_currency_of(its_currency)
+            what = "Synthetic policies" if is_synthetic else "Accepted cases"
+            name = ", ".join(filter(None, [what, its_currency, named]))
             cells = book.drop("currency", "basis")
             cells = cells.select(each for each in cells if each.null_count() < book.height)
-            portfolio = uploading.from_frame(user=user, name=name, frame=cells)
+            portfolio = uploading.from_frame(
+                user=user, name=name, frame=cells, synthetic=is_synthetic
+            )
             request = {
                 "portfolio": portfolio.pk,
                 "basis": basis,

@@ -75,7 +75,9 @@ def _candidates(run: Run) -> list[Run]:
         unlike = sum(run.options.get(name) != other.options.get(name) for name in names)
         return bool(other.final_at), other.asked.date, -unlike, other.pk
 
-    standing = Run.objects.filter(status=Status.DONE, superseded_by=None)
+    standing = Run.objects.filter(
+        status=Status.DONE, superseded_by=None, portfolio__synthetic=run.portfolio.synthetic
+    )
     earlier = [
         other
         for other in standing.only("options", "final_at", "portfolio")

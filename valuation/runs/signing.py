@@ -43,8 +43,9 @@ def save_rule(*, data: Any) -> SigningRule:
 
 
 def standing_finals(like: Calculation) -> Any:
-    """A valuation and a projection of the same policies do not conflict."""
-    return like.of_its_kind().exclude(final_at=None).filter(superseded_by=None)
+    """A valuation never conflicts with a projection, nor a real run with a synthetic one."""
+    finals = like.of_its_kind().exclude(final_at=None)
+    return finals.filter(superseded_by=None, portfolio__synthetic=like.portfolio.synthetic)
 
 
 def unsettled_conflicts(run: Run) -> list[Run]:

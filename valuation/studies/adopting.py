@@ -24,6 +24,9 @@ _LIMITS = {"debit": (-99, 4900), "table": (10, 500), "lapses": (0, 100)}
 
 def adopt(*, user: User, study: Study, data: Any) -> Versioned:
     asked = validated(AdoptingSerializer, data)
+    if study.synthetic:
+        message = "This study is of the demonstration office, so it cannot change your set-up."
+        raise ConflictError({"status": message})
     proposal = proposals.propose(Results(study), asked)
     if asked["replaces"] != proposal.replaces:
         message = "Somebody has saved a newer version. Review the proposal again."

@@ -16,6 +16,7 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.storage import files
+from underwriting import synthetic
 from underwriting.guide.finding import edition
 from underwriting.models import Policy
 from valuation.models import Portfolio, Study
@@ -40,7 +41,8 @@ def start_study(*, user: User, data: Any) -> Study:
     period = f"{words.day(values['from'])} to {words.day(values['to'])}"
     if source == "register":
         _require_policies(values.get("currency"))
-        study.name = name or f"The register, {period}"
+        study.synthetic = synthetic.is_present()
+        study.name = name or f"The {'synthetic ' * study.synthetic}register, {period}"
         study.save()
         queue.send(study)
         return study
@@ -48,6 +50,7 @@ def start_study(*, user: User, data: Any) -> Study:
         if source != "file":
             earlier = _with_a_file(source, given)
             assert earlier.original
+            study.synthetic = earlier.synthetic
             # A copy, so that either can be deleted without the other.
             given = File(stack.enter_context(files.opened(earlier.original)), earlier.file_name)
             if mapping is None:
@@ -110,6 +113,7 @@ def read_again(study: Study, mapping: dict[str, Any]) -> Study:
     again = Study(
         name=f"{study.name[:185]} (read again)",
         options=study.options,
+        synthetic=study.synthetic,
         mapping=mapping,
         software_version=__version__,
         created_by=study.created_by,

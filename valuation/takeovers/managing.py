@@ -11,6 +11,7 @@ from foundation import fields
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.jobs import queue
+from underwriting import synthetic
 from underwriting.models import Document, Policy, PolicyEvent, Product, Referral
 from valuation.models import Portfolio, Takeover
 
@@ -39,6 +40,7 @@ class NewTakeoverSerializer(fields.Strict):
 @transaction.atomic
 def start(*, user: User, data: Any) -> Takeover:
     values = fields.validated(NewTakeoverSerializer, data)
+    synthetic.require_room("portfolio")
     portfolio = Portfolio.objects.filter(pk=values.pop("portfolio")).first()
     if not (portfolio and portfolio.is_done):
         raise InputError({"portfolio": "Choose a portfolio that has been read."})

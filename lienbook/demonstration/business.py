@@ -1,0 +1,100 @@
+"""The demonstration's product, cases and policies, entered as a user would enter them."""
+
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+
+from bases.assumption_sets.saving import save_assumptions
+from bases.basis import ready
+from foundation.accounts.models import User
+from underwriting.cases import editing, offers, workflow
+from underwriting.models import Case, Policy, Product
+from underwriting.policies import events
+from underwriting.products.ready import OFFICE_TERMS
+from underwriting.products.saving import save_product
+
+PRODUCT, ASSUMPTIONS = "Synthetic demonstration life", "Synthetic demonstration assumptions"
+_LIVES = (
+    *("Alpha", "Beta", "Gamma", "Delta", "Epsilon", "Zeta", "Eta", "Theta", "Iota", "Kappa"),
+    *("Lambda", "Mu", "Nu", "Xi", "Omicron", "Pi", "Rho", "Sigma", "Tau", "Upsilon"),
+)
+# The steps that each of the last few cases has taken. All before them are accepted.
+_UNACCEPTED = {
+    "draft": (),
+    "referred": ("refer",),
+    "offered": ("offer",),
+    "postponed": ("postpone",),
+    "declined": ("decline",),
+}
+_POLICIES = len(_LIVES) - len(_UNACCEPTED)
+_WITH_DEBT = {"solve": "fraction", "debt": {"shape": "linear", "term": 20}, "practical": True}
+
+
+def add_product(user: User, taken: int = 0) -> Product:
+    """``taken`` counts the sets of assumptions that earlier demonstrations had to leave behind."""
+    assumed = {
+        "name": f"{ASSUMPTIONS} {taken + 1}" if taken else ASSUMPTIONS,
+        "description": "Invented for the demonstration office. They rest on no experience.",
+        "basis": ready.BRITISH,
+        "interest": 0.045,
+        "mortality_share": 0.9,
+        "lapses": [0.08, 0.06, 0.04],
+        "commission": [0.3, 0.02],
+        "expenses": {"initial": 120, "renewal": 25, "inflation": 0.02},
+    }
+    terms = OFFICE_TERMS | {
+        "name": PRODUCT,
+        "description": "The demonstration office's product. XTS is the currency code for tests.",
+        "basis": ready.BRITISH,
+        "assumptions": save_assumptions(user=user, data=assumed).pk,
+    }
+    return save_product(user=user, data=terms, synthetic=True)
+
+
+def add_cases(user: User, year: int) -> dict[str, int]:
+    """Policies start up to ``year``, and their events fall in it. Gives the ids worth a visit."""
+    policies, made = [], {}
+    for n in range(_POLICIES):
+        case = _open(user, n, date(year - 6 + n % 7, 1 + n * 5 % 12, 1))
+        question = _WITH_DEBT if n % 3 == 0 else {"solve": "premium"}
+        offers.add_offer(user=user, case=case, data=question)
+        _take(user, case, "offer", "accept")
+        policies.append(Policy.objects.get(case=case))
+    for n, (state, steps) in enumerate(_UNACCEPTED.items(), _POLICIES):
+        case = _open(user, n, timezone.localdate())
+        offers.add_usual_offers(user=user, case=case)
+        _take(user, case, *steps)
+        made[state] = case.pk
+    happenings: dict[str, tuple[Policy, dict[str, Any]]] = {
+        "claim": (policies[3], {"kind": "death", "cause": "illness", "date": date(year, 8, 14)}),
+        "lapse": (policies[5], {"kind": "lapse", "date": policies[5].start_date.replace(year)}),
+        "lifted": (policies[0], {"kind": "change", "keep": 0, "date": date(year, 1, 1)}),
+    }
+    for name, (policy, event) in happenings.items():
+        events.record(user=user, policy=policy, data=event | {"comment": "A synthetic event."})
+        made[name] = policy.pk
+    return made
+
+
+def _open(user: User, n: int, start: date) -> Case:
+    plan = "endowment" if n % 3 == 0 else ("whole_life", "term", "endowment")[n % 4 % 3]
+    details = {
+        "reference": f"SYN-{n + 1:03}",
+        "applicant": f"Synthetic {_LIVES[n]}",
+        "product": PRODUCT,
+        "age": 32 + n * 7 % 23,
+        "sex": ("male", "female")[n % 2],
+        "start_date": start,
+        "plan": plan,
+        "term": None if plan == "whole_life" else 25,
+        "sum_assured": 50_000 + 25_000 * (n * 3 % 7),
+        "impairments": [{"description": "Synthetic impairment", "amount": 50 + 25 * (n % 4)}],
+    }
+    return editing.create_case(user=user, data=details)[0]
+
+
+def _take(user: User, case: Case, *steps: str) -> None:
+    for step in steps:
+        case.refresh_from_db()
+        workflow.take_step(user=user, case=case, data={"step": step})

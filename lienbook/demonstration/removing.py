@@ -1,0 +1,84 @@
+"""Removing the demonstration office, with all that users have built on it."""
+
+from functools import partial
+
+from django.db import transaction
+from django.db.models import ProtectedError, Q
+from django.utils import timezone
+
+from bases.models import AssumptionSet
+from foundation.errors import ConflictError
+from foundation.storage import files, sqlite
+from lienbook.demonstration import making
+from lienbook.demonstration.models import Demonstration
+from underwriting import models as books
+from valuation.models import Portfolio, ProjectionRun, Run, Study
+from valuation.portfolios import uploading
+from valuation.studies import managing
+
+
+@transaction.atomic
+def remove() -> list[str]:
+    """Gives a sentence on whatever had to stay."""
+    if not (job := Demonstration.objects.select_for_update().first()):
+        raise ConflictError({"status": "There is no demonstration office to remove."})
+    products = books.Product.objects.filter(synthetic=True)
+    if batch := books.Batch.objects.filter(product__in=products).first():
+        message = f"The batch “{batch}” is somebody's own file, quoted on the synthetic product."
+        raise ConflictError({"status": f"{message} Delete it first."})
+    _remove_cases()
+    _remove_calculations()
+    books.Listing.objects.filter(name__in=products.values("name")).delete()
+    products.delete()
+    kept = _remove_assumptions(job.made["assumptions"])
+    job.delete()
+    making.dismiss()
+    transaction.on_commit(sqlite.scrub)
+    return kept
+
+
+def _remove_cases() -> None:
+    """The triggers refuse to delete any event that was not written as synthetic."""
+    products = books.Product.objects.filter(synthetic=True)
+    cases = books.Case.objects.filter(product__in=products)
+    policies = books.Policy.objects.filter(case__in=cases)
+    list(cases.select_for_update().values_list("pk"))  # The same order of locks as a step takes.
+    books.Thresholds.locked()
+    documents = books.Document.objects.filter(Q(case__in=cases) | Q(policy__in=policies))
+    transaction.on_commit(partial(files.delete, *(each.file for each in documents)))
+    documents.delete()
+    books.Referral.objects.filter(policy__in=policies).delete()
+    books.PolicyNote.objects.filter(event__policy__in=policies).delete()
+    for event in books.PolicyEvent.objects.filter(policy__in=policies).order_by("-number"):
+        event.delete()  # One by one, since a reversal must go before what it reverses.
+    policies.delete()
+    cases.update(accepted_offer=None, erased_at=timezone.now())
+    books.PersonalDetails.objects.filter(event__case__in=cases).delete()
+    books.Event.objects.filter(case__in=cases).delete()
+    books.Offer.objects.filter(case__in=cases).delete()
+    cases.delete()
+
+
+def _remove_calculations() -> None:
+    """Signed ones go too. No real run can follow or supersede a synthetic one."""
+    portfolios = Portfolio.objects.filter(synthetic=True)
+    Run.objects.filter(portfolio__in=portfolios).update(previous=None)
+    for model in (Run, ProjectionRun):
+        runs = model.objects.filter(portfolio__in=portfolios)
+        runs.update(superseded_by=None)
+        for run in runs:
+            transaction.on_commit(partial(files.discard, run.folder))
+        runs.delete()
+    for portfolio in portfolios:
+        uploading.delete(portfolio)
+    for study in Study.objects.filter(synthetic=True):
+        managing.delete(study)
+
+
+def _remove_assumptions(first: int) -> list[str]:
+    versions = AssumptionSet.objects.get(pk=first).versions()
+    try:
+        versions.delete()
+    except ProtectedError:
+        return [f"“{versions[0].name}” stay, since a product or projection of yours uses them."]
+    return []

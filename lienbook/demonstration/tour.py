@@ -1,0 +1,40 @@
+"""What to look at in the demonstration office."""
+
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from foundation.accounts.models import User
+from lienbook.demonstration.models import Demonstration
+from valuation.models import ProjectionRun, Run, Study
+
+
+class Sight(NamedTuple):
+    title: str
+    about: str
+    address: str
+
+
+# The name of its id in `Demonstration.made`, its route, and its words.
+_UNDERWRITING = (
+    ("draft", "case", "A case with three offers", "An extra premium, a debt and a mix."),
+    ("claim", "policy", "A death claim", "The debt is taken off the sum assured."),
+    ("lifted", "policy", "A lifted debt", "The policy's terms, before and after."),
+)
+_ACTUARIAL = {
+    Run: ("later", "run", "The last year-end valuation", "Its report has the year's movement."),
+    ProjectionRun: ("projection", "projection", "A projection", "The same policies' cash flows."),
+    Study: ("study", "study", "An experience study", "One impairment is under-rated on purpose."),
+}
+
+
+def sights(job: Demonstration, user: User) -> list[Sight]:
+    """Those that the user may open, and that nobody has deleted."""
+    if not job.is_done:
+        return []
+    standing = {(type(each), each.pk) for each in job.calculations()} if user.is_actuary else set()
+    actuarial = (row for kind, row in _ACTUARIAL.items() if (kind, job.made[row[0]]) in standing)
+    return [
+        Sight(title, about, reverse(route, args=[job.made[name]]))
+        for name, route, title, about in (*_UNDERWRITING, *actuarial)
+    ]

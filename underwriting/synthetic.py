@@ -1,0 +1,30 @@
+"""The register holds the demonstration office's business or the real office's, and never both."""
+
+from foundation.errors import ConflictError
+from underwriting.models import Policy, Product, Thresholds
+
+CURRENCY = "XTS"  # ISO 4217 keeps this code for tests.
+
+
+def is_present() -> bool:
+    return Product.objects.filter(synthetic=True).exists()
+
+
+def is_currency_of(currency: str) -> bool:
+    """Whether policies in it are synthetic. An office may have used the code for its own."""
+    own = Policy.objects.filter(currency=CURRENCY).exclude(product__synthetic=True)
+    return currency == CURRENCY and not own.exists()
+
+
+def require_room(field: str, *, synthetic: bool = False) -> None:
+    """Call it in the transaction that adds the business. Making and removal take the same lock."""
+    Thresholds.locked()
+    present = Product.objects.filter(synthetic=True).first()
+    if present and not synthetic:
+        message = (
+            f"While the demonstration office is here, the only business is cases on {present.name}. "
+            "An admin must remove it before real business is entered."
+        )
+        raise ConflictError({field: message})
+    if synthetic and not present:
+        raise ConflictError({field: "The demonstration office has been removed."})
