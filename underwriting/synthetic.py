@@ -22,7 +22,7 @@ def require_room(field: str, *, synthetic: bool = False) -> None:
     present = Product.objects.filter(synthetic=True).first()
     if present and not synthetic:
         message = (
-            f"While the demonstration office is here, the only business is cases on {present.name}. "
+            f"While the demonstration office is here, cases must be on {present.name}. "
             "An admin must remove it before real business is entered."
         )
         raise ConflictError({field: message})

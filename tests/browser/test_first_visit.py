@@ -6,7 +6,6 @@ def test_an_admin_looks_round_the_demonstration_and_removes_it(desk_of):
     desk.look("demonstration")
     desk.press("The last year-end valuation")
     desk.sees("is synthetic", "#synthetic")
-    desk.look("demonstration-valuation", audit=False)
     desk.visit("Yield curves", by_keyboard=True)
     desk.sees("Yield curves", "h1")
     desk.press("Remove it")

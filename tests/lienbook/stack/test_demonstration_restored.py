@@ -1,22 +1,50 @@
-from tests.servers import Site, query, until
+import sys
 
-OFFICE = "office/demonstration/"
+from tests.servers import Site, query
+
+MAKE = """
+from foundation.accounts.services import first_admin
+from foundation.jobs import queue
+from lienbook.demonstration import making
+from valuation.studies import demo
+demo.SIZE = 50
+queue.perform_now(making.start(user=first_admin()))
+"""
+REMOVE = """
+import pytest
+from django.db import IntegrityError, transaction
+from lienbook.demonstration import removing
+from underwriting.models import Event, PolicyEvent
+for model, changes in ((Event, {}), (PolicyEvent, {"number": 9})):
+    with transaction.atomic():
+        real = model.objects.first()
+        vars(real).update(changes, id=None, synthetic=None)
+        real.save()
+        for attempt in (real.delete, lambda: model.objects.update(synthetic=True)):
+            with pytest.raises(IntegrityError, match="cannot be changed"), transaction.atomic():
+                attempt()
+        transaction.set_rollback(True)
+removing.remove()
+"""
 
 
-def test_it_is_made_on_sqlite_restored_on_postgresql_and_removed_there(tmp_path, postgres):
+def run(site, script):
+    start = "import django; django.setup(); from lienbook.cli.database import prepare; prepare()"
+    done = site.spawn(
+        [sys.executable, "-c", start + script], DJANGO_SETTINGS_MODULE="lienbook.settings"
+    )
+    assert done.process.wait() == 0, done.log
+
+
+def test_it_is_restored_on_postgresql_where_only_its_events_can_be_deleted(tmp_path, postgres):
     backup, database = tmp_path / "backup.zip", postgres.new_database()
     with Site(tmp_path / "laptop") as laptop:
-        laptop.serve()
-        admin = laptop.client("boss", "admin")
-        admin.post(OFFICE)
-        until(lambda: admin.json("GET", OFFICE)["job"]["finished_at"])
+        run(laptop, MAKE)
         laptop.command("backup", backup)
     with Site(tmp_path / "office", DATABASE_URL=database) as office:
         office.command("restore", backup)
-        office.serve()
-        admin.url = office.url
-        assert admin.json("GET", OFFICE)["job"]["status"] == "done"
-        assert admin.json("DELETE", OFFICE) == {"kept": []}
+        assert query(database, "SELECT count(*) FROM underwriting_policyevent") == [(3,)]
+        run(office, REMOVE)
     for table in ("underwriting_event", "underwriting_policyevent", "valuation_run"):
         assert query(database, f"SELECT count(*) FROM {table}") == [(0,)]
     assert not [each for each in (office.home / "files").glob("*/**/*") if each.is_file()]
