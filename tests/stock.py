@@ -1,7 +1,6 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from foundation.accounts.models import Office
 from tests.published import carment_csv
 from tests.support import Api
 
@@ -37,6 +36,8 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         return made
 
     def make(caller: Api):
+        from foundation.accounts.models import Office
+
         file = SimpleUploadedFile("cases.csv", BATCH)
         batch = caller.send("batches/", file=file, product=CASE["product"])
         run = run_on(carment_csv(), checks=["all"])

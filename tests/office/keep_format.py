@@ -1,5 +1,6 @@
 """Stores the data format for later releases: ``python -m tests.office.keep_format NUMBER``."""
 
+import hashlib
 import json
 import sqlite3
 import sys
@@ -9,29 +10,29 @@ from contextlib import closing
 from pathlib import Path
 
 from tests.lienbook.stack import book
+from tests.office.filling import fill
 from tests.servers import Site
 
 STORED = Path(__file__).with_name("stored")
 
 
-def fill(client):
-    """Returns the paths of what was made."""
-    case = f"cases/{client.post('cases/', book.CASE)['id']}/"
-    client.post(f"{case}offers/", {"solve": "fraction", "debt": {"term": 25}, "practical": True})
-    for step in ("offer", "accept"):
-        client.post(f"{case}steps/", {"step": step, "revision": client.get(case)["revision"]})
-    run = book.start(client, checks=["karup"])
-    book.assert_right(client, run)
-    client.post(f"{run}sign-off/")
-    return [case, f"{case}history/", run, "portfolios/1/", "products/1/", "bases/1/"]
+def checksums(client, paths):
+    answers = {path: client.request("GET", path) for path in paths}
+    assert [path for path, answer in answers.items() if answer.status_code != 200] == []
+    return {path: hashlib.sha256(answer.content).hexdigest() for path, answer in answers.items()}
 
 
 def main(number):
     target = STORED / number
     target.mkdir(parents=True)
-    with tempfile.TemporaryDirectory() as folder, Site(Path(folder)) as site:
-        server, client = site.serve(), site.client("synthetic")
-        answers = {path: client.get(path) for path in fill(client)}
+    with tempfile.TemporaryDirectory() as folder, Site(Path(folder), **book.SETTINGS) as site:
+        server, client = site.serve(), site.client("synthetic", "admin")
+        paths, files = fill(client, site.client("junior", "underwriter"))
+        kept = {
+            "files": checksums(client, files),
+            "answers": {path: client.get(path) for path in paths},
+            "audit": client.get("audit/")["results"],
+        }
         server.kill()
         with closing(sqlite3.connect(site.home / "lienbook.sqlite3")) as database:
             database.executescript(
@@ -41,7 +42,9 @@ def main(number):
         with zipfile.ZipFile(target / "folder.zip", "w", zipfile.ZIP_LZMA) as archive:
             for path in (site.home / "lienbook.sqlite3", *site.home.glob("files/**/*")):
                 archive.write(path, path.relative_to(site.home))
-    (target / "answers.json").write_text(json.dumps(answers, ensure_ascii=False) + "\n", "utf-8")
+    for name, content in kept.items():
+        text = json.dumps(content, ensure_ascii=False) + "\n"
+        (target / f"{name}.json").write_text(text, "utf-8")
 
 
 if __name__ == "__main__":

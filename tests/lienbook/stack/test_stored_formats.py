@@ -4,8 +4,14 @@ import shutil
 import pytest
 
 from tests.lienbook.stack import book
-from tests.office.keep_format import STORED
+from tests.office.keep_format import STORED, checksums
 from tests.support import pdf_text
+
+
+def kept(stored, name):
+    """Empty if that format had no such thing."""
+    path = stored / f"{name}.json"
+    return json.loads(path.read_bytes()) if path.exists() else {}
 
 
 def within(old, new):
@@ -25,9 +31,14 @@ def test_data_from_each_released_format_opens_whole(laptop, stored, form):
     else:
         laptop.command("restore", stored / "backup.zip")
     laptop.serve()
-    client = laptop.client()
-    for path, answer in json.loads((stored / "answers.json").read_bytes()).items():
+    client = laptop.client("successor", "admin")
+    for path, answer in kept(stored, "answers").items():
         assert within(answer, client.get(path)) == answer
+    assert checksums(client, kept(stored, "files")) == kept(stored, "files")
+    if then := kept(stored, "audit"):
+        pages = (client.request("GET", "audit/", params={"page": n}).json() for n in (1, 2))
+        now = {line["id"]: line for page in pages for line in page.get("results", [])}
+        assert [within(line, now[line["id"]]) for line in then] == then
     book.assert_right(client, "valuations/1/")
     report = client.post("valuations/1/reports/", {"kind": "pdf"})
     text = pdf_text(client.request("GET", f"reports/{report['id']}/file/").content)
