@@ -1,5 +1,6 @@
 """Real processes that the tests and benchmarks start for themselves, all on loopback."""
 
+import atexit
 import os
 import shutil
 import signal
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import psycopg
@@ -18,6 +20,7 @@ from tests.support import environment, lacking, lienbook, program
 
 PYTHON = [sys.executable, "-m"]
 QUICK_SWEEP = {"LIENBOOK_JOB_STALE_SECONDS": "3"}
+_ELSEWHERE = {"DATABASE_URL", "LIENBOOK_S3_BUCKET"}
 NO_METADATA = {"AWS_EC2_METADATA_DISABLED": "true"}
 
 
@@ -211,6 +214,15 @@ def query(url, statement):
         return cursor.fetchall() if cursor.description else None
 
 
+@cache
+def _migrated():
+    """A data folder as a first start leaves it. Copying it takes far less time than migrating."""
+    folder = Path(tempfile.mkdtemp(prefix="lienbook-migrated-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    Site(folder).command("migrate")
+    return folder
+
+
 class Site:
     """One installation. ``serve`` starts it as on a laptop, and ``spawn`` starts any process."""
 
@@ -233,7 +245,15 @@ class Site:
         )
         return self.processes[-1].start()
 
+    def migrated(self):
+        """For a laptop whose first start is not what is tested."""
+        if not (self.home / "lienbook.sqlite3").exists():
+            shutil.copytree(_migrated(), self.home, dirs_exist_ok=True)
+        return self
+
     def serve(self, *flags):
+        if not any(self.home.glob("files")) and not self.settings.keys() & _ELSEWHERE:
+            self.migrated()
         process = self.spawn([*PYTHON, "lienbook", "serve", "--port", str(self.port), *flags])
         self.wait_until_healthy()
         return process

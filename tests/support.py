@@ -35,7 +35,8 @@ def program(*names, what):
 
 
 def environment(home, **more):
-    ours = ("LIENBOOK_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "AWS_")
+    # Hundreds of processes are started, and none should have to compile the source again.
+    ours = ("LIENBOOK_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "AWS_", "PYTHONDONTWRITEBYTECODE")
     outer = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
     return outer | {"PYTHONPATH": str(ROOT), "LIENBOOK_HOME": str(home), **more}
 

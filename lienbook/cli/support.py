@@ -1,5 +1,6 @@
 """What the subcommands share."""
 
+import gc
 import os
 import re
 import shlex
@@ -87,6 +88,8 @@ def start_django() -> None:
     from django.core.exceptions import ImproperlyConfigured
 
     name_settings()
+    # Starting and migrating make many objects that last. Python's default looks at them too often.
+    gc.set_threshold(50_000)
     try:
         django.setup()
     except ImproperlyConfigured as error:

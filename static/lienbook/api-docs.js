@@ -5,7 +5,7 @@ SwaggerUIBundle({
   url: schema,
   dom_id: "#swagger",
   validatorUrl: null,
-  docExpansion: "list",
+  docExpansion: "none",
   defaultModelsExpandDepth: 0,
   requestInterceptor: (request) => {
     request.headers["X-CSRFToken"] = csrf;

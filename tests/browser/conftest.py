@@ -155,15 +155,23 @@ class Desk:
             assert not serious, name
 
 
+@pytest.fixture(scope="module")
+def roles():
+    """Of the users who have been made on this module's site."""
+    return {}
+
+
 @pytest.fixture
-def desk_of(browser, site, request):
+def desk_of(browser, site, roles, request):
     desks, folder = [], request.config.getoption("screenshots")
 
     def sit_down(name=None, role="underwriter"):
         page = browser.new_context(viewport={"width": 1366, "height": 800}).new_page()
         desks.append(desk := Desk(page, site, Path(folder) if folder else None))
         if name:
-            site.command("user", name, "--role", role, "--password-stdin", stdin=PASSWORD)
+            if roles.get(name) != role:
+                site.command("user", name, "--role", role, "--password-stdin", stdin=PASSWORD)
+                roles[name] = role
             desk.go("/")
             desk.key_in(username=name, password=PASSWORD)
             desk.key_press("Sign in")

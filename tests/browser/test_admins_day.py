@@ -22,7 +22,7 @@ def test_an_admin_restricts_a_case_and_reads_who_saw_it(desk_of, site):
     assert f"outsider,viewed,cases/{case}," in admin.download("Export CSV").decode()
     admin.visit("Status")
     admin.sees("1", "#workers")
-    admin.sees("compressed archive", "#failures")
+    admin.sees("0", "#failed")  # The bad file is its user's to correct.
     admin.look("status")
     admin.go(f"/cases/{case}/erase/")
     admin.sees("Synthetic Applicant.csv", "#batches")

@@ -42,7 +42,7 @@ def test_a_rate_book_with_no_plan_in_another_unit(desk_of):
     desk.attach("rates.csv", BOOK)
     desk.press("Save the product")
     desk.sees("No column was found for plan", "#question")
-    desk.page.get_by_label("Term, in every row").check()
+    desk.page.get_by_label("Term, in every row", exact=True).check()
     desk.press("Answer and save")
     desk.sees("In what unit are they?", "#question")
     desk.look("rate-book-question")

@@ -103,5 +103,6 @@ def test_an_error_shows_beside_its_field_and_takes_the_figures_away(desk_of):
 def test_the_api_docs_work_offline(desk_of):
     desk = desk_of("junior")
     desk.press("API")
+    desk.page.get_by_text("quotes", exact=True).click()
     desk.sees("/api/v1/quotes/")
     desk.look("api-docs", audit=False)

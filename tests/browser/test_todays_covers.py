@@ -56,7 +56,7 @@ def test_a_layered_rating_and_a_wait_from_quote_to_reserve(desk_of):
     assert f"You pay {monthly:.2f} a month for life" in pdf_text(letter)
     if desk.screenshots:
         (desk.screenshots / "waiting letter.pdf").write_bytes(letter)
-    desk.fill(offer="Offer 4: 30-month wait")
+    desk.fill(offer="Option D: 30-month wait (offer 4)")
     desk.press("Record acceptance")
 
     desk.press("Open the policy")

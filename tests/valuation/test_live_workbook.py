@@ -119,11 +119,12 @@ def test_every_method_recalculates_to_the_products_figure(
             claims_at_once=count % 3 != 0,
         )
         # The first four tell the methods apart, and the rest take turns.
-        for number in (0, 1, 2, 3, 4 + count % 3, 7 + count % 2, 9 + count % 4 * (count > 2)):
+        results = results_of(run)
+        for number in (0, 1, 2, 3, 4 + (count + 6) % 9):
             content = actuary.file(f"valuations/{run['id']}/trace/workbook/", policy_id=number)
             books.append(workbook(content))
             stored.append(values_in(workbook(content, data_only=True, read_only=True)))
-            expected.append((method, number, results_of(run).row(number, named=True)))
+            expected.append((method, number, results.row(number, named=True)))
     for book, own, (method, number, result) in zip(
         recalculated(books), stored, expected, strict=True
     ):

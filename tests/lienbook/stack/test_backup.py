@@ -53,7 +53,13 @@ def assert_the_log_came_too_and_is_still_locked(site):
         with pytest.raises(psycopg.IntegrityError, match="cannot be changed"):
             query(url, statement)
     lines = query(url, "SELECT action FROM audit_entry WHERE channel = 'command' ORDER BY id")
-    assert [each for (each,) in lines][-3:] == ["token_made", "restored", "backed_up"]
+    assert [each for (each,) in lines][-5:] == [
+        "token_made",
+        "user_added",
+        "restored",
+        "link_made",
+        "backed_up",
+    ]
     metrics = requests.get(f"{site.url}/metrics", headers={"Authorization": "Bearer synthetic"})
     assert "\nlienbook_last_backup_timestamp_seconds 1" in metrics.text
 

@@ -182,4 +182,4 @@ def test_the_lowest_versions_allowed_do_everything_in_an_office(install, tmp_pat
         assert_shows_pages(stack, client, valuation)
         assert "Wrote" in stack.command("backup", tmp_path / "backup.zip")
         assert "0 files" in stack.command("tidy")
-        assert bucket.folders() == {"uploads", "portfolios", "runs"}
+        assert bucket.folders() == {"uploads", "portfolios", "runs", "documents"}

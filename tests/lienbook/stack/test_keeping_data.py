@@ -88,7 +88,7 @@ def test_no_command_makes_a_database_beside_files_that_are_in_use(folder, reques
 @pytest.mark.parametrize("folder", ["home", "released"])
 def test_files_are_safe_from_another_database(folder, request, tmp_path):
     home, other = request.getfixturevalue(folder), Site(tmp_path / "other")
-    other.command("migrate")
+    other.migrated()
     wrong = {"DATABASE_URL": f"sqlite:///{other.home}/lienbook.sqlite3"}
     before = stored_files(home)
     assert "DATABASE_URL" in refusal("tidy", home=home, **wrong)
@@ -137,7 +137,7 @@ def test_a_backup_taken_before_an_upgrade_leaves_the_database_as_it_was(released
     before = (released / "lienbook.sqlite3").read_bytes()
     Site(released).command("backup", tmp_path / "out.zip")
     assert (released / "lienbook.sqlite3").read_bytes() == before
-    laptop.command("migrate")  # Its ready data and its first admin are no obstacle.
+    laptop.migrated()  # Its ready data and its first admin are no obstacle.
     laptop.command("restore", tmp_path / "out.zip")
     laptop.serve()
     book.assert_right(laptop.client(), "valuations/1/")

@@ -89,7 +89,7 @@ def test_django_s_own_commands_give_a_working_site(laptop):
     assert migration.process.wait() == 0, migration.log
     count = "from underwriting.models import Product as P; print(P.objects.count(), 'products')"
     shell = laptop.spawn([*MANAGE, "shell", "-c", count])
-    assert (shell.process.wait(), "4 products" in shell.log) == (0, True)
+    assert (shell.process.wait(), "5 products" in shell.log) == (0, True)
     laptop.spawn([*MANAGE, "runserver", "--noreload", str(laptop.port)])
     laptop.wait_until_healthy()
     client = laptop.client()
