@@ -4,6 +4,10 @@ from foundation.errors import ConflictError
 from underwriting.models import Policy, Product, Thresholds
 
 CURRENCY = "XTS"  # ISO 4217 keeps this code for tests.
+NO_ROOM = (
+    "While the demonstration office is here, the register takes only cases on its product. "
+    "An admin must remove it before real business is entered."
+)
 
 
 def is_present() -> bool:
@@ -19,12 +23,8 @@ def is_currency_of(currency: str) -> bool:
 def require_room(field: str, *, synthetic: bool = False) -> None:
     """Call it in the transaction that adds the business. Making and removal take the same lock."""
     Thresholds.locked()
-    present = Product.objects.filter(synthetic=True).first()
+    present = is_present()
     if present and not synthetic:
-        message = (
-            f"While the demonstration office is here, cases must be on {present.name}. "
-            "An admin must remove it before real business is entered."
-        )
-        raise ConflictError({field: message})
+        raise ConflictError({field: NO_ROOM})
     if synthetic and not present:
         raise ConflictError({field: "The demonstration office has been removed."})

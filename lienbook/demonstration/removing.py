@@ -3,7 +3,7 @@
 from functools import partial
 
 from django.db import transaction
-from django.db.models import ProtectedError, Q
+from django.db.models import ProtectedError, Q, QuerySet
 from django.utils import timezone
 
 from bases.models import AssumptionSet
@@ -17,14 +17,19 @@ from valuation.portfolios import uploading
 from valuation.studies import managing
 
 
+def batches() -> QuerySet[books.Batch]:
+    """Those that stand in the way."""
+    return books.Batch.objects.filter(product__synthetic=True).select_related("created_by")
+
+
 @transaction.atomic
 def remove() -> list[str]:
     """Gives a sentence on whatever had to stay."""
     if not (job := Demonstration.objects.select_for_update().first()):
         raise ConflictError({"status": "There is no demonstration office to remove."})
     products = books.Product.objects.filter(synthetic=True)
-    if batch := books.Batch.objects.filter(product__in=products).first():
-        message = f"The batch “{batch}” is somebody's own file, quoted on the synthetic product."
+    if batch := batches().first():
+        message = f"Batch {batch.pk}, “{batch}”, is a user's own file on the synthetic product."
         raise ConflictError({"status": f"{message} Delete it first."})
     _remove_cases()
     _remove_calculations()
@@ -77,6 +82,8 @@ def _remove_calculations() -> None:
 
 def _remove_assumptions(first: int) -> list[str]:
     versions = AssumptionSet.objects.get(pk=first).versions()
+    if len(versions) > 1:
+        return [f"“{versions[0].name}” stay, since a user has saved a version of them."]
     try:
         versions.delete()
     except ProtectedError:

@@ -44,7 +44,8 @@ def page(request: HttpRequest) -> HttpResponse:
     job = Demonstration.objects.first()
     if request.htmx and (not job or job.is_finished):  # type: ignore[attr-defined]
         return HttpResponse(headers={"HX-Refresh": "true"})
-    return render(request, "demonstration/page.html", {"job": job, "obstacle": making.obstacle()})
+    shown = {"job": job, "obstacle": making.obstacle(), "batches": removing.batches()}
+    return render(request, "demonstration/page.html", shown)
 
 
 @require_POST

@@ -30,14 +30,54 @@ function markErrors() {
   }
 }
 
+// A plan that the product lacks cannot be chosen. A new product moves off such a plan.
+function offerItsPlans({ isNew }) {
+  for (const product of document.querySelectorAll("[data-plans]")) {
+    const plans = JSON.parse(product.dataset.plans)[product.value];
+    const { plan } = product.form.elements;
+    for (const option of plan.options) option.disabled = false;
+    if (!plans) continue;
+    const first = [...plan.options].find(({ value }) => plans.includes(value));
+    if (isNew && first && !plans.includes(plan.value)) first.selected = true;
+    for (const each of plan.options) each.disabled = !each.selected && !plans.includes(each.value);
+  }
+}
+
+// No page is cached, so the quote is kept in the tab's history, for Back and Reload.
+function keepQuote(form) {
+  const typed = [...new FormData(form)].filter(([name]) => name !== "csrfmiddlewaretoken");
+  history.replaceState({ quote: Object.fromEntries(typed) }, "");
+}
+function restoreQuote(form, typed) {
+  for (const [name, value] of Object.entries(typed)) {
+    const box = form.elements[name];
+    if (box.type === "checkbox") box.checked = true;
+    else box.value = value;
+    if (value && box.tagName !== "SELECT") box.closest("details")?.setAttribute("open", "");
+  }
+  offerItsPlans({ isNew: false });
+  form.dispatchEvent(new Event("input", { bubbles: true }));
+}
+window.addEventListener("load", () => {
+  const form = document.getElementById("quote");
+  if (form && history.state?.quote) restoreQuote(form, history.state.quote);
+});
+document.addEventListener("htmx:beforeRequest", ({ detail }) => {
+  if (detail.elt.id === "quote") keepQuote(detail.elt);
+});
+
 document.addEventListener("DOMContentLoaded", () => {
+  offerItsPlans({ isNew: false });
   showWhatApplies();
   markErrors();
   document.querySelector("[aria-invalid]")?.focus();
-  // A preview answers a POST and is never cached, so Back could not show it. Back gets the form.
-  if (document.querySelector("[data-preview]")) history.replaceState(null, "", location.href);
+  // The answer to a page's own form is never cached, so Back could not show it. Back gets the page.
+  if (document.referrer === location.href) history.replaceState(history.state, "", location.href);
 });
-document.addEventListener("input", showWhatApplies);
+document.addEventListener("input", ({ target }) => {
+  if (target.dataset.plans) offerItsPlans({ isNew: true });
+  showWhatApplies();
+});
 document.addEventListener("click", (event) => {
   if (event.target.matches("[data-print]")) window.print();
   // data-fill='{"debt_term": 20}' types a suggestion into the quote's form.

@@ -106,3 +106,19 @@ def test_the_api_docs_work_offline(desk_of):
     desk.page.get_by_text("quotes", exact=True).click()
     desk.sees("/api/v1/quotes/")
     desk.look("api-docs", audit=False)
+
+
+def test_a_quote_comes_back_with_back_and_follows_its_products_plans(desk_of):
+    desk = desk_of("junior")
+    desk.go("/quote/")
+    desk.fill(age="60", sex="Male", term="10", sum_assured="10k", waits=True)
+    desk.fill(product="Sample funeral plan")
+    expect(desk.field("plan")).to_have_value("whole_life")
+    expect(desk.page.locator("option[value=endowment]")).to_be_disabled()
+    desk.sees("Age 60", "#answer")
+    shown = desk.page.locator(".offers").inner_text()
+    desk.press("Open a case")
+    desk.sees("Applicant")
+    desk.page.go_back()
+    expect(desk.page.locator(".offers")).to_have_text(shown, use_inner_text=True)
+    expect(desk.field("waits")).to_be_checked()

@@ -4,11 +4,13 @@ import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, transaction
+from django.utils import timezone
 
 from foundation.jobs import queue
 from lienbook.demonstration import business
 from lienbook.demonstration.models import Demonstration
 from tests.stock import BATCH, CASE
+from tests.support import pdf_text
 from underwriting.models import Case, Event, PolicyEvent
 from valuation.models import Run
 from valuation.runs import comparatives
@@ -49,6 +51,7 @@ def test_it_is_made_and_used_and_then_leaves_nothing(
 ):
     monkeypatch.setattr(queue, "send", lambda *jobs: None)  # `work` finds them by their rows.
     real = run_on("policy_id,plan,issue_age,duration,sum_assured\n1,whole_life,40,3,9000\n")
+    admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
     before = everything(settings)
     made = make()
     states = {"draft", "referred", "offered", "accepted", "postponed", "declined"}
@@ -61,6 +64,19 @@ def test_it_is_made_and_used_and_then_leaves_nothing(
     own = admin.post("cases/", OWN_CASE, 201)["id"]
     admin.send(f"cases/{own}/documents/", 201, file=SimpleUploadedFile("scan.pdf", b"%PDF-1.7"))
     admin.post(f"policies/{made['lapse']}/events/", {"kind": "reversal", "comment": "Slip"}, 201)
+    offered = Case.objects.filter(status="offered").first()
+    for paper in (f"cases/{offered.pk}/letter/", f"policies/{made['lapse']}/schedule/"):
+        assert "Specimen" in pdf_text(admin.file(paper))
+    changed = PolicyEvent.objects.get(kind="change")
+    admin.file(f"policies/{changed.policy_id}/events/{changed.number}/endorsement/")
+    admin.post(f"cases/{offered.pk}/assign/", {"owner": "actuary"})
+    accepted = admin.post(f"cases/{offered.pk}/steps/", {"step": "accept", "offer": 1})
+    today = {"date": str(timezone.localdate())}
+    admin.post(f"cases/{offered.pk}/claim/", today | {"cause": "illness", "record": True})
+    admin.post(f"policies/{made['lapse']}/referrals/", today | {"kind": "lapse"}, 201)
+    admin.post("valuations/accepted/", today, 202)
+    admin.post("projections/register/", {"assumptions": business.ASSUMPTIONS}, 202)
+    admin.post(f"valuations/{made['later']}/variations/", {"mortality_shares": [1.1]}, 202)
     admin.patch(f"products/{made['product']}/", {"currency": "GBP"}, 201)
     assert admin.get("products/", name=business.PRODUCT)["results"][0]["currency"] == "XTS"
     admin.post(f"valuations/{made['earlier']}/sign-off/")
@@ -72,11 +88,14 @@ def test_it_is_made_and_used_and_then_leaves_nothing(
 
     mixed = {"portfolio": real["portfolio"], "basis": "HM at 4%", "previous": made["earlier"]}
     assert "demonstration" in admin.refused("valuations/", mixed)["previous"][0]
+    marked = {"portfolio": real["portfolio"], "basis": "HM at 4%", "currency": "xts"}
+    assert "currency" in admin.refused("valuations/", marked)
     admin.post(f"valuations/{real['id']}/sign-off/")
     rival = {"supersedes": [real["id"]], "reason": "A slip"}
     assert "supersedes" in admin.refused(f"valuations/{made['later']}/sign-off/", rival)
 
     with django_capture_on_commit_callbacks(execute=True):
+        admin.post(f"policies/{accepted['policy']}/erase/")
         assert admin.delete(OFFICE, 200) == {"kept": []}
     assert everything(settings) == before
 
@@ -142,3 +161,20 @@ def test_only_an_admin_is_offered_it_until_it_is_dismissed(admin, actuary, clien
     assert 'id="welcome"' not in browser.post("/demonstration/dismiss/", follow=True).text
     browser.post("/demonstration/")
     assert 'id="synthetic"' in client_for(actuary.user).get("/cases/").text
+
+
+def test_assumptions_that_a_user_has_changed_stay(admin):
+    first = admin.post(OFFICE, status=202)["job"]["made"]["assumptions"]
+    own = admin.patch(f"assumptions/{first}/", {"lapses": [0.2]}, 201)
+    assert business.ASSUMPTIONS in admin.delete(OFFICE, 200)["kept"][0]
+    assert admin.get(f"assumptions/{own['id']}/")["lapses"] == [0.2]
+
+
+def test_the_synthetic_history_changes_no_table_and_no_assumptions(admin, work, monkeypatch):
+    monkeypatch.setattr("valuation.studies.demo.SIZE", 2000)
+    admin.post("assumptions/", {"name": "Ours", "table": "soa:253", "interest": 0.03}, 201)
+    study = f"studies/{admin.post('studies/demonstration/', status=202)['id']}/"
+    work()
+    for asked in ({"kind": "table"}, {"kind": "lapses", "assumptions": "Ours"}):
+        asked["replaces"] = admin.post(f"{study}proposal/", asked)["replaces"]
+        assert "synthetic" in admin.refused(f"{study}adopt/", asked, 409)["status"][0]

@@ -204,3 +204,19 @@ def test_a_case_and_an_event_count_a_ratings_years_alike(issue, senior):
 def test_a_value_above_the_cost_of_all_the_cover_is_warned_of(issue, senior, kind):
     figures = preview(senior, issue(), kind, "2021-03-01", amount=99000)["figures"]
     assert "buys nothing" in figures["warnings"][0]
+
+
+def test_a_refund_that_a_death_brings_is_at_the_head_of_the_page(
+    issue, happens, senior, client_for
+):
+    path, today = issue(), timezone.localdate().isoformat()
+    paid = happens(path, "change", str(timezone.localdate() + timedelta(1)), keep=0, pay="single")
+    happens(path, "death", today, cause="illness")
+    head = client_for(senior.user).get(f"/{path}").text.split('id="timeline"')[0]
+    assert f"paid {paid['amount']:,.2f} for it, the office pays that back" in head
+
+
+def test_a_rounded_debt_is_described_by_its_fall(issue, senior):
+    offer = {"solve": "fraction", "debt": {"term": 25}}
+    path = issue(offer | {"practical": {"fraction": 0.5, "yearly_fall": 0.03}})
+    assert "50%, falling by 3% a year, over 17 years" in senior.get(path)["position"]["debt"]

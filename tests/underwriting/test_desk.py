@@ -173,3 +173,14 @@ def test_notes_on_reading_a_table_are_for_actuaries(underwriter, actuary, client
         for each in (underwriter, actuary)
     ]
     assert [b"read diagonally" in page for page in pages] == [False, True]
+
+
+def test_a_letter_on_a_sample_is_a_specimen_until_it_is_put_on_sale(senior, actuary, office):
+    request = CASE | {"product": "Sample UK life", "sex": "male"}
+    case = senior.post("cases/", request, 201)
+    path = f"cases/{case['id']}/"
+    senior.post(f"{path}offers/", {"solve": "premium"}, 201)
+    step(senior, path, "offer")
+    assert "Specimen" in pdf_text(senior.file(f"{path}letter/"))
+    actuary.patch(f"products/{case['product']}/listing/", {"state": "on_sale"})
+    assert "Specimen" not in pdf_text(senior.file(f"{path}letter/"))

@@ -1,5 +1,5 @@
 from django.http.response import HttpResponseBase
-from drf_spectacular.utils import OpenApiExample, extend_schema
+from drf_spectacular.utils import OpenApiExample, OpenApiResponse, extend_schema
 from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -14,6 +14,7 @@ from underwriting.quoting.options import options
 from underwriting.quoting.quotes import quote
 from underwriting.quoting.request import OptionsRequestSerializer, QuoteRequestSerializer
 
+_NEVER = "Not given. It stays for clients that were generated from an earlier schema."
 _LIFE = {
     "table": "soa:257",
     "interest": 0.025,
@@ -34,7 +35,9 @@ class Quotes(viewsets.ViewSet):
     calculations = ("create", "side_by_side", "ready_reckoner", "reckoner_workbook")
 
     @extend_schema(
-        request=QuoteRequestSerializer, responses=described(Quote), examples=_example(_LIFE | _DEBT)
+        request=QuoteRequestSerializer,
+        responses={200: described(Quote), 201: OpenApiResponse(described(Quote), _NEVER)},
+        examples=_example(_LIFE | _DEBT),
     )
     def create(self, request: Request) -> Response:
         """Prices one case. Nothing is saved."""

@@ -126,7 +126,6 @@ def save(change: Change, user: User, before: dict[str, Any]) -> None:
         user=user,
         user_name=str(user),
         action=change.action,
-        synthetic=case.product.synthetic or None,
         changes=changes | {name: [None, remark] for name, remark in change.remarks.items()},
     )
     if (personal or change.comment) and not case.erased_at:

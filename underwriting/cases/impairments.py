@@ -93,6 +93,9 @@ class SavedImpairmentSerializer(ImpairmentSerializer):
     amount = fields.Number(
         min_value=-1000, max_value=5000, help_text="A debit, or if negative a credit. 50 is +50%."
     )
+    # Only a row with a code has these. The schema would promise any field that is read-only.
+    guide_version = serializers.IntegerField(required=False)
+    guide_says = serializers.CharField(required=False)
 
 
 def rating_of(impairments: Sequence[Row], *, premium_term: int | None = None) -> dict[str, Any]:

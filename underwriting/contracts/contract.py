@@ -168,8 +168,11 @@ class Contract:
             return f"a waiting period of {words.months(months)}, refunding {refund} of the premiums"
         if not (fraction := float(self.policy.debt_fraction[0])):
             return "no debt"
-        how = "set year by year"
+        how, term = "set year by year", int(self.policy.debt_term[0])
+        falls = -np.diff(self.arrays.debt[:term, 0])
         if "debt_cover" not in terms:
             how = SHAPE_NAMES[terms.get("debt_shape", "linear")].lower()
-        years = words.years(int(self.policy.debt_term[0]))
+        elif falls.size and falls[0] > 0 and np.ptp(falls) < 1e-9:
+            how = f"falling by {words.percent(float(falls[0]), 2)} a year"
+        years = words.years(term)
         return f"a debt of {words.percent(fraction)}, {how}, over {years} from the start"

@@ -37,7 +37,7 @@ class OfferLetter(Letter):
         super().__init__(title="Offer", reference=case.reference, currency=currency)
 
     def written(self) -> pdf.Document:
-        self.mark_if_for_study(self.case.product)
+        self.mark_if_specimen(self.case.product)
         self._opening()
         self._comparison()
         self._exclusions()

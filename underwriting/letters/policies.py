@@ -79,7 +79,7 @@ class _PolicyPaper(stationery.Letter):
         super().__init__(
             title=kind.label, reference=self.policy.number, currency=self.policy.currency
         )
-        self.mark_if_for_study(self.policy.product)
+        self.mark_if_specimen(self.policy.product)
 
     def close_with(self, dated: date) -> None:
         self.write(f"Issued by {self.office_name} on {words.day(dated)}.", "small")

@@ -8,7 +8,8 @@ from actuarial import InputError
 from foundation import pdf, words
 from foundation.accounts.models import Office
 from foundation.errors import ConflictError
-from underwriting.models import Listing, Product
+from underwriting.models import Product
+from underwriting.products import listing
 
 
 def obstacle(texts: Mapping[str, str]) -> InputError | None:
@@ -46,9 +47,9 @@ class Letter:
         with self.document.panel("warning"):
             self.write(text, "strong")
 
-    def mark_if_for_study(self, product: Product | None) -> None:
-        if product and Listing.of(product.name).state == Listing.State.STUDY:
-            self.warn(f"Specimen. {product.name} is only for study, and is not meant to be sold.")
+    def mark_if_specimen(self, product: Product | None) -> None:
+        if product and (why := listing.why_not_for_sale(product)):
+            self.warn(f"Specimen. {why}")
 
     def amount(self, figure: Decimal) -> str:
         return f"{self.currency}\N{NO-BREAK SPACE}{words.money(figure)}".strip()

@@ -166,6 +166,10 @@ class Event(models.Model):
     def __str__(self) -> str:
         return self.action
 
+    def save(self, *arguments: Any, **options: Any) -> None:
+        self.synthetic = self.case.product.synthetic or None
+        super().save(*arguments, **options)
+
     @property
     def all_changes(self) -> dict[str, Any]:
         personal = self.personal.changes if hasattr(self, "personal") else {}

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 
 from bases.models import Basis
@@ -94,6 +96,11 @@ class PolicyEvent(models.Model):
 
     def __str__(self) -> str:
         return f"Event {self.number}"
+
+    def save(self, *arguments: Any, **options: Any) -> None:
+        product = self.policy.product
+        self.synthetic = (product and product.synthetic) or None
+        super().save(*arguments, **options)
 
     @property
     def comment(self) -> str:

@@ -177,12 +177,14 @@ def change(timeline: Timeline, day: date, asked: Mapping[str, Any]) -> Worked:
     after, review = held.with_terms(terms), found.review
     what = [f"The rating becomes {after.rating(t).understood}."] * bool(rating)
     if keep < 1:
-        debt = "waiting period" if held.terms.get("waiting_months") else "debt"
+        lifted = f"The debt is lifted, from {words.money(review.debt_before)} to nothing."
+        if held.terms.get("waiting_months"):
+            lifted = "The waiting period is lifted."
         what.append(
             f"The debt goes from {words.money(review.debt_before)} to "
             f"{words.money(review.debt_after)}."
             if keep
-            else f"The {debt} is lifted."
+            else lifted
         )
     forgone = max(review.net_cost, cents(0)) if pay == "none" else cents(0)
     arrears, settled = _backdated(timeline, held, after, day)

@@ -382,7 +382,6 @@ def _save(
         reverses=undone,
         user=user,
         approved_by=approved_by,
-        synthetic=(policy.product and policy.product.synthetic) or None,
     )
     event.refresh_from_db()
     cause = [f"{claims.CAUSES[asked['cause']]}."] if "cause" in asked else []

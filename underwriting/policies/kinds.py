@@ -97,7 +97,7 @@ def _death(timeline: Timeline, day: date, asked: Asked) -> Worked:
         raise InputError({"cause": "Give the cause of death, since an accident may waive a debt."})
     claim = claims.payable(timeline, day, asked["cause"])
     paid = claim.amount_payable
-    summary = f"The life died in policy year {claim.policy_year}. {words.money(paid)} is payable."
+    summary = f"{words.money(paid)} is payable, on a death in policy year {claim.policy_year}."
     figures = _figures(day, Standing.DIED, summary, claim.working, office=paid)
     return Worked(replace(figures, claim=claim), stake=Stake(payment=paid))
 

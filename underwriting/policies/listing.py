@@ -47,7 +47,10 @@ def in_state(rows: QuerySet[Policy], state: str) -> QuerySet[Policy]:
 class PolicyFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(method="matching", label="Name or number", max_length=200)
     status = KeywordFilter(
-        choices=Standing.choices, empty_label="Any", method="having", label="State"
+        choices=[(name, label.capitalize()) for name, label in Standing.choices],
+        empty_label="Any",
+        method="having",
+        label="State",
     )
     takeover = django_filters.NumberFilter(min_value=1, max_value=2**31 - 1, decimal_places=0)
 

@@ -51,8 +51,7 @@ def choices(*, keeping: str = "") -> dict[str, str]:
         for name, maker in Product.current().values_list("name", "created_by")
     ]
     found.sort(key=lambda each: (not each[0].is_default, each[0].state != State.ON_SALE, each[1]))
-    # While the demonstration office is here, its product is the only one that takes a case.
-    synthetic = set(Product.objects.filter(synthetic=True).values_list("name", flat=True))
+    synthetic = _synthetic()
     found.sort(key=lambda each: each[0].name not in synthetic)
     remarks = {State.STUDY.value: " (for study)", State.RETIRED.value: " (retired)"}
     return {
@@ -62,8 +61,34 @@ def choices(*, keeping: str = "") -> dict[str, str]:
     }
 
 
+def _synthetic() -> set[str]:
+    return set(Product.objects.filter(synthetic=True).values_list("name", flat=True))
+
+
+def for_cases(*, keeping: str = "") -> dict[str, str]:
+    """While the demonstration office is here, its product is the only one that takes a case."""
+    only = _synthetic()
+    return {
+        name: said for name, said in choices(keeping=keeping).items() if not only or name in only
+    }
+
+
 def warning(product: Product) -> str:
     state = Listing.of(product.name).state
     if state == State.STUDY:
         return f"{product.name} is only for study, and is not meant to be sold."
     return f"{product.name} has been retired." if state == State.RETIRED else ""
+
+
+def why_not_for_sale(product: Product) -> str:
+    """A sample becomes the office's own once an actuary has changed it, or put it on sale."""
+    listing = Listing.of(product.name)
+    if listing.state == State.STUDY:
+        return warning(product)
+    if product.synthetic or not (product.created_by_id or listing.created_by_id):
+        return f"{product.name} has synthetic prices, and is not meant to be sold."
+    return ""
+
+
+def plans() -> dict[str, list[str]]:
+    return dict(Product.current().values_list("name", "plans"))

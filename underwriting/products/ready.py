@@ -14,7 +14,7 @@ _FIRST = "Sample UK life"
 _SYNTHETIC = "A synthetic product, to try the site with."
 OFFICE_TERMS: dict[str, Any] = {
     "description": _SYNTHETIC,
-    "plans": ["whole_life", "endowment", "term"],
+    "plans": ["whole_life", "endowment", "term", "decreasing_term"],
     "limits": {
         "min_age": 18,
         "max_age": 75,

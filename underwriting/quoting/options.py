@@ -172,10 +172,10 @@ class Comparison:
                 assert found.debt
                 return f"What can do it is {found.debt.description}.", found.debt
         if not lowest:
-            return "Some extra premium is needed.", None
+            return "The client must pay more.", None
         premium, shape = min(lowest)
         return (
-            f"No debt can, so some extra premium is needed. The lowest premium is "
+            f"No debt can, so the client must pay more. The lowest premium is "
             f"{words.money(premium)}, with the largest debt, {SHAPE_NAMES[shape].lower()}, for "
             f"{words.years(self._proposal.longest_debt)}."
         ), None

@@ -32,7 +32,7 @@ def batch_list(request: HttpRequest) -> HttpResponse:
     forms.set_choices(form, "product", listing.choices())
     if batch := form.attempt(lambda data: uploading.start_batch(user=user_of(request), data=data)):
         return redirect("batch", batch.pk)
-    page = page_of(request, uploading.visible_to(user_of(request)))
+    page = page_of(request, uploading.visible_to(user_of(request)).select_related("product"))
     context = {"form": form, "page": page, "fields": schema.CASES.fields}
     return render(request, "underwriting/batches.html", context)
 

@@ -32,6 +32,7 @@ from underwriting.terms.ratings import Rating
 from underwriting.terms.requests import RatingSerializer
 from underwriting.views.case_page import told
 from underwriting.views.guide_hints import Hint, code_for, hint_for
+from underwriting.views.products_box import offer_products
 from underwriting.views.quote import QuoteForm
 
 _PARTS = ("description", "amount", "kind", "years", "tapering")
@@ -69,7 +70,7 @@ class CaseForm(LifeForm):
         if more_rows:
             data, initial = None, data.dict()
         super().__init__(data, initial=initial)
-        forms.set_choices(self, "product", listing.choices(keeping=keeping or ""))
+        offer_products(self, listing.for_cases(keeping=keeping or ""))
         for n in range(self._rows):
             self.fields[f"description_{n}"] = forms.text(f"Impairment {n + 1}")
             self.fields[f"amount_{n}"] = forms.text(f"Debit or credit {n + 1}")

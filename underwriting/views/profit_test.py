@@ -54,6 +54,7 @@ class ProfitTestForm(forms.Form):
         self.initial = {
             "assumptions": product.assumptions_id,
             "sum_assured": profit_grid.usual_sum(product),
+            "sex": product.basis.choices[0].sex,
             "risk_discount": 0.1,
             "ages": " ".join(map(str, profit_grid.AGES)),
             "terms": " ".join(map(str, profit_grid.TERMS)),

@@ -12,6 +12,7 @@ from foundation.accounts.models import User
 from foundation.accounts.roles import user_of
 from foundation.web import charts, forms
 from foundation.web.pages import posted
+from underwriting import synthetic
 from underwriting.cases import comparison
 from underwriting.models import Product
 from underwriting.products import listing
@@ -20,6 +21,7 @@ from underwriting.quoting.options import options
 from underwriting.terms.boxes import LifeForm, RatingForm, box
 from underwriting.terms.names import FREQUENCY_NAMES, SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.views.offers import compared
+from underwriting.views.products_box import offer_products
 
 OWN_BASIS = "-"
 _COLOURS = ("extra_premium", "debt", "mix", "waiting")
@@ -50,9 +52,7 @@ class QuoteForm(LifeForm, RatingForm):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        forms.set_choices(
-            self, "product", listing.choices() | {OWN_BASIS: "Another basis, net premiums…"}
-        )
+        offer_products(self, listing.choices() | {OWN_BASIS: "Another basis, net premiums…"})
         shapes = {shape: name for shape, name in SHAPE_NAMES.items() if shape != WAITING}
         forms.set_choices(self, "debt_shape", {"": "The usual"} | shapes)
 
@@ -124,6 +124,7 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
         ),
         "has_budget": bool(form.cleaned_data["premium"]),
         "can_save": form.cleaned_data["product"] != OWN_BASIS,
+        "awaits_removal": product and not product.synthetic and synthetic.is_present(),
         "trade": trades[0] if trades else None,
         "product_warning": listing.warning(product) if product else "",
         "questions": json.dumps([offer.question for offer in found.offers if offer.quote]),

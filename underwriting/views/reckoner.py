@@ -16,6 +16,7 @@ from underwriting.quoting import reckoner
 from underwriting.terms import written
 from underwriting.terms.boxes import box, without_hidden
 from underwriting.terms.names import PLAN_NAMES, SCHEDULE, SHAPE_NAMES, WAITING
+from underwriting.views.products_box import offer_products
 
 
 class ListBox(forms.Typed):
@@ -69,7 +70,7 @@ class ReckonerForm(forms.Form):
 
 def ready_reckoner(request: HttpRequest) -> HttpResponseBase:
     form = ReckonerForm(request.GET or None)
-    forms.set_choices(form, "product", listing.choices())
+    offer_products(form, listing.choices())
     found = form.attempt(reckoner.reckoner)
     if found and not user_of(request).is_actuary:
         found = replace(found, notes=[n for n in found.notes if n not in (found.table_notes or ())])
