@@ -12,7 +12,7 @@ from actuarial.arrays import Bools, Floats, Ints, compact, is_uniform
 from actuarial.by_year import ByYear, Lists
 from actuarial.debts import SHAPES, Schedule, Shape
 from actuarial.errors import InputError
-from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS, RATING, Terms
+from actuarial.terms import BY_YEAR, DEBITS, DEFAULTS, RATING, TERMS, Terms
 
 
 class Plan(NamedTuple):
@@ -30,9 +30,17 @@ PLANS = {
     "decreasing_term": Plan(on_death=1, at_maturity=0),
 }
 _ON_DEATH, _AT_MATURITY = np.array(list(PLANS.values()), dtype=np.float64).T
+# The constructor's positions are public, so a new term is given by name only.
+_POSITIONAL = """
+    age plan term premium_term multiple multiple_years added_years additive_per_mille
+    additive_years debt_shape debt_fraction debt_term accident_rate extra_maturity step_after
+    step_ratio second_step_after second_step_ratio coupon coupon_increase returned_premium
+    return_years bonus survival_bonus survival_bonus_term paid_up extended_from cash_value loan
+    shapes
+""".split()  # noqa: SIM905
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Policies(Terms):
     """The terms of some policies, per unit of sum assured. Make one with :meth:`of`.
 
@@ -42,6 +50,17 @@ class Policies(Terms):
 
     shapes: tuple[Shape, ...] = tuple(SHAPES)
     lists: Mapping[str, Lists] = field(default_factory=dict)
+
+    def __init__(self, *first: Any, **columns: Any) -> None:
+        """Takes arrays as they are. A term that is left out has its default."""
+        given = dict(**dict(zip(_POSITIONAL[: len(first)], first, strict=True)), **columns)
+        if wrong := (given.keys() - self.__dataclass_fields__) | (
+            TERMS.keys() - DEFAULTS.keys() - given.keys()
+        ):
+            raise TypeError(f"Unknown or missing: {', '.join(sorted(wrong))}.")
+        for name in DEFAULTS.keys() - given.keys():
+            given[name] = np.broadcast_to(DEFAULTS[name], np.shape(given["age"]))
+        vars(self).update({"shapes": tuple(SHAPES), "lists": {}} | given)
 
     @classmethod
     def of(

@@ -15,6 +15,7 @@ from django.urls import get_resolver, resolve
 
 from foundation.accounts.services import sign_in_path
 from tests.audited import unlogged
+from tests.promised import unpromised
 from tests.published import carment_csv
 from tests.stock import BATCH, CASE
 from tests.support import MARX, Api, body
@@ -533,6 +534,7 @@ def test_every_route_lets_in_only_who_it_should(
             found, text = _outcome(response, call), body(response)
             transaction.set_rollback(True)
         wrong += unlogged(call, response, queries)
+        wrong += unpromised(response) if call.is_rest else []
         if found != _expected(call, role):
             wrong.append(f"{call.method} {call.path}: {found} {text[:200] if call.is_rest else ''}")
         if role not in call.who and any(

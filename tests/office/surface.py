@@ -64,6 +64,20 @@ def _commands():
                 yield from (f"lienbook {name} {flag} = {choice}" for choice in choices)
 
 
+def _parameters(path, found):
+    """Each with its position, if it has one."""
+    try:
+        parameters = inspect.signature(found).parameters.values()
+    except (TypeError, ValueError):
+        return
+    for n, each in enumerate(parameters):
+        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD):
+            yield f"{path}({each.name})"
+            yield from [f"{path}({each.name}) is number {n}"] * (each.kind != each.KEYWORD_ONLY)
+            yield from [f"{path}({each.name}) is optional"] * (each.default is not each.empty)
+            yield from [f"NEEDS {path}.{each.name}"] * (each.default is each.empty)
+
+
 def _names(module):
     for name in module.__all__:
         found, path = getattr(module, name), f"{module.__name__}.{name}"
@@ -71,7 +85,14 @@ def _names(module):
         if inspect.ismodule(found) and hasattr(found, "__all__"):
             yield from _names(found)
         elif inspect.isclass(found):
-            yield from (f"{path}.{each}" for each in dir(found) if not each.startswith("_"))
+            for each in (each for each in dir(found) if not each.startswith("_")):
+                yield f"{path}.{each}"
+                if inspect.isfunction(
+                    member := inspect.unwrap(getattr(found, each))
+                ) or inspect.ismethod(member):
+                    yield from _parameters(f"{path}.{each}", member)
+        if name != "Policies":  # Its constructor has a test of its own.
+            yield from _parameters(path, found)
 
 
 def lines():
