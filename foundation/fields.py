@@ -173,6 +173,17 @@ class Ratio(serializers.FloatField):
         return float(_decimal(data, signs=True))
 
 
+class Factor(Ratio):
+    """A share of something, which may be above the whole."""
+
+    def to_internal_value(self, data: Any) -> float:
+        try:
+            typed.require_unsigned(data if isinstance(data, str) else "")
+        except ReadError as error:
+            raise serializers.ValidationError(str(error)) from None
+        return super().to_internal_value(data)
+
+
 class Share(Ratio):
     def __init__(self, *, min_value: float = 0, max_value: float = 1, **options: Any) -> None:
         limits = f"{min_value * 100:g}% to {max_value * 100:g}%"

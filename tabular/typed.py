@@ -66,3 +66,9 @@ def day(text: str) -> date:
         either = " or ".join(f"{on.day} {on:%b %Y}" for on in found)
         raise ReadError(f"“{text}” could be {either}. Write the month's name, or the year first.")
     return found[0]
+
+
+def require_unsigned(text: str) -> None:
+    """For a share of something, where +15% could mean 115%."""
+    if unicodedata.normalize("NFKC", text).strip().startswith("+"):
+        raise ReadError("Give the whole share, with no plus sign: 115% is 15% more.")

@@ -22,7 +22,7 @@ from tabular.keywords import spelt
 
 def mortality_share(**options: Any) -> fields.Ratio:
     message = "This is a share of the table's rates, from 10% to 500%: 1.1 or 110%."
-    return fields.Ratio(min_value=0.1, max_value=5, out_of_range=message, **options)
+    return fields.Factor(min_value=0.1, max_value=5, out_of_range=message, **options)
 
 
 class ByYear(fields.List):

@@ -34,7 +34,7 @@ class PartSerializer(fields.Strict):
 
 class DerivationSerializer(fields.Strict):
     tables = fields.List(child=PartSerializer(), min_length=1, max_length=10)
-    share = fields.Ratio(
+    share = fields.Factor(
         min_value=0.01,
         max_value=20,
         default=1.0,

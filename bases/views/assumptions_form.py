@@ -17,15 +17,15 @@ _PLAIN = ("name", "description", "between", "steps_a_year", "claims_at", "contra
 
 def _boxes(bases: dict[str, str], *, is_plan: bool) -> dict[str, Any]:
     def hint(usual: str) -> str:
-        return "as above" if is_plan else usual
+        return "as for all" if is_plan else usual
 
     by_year = "" if is_plan else "By policy year. The last goes on."
-    choices = {"": "As above"} if is_plan else {}
+    choices = {"": "As for all plans"} if is_plan else {}
     return {
         "basis": forms.choice("Mortality", choices | bases | {OWN: "One table for all lives…"}),
         "table": table_box("Mortality table"),
         "select": forms.tick("Use select rates"),
-        "mortality_share": forms.Percent("Taken at", "% of it", hint=hint("100"), doubtful=5.01),
+        "mortality_share": forms.Factor("Taken at", "% of it", hint=hint("100"), doubtful=5.01),
         "lapses": forms.Percentages(
             "Lapses", "% a year", hint=hint("none, or 10; 8; 5"), help_text=by_year, doubtful=1
         ),

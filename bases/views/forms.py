@@ -57,7 +57,7 @@ class DeriveForm(forms.Form):
     table = table_box("Table", required=True, help_text="A saved table, or soa:N.")
     second = table_box("Blend with", help_text="Optional.")
     weight = forms.Percent("Weight of the second table", doubtful=1)
-    share = forms.Percent("Take", "% of the rates", hint="100", doubtful=5)
+    share = forms.Factor("Take", "% of the rates", hint="100", doubtful=5)
     age_shift = forms.Number("Age shift", "years", hint="0", help_text="−3 is three years younger.")
     error_fields = {
         "derive": "table",

@@ -163,6 +163,21 @@ class Percentages(Typed):
         return "; ".join(f"{each:f}{sign}" for each in shown)
 
 
+class Factor(Percent):
+    """A share of something, which may be above the whole."""
+
+    def read(self, text: str) -> Any:
+        typed.require_unsigned(text)
+        return super().read(text)
+
+
+class Factors(Percentages):
+    def read(self, text: str) -> list[str] | None:
+        for cell in re.split(r"[;,\s]+", text):
+            typed.require_unsigned(cell)
+        return super().read(text)
+
+
 class Day(Typed):
     inputmode = ""
 

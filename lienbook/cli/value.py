@@ -60,6 +60,8 @@ def _plan_scale(text: str) -> tuple[str, dict[str, Any]]:
 
 def _within(least: float, most: float) -> Typed:
     def read(text: str) -> float:
+        if most > 1:
+            typed.require_unsigned(text)
         if not least <= (ratio := _ratio(text)) <= most:
             raise ReadError(f"This must be from {least:.0%} to {most:.0%}.")
         return ratio

@@ -10,6 +10,8 @@ from actuarial.reserves import METHODS
 from lienbook.cli import commands
 from tests import plain
 from tests.cases import as_row, file_of, random_policy, seeded, soa
+from valuation.models import Run
+from valuation.reports.comparison import changed_settings
 
 LIFE = {"plan": "whole_life", "issue_age": 35, "sum_assured": 100000}
 OLD = {"name": "Old", "issued_to": 2009, "table": "soa:300", "interest": "3.5%"}
@@ -174,3 +176,11 @@ def test_facklers_check_follows_blocks_from_last_year(run_on):
         later, blocks=blocks, date="2025-12-31", checks=["fackler"], previous=first["id"]
     )
     assert (second["checks"][0]["agrees"], second["checks"][0]["policies_covered"]) == (True, 2)
+
+
+def test_a_basis_that_moves_into_blocks_is_not_said_to_be_none(run_on):
+    whole = run_on(DATED, **AT)
+    divided = run_on(whole["portfolio"], blocks=[OLD, NEW], **AT)
+    changed = changed_settings(*(Run.objects.get(pk=each["id"]) for each in (whole, divided)))
+    now = {label: text for label, _, text in changed}
+    assert (now["Interest"], now["Method"], now["Rates"]) == ("By block",) * 3

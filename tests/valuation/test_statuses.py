@@ -223,3 +223,10 @@ def test_flags_take_any_case(command):
     flags = ("--date", "2020-06-30", "--timing", " Terminal ", "--method", "Net Level")
     done = command(book("active,"), *flags, "--unit", "Sum Assured=THOUSANDS")
     assert done.figures["totals"]["reserve"] == approx(1e6 * slow().reserve(10))
+
+
+def test_a_note_counts_those_that_a_date_alone_has_ended(run_on, results_of):
+    head = HEAD.replace("status,exit_date", "Termination date")
+    run = run_on(f"{head}A,{TERMS},\nB,{TERMS},2020-01-01\n", date="2025-12-31")
+    assert [note for note in run["notes"] if "1 with only a date of exit" in note]
+    assert results_of(run).columns[7:10] == ["reserve", "note", "valuation_premium"]

@@ -247,6 +247,8 @@ def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
         if counts.get(name) and not expected:
             yield words.agreed(counts[name], text)
     reasons = {name.partition("_")[2]: n for name, n in counts.items() if "terminated_" in name}
+    if by_date := counts.get("terminated", 0) - sum(reasons.values()):
+        reasons["with only a date of exit"] = by_date
     if reasons:
         said = ", ".join(f"{count:,} {reason}" for reason, count in sorted(reasons.items()))
         yield f"These had left by the valuation date, and hold no reserve: {said}."

@@ -20,7 +20,8 @@ PLACES = 6
 PAST_TABLE_END = "past the table's end: held at the full benefit"
 _ALWAYS = ("sum_assured", "debt", "net_premium", "raw_reserve", "reserve", "valuation_premium")
 SPLIT = ("value_of_benefits", "value_of_bonuses", "value_of_premiums")
-_ORDER = (*_ALWAYS[:-1], "surrender_value", "deficiency", "minimum_reserve", _ALWAYS[-1], *SPLIT)
+_AFTER_NOTE = (_ALWAYS[-1], *SPLIT)  # A released column keeps its position.
+_ORDER = (*_ALWAYS[:-1], "surrender_value", "deficiency", "minimum_reserve", *_AFTER_NOTE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,9 @@ class Valued:
                 "policy_id": prepared.rows["policy_id"],
                 "status": pl.Series(STATUSES, dtype=pl.Enum(STATUSES)).gather(prepared.status),
                 "duration": np.maximum(prepared.times.duration, 0) * placed,
-                **self.amounts,
+                **{name: each for name, each in self.amounts.items() if name not in _AFTER_NOTE},
                 "note": notes.gather(prepared.past_table_end.view(np.uint8)),
+                **{name: each for name, each in self.amounts.items() if name in _AFTER_NOTE},
                 **self._blocks(),
                 **self._exits(),
             }

@@ -12,6 +12,9 @@ from valuation.engine.settings import FLOORS, TIMING_NAMES, TREATMENT_NAMES, Set
 
 Line = tuple[str, str]
 
+# How the labels start, of lines that a run with blocks gives, with its interest, in each block.
+BY_BLOCK = ("Table, ", "Rates", "Age at issue", "Claims are paid", "Method")
+
 
 def in_words(settings: Settings) -> Iterator[Line]:
     for block in settings.blocks:

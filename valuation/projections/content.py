@@ -24,6 +24,7 @@ from valuation.engine.wording import scales_in_words
 from valuation.models import ProjectionRun, Run
 from valuation.reports import content
 from valuation.reports.content import Table
+from valuation.runs import naming
 from valuation.runs.results import by_chunk, require_done
 
 PERIODS = ("month", "year")
@@ -35,6 +36,8 @@ class Statutory:
     valuation: int
     reserve: float
     same_policies: Annotated[bool, "False if bad rows or new business make them differ."]
+    is_final: bool
+    currency: Annotated[str, "The valuation's, if it states one."]
 
 
 @record
@@ -46,7 +49,7 @@ class StressResult:
 
 
 def valuation_beside(run: ProjectionRun) -> Run | None:
-    """Of the same portfolio at the same date: the final one, or else the latest with no shift."""
+    """Of the same portfolio and date: the final one, or else the latest that is no what-if."""
     others = run.portfolio.runs.filter(status=Status.DONE, superseded_by=None)
     fitting = [
         other
@@ -55,7 +58,11 @@ def valuation_beside(run: ProjectionRun) -> Run | None:
         and not other.asked.interest_change
         and other.asked.mortality_share in (None, 1)
     ]
-    return max(fitting, key=lambda each: (bool(each.final_at), each.pk), default=None)
+
+    def rank(other: Run) -> tuple[bool, bool, int]:
+        return bool(other.final_at), not naming.is_by_another_method(other), other.pk
+
+    return max(fitting, key=rank, default=None)
 
 
 def statutory(run: ProjectionRun) -> Statutory | None:
@@ -64,7 +71,13 @@ def statutory(run: ProjectionRun) -> Statutory | None:
     same = other.counts["valued"] == run.counts["valued"] and all(
         abs(other.totals[name] - run.totals[name]) < 0.5 for name in ("policies", "sum_assured")
     )
-    return Statutory(valuation=other.pk, reserve=other.totals["reserve"], same_policies=same)
+    return Statutory(
+        valuation=other.pk,
+        reserve=other.totals["reserve"],
+        same_policies=same,
+        is_final=bool(other.final_at),
+        currency=other.asked.currency or "",
+    )
 
 
 def stresses(run: ProjectionRun) -> list[StressResult]:

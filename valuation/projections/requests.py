@@ -14,7 +14,7 @@ from valuation.runs.requests import ScalesSerializer, interest_change
 
 def _share_of(what: str) -> fields.Ratio:
     message = f"This is a share of the assumed {what}, from 0 to 500%: 1.5 or 150%."
-    return fields.Ratio(min_value=0, max_value=5, out_of_range=message)
+    return fields.Factor(min_value=0, max_value=5, out_of_range=message)
 
 
 class StressesSerializer(fields.Strict):
@@ -65,5 +65,7 @@ def asked(serializer: type[ProjectingSerializer], data: Any) -> dict[str, Any]:
     if "assumptions" in values:
         own = StatedSerializer().fields.keys() & values.keys() - {"new_business"}
         if own:
-            raise InputError(dict.fromkeys(own, "The saved set gives this, so leave it out."))
+            raise InputError(
+                dict.fromkeys(own, "This belongs in the saved set. Put it in a new version.")
+            )
     return values

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from actuarial import InputError
 from foundation.records import record
+from valuation.engine import wording
 from valuation.engine.totals import MEASURES
 from valuation.models import Run
 from valuation.reports import content
@@ -42,11 +43,20 @@ def _settings(run: Run) -> dict[str, str]:
     return dict(content.provenance(run)[4:-1])
 
 
+def _lacking(run: Run, label: str) -> str:
+    is_in_blocks = label == "Interest" or label.startswith(wording.BY_BLOCK)
+    return "By block" if run.asked.blocks and is_in_blocks else "None"
+
+
 def changed_settings(previous: Run, run: Run) -> list[tuple[str, str, str]]:
     """Each setting that bears on the reserve and differs, with what it was and what it is."""
     then, now = _settings(previous), _settings(run)
     return [
-        (label, then.get(label, "None"), now.get(label, "None"))
+        (
+            label,
+            then.get(label) or _lacking(previous, label),
+            now.get(label) or _lacking(run, label),
+        )
         for label in then | now
         if then.get(label) != now.get(label)
         and label not in ("Valuation date", "Bad rows", "Currency")

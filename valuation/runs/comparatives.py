@@ -38,7 +38,9 @@ class Comparatives:
 
 def require_comparable(previous: Run, run: Run) -> None:
     if previous.portfolio.synthetic != run.portfolio.synthetic:
-        message = "Only one of these valuations is of the demonstration office."
+        message = (
+            "A real valuation and one of the demonstration cannot be compared. Choose another."
+        )
         raise InputError({"previous": message})
     require_in_order(previous.settings, run.settings)
     if currencies_differ(previous, run):

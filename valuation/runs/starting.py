@@ -15,6 +15,7 @@ from foundation.accounts.models import User
 from foundation.errors import GENERAL
 from foundation.jobs import queue
 from foundation.records import as_json, from_json
+from underwriting import synthetic
 from valuation.engine.options import RunOptions
 from valuation.engine.settings import within
 from valuation.models import Portfolio, Run
@@ -75,6 +76,10 @@ def start_run(*, user: User | None, data: Any) -> Run:
     portfolio = Portfolio.objects.select_for_update().filter(pk=options.pop("portfolio")).first()
     if not portfolio:
         raise InputError({"portfolio": "There is no such portfolio."})
+    if portfolio.synthetic:
+        options["currency"] = synthetic.CURRENCY
+    elif options["currency"] == synthetic.CURRENCY and synthetic.is_present():
+        raise InputError({"currency": "This code marks the demonstration. Give the file's own."})
     run = Run(
         name=options.pop("name", ""),
         portfolio=portfolio,

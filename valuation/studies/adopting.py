@@ -17,19 +17,25 @@ from foundation.records import as_json
 from foundation.versions.models import Versioned
 from underwriting.guide.saving import save_entry
 from valuation.models import Study
-from valuation.studies import adoptions, proposals
+from valuation.studies import adoptions, demo, proposals
 from valuation.studies.requests import AdoptingSerializer
 from valuation.studies.results import Results
 
 _LIMITS = {"debit": (-99, 4900), "table": (10, 500), "lapses": (0, 100)}
 
 
+def obstacle(study: Study, kind: str) -> str:
+    """The synthetic history's impairments are the guide's examples, so it may correct those."""
+    if study.synthetic or (study.file_name == demo.FILE_NAME and kind != "debit"):
+        return "These lives are synthetic, so this is only to look at. It cannot be saved."
+    return ""
+
+
 @transaction.atomic
 def adopt(*, user: User, study: Study, data: Any) -> Versioned:
     asked = validated(AdoptingSerializer, data)
-    if study.synthetic:
-        message = "This study is of the demonstration office, so it cannot change your set-up."
-        raise ConflictError({"status": message})
+    if why := obstacle(study, asked["kind"]):
+        raise ConflictError({"status": why})
     proposal = proposals.propose(Results(study, user), asked)
     if asked["replaces"] != proposal.replaces:
         message = "Somebody has saved a newer version. Review the proposal again."

@@ -89,7 +89,7 @@ class SignOffForm(forms.Form):
 class VariationsForm(MethodFiguresForm):
     methods = forms.several("Other methods", METHOD_NAMES)
     interest_changes = forms.Percentages("Change interest by", "% points", hint="-0.5, +0.5")
-    mortality_shares = forms.Percentages("Take mortality at", "% of the table", hint="90, 110")
+    mortality_shares = forms.Factors("Take mortality at", "% of the table", hint="90, 110")
 
 
 class PreviousForm(forms.Form):

@@ -37,11 +37,11 @@ class ProjectionForm(ScalesForm):
     name = forms.text("Name", help_text="Optional.")
     new_business = forms.tick("Take in the policies that are not yet issued")
     skip_bad_rows = forms.tick("Skip bad rows, and list them")
-    mortality_shares = forms.Percentages(
+    mortality_shares = forms.Factors(
         "Mortality at", "% of assumed", hint="as in 115; 80", doubtful=5
     )
-    lapse_shares = forms.Percentages("Lapses at", "% of assumed", hint="as in 150; 50", doubtful=5)
-    expense_shares = forms.Percentages("Expenses at", "% of assumed", hint="as in 110", doubtful=5)
+    lapse_shares = forms.Factors("Lapses at", "% of assumed", hint="as in 150; 50", doubtful=5)
+    expense_shares = forms.Factors("Expenses at", "% of assumed", hint="as in 110", doubtful=5)
     interest_changes = forms.Percentages(
         "Shift the curve by", "% points", hint="as in +1; -1", doubtful=0.05
     )

@@ -66,9 +66,9 @@ def _block_boxes(bases: dict[str, str]) -> Boxes:
         "issued_to": forms.Number("Issued to", hint="any year"),
         "product_codes": forms.text("Product codes", help_text="As in A1; B2."),
         "plans": forms.several("Plans, if not all", {plan: words.label(plan) for plan in PLANS}),
-        "basis": forms.choice("Basis", {"": "As above"} | bases | ANOTHER),
+        "basis": forms.choice("Basis", {"": "The valuation's"} | bases | ANOTHER),
         "method": forms.choice(
-            "Reserve method", {"": "Its basis's own, or as above"} | METHOD_NAMES
+            "Reserve method", {"": "Its basis's own, or the valuation's"} | METHOD_NAMES
         ),
         "expense_share": forms.Percent("Kept for expenses", "% of premium", doubtful=1),
         "zillmer": forms.Percent("Zillmer allowance", "% of sum", doubtful=0.2),
@@ -93,9 +93,7 @@ class RunForm(ScalesForm, BasisChoiceForm):
     split = forms.tick("Show benefits, bonuses and premiums apart", initial=True)
     minimum_method = forms.choice("Its method", _BASIS_METHOD)
     interest_change = forms.Percent("Change interest by", "% points", hint="0")
-    mortality_share = forms.Percent(
-        "Take mortality at", "% of the table", hint="100", doubtful=5.01
-    )
+    mortality_share = forms.Factor("Take mortality at", "% of the table", hint="100", doubtful=5.01)
     checks = forms.several("Exact checks, which must agree", EXACT_CHECKS)
     estimates = forms.several("Approximate checks", APPROXIMATE_CHECKS)
     previous = forms.choice(

@@ -59,9 +59,11 @@ def _initial(request: HttpRequest) -> dict[str, Any]:
     if like.isdecimal():
         return initial_from(get_object_or_404(Run, pk=like))
     portfolio = Portfolio.objects.filter(**{"pk": wanted} if wanted.isdecimal() else {}).first()
+    last = Run.objects.filter(portfolio__synthetic=False).exclude(basis=None).order_by("pk").last()
     is_dated = portfolio and "duration" in portfolio.lacking
     return {
         "portfolio": wanted,
+        "basis": last.basis.latest().pk if last and last.basis else None,
         "date": date(timezone.localdate().year - 1, 12, 31) if is_dated else None,
     }
 

@@ -44,11 +44,11 @@ def own_basis_boxes() -> Boxes:
 def _scale_boxes(plan: str) -> Boxes:
     usual = {"": "As above"}
     return {
-        "share": forms.Percent(words.label(plan), hint="as above", doubtful=1.01),
+        "share": forms.Percent(words.label(plan), hint="as for all", doubtful=1.01),
         "of": forms.choice(
             "of", usual | {"reserve": "the reserve", "premiums": "the premiums paid"}
         ),
-        "after_years": forms.Number("after", "years", hint="as above"),
+        "after_years": forms.Number("after", "years", hint="as for all"),
         "method": forms.choice(
             "Reserve for it", usual | {n: METHOD_NAMES[n] for n in SURRENDER_METHODS}
         ),

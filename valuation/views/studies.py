@@ -154,18 +154,18 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
     except InputError as refusal:
         return render(request, "valuation/study_review.html", context | {"refusal": refusal})
     form = ReviewForm(posted(request), proposal)
+    kind = validated(ProposingSerializer, asked)["kind"]
     if saved := form.attempt(
         lambda data: adopting.adopt(user=user_of(request), study=study, data=asked | data)
     ):
         messages.success(request, f"Saved {saved}.")
-        if (kind := validated(ProposingSerializer, asked)["kind"]) == "debit":
+        if kind == "debit":
             return redirect("guide")
         return redirect("table" if kind == "table" else "assumptions", saved.pk)
     if form.is_bound:  # The page now shows the newer version's figures.
         form.data = request.POST.dict() | {"replaces": proposal.replaces}
-    return render(
-        request, "valuation/study_review.html", context | {"proposal": proposal, "form": form}
-    )
+    shown = {"proposal": proposal, "form": form, "obstacle": adopting.obstacle(study, kind)}
+    return render(request, "valuation/study_review.html", context | shown)
 
 
 @only(ACTUARIES)

@@ -8,8 +8,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from bases.models import Basis
 from foundation.accounts.roles import ACTUARIES, only, user_of
+from foundation.errors import ConflictError
 from foundation.web import forms
 from foundation.web.pages import posted
+from underwriting import synthetic
 from underwriting.models import Product
 from valuation.models import Portfolio, Takeover
 from valuation.takeovers import managing
@@ -40,6 +42,8 @@ class TakeoverForm(forms.Form):
 @only(ACTUARIES)
 def new_takeover(request: HttpRequest, pk: int) -> HttpResponse:
     portfolio, form = get_object_or_404(Portfolio, pk=pk), TakeoverForm(posted(request))
+    if synthetic.is_present():
+        raise ConflictError({"portfolio": synthetic.NO_ROOM})
     products, bases = (each.current().values_list("name", flat=True) for each in (Product, Basis))
     forms.set_choices(
         form, "product", {"": "None: only a basis"} | {name: name for name in products}
