@@ -1,3 +1,4 @@
+import gc
 import io
 
 import pytest
@@ -7,11 +8,21 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from hypothesis import settings as hypothesis
 
+from tests import forked
 from tests.stock import stock  # noqa: F401 (a fixture)
 from tests.support import Api
 
 hypothesis.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.load_profile("seeded")
+
+
+def pytest_configure():
+    forked.turn_on()
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # All that is here by now stays, so no search for garbage need pass over it.
 
 
 def pytest_addoption(parser):

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import psycopg
 import redis
 import requests
 
+from tests import forked
 from tests.support import environment, lacking, lienbook, program
 
 PYTHON = [sys.executable, "-m"]
@@ -46,10 +48,16 @@ def until(condition, seconds=90, pause=0.05):
 
 
 class Process:
-    def __init__(self, command, log, **options):
+    def __init__(self, command, log, *, may_fork=False, **options):
+        self.may_fork = may_fork
         self.command, self.log_path, self.options, self.process = command, log, options, None
 
     def start(self):
+        if self.may_fork and forked.can_start(self.command):
+            self.log_path.touch()
+            streams = (os.devnull, self.log_path, self.log_path)
+            self.process = forked.Child(self.command, streams, **self.options)
+            return self
         with self.log_path.open("ab") as log:
             self.process = subprocess.Popen(
                 self.command,
@@ -66,7 +74,9 @@ class Process:
 
     def kill(self):
         if self.process and self.process.poll() is None:
-            self.signal(signal.SIGKILL)
+            os.kill(self.process.pid, signal.SIGKILL)  # It may have no group of its own yet.
+            with suppress(ProcessLookupError):
+                self.signal(signal.SIGKILL)
             self.process.wait()
 
     @property
@@ -226,6 +236,8 @@ def _migrated():
 class Site:
     """One installation. ``serve`` starts it as on a laptop, and ``spawn`` starts any process."""
 
+    may_fork = True
+
     def __init__(self, home, **settings):
         home.mkdir(exist_ok=True)
         self.home, self.port, self.settings, self.processes = home, free_port(), settings, []
@@ -240,8 +252,10 @@ class Site:
 
     def spawn(self, command, **more):
         log = self.home / f"process{len(self.processes)}.log"
+        variables = environment(self.home, **self.settings | more)
+        may_fork = self.may_fork and "PYTHONPATH" not in more
         self.processes.append(
-            Process(command, log, env=environment(self.home, **self.settings | more), cwd=self.home)
+            Process(command, log, may_fork=may_fork, env=variables, cwd=self.home)
         )
         return self.processes[-1].start()
 

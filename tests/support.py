@@ -4,12 +4,13 @@ import io
 import json
 import os
 import shutil
-import subprocess
 import sys
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
+
+from tests import forked
 
 ROOT = Path(__file__).resolve().parents[1]
 MARX = {
@@ -43,14 +44,7 @@ def environment(home, **more):
 
 def lienbook(*arguments, home, stdin=None, **more):
     command = [sys.executable, "-m", "lienbook", *map(str, arguments)]
-    return subprocess.run(
-        command,
-        env=environment(home, **more),
-        input=stdin,
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
+    return forked.run(command, env=environment(home, **more), text=stdin, timeout=120)
 
 
 def pdf_text(content):

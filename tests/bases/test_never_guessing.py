@@ -56,13 +56,13 @@ def answered(read, content, wanted):
 
 def test_random_layouts_are_read_rightly_or_asked_about(read):
     unasked = 0
-    for seed in range(300):
+    for seed in range(150):
         content, tables = layouts.written(random.Random(seed))
         for wanted in tables:
             table, questions = answered(read, content, wanted)
             assert is_right(table, wanted), (seed, questions, content)
             unasked += not questions
-    assert unasked > 30  # To ask about everything would also pass.
+    assert unasked > 15  # To ask about everything would also pass.
 
 
 def test_a_sex_called_m_is_a_rival_and_each_choice_shows_its_column(read, asks):

@@ -26,6 +26,7 @@ expect.set_options(timeout=30_000)
 def browser():
     with sync_playwright() as playwright:
         names = (
+            "chromium-headless-shell",  # It draws no windows of its own, and so is much lighter.
             "chromium",
             "chromium-browser",
             "google-chrome",

@@ -150,7 +150,7 @@ def test_the_reckoner_and_a_batch(desk_of):
     desk.look("batches")
     desk.attach("cases.csv", TEMPLATE + "SYNTHETIC-4,300,male,no,term,5,1000,,,,,,\n")
     desk.press("Quote them")
-    desk.sees("3 cases quoted, and 1 refused")
+    desk.sees("3 cases quoted on Sample UK life, in GBP, and 1 refused")
     desk.look("batch")
 
 

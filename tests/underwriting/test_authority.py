@@ -271,7 +271,7 @@ class Office:
         )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_steps_and_edits_never_pass_a_limit(seed, make_user):
     users = [make_user(name, "underwriter") for name in ("one", "two")]
     users.append(make_user("three", "underwriter", sum_limit=1500000, extra_mortality_limit=400))

@@ -325,6 +325,8 @@ def test_chunks_add_up_and_stand_beside_the_statutory_reserve(
         "valuation": valued["id"],
         "reserve": valued["totals"]["reserve"],
         "same_policies": True,
+        "is_final": False,
+        "currency": "",
     }
     assert actuary.get(path)["statutory"] == beside
     book = workbook(actuary.file(f"{path}workbook/"))

@@ -19,7 +19,7 @@ for model, changes in ((Event, {}), (PolicyEvent, {"number": 9})):
     with transaction.atomic():
         real = model.objects.first()
         vars(real).update(changes, id=None, synthetic=None)
-        real.save()
+        model.objects.bulk_create([real])
         for attempt in (real.delete, lambda: model.objects.update(synthetic=True)):
             with pytest.raises(IntegrityError, match="cannot be changed"), transaction.atomic():
                 attempt()
@@ -38,7 +38,7 @@ def run(site, script):
 
 def test_it_is_restored_on_postgresql_where_only_its_events_can_be_deleted(tmp_path, postgres):
     backup, database = tmp_path / "backup.zip", postgres.new_database()
-    with Site(tmp_path / "laptop") as laptop:
+    with Site(tmp_path / "laptop").migrated() as laptop:
         run(laptop, MAKE)
         laptop.command("backup", backup)
     with Site(tmp_path / "office", DATABASE_URL=database) as office:

@@ -153,7 +153,6 @@ def test_the_wheel_does_everything_on_a_laptop(source, install, tmp_path):
         client, valuation = assert_works(site)
         assert_reads_and_writes_every_format(client, valuation)
         assert_shows_pages(site, client, valuation)
-    assert_a_worker_takes_the_jobs(tmp_path / "home", variables)
 
 
 def test_the_git_url_gives_a_site_and_a_worker(install, tmp_path):

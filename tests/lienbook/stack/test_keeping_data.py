@@ -88,7 +88,7 @@ def test_no_command_makes_a_database_beside_files_that_are_in_use(folder, reques
 @pytest.mark.parametrize("folder", ["home", "released"])
 def test_files_are_safe_from_another_database(folder, request, tmp_path):
     home, other = request.getfixturevalue(folder), Site(tmp_path / "other")
-    other.migrated()
+    other.command("migrate")
     wrong = {"DATABASE_URL": f"sqlite:///{other.home}/lienbook.sqlite3"}
     before = stored_files(home)
     assert "DATABASE_URL" in refusal("tidy", home=home, **wrong)
@@ -183,6 +183,7 @@ def test_with_the_storage_away_the_rows_are_backed_up_and_nothing_is_tidied(home
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP])
 def test_after_a_normal_stop_the_sqlite_file_alone_is_whole(laptop, tmp_path, stop):
     usual = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may be under nohup.
+    laptop.may_fork = False
     server = laptop.serve()
     signal.signal(signal.SIGHUP, usual)
     laptop.client().post("cases/", book.CASE)
