@@ -152,7 +152,7 @@ def test_a_backup_goes_on_without_a_report_which_is_then_built_again(home, lapto
     (home / "files" / name).unlink()
     done = lienbook("backup", tmp_path / "out.zip", home=home)
     assert (done.returncode, name in done.stderr) == (0, True)
-    laptop.command("restore", tmp_path / "out.zip")
+    laptop.migrated().command("restore", tmp_path / "out.zip")
     laptop.serve()
     client = laptop.client()
     report = client.post("valuations/1/reports/", {"kind": "pdf"})
@@ -160,7 +160,7 @@ def test_a_backup_goes_on_without_a_report_which_is_then_built_again(home, lapto
 
 
 @pytest.mark.parametrize("harm", [os.unlink, lambda path: os.truncate(path, 10)])
-def test_a_backup_that_lacks_a_result_holds_all_the_rest_and_fails(home, tmp_path, harm):
+def test_a_backup_that_lacks_a_result_holds_all_the_rest_and_fails(home, laptop, tmp_path, harm):
     name, every = name_in(home, "SELECT results FROM valuation_chunk"), stored_files(home)
     harm(home / "files" / name)
     said = refusal("backup", tmp_path / "out.zip", home=home)
@@ -168,7 +168,7 @@ def test_a_backup_that_lacks_a_result_holds_all_the_rest_and_fails(home, tmp_pat
     with zipfile.ZipFile(tmp_path / "out.zip") as archive:
         held = {each[6:] for each in archive.namelist() if each.startswith("files/")}
     assert held == every - {name}
-    restored = lienbook("restore", tmp_path / "out.zip", home=tmp_path / "new")
+    restored = lienbook("restore", tmp_path / "out.zip", home=laptop.migrated().home)
     assert (restored.returncode, name in restored.stderr) == (0, True)
 
 
