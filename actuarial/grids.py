@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from actuarial import debts
-from actuarial.arrays import Floats, Ints
+from actuarial.arrays import Floats, Ints, compact
 from actuarial.fields import NOT_GIVEN
 from actuarial.policies import Policies
 
@@ -50,19 +50,22 @@ def with_one_payment(due: Floats, amount: Floats, *, at: Ints) -> tuple[Floats, 
     return due, amount * (at == len(due))
 
 
-def debt_weights(policies: Policies, *, interest: float, years: int) -> Floats:
-    """``w_t``. Each shape in use is worked out once at every term, and policies look theirs up.
-
-    ``interest`` is for a sinking fund that has no rate of its own.
-    """
-    if not years:
-        return np.empty((0, len(policies)))
-    terms, used = np.arange(years + 1), np.flatnonzero(np.bincount(policies.debt_shape))
+def debt_table(policies: Policies, *, interest: float, years: int) -> tuple[Floats, Ints]:
+    """``w_t`` for each shape in use at every term, side by side, and each policy's column in it."""
+    terms, used = np.arange(years + 1), np.flatnonzero(np.bincount(compact(policies.debt_shape)))
     side_by_side = np.hstack(
         [debts.weights(policies.shapes[n], terms, interest=interest, years=years) for n in used]
     )
-    column = np.searchsorted(used, policies.debt_shape) * len(terms)
-    found = side_by_side.take(column + np.minimum(policies.debt_term, years), axis=1, mode="clip")
+    first = np.searchsorted(used, compact(policies.debt_shape)) * len(terms)
+    return side_by_side, first + np.minimum(policies.debt_term, years)
+
+
+def debt_weights(policies: Policies, *, interest: float, years: int) -> Floats:
+    """``w_t``. ``interest`` is for a sinking fund that has no rate of its own."""
+    if not years:
+        return np.empty((0, len(policies)))
+    table, column = debt_table(policies, interest=interest, years=years)
+    found = table.take(column, axis=1, mode="clip")
     if policies.has("debt_interest"):
         own = np.flatnonzero(
             policies.has_debt_shape("sinking_fund") & (policies.debt_interest != NOT_GIVEN)

@@ -14,9 +14,10 @@ from actuarial.cashflows.book import Book
 from actuarial.cashflows.outlook import Outlook
 from actuarial.cashflows.steps import Years
 from actuarial.cashflows.streams import Part, Streams, size_of
+from actuarial.cashflows.yearly import Reader, yearly
 
 # Fewer, and the time goes in calls to numpy. More, and a year's arrays leave the cache.
-_AT_ONCE = 16_000
+_AT_ONCE = 24_000
 
 
 def _cohorts(book: Book, rows: Ints, steps: int) -> Iterator[tuple[Book, Ints]]:
@@ -54,10 +55,9 @@ class _Cohort:
         self.contracts, steps = self._years.contracts, outlook.steps_a_year
         self.year, first = np.maximum(book.start, 0) // steps, int(book.start[0])
         self._now, self._month = max(-first, 0), max(first, 0) % steps
-        self._q, self._benefit = self.contracts.q, self.contracts.death_benefit
-        self._cell = self.year * len(book) + self.contracts.each
+        self._yearly = yearly(self.contracts, self.year, book.sum_assured)
         self._alive, self._lives = book.count.copy(), np.empty((steps, len(book)))
-        policies, self._pay_early = book.policies, self.contracts.pays_survivors_early
+        policies = book.policies
         pay_throughout = compact(policies.pays_premiums).all() and not (
             policies.has("premium_term") or self.contracts.is_stepped
         )
@@ -75,7 +75,10 @@ class _Cohort:
         self._factors = np.array([worth[name] for name, _ in self._lines])
         self._totals = np.zeros(self._factors.shape)
         self._for_each_life = np.ones((len(self._lines), len(book)))
-        self._paying = None if pay_throughout else self._years.paying
+        self._paying = None if pay_throughout else self._reader(self._years.paying)
+        self._lasting = self._reader(self._years.running) if self.contracts.extension else None
+        pay_early = self.contracts.pays_survivors_early
+        self._to_survivors = self._reader(self.contracts.survival_benefit) if pay_early else None
         for n, (name, frequency) in enumerate(self._lines):
             if name == "premiums":
                 self._for_each_life[n] = self._premiums[frequency]
@@ -83,22 +86,24 @@ class _Cohort:
         self._values = {name: np.zeros(len(book)) for name in worth}
         self.flows = {name: np.zeros(len(factors)) for name, factors in worth.items()}
 
+    def _reader(self, array: Floats) -> Reader:
+        return Reader(array, self.year, self.contracts.each)
+
     def live_a_year(self, running: int, passed: int) -> None:
         """The first ``running`` policies go on to their next anniversary."""
         some, outlook, month = slice(running), self._outlook, self._month
         when = slice(self._now, self._now + outlook.steps_a_year - month)
-        cell = self._cell[some]
         # Once every policy is past the lists' ends, any one of them speaks for all.
         settled = passed + 1 >= max(len(outlook.lapses), len(outlook.commission))
         year = self.year[:1] + passed if settled else self.year[some] + passed
-        living = outlook.surviving(self._q.take(cell, mode="clip"))
+        living = outlook.surviving(self._yearly.q(running, passed))
         paying, loyal = None, outlook.not_lapsing(year)
-        if self._paying is not None:
-            paying = self._paying.take(cell, mode="clip")
+        if self._paying:
+            paying = self._paying.at(running, passed)
             loyal = np.where(paying > 0, loyal, 1)
         lives = self._lives_by_month(some, living * loyal)
 
-        amounts = self._amounts(cell, year, living, paying)
+        amounts = self._amounts(passed, year, living, paying)
         due = self._due[: len(amounts), month:]
         self._totals[: len(amounts), when] = due * (amounts @ lives.T)
         value = (due * self._factors[: len(amounts), when]) @ lives
@@ -111,10 +116,9 @@ class _Cohort:
             )
             paid = lives * self._years.surrender_value(self.year[some] + passed, months, each)
             self._pay("surrenders", some, when, paid, living * (1 - loyal))
-        if self._pay_early and not month:
-            paid = self.contracts.survival_benefit.take(cell)
+        if self._to_survivors and not month:
+            paid = self._to_survivors.at(running, passed)
             self._pay("maturities", some, slice(self._now, self._now + 1), lives[:1], paid)
-        cell += len(self._book)
         self._now, self._month = when.stop, 0
 
     def _lives_by_month(self, some: slice, staying: Floats) -> Floats:
@@ -129,21 +133,19 @@ class _Cohort:
         np.multiply(lives[-1], staying, out=self._alive[some])
         return lives
 
-    def _amounts(self, cell: Ints, year: Ints, living: Floats, paying: Floats | None) -> Floats:
+    def _amounts(self, passed: int, year: Ints, living: Floats, paying: Floats | None) -> Floats:
         """What each life has of each line in a month of this year. Nil commission is left off."""
-        some, commission = slice(len(cell)), self._outlook.commission_in(year)
-        amounts, dying = self._for_each_life[:, some], 1 - living
-        if self.contracts.extension:
-            amounts[0] = self._years.running.take(cell)
+        running, commission = len(living), self._outlook.commission_in(year)
+        amounts, dying = self._for_each_life[:, :running], 1 - living
+        if self._lasting:
+            amounts[0] = self._lasting.at(running, passed)
         for n, (name, frequency) in enumerate(self._lines):
             if name == "deaths":
                 np.multiply(dying, amounts[0], out=amounts[n])
             elif name == "claims":
-                self._benefit.take(cell, mode="clip", out=amounts[n])
-                amounts[n] *= dying
-                amounts[n] *= self._book.sum_assured[some]
+                np.multiply(dying, self._yearly.claim(running, passed), out=amounts[n])
             elif name == "premiums" and paying is not None:
-                np.multiply(paying, self._premiums[frequency][some], out=amounts[n])
+                np.multiply(paying, self._premiums[frequency][:running], out=amounts[n])
             elif name == "commission" and commission.any():
                 np.multiply(amounts[n - len(self._premiums)], commission, out=amounts[n])
             elif name == "commission":

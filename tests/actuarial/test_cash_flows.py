@@ -6,8 +6,18 @@ from pytest import approx
 
 from actuarial import Basis, Contracts, InputError, Method, MortalityTable, Policies, SurrenderScale
 from actuarial.block import Block
-from actuarial.cashflows import Book, Curve, Expenses, Outlook, Surrenders, profit_test, project
+from actuarial.cashflows import (
+    Book,
+    Curve,
+    Expenses,
+    Outlook,
+    Surrenders,
+    profit_test,
+    project,
+    yearly,
+)
 from actuarial.cashflows import projecting as engine
+from actuarial.debts import Schedule
 from actuarial.reserves import net_level
 from actuarial.seriatim import value_block
 from tests import cases, plain, plain_flows
@@ -123,6 +133,57 @@ def test_both_fast_ways_agree_on_special_benefits(seed, of, monkeypatch):
         assert alike.values[name] == approx(apart.values[name], abs=1e-8), name
     for name in alike.flows:
         assert alike.flows[name] == approx(apart.flows[name], abs=1e-7), name
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_simple_policies_read_from_the_tables_agree_with_a_plain_loop(seed, monkeypatch):
+    monkeypatch.setattr(engine, "families", lambda book: [])
+    monkeypatch.setattr(yearly, "FromContracts", None)
+    rng = cases.seeded(8)[seed]
+    basis, stated = cases.random_basis(rng), random_assumptions(rng)
+    terms = [simple(cases.random_policy(rng, plans=cases.PLANS[:4])) for _ in range(10)]
+    policies = [plain.policy(basis.table, basis.interest, select=basis.select, **t) for t in terms]
+    starts = [rng.randrange(-3, stated["steps_a_year"] * each.n + 1) for each in policies]
+    money = {"sum_assured": 1e5, "premium": 900}
+    book = Book.of(Policies.of(**cases.columns(terms)), basis, start=starts, **money)
+    expected = [
+        plain_flows.project(policy, start=start, **money, **stated)[0]["liability"]
+        for policy, start in zip(policies, starts, strict=True)
+    ]
+    assert project(book, outlook_of(stated)).liability == approx(expected, rel=1e-9, abs=1e-6)
+
+
+def simple(terms):
+    names = "age plan term premium_term multiple added_years debt_shape debt_fraction debt_term"
+    return {name: terms[name] for name in names.split()}
+
+
+@pytest.mark.parametrize(
+    "one",
+    [
+        {"plan": "decreasing_term"},
+        {"multiple_years": 3},
+        {"additive_per_mille": 5},
+        {"multiple": 1, "multiple_by_year": [3, 1.5]},
+        {"additive_by_year": [9, 0]},
+        {"debt_shape": "sinking_fund", "debt_interest": 0.2},
+        {"debt_shape": Schedule((1, 0.2, 0.9, 0.4)), "debt_term": 4},
+        {"debt_fraction": 0, "debt_term": 0, "waiting_months": 40},
+        {"accident_rate": 0.001},
+        {"bonus": 0.1},
+        {"returned_premium": 0.03, "return_years": 9},
+        {"extended_until": 7.5},
+    ],
+    ids=str,
+)
+def test_one_more_term_on_a_simple_policy_is_not_overlooked(one, monkeypatch):
+    terms = {"age": 40, "plan": "term", "term": 20, "multiple": 2}
+    policy = Policies.of(**terms | {"debt_fraction": 0.5, "debt_term": 10} | one)
+    book = Book.of(policy, cases.soa(257, 0.03), sum_assured=1e5, premium=900, start=14)
+    outlook = Outlook(Curve.flat(0.03), **USUAL)
+    alike = project(book, outlook).liability
+    monkeypatch.setattr(engine, "families", lambda book: [])
+    assert project(book, outlook).liability == approx(alike, abs=1e-7)
 
 
 def test_a_large_book_is_split_and_put_together_again():
