@@ -4,6 +4,7 @@ import polars as pl
 from pytest import approx
 
 from tests.support import pdf_text, workbook
+from valuation.portfolios import demo
 
 MESSY = """Quarterly extract;;;;;;
 ;;;;;;
@@ -25,7 +26,8 @@ def test_two_year_ends_their_movement_and_their_reports(desk_of):
     desk.visit("Valuations")
     desk.look("valuations-empty")
     desk.press("Go to portfolios")
-    desk.press("Make the demonstration portfolio")
+    desk.attach("policies.csv", demo.portfolio().head(4000).write_csv())
+    desk.press("Upload")
     desk.press("Value it")
     desk.fill(date="2024-12-31", currency="gbp", basis="AM92 and AF92 select at 4%")
     desk.press("Start the valuation")

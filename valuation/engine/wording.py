@@ -92,4 +92,5 @@ def scales_in_words(scales: Scales) -> Iterator[Line]:
 def _scale(scale: SurrenderScale) -> str:
     reserve = f"{METHOD_NAMES[scale.method.name].lower()} reserve"
     base = "premiums paid" if scale.of == "premiums" else reserve
-    return f"{scale.share * 100:.6g}% of the {base}, after {words.years(scale.after_years)}"
+    when = f"after {words.years(scale.after_years)}" if scale.after_years else "from the start"
+    return f"{scale.share * 100:.6g}% of the {base}, {when}"
