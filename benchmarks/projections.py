@@ -27,6 +27,7 @@ from valuation.engine.projection.projecting import added, project_chunk
 from valuation.engine.projection.settings import ProjectionOptions, ProjectionSettings
 
 Row = list[str]
+_ROUNDS = 5
 
 
 def settings_on(table: MortalityTable, stated: dict[str, Any]) -> ProjectionSettings:
@@ -60,12 +61,13 @@ def against_heavylight(job: str, size: int, folder: Path) -> Row:
     np.testing.assert_allclose(found, values["liability"], rtol=0, atol=0.001)
     for name, totals in flows.items():
         np.testing.assert_allclose(added(each.flows[name] for each in parts), totals, atol=1e-6)
-    inner = measure.best_of({"ours": ours, "theirs": theirs})
+    inner = measure.best_of({"ours": ours, "theirs": theirs}, _ROUNDS)
 
     outputs = folder / "peer.csv", folder / "peer-flows.csv"
     script = [sys.executable, flow_models.__file__, folder / "basis.json", source, *outputs]
     commands = {"ours": command(source), "theirs": script}
-    whole = measure.best_of({name: partial(measure.process, c) for name, c in commands.items()})
+    tasks = {name: partial(measure.process, each) for name, each in commands.items()}
+    whole = measure.best_of(tasks, _ROUNDS)
     written = [pl.read_csv(p)["liability"] for p in (outputs[0], source.with_suffix(".out.csv"))]
     np.testing.assert_allclose(written[0], written[1], rtol=0, atol=0.001)
     return [f"{job}, against heavylight", *_compared(inner), *_compared(whole)]
@@ -116,7 +118,7 @@ def against_lifelib(folder: Path) -> Row:
         return model.result_pv()
 
     np.testing.assert_allclose(ours()[0].liability, -theirs()["PV Net Cashflow"], atol=0.001)
-    inner = measure.best_of({"ours": ours, "theirs": theirs})
+    inner = measure.best_of({"ours": ours, "theirs": theirs}, _ROUNDS)
     return ["lifelib's 10,000 points", *_compared(inner), "", "", ""]
 
 
