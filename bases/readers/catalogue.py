@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
+from xml.etree import ElementTree
 
 from actuarial import InputError, MortalityTable
 from bases.readers import xtbml
-from tabular import xml
 from tabular.errors import AmbiguityError
 
 PREFIX = "soa:"
@@ -81,11 +81,9 @@ def entries() -> list[Entry]:
 
 
 def _entry(path: Path) -> Entry:
-    """Reads only as far as the first rates."""
-    with path.open("rb") as stream:
-        reader = xml.events(stream)
-        _, root = next(reader)
-        next(element for _, element in reader if element.tag == "Values")
+    """Parses only as far as the first rates. These are an installed package's own files."""
+    heading = path.read_bytes().partition(b"<Values>")[0]
+    root = ElementTree.fromstring(heading + b"</Table></XTbML>")
     return Entry(
         number=int(path.stem[1:]),
         name=xtbml.text(root, "ContentClassification/TableName"),

@@ -109,7 +109,11 @@ class Case(models.Model):
 
     @property
     def current_offers(self) -> list["Offer"]:
-        return list(self.offers.filter(withdrawn_at=None).select_related("product"))
+        offers = list(self.offers.filter(withdrawn_at=None))
+        for offer in offers:  # Nearly all are on the case's own version, so a join would be wasted.
+            if offer.product_id == self.product_id:
+                offer.product = self.product
+        return offers
 
 
 class Offer(models.Model):
