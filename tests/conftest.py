@@ -88,9 +88,11 @@ def work(db):
 
     def until_idle():
         kinds = [model for model in apps.get_models() if issubclass(model, Job)]
-        while jobs := [job for kind in kinds for job in kind.objects.filter(status="queued")]:
-            for job in jobs:
-                queue.perform(job._meta.label, job.pk)
+        queued = {kind._meta.label: kind.objects.filter(status="queued") for kind in kinds}
+        keys = {label: jobs.values_list("pk", flat=True) for label, jobs in queued.items()}
+        while jobs := [(label, pk) for label, each in keys.items() for pk in each.all()]:
+            for label, pk in jobs:
+                queue.perform(label, pk)
 
     return until_idle
 

@@ -1,11 +1,12 @@
 """Starts ``python -m MODULE`` by a fork from a process that has imported the large libraries.
 
 The tests start hundreds of commands, and those imports are half of each. The child still reads
-its own settings and imports the project afresh. ``tests/lienbook/stack/shipped.py`` starts the
-real thing.
+its own settings and imports the project afresh, though it hashes passwords cheaply.
+``tests/lienbook/stack/shipped.py`` starts the real thing.
 """
 
 import atexit
+import gc
 import multiprocessing
 import os
 import runpy
@@ -37,6 +38,10 @@ def can_start(command):
 
 
 def _become(command, variables, folder, streams):
+    from django.contrib.auth.hashers import PBKDF2PasswordHasher
+
+    PBKDF2PasswordHasher.iterations = 1000
+    gc.freeze()
     os.setsid()
     os.chdir(folder)
     os.environ.clear()

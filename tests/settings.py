@@ -16,3 +16,4 @@ atexit.register(shutil.rmtree, os.environ["LIENBOOK_HOME"], ignore_errors=True)
 from lienbook.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # Otherwise each test's client indexes all the static files.

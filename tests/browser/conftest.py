@@ -1,5 +1,6 @@
 """Chromium against a real server. ``--screenshots FOLDER`` keeps a picture of each page."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -19,6 +20,10 @@ _QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
+# A long table's rows are alike, and checking the contrast of them all takes seconds.
+_AUDIT = """axe.run(
+    {exclude: ["tbody tr:nth-child(n + 9):not(:last-child)"]}, {resultTypes: ["violations"]}
+).then(found => JSON.stringify(found.violations))"""
 expect.set_options(timeout=30_000)
 
 
@@ -51,11 +56,18 @@ class Desk:
     def __init__(self, page, site, screenshots):
         self.page, self.site, self.screenshots, self.errors = page, site, screenshots, []
         page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        page.on("console", self._note)
         page.on(
             "request",
             lambda sent: sent.url.startswith((site.url, "data:")) or self.errors.append(sent.url),
         )
+
+    def _note(self, line):
+        # htmx logs both when a page is left during a poll. A real failure logs a third.
+        if line.type == "error" and not line.text.startswith(
+            ("htmx:afterRequest", "htmx:sendAbort")
+        ):
+            self.errors.append(line.text)
 
     def go(self, path):
         self.page.goto(self.site.url + path)
@@ -123,8 +135,9 @@ class Desk:
     def tab_to(self, control):
         """By the keyboard alone."""
         expect(control).to_be_visible()
+        element = control.element_handle()
         for _ in range(120):
-            if control.evaluate("each => each === document.activeElement"):
+            if element.evaluate("each => each === document.activeElement"):
                 return
             self.page.keyboard.press("Tab")
         pytest.fail(f"The keyboard cannot reach {control}.")
@@ -147,7 +160,8 @@ class Desk:
             if self.screenshots:
                 self.page.screenshot(path=self.screenshots / size / f"{name}.png", full_page=True)
         if audit:
-            found = Axe().run(self.page).response["violations"]
+            self.page.evaluate(Axe().axe_script)
+            found = json.loads(self.page.evaluate(_AUDIT))
             serious = [
                 (each["id"], each["nodes"][0]["html"])
                 for each in found

@@ -10,6 +10,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tomllib
 from contextlib import ExitStack
 from pathlib import Path
@@ -59,6 +60,18 @@ def alone_in(venv):
     where = "import lienbook, importlib.util as u; print(u.find_spec('pytest'), lienbook.__file__)"
     assert run("python", "-c", where, env=isolated(venv), cwd=venv).startswith(f"None {venv}/")
     return isolated(venv)
+
+
+def lend_bytecode(venv):
+    """Saves compiling again. Python uses a cached file only for a source of its size and date."""
+    ours = Path(sysconfig.get_path("purelib"))
+    (theirs,) = venv.glob("lib/*/site-packages")
+    for folder in ours.rglob("__pycache__"):
+        if (target := theirs / folder.relative_to(ours)).parent.is_dir():
+            # The other worker may be writing one now, under a temporary name.
+            shutil.copytree(
+                folder, target, ignore=shutil.ignore_patterns("*.pyc.*"), dirs_exist_ok=True
+            )
 
 
 def assert_works(site):

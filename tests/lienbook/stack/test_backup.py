@@ -72,7 +72,7 @@ def test_a_laptop_moves_to_postgresql_and_back(original, postgres, tmp_path, lap
         assert_the_log_came_too_and_is_still_locked(stack)
         assert client.post("cases/", book.CASE)["id"] == 2
         book.assert_right(client, book.start(client))
-    restored(laptop.migrated(), tmp_path / "again.zip", original)
+    restored(laptop, tmp_path / "again.zip", original)
     assert second_factor.signs_in(laptop, app_code(original[-1][0], 1))
     refused = lienbook("restore", original[0], home=laptop.home)
     assert (refused.returncode, "needs an empty database" in refused.stderr) == (1, True)

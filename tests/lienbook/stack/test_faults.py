@@ -22,7 +22,7 @@ def chunks(stack, run, columns):
 
 
 def test_a_run_on_a_laptop_finishes_after_kill_9(laptop):
-    process = laptop.spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
+    process = laptop.migrated().spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
     laptop.wait_until_healthy()
     client = laptop.client()
     run = book.stalled_run(laptop, client)

@@ -71,6 +71,7 @@ def install(source, tmp_path):
         venv = tmp_path / "venv"
         run(*UV, "venv", "--python", sys.executable, venv, cwd=tmp_path)
         run(*UV, "pip", "install", "--python", venv, *arguments, cwd=source)
+        shipped.lend_bytecode(venv)
         return venv
 
     return into_an_empty_environment

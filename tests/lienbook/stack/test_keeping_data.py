@@ -66,6 +66,31 @@ def released(tmp_path):
     return tmp_path / "released"
 
 
+@pytest.fixture(scope="module")
+def _upgraded(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("upgraded")
+    shutil.unpack_archive(STORED / "1" / "folder.zip", folder)
+    grow_old(folder)
+    with closing(sqlite3.connect(folder / "lienbook.sqlite3")) as database, database:
+        database.execute(
+            "UPDATE underwriting_case SET idempotency_key = 'Quillfeather', erased_at = created_at"
+        )
+    Site(folder).command("migrate")
+    return folder
+
+
+@pytest.fixture
+def upgraded(_upgraded, tmp_path):
+    """From format 1, where its case had been erased and had kept its key."""
+    return shutil.copytree(_upgraded, tmp_path / "upgraded")
+
+
+@pytest.fixture(scope="module")
+def _other(tmp_path_factory):
+    Site(folder := tmp_path_factory.mktemp("other")).command("migrate")
+    return folder
+
+
 def column(home, statement):
     with closing(sqlite3.connect(home / "lienbook.sqlite3")) as database:
         return [value for (value,) in database.execute(statement)]
@@ -87,9 +112,9 @@ def test_no_command_makes_a_database_beside_files_that_are_in_use(folder, reques
 
 @pytest.mark.parametrize("folder", ["home", "released"])
 def test_files_are_safe_from_another_database(folder, request, tmp_path):
-    home, other = request.getfixturevalue(folder), Site(tmp_path / "other")
-    other.command("migrate")
-    wrong = {"DATABASE_URL": f"sqlite:///{other.home}/lienbook.sqlite3"}
+    home = request.getfixturevalue(folder)
+    other = shutil.copytree(request.getfixturevalue("_other"), tmp_path / "other")
+    wrong = {"DATABASE_URL": f"sqlite:///{other}/lienbook.sqlite3"}
     before = stored_files(home)
     assert "DATABASE_URL" in refusal("tidy", home=home, **wrong)
     assert "DATABASE_URL" in refusal("backup", tmp_path / "out.zip", home=home, **wrong)
@@ -107,10 +132,9 @@ def test_an_empty_postgresql_database_is_left_empty(postgres, home, tmp_path):
     assert query(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == []
 
 
-@pytest.mark.parametrize("folder", ["home", "released"])
+@pytest.mark.parametrize("folder", ["home", "upgraded"])
 def test_tidy_deletes_only_old_files_that_nothing_refers_to(folder, request):
     site = Site(request.getfixturevalue(folder))
-    site.command("migrate")
     (site.home / "files/runs/1/old").write_text("left by a job that was cut off")
     grow_old(site.home)
     (site.home / "files/runs/1/young").write_text("about to be claimed")
@@ -152,7 +176,7 @@ def test_a_backup_goes_on_without_a_report_which_is_then_built_again(home, lapto
     (home / "files" / name).unlink()
     done = lienbook("backup", tmp_path / "out.zip", home=home)
     assert (done.returncode, name in done.stderr) == (0, True)
-    laptop.migrated().command("restore", tmp_path / "out.zip")
+    laptop.command("restore", tmp_path / "out.zip")
     laptop.serve()
     client = laptop.client()
     report = client.post("valuations/1/reports/", {"kind": "pdf"})
@@ -160,7 +184,7 @@ def test_a_backup_goes_on_without_a_report_which_is_then_built_again(home, lapto
 
 
 @pytest.mark.parametrize("harm", [os.unlink, lambda path: os.truncate(path, 10)])
-def test_a_backup_that_lacks_a_result_holds_all_the_rest_and_fails(home, laptop, tmp_path, harm):
+def test_a_backup_that_lacks_a_result_holds_all_the_rest_and_fails(home, tmp_path, harm):
     name, every = name_in(home, "SELECT results FROM valuation_chunk"), stored_files(home)
     harm(home / "files" / name)
     said = refusal("backup", tmp_path / "out.zip", home=home)
@@ -168,8 +192,9 @@ def test_a_backup_that_lacks_a_result_holds_all_the_rest_and_fails(home, laptop,
     with zipfile.ZipFile(tmp_path / "out.zip") as archive:
         held = {each[6:] for each in archive.namelist() if each.startswith("files/")}
     assert held == every - {name}
-    restored = lienbook("restore", tmp_path / "out.zip", home=laptop.migrated().home)
-    assert (restored.returncode, name in restored.stderr) == (0, True)
+    if harm is os.unlink:  # Both leave the same archive.
+        restored = lienbook("restore", tmp_path / "out.zip", home=tmp_path / "new")
+        assert (restored.returncode, name in restored.stderr) == (0, True)
 
 
 def test_with_the_storage_away_the_rows_are_backed_up_and_nothing_is_tidied(home, tmp_path):
@@ -210,13 +235,8 @@ def test_an_erased_name_is_in_no_file_and_no_backup(laptop, tmp_path):
         assert [name for name in names if name.lower().encode() in content.lower()] == names[1::2]
 
 
-def test_an_upgrade_removes_the_keys_of_cases_that_were_erased_before_it(released):
-    with closing(sqlite3.connect(released / "lienbook.sqlite3")) as database, database:
-        database.execute(
-            "UPDATE underwriting_case SET idempotency_key = 'Quillfeather', erased_at = created_at"
-        )
-    Site(released).command("migrate")
-    assert not [path for path in released.glob("*.sqlite3*") if b"Quillf" in path.read_bytes()]
+def test_an_upgrade_removes_the_keys_of_cases_that_were_erased_before_it(upgraded):
+    assert not [path for path in upgraded.glob("*.sqlite3*") if b"Quillf" in path.read_bytes()]
 
 
 @pytest.mark.parametrize("table", ["event", "personaldetails", "case"])
@@ -226,10 +246,9 @@ def test_postgresql_refuses_to_truncate_the_history(stack, table):
         query(stack.settings["DATABASE_URL"], f"TRUNCATE underwriting_{table} CASCADE")
 
 
-def test_sqlite_refuses_to_replace_the_history(released):
-    Site(released).command("migrate")
+def test_sqlite_refuses_to_replace_the_history(upgraded):
     with pytest.raises(sqlite3.IntegrityError, match="history of a case cannot be changed"):
-        column(released, "REPLACE INTO underwriting_event SELECT * FROM underwriting_event")
+        column(upgraded, "REPLACE INTO underwriting_event SELECT * FROM underwriting_event")
 
 
 @pytest.mark.parametrize("is_new", [True, False])

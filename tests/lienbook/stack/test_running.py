@@ -25,6 +25,6 @@ def test_on_a_redis_worker(stack):
 
 
 def test_on_a_laptop(laptop):
-    laptop.spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
+    laptop.migrated().spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
     laptop.wait_until_healthy()
     assert_the_desk_works_while_a_run_is_stuck(laptop, laptop.client("boss", "admin"))

@@ -72,7 +72,7 @@ def test_fifty_underwriters_lose_no_write_on_postgresql(stack):
 
 
 def test_fifty_underwriters_lose_no_write_on_sqlite(laptop):
-    laptop.spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
+    laptop.migrated().spawn([*book.FAULTY, "serve", "--port", str(laptop.port)])
     laptop.wait_until_healthy()
     _fifty_underwriters_during_a_run(laptop, laptop.client())
 
