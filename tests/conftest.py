@@ -21,6 +21,14 @@ def pytest_configure():
     gc.set_threshold(50_000)
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The slow folders go first, so that no core waits at the end for another's long test."""
+    slow = ["tests/lienbook/stack/", "tests/browser/", "tests/lienbook/", "tests/underwriting/"]
+    slow += ["tests/valuation/", "tests/bases/", "tests/foundation/", ""]
+    items.sort(key=lambda item: [*map(item.nodeid.startswith, slow)].index(True))
+
+
 def pytest_collection_finish():
     gc.freeze()  # All that is here by now stays, so no search for garbage need pass over it.
 

@@ -175,5 +175,5 @@ def test(pytest_arguments: tuple[str, ...]) -> None:
     if not (root / "tests" / "conftest.py").exists():
         raise click.ClickException("The tests are in the source checkout. Use ./run test there.")
     os.chdir(root)
-    spread = ["-n", "auto", "--dist", "loadfile"]
+    spread = ["-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder"]
     os.execv(sys.executable, [sys.executable, "-m", "pytest", *spread, *pytest_arguments])

@@ -46,9 +46,7 @@ def test_a_curve_a_projection_and_a_profit_on_an_offer(desk_of):
     desk.press("Project it")
     desk.open("What those who lapse are paid")
     desk.open("Stresses")
-    desk.fill(
-        date="2025-12-31", surrender_share="90", mortality_shares="115", lapse_shares="150; 50"
-    )
+    desk.fill(date="2025-12-31", surrender_share="90", mortality_shares="115", lapse_shares="150")
     desk.fill(interest_changes="-1")
     desk.look("projection-form")
     desk.press("Start the projection")
