@@ -20,10 +20,8 @@ _QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
-# A long table's rows are alike, and checking the contrast of them all takes seconds.
-_AUDIT = """axe.run(
-    {exclude: ["tbody tr:nth-child(n + 9):not(:last-child)"]}, {resultTypes: ["violations"]}
-).then(found => JSON.stringify(found.violations))"""
+# Handing the whole result back takes as long as the audit.
+_AUDIT = "axe.run({resultTypes: ['violations']}).then(found => JSON.stringify(found.violations))"
 expect.set_options(timeout=30_000)
 
 
