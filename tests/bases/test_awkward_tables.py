@@ -5,9 +5,9 @@ import itertools
 import pytest
 from pytest import approx
 
-from bases.readers.files import glimpse, read_table
+from bases.readers.files import glimpse
 from bases.readers.options import TableOptions
-from tabular.errors import AmbiguityError, ReadError
+from tabular.errors import ReadError
 from tests.tabular.dialects import saved
 
 
@@ -31,21 +31,6 @@ RATES = {x: q(x) for x in AGES}
 def sheet(header, *columns, ages=AGES):
     """Each column is a function of the row's age, which comes first."""
     return f"{header}\n" + "".join(f"{x},{','.join(str(c(x)) for c in columns)}\n" for x in ages)
-
-
-@pytest.fixture
-def read(tmp_path):
-    return lambda content, **options: read_table(saved(tmp_path, content), TableOptions(**options))
-
-
-@pytest.fixture
-def asks(read):
-    def question(content, **options):
-        with pytest.raises(AmbiguityError) as asked:
-            read(content, **options)
-        return asked.value
-
-    return question
 
 
 PLAIN = sheet("Age,qx", q)

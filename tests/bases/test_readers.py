@@ -4,30 +4,13 @@ import pytest
 from pytest import approx
 
 from actuarial import MortalityTable
-from bases.readers.files import read_table
-from bases.readers.options import TableOptions
 from bases.readers.review import warnings
 from bases.tables import export
-from tabular.errors import AmbiguityError, ReadError
-from tests.tabular.dialects import ods, saved, xls, xlsx
+from tabular.errors import ReadError
+from tests.tabular.dialects import ods, xls, xlsx
 
 Q = {40: 0.002, 41: 0.005, 42: 0.25, 43: 1}
 ROWS = [["Age", "qx"], *Q.items()]
-
-
-@pytest.fixture
-def read(tmp_path):
-    return lambda content, **options: read_table(saved(tmp_path, content), TableOptions(**options))
-
-
-@pytest.fixture
-def asks(read):
-    def question(content, **options):
-        with pytest.raises(AmbiguityError) as asked:
-            read(content, **options)
-        return asked.value
-
-    return question
 
 
 def lines(header, row):

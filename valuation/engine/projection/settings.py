@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from actuarial import InputError, Method
@@ -103,7 +103,3 @@ class ProjectionSettings:
     def stressed(self) -> list[list[Estimate]]:
         """For each stress, the estimate for each block."""
         return [[each.stressed(stress) for each in self.estimates.each] for stress in self.stresses]
-
-    @property
-    def unstressed(self) -> "ProjectionSettings":
-        return replace(self, stresses=())
