@@ -2,6 +2,7 @@
 
 import os
 import socket
+import threading
 from contextlib import suppress
 
 from django.db import Error as DatabaseError
@@ -12,16 +13,21 @@ from foundation.jobs.models import Worker, stale_before
 # Worked out on import, so that the children of a forking worker share their parent's row.
 NAME = f"{socket.gethostname()}:{os.getpid()}"
 _FORGOTTEN_AFTER_PERIODS = 100
+# The sweep's thread runs on while the process stops, and must not put the row back.
+_writing, _has_left = threading.Lock(), threading.Event()
 
 
 def announce() -> None:
-    if not Worker.objects.filter(name=NAME).update(seen_at=timezone.now()):
+    with _writing:
+        if _has_left.is_set() or Worker.objects.filter(name=NAME).update(seen_at=timezone.now()):
+            return
         Worker.objects.filter(seen_at__lt=stale_before(_FORGOTTEN_AFTER_PERIODS)).delete()
         Worker.objects.create(name=NAME, seen_at=timezone.now())
 
 
 def leave() -> None:
-    with suppress(DatabaseError):
+    _has_left.set()
+    with _writing, suppress(DatabaseError):
         Worker.objects.filter(name=NAME).delete()
 
 

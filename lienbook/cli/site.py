@@ -12,6 +12,7 @@ import click
 from lienbook.cli.support import TAKE_OVER, open_database, using_data
 
 _DEFAULT_PORT = 8000
+_LEAVING_SECONDS = 5  # Enough for a busy disk, and within the ten that Docker gives a stop.
 
 
 def _stop_on_signals() -> None:
@@ -23,7 +24,7 @@ def _stop_on_signals() -> None:
         # In a thread, for a connection of its own: the signal may have come in a transaction.
         leaving = threading.Thread(target=presence.leave, daemon=True)
         leaving.start()
-        leaving.join(2)
+        leaving.join(_LEAVING_SECONDS)
         with sqlite.sealed():
             os._exit(0)
 
