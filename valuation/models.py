@@ -204,6 +204,9 @@ class Run(Calculation):
     basis = models.ForeignKey(Basis, models.PROTECT, null=True, related_name="+")
     previous = models.ForeignKey("self", models.PROTECT, null=True, related_name="following")
     checks = FilesField(default=list)
+    is_comparison = models.BooleanField(
+        default=False, help_text="It was made to try another method on an earlier run."
+    )
 
     @cached_property
     def asked(self) -> RunOptions:
@@ -325,6 +328,7 @@ class Study(Upload):
     summary = models.JSONField(default=dict)
     problems = FilesField(default=list)
     synthetic = models.BooleanField(default=False, help_text="It goes with the demonstration.")
+    is_example = models.BooleanField(default=False, help_text="Its file is the synthetic history.")
 
     class Meta(Upload.Meta):
         verbose_name_plural = "studies"

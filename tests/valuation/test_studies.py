@@ -11,6 +11,7 @@ from tests import plain_experience
 from tests.support import workbook
 from tests.underwriting.conftest import happens, issue  # noqa: F401 (fixtures)
 from underwriting.guide import examples
+from valuation.studies import demo
 
 Q = catalogue.load("soa:257").ultimate
 YEAR = {"table": "soa:257", "from": "2020-01-01", "to": "2020-12-31"}
@@ -294,3 +295,17 @@ def test_the_medical_setting_keeps_the_register_s_impairments_to_admins(
     actuary.post(f"{path}adopt/", debit | {"replaces": 1}, 403)
     assert actuary.get(f"{path}groups/", by="sex")["groups"]
     assert "SYN-B" in str(studied(HISTORY, by="impairment")["groups"])
+
+
+def test_the_example_is_known_by_where_it_came_from_and_not_by_its_name(actuary, work, monkeypatch):
+    monkeypatch.setattr(demo, "SIZE", 3000)
+    example = actuary.post("studies/demonstration/", status=202)
+    namesake = actuary.send(
+        "studies/", file=SimpleUploadedFile(demo.FILE_NAME, HISTORY.encode()), **YEAR
+    )
+    work()
+    again = actuary.post("studies/", demo.ASKED | {"study": example["id"]}, 202)
+    work()
+    asked = {"kind": "table", "replaces": 0}
+    assert "synthetic" in actuary.refused(f"studies/{again['id']}/adopt/", asked, 409)["status"][0]
+    assert actuary.post(f"studies/{namesake['id']}/adopt/", asked, 201)["version"] == 1

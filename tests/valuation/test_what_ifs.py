@@ -1,10 +1,14 @@
 """A what-if is never run the wrong way round, nor taken for the valuation."""
 
+from importlib import import_module
+
 import pytest
 from click.testing import CliRunner
+from django.apps import apps
 
 from lienbook.cli import commands
 from tests.stock import PAYING
+from valuation.models import Run
 
 BASIS = {"table": "soa:257", "interest": 0.03}
 
@@ -35,3 +39,28 @@ def test_another_method_does_not_become_the_reserve_beside_a_projection(actuary,
     work()
     beside = actuary.get(f"projections/{made['id']}/")["statutory"]
     assert (beside["valuation"], beside["is_final"]) == (run["id"], False)
+
+
+def test_a_name_does_not_make_a_run_a_comparison_nor_a_repeat_unmake_it(actuary, run_on, work):
+    first = run_on(PAYING)
+    ours = run_on(first["portfolio"], name="Year end, CRVM", method="crvm")
+    (other,) = actuary.post(f"valuations/{ours['id']}/variations/", {"methods": ["fpt"]}, 202)
+    actuary.post(f"valuations/{other['id']}/variations/", {}, 202)
+    made = actuary.post("projections/", {"portfolio": first["portfolio"], **BASIS}, 202)
+    work()
+    assert actuary.get(f"projections/{made['id']}/")["statutory"]["valuation"] == ours["id"]
+
+
+def test_an_upgrade_knows_earlier_comparisons_by_their_names(run_on):
+    names = {
+        "CRVM": False,
+        "Year end, repeated": False,
+        "Ohio, the old block": False,
+        "Year end, New Jersey, original": True,
+        "Year end, Canadian, 1910, interest -0.5%, repeated": True,
+    }
+    portfolio = run_on(PAYING, name="First")["portfolio"]
+    for name in names:
+        run_on(portfolio, name=name)
+    import_module("valuation.migrations.0008_what_ifs").mark_the_earlier_ones(apps, None)
+    assert dict(Run.objects.values_list("name", "is_comparison")) == names | {"First": False}

@@ -80,12 +80,15 @@ def warning(product: Product) -> str:
     return f"{product.name} has been retired." if state == State.RETIRED else ""
 
 
-def why_not_for_sale(product: Product) -> str:
+def is_sample(product: Product) -> bool:
     """A sample becomes the office's own once an actuary has changed it, or put it on sale."""
-    listing = Listing.of(product.name)
-    if listing.state == State.STUDY:
+    return not (product.created_by_id or Listing.of(product.name).created_by_id)
+
+
+def why_not_for_sale(product: Product) -> str:
+    if Listing.of(product.name).state == State.STUDY:
         return warning(product)
-    if product.synthetic or not (product.created_by_id or listing.created_by_id):
+    if product.synthetic or is_sample(product):
         return f"{product.name} has synthetic prices, and is not meant to be sold."
     return ""
 

@@ -232,6 +232,7 @@ def product(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "product": found,
         "listing": Listing.of(found.name),
+        "is_sample": listing.is_sample(found),
         "shapes": shapes,
         "accidents": found.accident_rate * 1000,
         "limits": [

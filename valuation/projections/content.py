@@ -24,7 +24,6 @@ from valuation.engine.wording import scales_in_words
 from valuation.models import ProjectionRun, Run
 from valuation.reports import content
 from valuation.reports.content import Table
-from valuation.runs import naming
 from valuation.runs.results import by_chunk, require_done
 
 PERIODS = ("month", "year")
@@ -60,7 +59,7 @@ def valuation_beside(run: ProjectionRun) -> Run | None:
     ]
 
     def rank(other: Run) -> tuple[bool, bool, int]:
-        return bool(other.final_at), not naming.is_by_another_method(other), other.pk
+        return bool(other.final_at), not other.is_comparison, other.pk
 
     return max(fitting, key=rank, default=None)
 

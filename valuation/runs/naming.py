@@ -31,9 +31,3 @@ def own(run: Run) -> str:
     name = _OTHER.sub("", _SHIFT.sub("", run.name))
     is_cut_short = len(name) >= 150 and _plain(run).startswith(name)
     return "" if name == _plain(run) or is_cut_short else name
-
-
-def is_by_another_method(run: Run) -> bool:
-    """Whether it was made to compare a method with that of another run."""
-    added = _OTHER.search(_SHIFT.sub("", run.name))
-    return bool(added and added[0].replace(", repeated", ""))

@@ -69,7 +69,7 @@ def _all_pinned(asked: dict[str, Any]) -> dict[str, Any]:
 
 
 @transaction.atomic
-def start_run(*, user: User | None, data: Any) -> Run:
+def start_run(*, user: User | None, data: Any, is_comparison: bool = False) -> Run:
     """Whatever can be seen to be missing is refused here. The portfolio may still be being read."""
     options = _all_pinned(fields.validated(NewRunSerializer, data))
     options["currency"] = options.get("currency", "").upper() or None
@@ -88,6 +88,7 @@ def start_run(*, user: User | None, data: Any) -> Run:
         if "previous" in options
         else None,
         options=as_json(from_json(RunOptions, options)),
+        is_comparison=is_comparison,
         software_version=__version__,
         created_by=user,
     )
@@ -140,8 +141,9 @@ def vary(*, user: User, run: Run, data: Any) -> list[Run]:
     made = []
     for name, field, change in changes or [(f"{run.name[:160]}, repeated", GENERAL, {})]:
         request = same | change | {"name": name} | ({"checks": []} if change else {})
+        compares = run.is_comparison or field == "methods"
         try:
-            made.append(start_run(user=user, data=request))
+            made.append(start_run(user=user, data=request, is_comparison=compares))
         except InputError as refusal:
             raise refusal.renamed(
                 {key: field for key in refusal.errors if key not in ("zillmer", "expense_share")}

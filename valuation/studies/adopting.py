@@ -17,7 +17,7 @@ from foundation.records import as_json
 from foundation.versions.models import Versioned
 from underwriting.guide.saving import save_entry
 from valuation.models import Study
-from valuation.studies import adoptions, demo, proposals
+from valuation.studies import adoptions, proposals
 from valuation.studies.requests import AdoptingSerializer
 from valuation.studies.results import Results
 
@@ -26,7 +26,7 @@ _LIMITS = {"debit": (-99, 4900), "table": (10, 500), "lapses": (0, 100)}
 
 def obstacle(study: Study, kind: str) -> str:
     """The synthetic history's impairments are the guide's examples, so it may correct those."""
-    if study.synthetic or (study.file_name == demo.FILE_NAME and kind != "debit"):
+    if study.synthetic or (study.is_example and kind != "debit"):
         return "These lives are synthetic, so this is only to look at. It cannot be saved."
     return ""
 

@@ -27,7 +27,7 @@ from valuation.studies.requests import SOURCES, NewStudySerializer
 _FOLDER = "studies"
 
 
-def start_study(*, user: User, data: Any) -> Study:
+def start_study(*, user: User, data: Any, is_example: bool = False) -> Study:
     values = fields.validated(NewStudySerializer, data)
     sources = {name: given for name in SOURCES if (given := values.pop(name, None))}
     if len(sources) != 1:
@@ -46,11 +46,13 @@ def start_study(*, user: User, data: Any) -> Study:
         study.save()
         queue.send(study)
         return study
+    study.is_example = is_example
     with ExitStack() as stack:
         if source != "file":
             earlier = _with_a_file(source, given)
             assert earlier.original
             study.synthetic = earlier.synthetic
+            study.is_example = isinstance(earlier, Study) and earlier.is_example
             # A copy, so that either can be deleted without the other.
             given = File(stack.enter_context(files.opened(earlier.original)), earlier.file_name)
             if mapping is None:
@@ -99,9 +101,8 @@ def demonstration(*, user: User) -> Study:
     stream = io.BytesIO()
     demo.history(catalogue.load(str(demo.ASKED["table"])), demo.SIZE).write_csv(stream)
     file = File(stream, demo.FILE_NAME)
-    return start_study(
-        user=user, data={**demo.ASKED, "file": file, "name": demo.NAME, "by": "impairment"}
-    )
+    asked = {**demo.ASKED, "file": file, "name": demo.NAME, "by": "impairment"}
+    return start_study(user=user, data=asked, is_example=True)
 
 
 def read_again(study: Study, mapping: dict[str, Any]) -> Study:
@@ -114,6 +115,7 @@ def read_again(study: Study, mapping: dict[str, Any]) -> Study:
         name=f"{study.name[:185]} (read again)",
         options=study.options,
         synthetic=study.synthetic,
+        is_example=study.is_example,
         mapping=mapping,
         software_version=__version__,
         created_by=study.created_by,

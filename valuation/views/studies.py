@@ -117,7 +117,7 @@ def _figures(request: HttpRequest, found: Results) -> dict[str, Any]:
     lives = study.settings.assumptions.tables
     return {
         "total": found.total,
-        "truth": (study.name, study.file_name) == (demo.NAME, demo.FILE_NAME) and demo.truth(),
+        "truth": study.is_example and study.name == demo.NAME and demo.truth(),
         "has_entries": any(
             guide.entry(n.labels["impairment"]) for n in found.groups(("impairment",))
         ),
