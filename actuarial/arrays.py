@@ -21,3 +21,8 @@ def is_uniform(column: NDArray[Element]) -> bool:
 def compact(column: NDArray[Element]) -> NDArray[Element]:
     """A uniform column as its one value, so that testing it costs nothing."""
     return column[:1] if is_uniform(column) else column
+
+
+def in_full(found: Bools, size: int) -> Bools:
+    """A test of a compact column, for every row. Logic on a uniform view is many times slower."""
+    return found if len(found) == size else np.full(size, found[0])

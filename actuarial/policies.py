@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from actuarial.arrays import Bools, Floats, Ints, compact, is_uniform
+from actuarial.arrays import Bools, Floats, Ints, compact, in_full, is_uniform
 from actuarial.by_year import ByYear, Lists
 from actuarial.debts import SHAPES, Schedule, Shape
 from actuarial.errors import InputError
@@ -159,7 +159,7 @@ class Policies(Terms):
         return self.without_debt().changed(**{name: DEFAULTS[name] for name in RATING})
 
     def has_plan(self, name: str) -> Bools:
-        return np.equal(self.plan, list(PLANS).index(name))
+        return in_full(compact(self.plan) == list(PLANS).index(name), len(self))
 
     @property
     def is_rated(self) -> Bools:
@@ -180,7 +180,7 @@ class Policies(Terms):
 
     @property
     def is_term_cover(self) -> Bools:
-        return _AT_MATURITY[self.plan] == 0
+        return in_full(_AT_MATURITY[compact(self.plan)] == 0, len(self))
 
     @property
     def pays_premiums(self) -> Bools:

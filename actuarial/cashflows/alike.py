@@ -6,9 +6,12 @@ One policy year's part of that, for every d₀ and family, is a matrix product.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actuarial.arrays import Bools, Floats, Ints, compact, is_uniform
 from actuarial.cashflows.book import Book
@@ -16,7 +19,6 @@ from actuarial.cashflows.outlook import Outlook
 from actuarial.cashflows.steps import Steps
 from actuarial.cashflows.streams import Part, Streams, size_of
 from actuarial.grouping import like_rows
-from actuarial.lazy import cached_property
 
 _FEWEST_LEFT = 1e-100
 _FEW_FAMILIES = 200
@@ -26,33 +28,59 @@ _CELLS_AT_ONCE, _CELLS_TO_A_POLICY = 100_000, 9
 
 @dataclass(frozen=True, eq=False)
 class Families:
-    """Policy ``rows[n]`` is like ``examples[family[n]]``. The rows are by rising term."""
+    """Some ``rows`` of a book, by rising ``term``, each in a ``cell`` of a table.
+
+    The table is by ``[start, family]``, for these ``starts`` and these families' ``examples``.
+    """
 
     examples: Ints
+    starts: Ints
     rows: Ints
-    family: Ints
+    term: NDArray[np.uint8]
+    cell: Ints
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.starts), len(self.examples)
+
+    def only(self, chosen: Bools) -> "Families":
+        at = np.flatnonzero(chosen)
+        return replace(self, rows=self.rows[at], term=self.term[at], cell=self.cell[at])
 
 
 def families(book: Book) -> Iterator[Families]:
     """None at all, if there are too many for this way to be the faster."""
-    term = book.term
+    term, shaped = book.term, _depends_on_term(book)
     columns = [each for name, each in book.policies.columns() if name != "term"]
-    columns += [book.payments, book.on_the_scale.age]
-    examples, family = like_rows([term * _depends_on_term(book), *columns], len(book))
-    cells = int(np.count_nonzero(np.bincount(book.start - book.start.min()))) + 48
+    columns += [book.payments, book.on_the_scale.age] if book.surrenders else [book.payments]
+    leading = term * shaped if shaped.any() else np.broadcast_to(0, len(book))
+    examples, family = like_rows([leading, *columns], len(book))
+    since = book.start - (least := book.start.min())
+    present = np.bincount(since) > 0
+    starts = np.flatnonzero(present) + least
+    cells = len(starts) + 48
     if len(examples) > max(_FEW_FAMILIES, _CELLS_TO_A_POLICY * len(book) // cells):
         return
     longest = np.zeros(len(examples), dtype=np.int64)
-    np.maximum.at(longest, family, term)
-    eldest = np.flatnonzero(term == longest.take(family))
-    examples[family[eldest]] = eldest
+    np.maximum.at(longest, family, term * len(book) + np.arange(len(book)))
+    examples = longest % len(book)
     spans = -(-len(examples) * cells // _CELLS_AT_ONCE)
     size = -(-len(examples) // spans)
-    key = (np.arange(len(examples)) // size * 256).take(family) + term
-    order = np.argsort(key.astype(np.min_scalar_type(256 * spans)), kind="stable")
-    ends = np.cumsum(np.bincount(family))[size - 1 : -1 : size]
-    for first, rows in zip(range(0, len(examples), size), np.split(order, ends), strict=True):
-        yield Families(examples[first : first + size], rows, family.take(rows) - first)
+    key = term.astype(np.min_scalar_type(256 * spans - 1))
+    cell = ((np.cumsum(present) - 1) * size).take(since, mode="clip")
+    if spans > 1:
+        span, place = np.divmod(np.arange(len(examples)), size)
+        key += (256 * span).astype(key.dtype).take(family)
+        cell += place.take(family)
+    else:
+        cell += family
+    order = np.argsort(key, kind="stable")
+    key, cell = key.take(order, mode="clip"), cell.take(order, mode="clip")
+    edges = np.searchsorted(key, 256 * np.arange(spans, dtype=key.dtype)) if spans > 1 else [0]
+    for n, own in enumerate(map(slice, edges, [*edges[1:], len(book)])):
+        if own.start < own.stop:
+            theirs = examples.take(n * size + np.arange(size), mode="clip")
+            yield Families(theirs, starts, order[own], key[own].astype(np.uint8), cell[own])
 
 
 def _depends_on_term(book: Book) -> Bools:
@@ -64,91 +92,128 @@ def _depends_on_term(book: Book) -> Bools:
     return shaped | compact(policies.is_extended) | (compact(policies.survival_bonus) > 0)
 
 
-def project_alike(book: Book, outlook: Outlook, worth: Streams, those: Families) -> Part:
+def project_alike(book: Book, outlook: Outlook, worth: Streams, those: Families) -> Iterator[Part]:
     """It leaves out any policy that has outlived all those issued, as after a rate of 1."""
-    steps, rows, family = Steps(book.take(those.examples), outlook), those.rows, those.family
-    start = book.start.take(rows, mode="clip")
-    left = steps.reaching.take(np.maximum(start, 0) * len(those.examples) + family)
+    steps, year = Steps(book.take(those.examples), outlook), outlook.steps_a_year
+    left = steps.reaching.take(those.starts, axis=0, mode="clip").ravel()
     if not (fit := left > _FEWEST_LEFT).all():
-        those = replace(those, rows=rows[fit], family=family[fit])
-        rows, start, left = those.rows, start[fit], left[fit]
-    if not len(rows):
-        return Part(rows, {}, {})
-    places = _Places(those, start, book.term.take(rows, mode="clip"), outlook.steps_a_year)
-    issued, values, flows = (
-        (book.count[0] if is_uniform(book.count) else book.count[rows]) / left,
-        {},
-        {},
-    )
+        those = those.only(fit.take(those.cell, mode="clip"))
+    if not len(those.rows):
+        return
+    issued = np.divide(1, left, out=np.zeros(len(left)), where=fit)
+
+    def places_of(chosen: Families) -> _Places:
+        weight = _sized(issued.take(chosen.cell, mode="clip"), book.count, chosen.rows)
+        return _Places(chosen, weight, year)
+
+    everyone = places_of(those)
+    whole = Part(those.rows, {}, {})
     for name, factors in worth.items():
-        each = compact(size_of(book, name))
-        size = issued * (each.take(rows, mode="clip") if len(each) > 1 else each)
-        values[name], flows[name] = np.zeros(len(rows)), np.zeros(len(factors))
-        if name != "maturities" or steps.years.contracts.pays_survivors_early:
-            stream = getattr(steps, name)
-            values[name] = size * places.present_values(stream, factors)
-            flows[name] = places.totals(stream, size, len(factors))
         if name == "maturities":
-            end = places.term * outlook.steps_a_year
-            paid = size * steps.reaching[end, those.family] * steps.years.at_the_end[those.family]
-            values[name] += paid * factors[end - start]
-            flows[name] += np.bincount(end - start, paid, len(factors))
-    return Part(rows, values, flows)
+            whole.values[name], whole.flows[name] = _maturities(book, steps, everyone, factors)
+            continue
+        stream = _while_it_pays(getattr(steps, name), year)
+        places, part = everyone, whole
+        # A first year's commission is spent for most policies, and they need not be looked at.
+        if 4 * (owed := np.searchsorted(those.starts, len(stream))) < len(those.starts):
+            places = places_of(those.only(those.cell < owed * len(those.examples)))
+            part = Part(places.those.rows, {}, {})
+        if len(part.rows):
+            size = _sized(places.issued, size_of(book, name), part.rows)
+            part.values[name] = places.present_values(stream, size, factors)
+            part.flows[name] = places.totals(stream, size, len(factors))
+        if part is not whole:
+            yield part
+    yield whole
 
 
+def _sized(each: Floats, column: Floats, rows: Ints) -> Floats:
+    if is_uniform(column):
+        return each if column[0] == 1 else each * column[0]
+    found = column.take(rows, mode="clip")
+    found *= each
+    return found
+
+
+def _while_it_pays(stream: Floats, steps_a_year: int) -> Floats:
+    """Without the years at its end in which it is nil for every family."""
+    end = len(stream) // steps_a_year * steps_a_year
+    while end and not stream[end - steps_a_year : end].any():
+        end -= steps_a_year
+    return stream[:end]
+
+
+def _maturities(
+    book: Book, steps: Steps, places: "_Places", factors: Floats
+) -> tuple[Floats, Floats]:
+    those, size = places.those, _sized(places.issued, book.sum_assured, places.those.rows)
+    begun, family = np.divmod(those.cell, len(those.examples))
+    end = those.term.astype(np.int64) * places.steps_a_year
+    ahead = end - those.starts[begun]
+    paid = size * steps.reaching[end, family] * steps.years.at_the_end[family]
+    values = paid * factors[ahead]
+    flows = np.bincount(ahead, paid, len(factors)).astype(np.float64, copy=False)
+    if steps.years.contracts.pays_survivors_early:
+        early = _while_it_pays(steps.maturities[:-1], places.steps_a_year)
+        values += places.present_values(early, size, factors)
+        flows += places.totals(early, size, len(factors))
+    return values, flows
+
+
+class _Period(NamedTuple):
+    """Some policy years' ``months``, and the policies that end with the last. None ends sooner.
+
+    ``ahead`` is how far off each month is, by ``[start, month]``: 1 for the next, and 0 if gone.
+    """
+
+    months: slice
+    ahead: Ints
+    ending: slice
+
+
+@dataclass(frozen=True, eq=False)
 class _Places:
-    """Each policy's cell in a table by ``[start, family]``."""
+    """For each policy, ``issued`` is how many were issued to leave its count in force now."""
 
-    def __init__(self, those: Families, start: Ints, term: Ints, steps: int) -> None:
-        self.term, self._steps, least = term, steps, start.min()
-        present = np.bincount(start - least) > 0
-        self._starts = np.flatnonzero(present) + least
-        self._shape = len(self._starts), len(those.examples)
-        self._cell = ((np.cumsum(present) - 1) * self._shape[1]).take(start - least) + those.family
+    those: Families
+    issued: Floats
+    steps_a_year: int
+    _known: dict[int, list[_Period]] = field(default_factory=dict)
 
-    @cached_property
-    def _years(self) -> list[tuple[slice, Ints, slice]]:
-        """Each policy year's months, how far off they are, and the policies that end with it.
+    def _periods(self, stream: Floats) -> list[_Period]:
+        years = len(stream) // self.steps_a_year
+        if years not in self._known:
+            term, starts, found = self.those.term, self.those.starts, []
+            ended = np.searchsorted(term, np.arange(years + 1, dtype=term.dtype), side="right")
+            edges = {0, years, *(np.flatnonzero(np.diff(ended)) + 1).tolist()}
+            for first, last in pairwise(sorted(edges)):
+                months = slice(first * self.steps_a_year, last * self.steps_a_year)
+                begun = starts[starts < months.stop, None]
+                ahead = np.maximum(np.arange(months.start, months.stop) + 1 - begun, 0)
+                found.append(_Period(months, ahead, slice(ended[first], ended[last])))
+            self._known[years] = found
+        return self._known[years]
 
-        How far is by ``[start, month]`` and counts from 1, with 0 for a month that has gone.
-        """
-        found, steps = [], self._steps
-        edges = np.searchsorted(self.term, np.arange(self.term[-1] + 1), side="right").tolist()
-        for year in range(self.term[-1]):
-            months = np.arange(year * steps, (year + 1) * steps)
-            begun = self._starts[self._starts <= months[-1]]
-            ahead = np.maximum(months - begun[:, None] + 1, 0)
-            found.append((slice(months[0], months[-1] + 1), ahead, slice(*edges[year : year + 2])))
-        return found
-
-    def _paying_years(self, stream: Floats) -> int:
-        """After these the stream is nil for every family, as first commission soon is."""
-        months = np.flatnonzero(stream[: self.term[-1] * self._steps].any(axis=1))
-        return int(months[-1]) // self._steps + 1 if len(months) else 0
-
-    def present_values(self, stream: Floats, factors: Floats) -> Floats:
-        so_far, found, worth = (
-            np.zeros(self._shape),
-            np.empty(len(self.term)),
-            np.append(0, factors),
-        )
-        done = 0
-        for months, ahead, ending in self._years[: self._paying_years(stream)]:
+    def present_values(self, stream: Floats, size: Floats, factors: Floats) -> Floats:
+        so_far, found, cell = np.zeros(self.those.shape), np.empty(len(size)), self.those.cell
+        worth, done = np.append(0, factors), 0
+        for months, ahead, ending in self._periods(stream):
             so_far[: len(ahead)] += worth.take(ahead, mode="clip") @ stream[months]
-            so_far.take(self._cell[ending], out=found[ending], mode="clip")
+            so_far.take(cell[ending], out=found[ending], mode="clip")
             done = ending.stop
-        so_far.take(self._cell[done:], out=found[done:], mode="clip")
+        so_far.take(cell[done:], out=found[done:], mode="clip")
+        found *= size
         return found
 
     def totals(self, stream: Floats, size: Floats, steps: int) -> Floats:
         """It works back from the last year, so that policies are added and never taken away."""
-        if not (years := self._years[: self._paying_years(stream)]):
+        if not (periods := self._periods(stream)):
             return np.zeros(steps)
-        held, slots, paid = np.zeros(self._shape), [], []
-        later = slice(years[-1][2].stop, None)
-        np.add.at(held.ravel(), self._cell[later], size[later])
-        for months, ahead, ending in reversed(years):
-            np.add.at(held.ravel(), self._cell[ending], size[ending])
+        held, cell, slots, paid = np.zeros(self.those.shape), self.those.cell, [], []
+        later = slice(periods[-1].ending.stop, None)
+        np.add.at(held.ravel(), cell[later], size[later])
+        for months, ahead, ending in reversed(periods):
+            np.add.at(held.ravel(), cell[ending], size[ending])
             slots.append(ahead.ravel())
             paid.append((held[: len(ahead)] @ stream[months].T).ravel())
         found = np.bincount(np.concatenate(slots), np.concatenate(paid), steps + 1)

@@ -62,8 +62,8 @@ def project(book: Book, outlook: Outlook) -> Projected:
                 values[name][part.rows] = figures
                 flows[name] += part.flows[name]
 
-    if len(book):
-        gather(project_alike(book, outlook, worth, each) for each in families(book))
+    for each in families(book) if len(book) else ():
+        gather(project_alike(book, outlook, worth, each))
     if waiting.any():
         gather(project_apart(book, outlook, worth, np.flatnonzero(waiting)))
     for found in (values, flows) if lasting else ():

@@ -57,7 +57,7 @@ def months_run(rows: pl.DataFrame, date: datetime.date | None, times: Times) -> 
     """
     months = 12 * times.duration.astype(np.float64)
     if "elapsed" in rows.columns:
-        months += np.ceil(12 * array(rows, "elapsed", 0.0) - 1e-6)
+        months += np.ceil(12 * np.fmax(times.elapsed, 0) - 1e-6)
     if (early := times.duration < 0).any():
         months[early] = np.ceil(-array(rows, "months_to_issue", np.nan)[early] - 1e-6)
     if "issue_date" not in rows.columns or not date:

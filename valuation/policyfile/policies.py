@@ -38,6 +38,10 @@ def array(rows: pl.DataFrame, name: str, default: Any) -> NDArray[Any]:
     if name not in rows.columns or rows[name].null_count() == rows.height:
         return np.broadcast_to(default, rows.height)
     column = rows[name]
+    if column.dtype == pl.Enum and not column.has_nulls():
+        codes = column.to_physical().to_numpy()
+        is_one = codes.min() == codes.max()
+        return np.broadcast_to(int(codes[0]), len(codes)) if is_one else codes.astype(np.int64)
     if column.dtype == pl.Enum:
         column = column.to_physical().cast(pl.Int64)
     return (column.fill_null(default) if column.has_nulls() else column).to_numpy()

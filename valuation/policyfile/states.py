@@ -2,6 +2,7 @@
 
 import datetime
 
+import numpy as np
 import polars as pl
 
 from actuarial import InputError
@@ -46,9 +47,13 @@ DATE_NEEDED = (
 )
 
 
+def _none_of(rows: pl.DataFrame) -> pl.Series:
+    return pl.Series(np.zeros(rows.height, dtype=bool))
+
+
 def status_in(rows: pl.DataFrame, names: tuple[str, ...]) -> pl.Series:
     if "status" not in rows.columns:
-        return pl.repeat(False, rows.height, eager=True)
+        return _none_of(rows)
     return rows["status"].is_in(names).fill_null(False)
 
 
@@ -77,5 +82,5 @@ def terminated(rows: pl.DataFrame, date: datetime.date | None, among: pl.Series)
 def contradicted(rows: pl.DataFrame, date: datetime.date | None) -> pl.Series:
     """The rows said to be in force, though their date of exit has passed."""
     if not date or "exit_date" not in rows.columns:
-        return pl.repeat(False, rows.height, eager=True)
+        return _none_of(rows)
     return status_in(rows, IN_FORCE) & (rows["exit_date"] <= date).fill_null(False)

@@ -67,7 +67,8 @@ def books_in(
         cause = "On the surrender scale's basis: " + pl.col("cause")
         prepared = without(on_scale.problems.with_columns(cause=cause))
     steps = months if settings.steps_a_year == 12 else np.ceil(months / 12)
-    start = np.where(prepared.status == VALUED, steps, 0).astype(np.int64)
+    valued = prepared.status == VALUED
+    start = (steps if valued.all() else np.where(valued, steps, 0)).astype(np.int64)
     stated = array(rows, "office_premium", 0.0)
     premium = stated
     if "instalment" in rows.columns:
@@ -101,7 +102,8 @@ def _payments(rows: pl.DataFrame, headings: Mapping[str, str]) -> Ints:
     """
     if "frequency" not in rows.columns:
         return np.broadcast_to(1, rows.height)
-    cells = rows["frequency"].fill_null("yearly")
+    cells = rows["frequency"]
+    cells = cells.fill_null("yearly") if cells.has_nulls() else cells
     codes = cells.head(1) if (cells == cells[0]).all() else cells.unique()
     named = dict(PAYMENTS_A_YEAR)
     if "freq" in headings.get("frequency", "").lower() and not codes.is_in(["3", "6"]).any():
@@ -150,8 +152,10 @@ def _rules(
         ]
     yield from among(found, valued)
     if not all(has_rate := [each.has_rate for each in settings.estimates.each]):
-        no_rate = ~np.array(has_rate)[prepared.in_block]
         for name, unstated in prepared.unstated.items():
+            if not compact(unstated).any():
+                continue
+            no_rate = ~np.array(has_rate)[prepared.in_block]
             # With no rate, it is not known whether extended term has run out.
             in_doubt = valued | ((prepared.status == EXPIRED) & (name == "extended_until"))
             yield rule(name, unstated & no_rate & in_doubt, _NO_RATE.format(name))
