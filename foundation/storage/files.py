@@ -72,15 +72,15 @@ def opened(stored: Stored) -> IO[bytes]:
         return verified(stored)
     except DamagedError:
         tie.require()
-        raise
+        return verified(stored)  # The storage may have come back in between.
 
 
 def is_lost(stored: Stored) -> bool:
     with outages():
         if default_storage.exists(stored["name"]):
             return False
-    tie.require()
-    return True
+        tie.require()
+        return not default_storage.exists(stored["name"])  # It may have come back in between.
 
 
 def are_sound(files: Iterable[Stored]) -> bool:
