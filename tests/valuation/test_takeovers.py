@@ -89,3 +89,34 @@ def test_the_register_values_a_book_as_its_file_does(
         now = actuary.get(f"policies/{each['id']}/", date="2024-12-31")["position"]
         if now["terms"]["plan"] in ("term", "endowment") and "waiting_months" not in now["terms"]:
             assert now["on_death"] == approx(80000 - debts[each["number"]], abs=0.0051)
+
+
+FLAT = "policy_id,plan,issue_age,issue_date,term,premium_term,sum_assured,office_premium,{}\n"
+FLAT += "F,endowment,40,2020-01-01,25,4,100000,3000,{}\n"
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "extras"),
+    [
+        ("flat_extra_by_year", "5;2.5;0", [500, 250, 0, 0]),
+        ("flat_extra_by_year", "7;5", [700, 500, 500, 500]),
+        ("flat_extra_per_mille,flat_extra_years", "5,3", [500, 500, 500, 0]),
+        ("Flat extra per mille", '"2,5"', [250] * 4),
+        ("Flat extra", "0.00", [0] * 4),
+    ],
+)
+def test_a_flat_extra_comes_with_its_policy(actuary, upload, take_over, headings, cells, extras):
+    assert take_over(upload(FLAT.format(headings, cells)))["status"] == "done"
+    path = f"policies/{actuary.get('policies/')['results'][0]['id']}/"
+    due = [actuary.get(path, date=f"{2020 + t}-06-01")["position"]["instalment"] for t in range(5)]
+    assert (due[:4], due[4] or 0) == ([3000 + each for each in extras], 0)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Flat extra", "500"), ("flat_extra_by_year", "5;;5"), ("flat_extra_per_mille", "-5")],
+)
+def test_one_that_cannot_be_read_is_a_bad_row(upload, take_over, heading, cell):
+    stopped = take_over(upload(FLAT.format(heading, cell)))
+    found = [(each["row"], each["column"]) for each in stopped["problems"]]
+    assert (stopped["status"], found) == ("failed", [(2, heading)])

@@ -19,13 +19,14 @@ from foundation.jobs.models import Status
 from foundation.money import cents
 from foundation.storage import files
 from underwriting.authority.names import searchable
-from underwriting.contracts.contract import end_of
+from underwriting.contracts.contract import FLAT, end_of
 from underwriting.models import Policy, Standing
 from underwriting.policies.timeline import first_status
 from valuation.models import Takeover
 from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
 from valuation.portfolios.bad_rows import BadRows
+from valuation.takeovers.flat_extras import FlatExtras
 from valuation.takeovers.rows import TERMS, readied
 
 _LISTED = 200
@@ -42,14 +43,15 @@ def load(job: Takeover) -> dict[str, Any]:
     taken, made = set(Policy.objects.values_list("number", flat=True)), []
     problems: list[dict[str, Any]] = list(BadRows(portfolio.problem_files)[:_LISTED])
     counts: Counter[str] = Counter()
-    today = timezone.localdate()
+    today, extras = timezone.localdate(), FlatExtras(portfolio)
+    problems += list(extras.problems.values())[:_LISTED]
+    last_age = max(table.last_age for table in assumptions.tables.values())
     sums = dict.fromkeys(("in_force", "terminated", "refused"), Decimal(0))
     for number, chunk in enumerate(portfolio.chunks):
         rows, causes = readied(files.read_frame(chunk.file), assumptions, portfolio.headings, day)
         problems += causes.head(_LISTED).to_dicts()
-        rows = rows.with_columns(
-            pl.col(REFUSED) | pl.col("row").is_in(causes["row"].implode()), gone=states.marked(rows)
-        )
+        faulty = pl.col("row").is_in([*causes["row"], *extras.problems])
+        rows = rows.with_columns(pl.col(REFUSED) | faulty, gone=states.marked(rows))
         for row in rows.iter_rows(named=True):
             name = f"{options['prefix']}{row['policy_id']}"
             if not row[REFUSED] and name in taken:
@@ -68,6 +70,7 @@ def load(job: Takeover) -> dict[str, Any]:
             counts[fate] += 1
             sums[fate] += cents(min(max(row["sum_assured"] or 0.0, -1e15), 1e15))
             if fate != "refused":
+                row[FLAT] = extras.of(row["row"], _years_of_premiums(row, last_age)) or None
                 made.append(_policy(job, name, row, today))
         job.report(progress=0.5 * (number + 1) / len(portfolio.chunks))
     controls = {f"rows_{name}": counts[name] for name in sums} | {"rows_in_file": counts.total()}
@@ -113,8 +116,14 @@ def _ending(
     return end_of(dict(cells), start)
 
 
+def _years_of_premiums(row: dict[str, Any], last_age: int) -> int:
+    if first_status(row) != Standing.IN_FORCE:
+        return 0
+    return int(row.get("premium_term") or row.get("term") or last_age + 1 - row["issue_age"])
+
+
 def _terms(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    for name in TERMS:
+    for name in (*TERMS, FLAT):
         cell = row.get(name)
         # A rate of 0 for a loan says something, and so does any term that is not the usual one.
         is_needed = name == "loan_interest" and row["plan"] == "decreasing_term"
