@@ -309,3 +309,20 @@ def test_the_example_is_known_by_where_it_came_from_and_not_by_its_name(actuary,
     asked = {"kind": "table", "replaces": 0}
     assert "synthetic" in actuary.refused(f"studies/{again['id']}/adopt/", asked, 409)["status"][0]
     assert actuary.post(f"studies/{namesake['id']}/adopt/", asked, 201)["version"] == 1
+
+
+@pytest.mark.parametrize("status", ["", "terminated"])
+def test_a_spare_column_of_causes_is_asked_about(studied, status):
+    text = (
+        "policy_id,issue_age,issue_date,status,exit_date,Cause\n1,60,2020-01-01,in force,,\n"
+        f"2,60,2020-01-01,{status},2020-05-01,Death\n3,60,2020-01-01,{status},2020-05-01,Lapse\n"
+    )
+    assert "Cause" in str(studied(text)["question"]["choices"])
+    chosen = studied(text, mapping='{"columns": {"status": "Cause"}, "ignore": ["status"]}')
+    assert chosen["total"]["deaths"] == 1
+
+
+def test_a_file_of_deaths_alone_is_warned_of(studied):
+    deaths = "".join(line for line in HISTORY.splitlines(True) if "died" in line or "exit" in line)
+    assert "Without the survivors" in studied(deaths)["warnings"][0]
+    assert "survivors" not in str(studied(HISTORY)["warnings"])

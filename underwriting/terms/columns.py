@@ -128,7 +128,7 @@ SINGLE_NEEDS_A_TERM = "A single premium needs a premium term (premium_term) of 1
 RATING_OR_DEBT = (
     r"\b(rat(ing|ed)|debts?|liens?|extra|sub ?standard|load(ing|ed)?|mort(ality)?|mult\w*|table"
     r"|impair\w*|em|debits?|mille|uw|underwriting|risk class|rate ?up|add(ed|itive)|contingent"
-    r"|wait(ing)?|moratorium|refund|taper\w*)\b"
+    r"|wait(ing)?|moratorium|refund|taper\w*|emr|xmort|sub ?std|surprime|\w*zuschlag)\b"
 )
 
 

@@ -13,7 +13,7 @@ from valuation.policyfile.reading import PolicyFile
 from valuation.policyfile.rules import Rule, Tidied
 from valuation.policyfile.schema import POLICIES
 
-CAUSE = "cause"
+CAUSE = states.CAUSE
 _FLAT_EXTRA = r"(?!.*\b(?:years|yrs|term|duration|period)\b).*\bflat ?extra"
 OWN_FIELDS = (
     Field(

@@ -18,6 +18,7 @@ from tabular.reader import Chunk as Cells
 from tabular.reader import Reader
 from tabular.schema import Schema
 from valuation.policyfile import exits, states
+from valuation.policyfile.doubts import Doubts
 from valuation.policyfile.policies import REFUSED, among, field_in, policies_in, problems_of
 from valuation.policyfile.rules import LARGEST_SUM, Rule, Tidied
 from valuation.policyfile.schema import POLICIES
@@ -53,7 +54,7 @@ class PolicyFile:
     def __init__(self, reader: Reader, *, by_core_rules: bool = True) -> None:
         self._reader, self._by_core_rules = reader, by_core_rules
         self._duplicates = _Duplicates()
-        self._spare = SpareColumns(reader)
+        self._spare, self._doubts = SpareColumns(reader), Doubts(reader)
         self._counts: Counter[str] = Counter()
         self._sums: dict[str, list[float]] = defaultdict(list)
         self._last_total: tuple[int, float] | None = None
@@ -82,6 +83,7 @@ class PolicyFile:
         tidied = self.tidying(chunk.rows, chunk.text, duration_in_months=in_months)
         broken = self._broken(chunk, tidied.rows, tidied.rules)
         problems = pl.concat([chunk.problems, broken, *self._spare.examine(chunk, tidied.rows)])
+        self._doubts.examine(chunk, tidied.rows)
         # A cell that could not be read is also empty. Only the first of those causes is any use.
         problems = problems.unique(["row", "column"], keep="first", maintain_order=True)
         problems = pl.concat(
@@ -217,11 +219,6 @@ class PolicyFile:
             )
         if key(heading := self.headings.get("issue_age", "")) == "age":
             notes.append(f"“{heading}” was read as the age at issue, not the age now.")
-        by_instalment = "frequency" in self.headings or any(
-            "freq" in key(each) for each in self._reader.headings
-        )
-        if by_instalment and key(heading := self.headings.get("office_premium", "")) == "premium":
-            notes.append(f"“{heading}” was read as a whole year's premium, whatever its frequency.")
         if "instalment" in self.headings and not {"frequency", "office_premium"} & {*self.headings}:
             notes.append("With no column for its frequency, each instalment was taken as yearly.")
         if heavy := self._counts["heavy"]:
@@ -241,7 +238,7 @@ class PolicyFile:
             for name, text in _STATE_NOTES.items()
             if self._counts[name]
         ]
-        return notes + self._spare.notes
+        return notes + self._spare.notes + self._doubts.notes
 
 
 def _optional(rows: pl.DataFrame, name: str) -> pl.Expr:

@@ -15,7 +15,9 @@ _LEFT = re.compile(
 )
 # These may name a benefit as well as an exit.
 _EVENTS = {"death", "maturity", "expiry", "claim", "surrender", "termination", "void"}
-_STATUS = re.compile(r"status|statut|\b(stat|sts|stts)\b|(pol|policy|contract) ?(stat|state|sts)\b")
+_STATUS = re.compile(
+    r"status|statut|^[eé]tat$|\b(stat|sts|stts)\b|(pol|policy|contract) ?(stat|state|sts)\b"
+)
 _NOT_THE_POLICY = re.compile(
     r"\b(marital|civil|smok\w*|tobacco|employ\w*|work|occupation\w*|tax|resid\w*|health|agent"
     r"|broker|kyc|aml|address|reinsur\w*)\b"

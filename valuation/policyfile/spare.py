@@ -1,4 +1,4 @@
-"""Watches the columns that are not read, for statuses, exits and plans' names in their cells."""
+"""Watches the columns that are not read, for statuses, exits, plans' names and other terms."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ from tabular.errors import AmbiguityError
 from tabular.headings import key, split_unit
 from tabular.reader import Chunk, Reader
 from underwriting.terms import plan_names
-from valuation.policyfile import exits, signs, states
+from valuation.policyfile import doubts, exits, signs, states, unread_terms
 
 _UNREAD = "Not read, although it may show that policies have left:"
 # A column with more different cells than this, in its first rows or in all, holds no codes.
@@ -24,7 +24,7 @@ _ROLES = {
 
 def unread_notes(notes: Iterable[str]) -> list[str]:
     """Those of a file's notes that each valuation of it repeats."""
-    return [each for each in notes if each.startswith(_UNREAD)]
+    return [each for each in notes if each.startswith((_UNREAD, doubts.CHECK))]
 
 
 class SpareColumns:
@@ -37,10 +37,15 @@ class SpareColumns:
         self._reader = reader
         self._codes: dict[str, set[str]] = defaultdict(set)
         self._unread: dict[str, None] = {}
+        self._unread_terms: dict[str, str] = {}
 
     @property
     def notes(self) -> list[str]:
-        return [f"{_UNREAD} “{each}”. No row was terminated by it." for each in self._unread]
+        said = [f"{_UNREAD} “{each}”. No row was terminated by it." for each in self._unread]
+        return said + [
+            f"{doubts.CHECK} “{heading}” was left out, although it {shown}."
+            for heading, shown in self._unread_terms.items()
+        ]
 
     def examine(self, chunk: Chunk, rows: pl.DataFrame) -> list[pl.DataFrame]:
         """Raises a question, or returns the problems found. ``rows`` are the chunk's, tidied."""
@@ -55,7 +60,24 @@ class SpareColumns:
         codes = {each: _distinct(cells) for each, cells in columns.items()}
         self._require_status(columns, codes, rows)
         self._require_exits(columns, rows)
+        for heading in [each for each in columns if each not in self._unread_terms]:
+            self._require_terms(heading, columns[heading], codes[heading], rows)
         return list(self._unmet_names(columns, codes, rows))
+
+    def _require_terms(
+        self, heading: str, cells: pl.Series, codes: list[str], rows: pl.DataFrame
+    ) -> None:
+        if not (shown := unread_terms.shown_by(heading, cells, codes, rows)):
+            return
+        self._unread_terms[heading] = shown
+        if heading not in self._reader.mapping.ignore:
+            self._reader.suspect(heading)
+            raise AmbiguityError(
+                f"The column “{heading}” {shown}. Say which field it is, correct the file, or say "
+                "that it can be ignored.",
+                option="ignore",
+                choices={heading: "leaving it out"},
+            )
 
     def _open(self, headings: Iterable[str], *, settled: bool) -> list[str]:
         ruled_out = {each: settled or each in self._reader.mapping.ignore for each in headings}
@@ -78,6 +100,10 @@ class SpareColumns:
             unpaid = live & text.is_in(list(telling))
             if "paid_up" in rows.columns:
                 unpaid &= rows["paid_up"].ne_missing("yes") | text.is_in(gone)
+            if states.CAUSE in rows.columns:  # A study needs to know why each one left.
+                causes = [c for c in telling if states.STATUS.choice_named(c) in states.LEFT_EARLY]
+                is_vague = rows[states.CAUSE].is_in(["claimed", "terminated"]).fill_null(True)
+                unpaid |= is_vague & text.is_in(causes)
             # A code in an earlier chunk may only now be seen to be a status.
             if unpaid.any() or not (own or telling.intersection(codes[heading])):
                 found.append(heading)

@@ -10,6 +10,7 @@ from tabular.schema import Field
 
 # Why a terminated row could not be valued. It matters only at a date before the exit.
 FLAW = "flaw"
+CAUSE = "cause"  # Of an exit. Only the rows of a study have it.
 COLUMNS = ("status", "exit_date", FLAW)
 IN_FORCE = ("in_force", "paid_up")
 RAN_OUT = ("matured", "expired")

@@ -22,6 +22,7 @@ from valuation.engine.projection.totals import MEASURES
 from valuation.engine.valuing import PLACES
 from valuation.engine.wording import scales_in_words
 from valuation.models import ProjectionRun, Run
+from valuation.policyfile.spare import unread_notes
 from valuation.reports import content
 from valuation.reports.content import Table
 from valuation.runs.results import by_chunk, require_done
@@ -94,7 +95,12 @@ def stresses(run: ProjectionRun) -> list[StressResult]:
 def warnings(run: ProjectionRun) -> list[str]:
     skipped = run.counts.get("skipped")
     left_out = [f"These totals leave out {words.counted(skipped, 'bad row')}."] if skipped else []
-    return left_out + totals.warnings(run.counts)
+    return left_out + totals.warnings(run.counts) + unread_notes(run.notes)
+
+
+def notes(run: ProjectionRun) -> list[str]:
+    """Those that were made when the file was read and projected."""
+    return list(dict.fromkeys([*run.notes, *run.portfolio.notes]))
 
 
 def provenance(run: ProjectionRun) -> list[tuple[str, str]]:
@@ -204,7 +210,9 @@ def workbook(run: ProjectionRun) -> FileResponse:
 
         front = book.sheet("Result", widths=(38, 22, 22))
         front.heading(run.name)
-        for line in (content.standing(run), LIMITS, *warnings(run)):
+        currency = beside and beside.asked.currency
+        money = [f"Amounts are in {currency}."] if currency else []
+        for line in (content.standing(run), LIMITS, *money, *warnings(run)):
             front.note(line)
         front.heading("Present values")
         put(front, present_values(run.totals))
@@ -220,6 +228,6 @@ def workbook(run: ProjectionRun) -> FileResponse:
         for name, label in dimensions(run).items():
             put(book.sheet(label), breakdown(run, name, beside), freeze=True)
         about = book.sheet("Assumptions", widths=(30, 110))
-        for label, text in [*provenance(run), *(("Note", note) for note in run.notes)]:
+        for label, text in [*provenance(run), *(("Note", note) for note in notes(run))]:
             about.fact(label, text, "text")
     return download(stream, f"projection {run.pk}", "xlsx")

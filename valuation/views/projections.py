@@ -125,7 +125,7 @@ def _figures(run: ProjectionRun, by: str, is_monthly: bool) -> dict[str, Any]:
         "by": by,
         "each": each,
         "dimensions": dimensions,
-        "notes": run.notes,
+        "notes": [each for each in content.notes(run) if each not in content.warnings(run)],
         "warnings": content.warnings(run),
         "statutory": reserve,
         "margin": reserve and reserve.reserve - run.totals["liability"],
@@ -191,10 +191,11 @@ def trace_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(ProjectionRun, pk=pk)
     results.require_done(run)
+    currency = (beside := content.valuation_beside(run)) and beside.asked.currency
     context = {
-        "notes": run.notes,
+        "notes": content.notes(run),
         "warnings": totals.warnings(run.counts),
-        "signed_for": words.money(run.totals["liability"]),
+        "signed_for": f"{currency or ''} {words.money(run.totals['liability'])}".strip(),
     }
     return sign_off_page(request, run, context)
 

@@ -144,6 +144,8 @@ class Studying:
             found.insert(0, SURVIVORS_ONLY)
         elif not counts["deaths_listed"]:
             found.insert(0, "There are exits, but no deaths at all. They may have been left out.")
+        elif counts["deaths_listed"] >= counts["rows"] - counts["skipped"]:
+            found.insert(0, "Every row is a death. Without the survivors, mortality is overstated.")
         if not counts["exposed"]:
             found.append("No policy was in force during the period.")
         if 0 < counts["no_sum"] < counts["exposed"]:

@@ -33,6 +33,8 @@ _WARNINGS = {
     "within_a_year": "Rows that are part of the way through a policy year: {}. Yearly steps start "
     "each at its next anniversary, and leave out the rest of this year. Use monthly steps.",
     "nil_premium": "Rows with premiums still to pay, whose office premium is 0: {}.",
+    "maturity_due": "Rows that have matured and are not marked as paid: {}. They have no liability "
+    "here, so allow for them among the outstanding claims.",
     "stated_surrender": "Rows with a surrender_value: {}. It is for one day, and was not used.",
 }
 _NOTES = {
@@ -122,6 +124,8 @@ def _counts(chunk: ProjectedChunk) -> dict[str, int]:
     by_status = np.bincount(prepared.status, minlength=len(STATUSES)).tolist()
     counts = dict(zip(STATUSES, by_status, strict=True)) | {"rows": rows.height}
     counts |= {name: int((which & in_force).sum()) for name, which in noted.items()}
+    if counts["expired"]:
+        counts["maturity_due"] = int(prepared.maturity_due.sum())
     counts |= dict.fromkeys(("lapse_for_nothing", "nil_premium", "no_select_rates"), 0)
     for placed in chunk.books.placed:
         book, policies = placed.book, placed.book.policies
