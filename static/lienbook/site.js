@@ -73,6 +73,8 @@ document.addEventListener("DOMContentLoaded", () => {
   document.querySelector("[aria-invalid]")?.focus();
   // The answer to a page's own form is never cached, so Back could not show it. Back gets the page.
   if (document.referrer === location.href) history.replaceState(history.state, "", location.href);
+  const form = document.querySelector("form[data-own-page]");
+  if (form) history.replaceState(history.state, "", form.getAttribute("action"));
 });
 document.addEventListener("input", ({ target }) => {
   if (target.dataset.plans) offerItsPlans({ isNew: true });

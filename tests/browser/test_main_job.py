@@ -122,3 +122,8 @@ def test_a_quote_comes_back_with_back_and_follows_its_products_plans(desk_of):
     desk.page.go_back()
     expect(desk.page.locator(".offers")).to_have_text(shown, use_inner_text=True)
     expect(desk.field("waits")).to_be_checked()
+    desk.press("Open a case")
+    desk.fill(applicant="Synthetic Back")
+    desk.press("Save the case")
+    desk.page.go_back()
+    desk.sees("New case")

@@ -104,10 +104,13 @@ def _lasts(quote: Quote) -> str:
 def for_the_desk(quotes: list[Quote], *, for_life: bool) -> list[Line]:
     money = words.money
     lines = premiums(quotes, money, for_life=for_life)
+    at_first = ", at first" * (len(lines) > 1)
     if all(quote.may_be_paid_yearly for quote in quotes):
-        lines.append(Line("If paid yearly", [money(quote.premium) for quote in quotes]))
+        lines.append(Line(f"If paid yearly{at_first}", [money(quote.premium) for quote in quotes]))
     lines.append(
-        Line("Extra over standard, a year", [money(each.extra_premium) for each in quotes])
+        Line(
+            f"Extra over standard, a year{at_first}", [money(each.extra_premium) for each in quotes]
+        )
     )
     return lines + cover(quotes, money) + _profits(quotes)
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from actuarial import InputError
@@ -21,11 +20,11 @@ from underwriting.guide import applying
 from underwriting.models import Case, Listing, Offer, Thresholds
 from underwriting.products import listing
 from underwriting.quoting.answers import Quote
-from underwriting.quoting.options import Comparison
+from underwriting.quoting.options import Comparison, mixed_premium
 from underwriting.quoting.payments import Payments
 from underwriting.quoting.proposal import Proposal, proposal_from
 from underwriting.quoting.quotes import answer, stops_short
-from underwriting.quoting.request import QuestionSerializer
+from underwriting.quoting.request import ComparedSerializer, QuestionSerializer
 from underwriting.terms.names import PAYMENTS_A_YEAR
 
 MOST_OFFERS = 6
@@ -110,7 +109,7 @@ def make_practical(*, user: User, case: Case, number: int) -> Offer:
     """The rounded offer takes the place of the exact one."""
     with history.changing(case, user=user, action="offer_saved") as change:
         proposal, exact = _current_proposal(change.case), find_offer(change.case, number)
-        question = fields.validated(QuestionSerializer, question_of(exact) | {"practical": True})
+        question = _asked_again(exact, proposal) | {"practical": {}}
         case.offers.filter(pk=exact.pk).update(withdrawn_at=timezone.now())
         change.remarks["offers_withdrawn"] = str(number)
         return _freeze(change, user, proposal, question)
@@ -131,13 +130,26 @@ def add_usual_offers(*, user: User, case: Case) -> list[Offer]:
         return added
 
 
-def add_quoted(*, user: User, case: Case, questions: list[Any]) -> int:
-    """Those of a quote's offers that the case can still have. Returns how many that is."""
-    added = 0
-    for question in questions[:MOST_OFFERS]:
-        with suppress(InputError), transaction.atomic():
-            added += bool(add_offer(user=user, case=case, data=question))
+def add_quoted(*, user: User, case: Case, asked: Any) -> list[Offer]:
+    """The offers that the quote page would show for this case, which may differ from its own."""
+    added: list[Offer] = []
+    with suppress(InputError), history.changing(case, user=user, action="offers_saved") as change:
+        proposal = _current_proposal(change.case)
+        options = Comparison(proposal, fields.validated(ComparedSerializer, asked)).offers()
+        distinct = {summary(each.quote): each.question for each in options if each.quote}
+        added = [_freeze(change, user, proposal, each) for each in distinct.values()]
     return added
+
+
+def _asked_again(offer: Offer, proposal: Proposal) -> dict[str, Any]:
+    """Its question. A premium that lay halfway is put halfway again, and any other is kept."""
+    question = fields.validated(QuestionSerializer, question_of(offer))
+    if "premium" in question:
+        with suppress(InputError):
+            then = proposal_from(quote_request(offer.case), product=offer.product)
+            if question["premium"] == mixed_premium(then, question):
+                return question | {"premium": mixed_premium(proposal, question)}
+    return question
 
 
 def quote_again(*, user: User, case: Case) -> list[Offer]:
@@ -149,7 +161,7 @@ def quote_again(*, user: User, case: Case) -> list[Offer]:
         history.back_to_draft(change.case)
         proposal = _current_proposal(change.case)
         withdraw_all(change)
-        questions = [fields.validated(QuestionSerializer, question_of(offer)) for offer in old]
+        questions = [_asked_again(offer, proposal) for offer in old]
         added = []
         for offer, question in zip(old, questions, strict=True):
             try:

@@ -42,6 +42,21 @@ def usual_term(proposal: Proposal) -> int:
     return proposal.longest_debt
 
 
+def _halfway(proposal: Proposal, lowest: Decimal | None) -> Decimal:
+    least = lowest or proposal.standard_premium + proposal.flat_extra
+    return cents((least + proposal.rated_premium) / 2)
+
+
+def mixed_premium(proposal: Proposal, question: Question) -> Decimal:
+    """That of the usual mix, with the debt that a question solves for."""
+    asked = {"solve": question["solve"], "debt": question.get("debt", {}), "extra_premium": 0}
+    try:
+        answer(proposal, asked)
+    except OutOfReachError as refusal:
+        return _halfway(proposal, refusal.lowest)
+    return _halfway(proposal, None)
+
+
 class Comparison:
     def __init__(self, proposal: Proposal, asked: Mapping[str, Any]) -> None:
         self._proposal, self._asked = proposal, asked
@@ -87,8 +102,7 @@ class Comparison:
         if self._shape == WAITING:
             title = "A longer wait only" if proposal.required_wait else "Waiting period only"
         debt_only, lowest = self._offer("debt", title, self._for_target({"extra_premium": 0}))
-        least = lowest or proposal.standard_premium + proposal.flat_extra
-        halfway = {"premium": cents((least + proposal.rated_premium) / 2)}
+        halfway = {"premium": _halfway(proposal, lowest)}
         mix, _ = self._offer("mix", "A mix", self._for_target(self._target or halfway))
         return [full, debt_only, mix, *self._waiting()]
 

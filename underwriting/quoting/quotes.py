@@ -61,6 +61,7 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
     if payments.a_year > 1:
         instalments[payments.frequency] = payments.instalment(premium)
     expected = profit.expected(proposal, _contract(proposal, debt), premium, notes)
+    loses = bool(rounding and rounding.yearly_gain < 0)
     return Quote(
         standard_premium=proposal.standard_premium,
         rated_premium=proposal.rated_premium,
@@ -69,7 +70,8 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         extra_per_mille=float((premium - proposal.standard_premium) * 1000 / proposal.sum_assured),
         debt=_debt(debt, waived, premium) if debt else None,
         notes=notes,
-        warnings=risk.warnings(proposal, debt, schedule[0]) + profit.warnings(expected),
+        warnings=risk.warnings(proposal, debt, schedule[0], is_underpriced=loses)
+        + profit.warnings(expected),
         age=proposal.age,
         currency=proposal.conditions.currency,
         product=proposal.product.pk if proposal.product else None,

@@ -86,7 +86,9 @@ class WaitAskedSerializer(fields.Strict):
     refund = request_field("refund")
 
 
-class OptionsRequestSerializer(ProposalSerializer, TargetSerializer):
-    """`debt.fraction` asks how long a debt of that size must run. A target sets the mixed offer."""
-
+class ComparedSerializer(TargetSerializer):
     waiting = WaitAskedSerializer(required=False)
+
+
+class OptionsRequestSerializer(ProposalSerializer, ComparedSerializer):
+    """`debt.fraction` asks how long a debt of that size must run. A target sets the mixed offer."""

@@ -113,15 +113,18 @@ def share_after(proposal: Proposal, years: int) -> float:
     return float(extra[years:].sum() / extra.sum()) if extra.sum() > 0 else 0.0
 
 
-def warnings(proposal: Proposal, debt: Debt | None, first_year: Year) -> list[str]:
+def warnings(
+    proposal: Proposal, debt: Debt | None, first_year: Year, *, is_underpriced: bool = False
+) -> list[str]:
     if not debt or (debt.wait and debt.wait == proposal.required_wait):
         return []
     found = []
     if (late := share_after(proposal, debt.term)) > 0.5:
+        even_so = "The" if is_underpriced else "The price allows for that, but the"
         found.append(
             f"{words.percent(late, 0)} of the extra risk falls after the "
-            f"{'wait has ended' if debt.wait else 'debt has run off'}. The price allows for that, "
-            "but the office has no protection if the rating is too light."
+            f"{'wait has ended' if debt.wait else 'debt has run off'}. {even_so} office has no "
+            "protection if the rating is too light."
         )
     if debt.wait:
         short = "A natural death in the wait pays less than the premiums paid."

@@ -13,10 +13,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from actuarial import InputError
-from foundation import json
+from foundation import fields, json
 from foundation.accounts.roles import user_of
 from foundation.fields import validated
 from foundation.web import forms
+from foundation.web.pages import posted
 from tabular import typed
 from tabular.errors import ReadError
 from underwriting.authority.medical import Reader
@@ -41,6 +42,23 @@ _KIND_NAMES = {kind: unit for kind, (unit, _, _) in impairments.KINDS.items()}
 _MOST_ROWS = 50
 
 
+class _CarriedSerializer(fields.Strict):
+    count = fields.Whole()
+    frequency = fields.Choice(list(FREQUENCY_NAMES))
+    asked = fields.Dict()
+
+
+class DecidedCaseForm(forms.Form):
+    applicant = forms.text("Applicant's name", required=True)
+    address = forms.text("Address", lines=3)
+    notes = forms.text("Notes", lines=4)
+    follow_up = forms.Day("Remind me on")
+    revision = forms.hidden()
+
+    def as_request(self) -> dict[str, Any]:
+        return dict(self.cleaned_data)
+
+
 class CaseForm(LifeForm):
     applicant = forms.text("Applicant's name", required=True)
     reference = forms.text("Reference", help_text="Leave it empty to have one made.")
@@ -53,7 +71,7 @@ class CaseForm(LifeForm):
     )
     review_after = forms.Number("Review the rating after", "years")
     follow_up = forms.Day("Remind me on")
-    offers = forms.hidden()  # the questions that the quote page had answered
+    offers = forms.hidden()  # what the quote page had been asked
     revision = forms.hidden()
     key = forms.hidden()
 
@@ -152,13 +170,12 @@ class CaseForm(LifeForm):
         }
 
     @property
-    def carried(self) -> list[Any]:
-        """The questions behind the offers that came with the form from the quote page."""
+    def carried(self) -> dict[str, Any]:
+        """What came with the form from the quote page."""
         try:
-            questions = json.loads(self["offers"].value() or "[]")
+            return validated(_CarriedSerializer, json.loads(self["offers"].value() or "{}"))
         except InputError:
-            return []
-        return questions if isinstance(questions, list) else []
+            return {}
 
     @property
     def total(self) -> str:
@@ -219,14 +236,17 @@ def new_case(request: HttpRequest) -> HttpResponse:
             user=user_of(request), data=data, idempotency_key=form.cleaned_data["key"]
         )
     ):
-        if made[1]:
+        if made[1] and form.carried:
             _carry_offers(request, made[0], form.carried)
         return redirect("case", made[0].pk)
     return render(request, "underwriting/case_form.html", {"form": form})
 
 
-def _carry_offers(request: HttpRequest, case: Case, questions: list[Any]) -> None:
-    if offers.add_quoted(user=user_of(request), case=case, questions=questions) < len(questions):
+def _carry_offers(request: HttpRequest, case: Case, carried: dict[str, Any]) -> None:
+    asked = carried["asked"]
+    if carried["frequency"] != case.frequency and asked.pop("instalment", None):
+        messages.info(request, "The client's budget was for another frequency, so it is not used.")
+    if len(offers.add_quoted(user=user_of(request), case=case, asked=asked)) < carried["count"]:
         messages.success(
             request, "Some of the quoted offers do not fit the case, and are left out."
         )
@@ -259,7 +279,14 @@ def edit_case(request: HttpRequest, pk: int) -> HttpResponse:
     smoker = {True: "yes", False: "no", None: ""}[case.smoker]
     shown = {"revision": case.revision, "product": case.product.name, "smoker": smoker}
     shown["exclusions"] = "\n".join(case.exclusions)
-    form = _form(request, editing.inputs_of(case) | shown)
+    initial = editing.inputs_of(case) | shown
+    form: forms.Form
+    # A form that was opened before the case was decided comes back whole, and is refused whole.
+    if case.is_open or "product" in request.POST:
+        form = _form(request, initial)
+    else:
+        form = DecidedCaseForm(posted(request), initial=initial)
+    status, had_offers = case.status, bool(case.current_offers)
     if form.attempt(
         lambda data: editing.update_case(
             user=user_of(request),
@@ -267,7 +294,7 @@ def edit_case(request: HttpRequest, pk: int) -> HttpResponse:
             data=data | {"revision": form.cleaned_data["revision"]},
         )
     ):
-        messages.success(request, "Saved the case.")
+        messages.success(request, _saved(Case.objects.get(pk=pk), status, had_offers=had_offers))
         return redirect("case", pk)
     missed = []
     if (seen := request.POST.get("revision", "")[:15]).isdecimal() and form.is_bound:
@@ -275,6 +302,16 @@ def edit_case(request: HttpRequest, pk: int) -> HttpResponse:
         revisions = case.events.exclude(action=Event.LETTER_KEPT).select_related("personal")
         missed = told(list(revisions)[int(seen) :])
         form.data = request.POST.dict() | {"revision": case.revision}
-    return render(
-        request, "underwriting/case_form.html", {"form": form, "case": case, "missed": missed}
-    )
+    page = "case_form" if isinstance(form, CaseForm) else "decided_case_form"
+    context = {"form": form, "case": case, "missed": missed}
+    return render(request, f"underwriting/{page}.html", context)
+
+
+def _saved(case: Case, status_before: str, *, had_offers: bool) -> str:
+    said = ["Saved the case."]
+    if had_offers and not case.current_offers:
+        said.append("Its price has changed, so its offers are withdrawn.")
+    if case.status != status_before:
+        before = Case.Status(status_before).label.lower()
+        said.append(f"It is no longer {before}, and is a draft again.")
+    return " ".join(said)

@@ -86,7 +86,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         (evidence_form, documents.attach, "Attached the evidence."),
     ):
         if form.attempt(lambda data, action=action: action(user=user, case=case, data=data)):  # type: ignore[misc]
-            status = case.get_status_display().lower()
+            status = case.get_status_display().lower().replace("draft", "a draft")
             messages.success(request, done.format(status=status, owner=case.owner))
             return redirect("case", pk)
     authority = Authority(case)  # A refused step may have found something new.

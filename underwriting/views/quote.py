@@ -16,8 +16,9 @@ from underwriting import synthetic
 from underwriting.cases import comparison
 from underwriting.models import Product
 from underwriting.products import listing
-from underwriting.quoting.answers import DebtAnswer, Options
+from underwriting.quoting.answers import DebtAnswer, Options, Quote
 from underwriting.quoting.options import options
+from underwriting.quoting.request import ComparedSerializer
 from underwriting.terms.boxes import LifeForm, RatingForm, box
 from underwriting.terms.names import FREQUENCY_NAMES, SCHEDULE, SHAPE_NAMES, WAITING
 from underwriting.views.offers import compared
@@ -75,6 +76,13 @@ class QuoteForm(LifeForm, RatingForm):
             "debt": forms.given({part: values[f"debt_{part}"] for part in parts}),
         }
 
+    def to_carry(self, count: int) -> dict[str, Any]:
+        """What was asked, for a case to be priced on. Its answers hold for this life alone."""
+        request = self.as_request()
+        names = ComparedSerializer().get_fields()
+        asked = {name: request[name] for name in names if name in request}
+        return {"count": count, "frequency": request.get("frequency", "yearly"), "asked": asked}
+
     def hide_errors_on_empty_fields(self) -> list[str]:
         """While the user is still typing, an empty box is a prompt and not a fault."""
         empty = [name for name in self.errors if name in self.fields and not self[name].value()]
@@ -127,7 +135,8 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
         "awaits_removal": product and not product.synthetic and synthetic.is_present(),
         "trade": trades[0] if trades else None,
         "product_warning": listing.warning(product) if product else "",
-        "questions": json.dumps([offer.question for offer in found.offers if offer.quote]),
+        "questions": json.dumps(form.to_carry(len(priced))),
+        "use_trade": _boxes_for_trade(trades[0].for_size if trades else None),
         "use_instead": _boxes_for(offers["debt"].instead, form) if "debt" in offers else "",
         "use_suggested": _boxes_for(suggested.debt if suggested else None, form),
         "trade_chart": points
@@ -144,6 +153,14 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
             user=user,
         ),
     }
+
+
+def _boxes_for_trade(quote: Quote | None) -> str:
+    """A term and a budget, since the form solves for a debt's size."""
+    if not (quote and quote.debt):
+        return ""
+    boxes = {"debt_term": quote.debt.term, "debt_fraction": "", "premium": str(quote.instalment)}
+    return json.dumps(boxes)
 
 
 def _boxes_for(debt: DebtAnswer | None, form: QuoteForm) -> str:
