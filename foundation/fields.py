@@ -155,13 +155,23 @@ def _decimal(data: Any, *, signs: bool = False) -> Decimal:
     return Decimal(repr(data) if isinstance(data, float) else data)
 
 
+_OUT_OF_RANGE: Any = {
+    "min_value": "This must be at least {min_value:,}.",
+    "max_value": "This must be at most {max_value:,}.",
+}
+
+
 class Number(serializers.FloatField):
+    default_error_messages = _OUT_OF_RANGE
+
     def to_internal_value(self, data: Any) -> float:
         return float(_decimal(data))
 
 
 class Ratio(serializers.FloatField):
     """0.5 or "50%". ``out_of_range`` is what to say of a value beyond either limit."""
+
+    default_error_messages = _OUT_OF_RANGE
 
     def __init__(self, *, out_of_range: str = "", **options: Any) -> None:
         # Django's validators treat a message as a format string.
@@ -192,6 +202,8 @@ class Share(Ratio):
 
 
 class Whole(serializers.IntegerField):
+    default_error_messages = _OUT_OF_RANGE
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"min_value": 0, "max_value": 150} | options)
 
@@ -209,6 +221,8 @@ class Id(Whole):
 
 class Amount(serializers.FloatField):
     """Money as it was given, with any number of decimals or as "100k". It is shown to the cent."""
+
+    default_error_messages = _OUT_OF_RANGE
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"min_value": 0, "max_value": LARGEST_AMOUNT} | options)

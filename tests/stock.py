@@ -67,6 +67,7 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         death = {"date": "2022-06-01", "cause": "illness", "record": True}
         senior.post(f"cases/{ids['claimed']}/claim/", death)
         ids["policy"] = senior.get(f"cases/{ids['accepted']}/")["policy"]
+        ids["untouched"] = senior.get(f"cases/{case('offer', 'accept')}/")["policy"]
         policy = f"policies/{ids['policy']}/"
         senior.post(f"{policy}events/", {"kind": "change", "date": "2021-03-01", "keep": 0.9}, 201)
         lapse = {"kind": "lapse", "date": "2023-03-01"}

@@ -10,14 +10,15 @@ from django.utils import timezone
 from foundation.accounts.models import User
 from underwriting.authority.cases import Authority
 from underwriting.cases.worklist import cases
-from underwriting.models import Case, Offer, Policy, Referral, Thresholds
-from underwriting.policies import events, listing
+from underwriting.models import Case, ClosedReferral, Offer, Policy, Referral, Thresholds
+from underwriting.policies import listing, referrals
 from underwriting.policies.kinds import KINDS
 
 Status = Case.Status
 MOST_LISTED = 20
 _MOST_CONSIDERED = 200
 _EXPIRING_DAYS = 10
+_REFUSED_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Work:
     follow_ups: list[Case]
     drafts: list[Case]
     events_to_approve: list[Referral]
+    events_referred: list[Referral]
+    events_refused: list[ClosedReferral]
     reviews: list[Policy]
 
     def __bool__(self) -> bool:
@@ -39,6 +42,7 @@ class Work:
 def work_of(user: User) -> Work:
     today, own = timezone.localdate(), cases().filter(owner=user)
     approved = own.filter(~_running_out(today - timedelta(1)), status=Status.APPROVED)
+    referred = Referral.objects.filter(user=user).order_by("pk")
     return Work(
         to_approve=_to_approve(user),
         approved=_first(approved.order_by("updated_at", "pk")),
@@ -46,6 +50,8 @@ def work_of(user: User) -> Work:
         follow_ups=_first(own.filter(follow_up__lte=today).order_by("follow_up")),
         drafts=_first(own.filter(status=Status.DRAFT)),
         events_to_approve=_events_to_approve(user),
+        events_referred=list(referred.select_related("policy", "user")[:MOST_LISTED]),
+        events_refused=_events_refused(user),
         reviews=_reviews(user, today),
     )
 
@@ -89,10 +95,16 @@ def _events_to_approve(user: User) -> list[Referral]:
     rows = Referral.objects.exclude(user=user).select_related("policy__case", "user").order_by("pk")
     return list(
         islice(
-            (each for each in rows[: 2 * MOST_LISTED] if not events.to_approve(user, each)),
+            (each for each in rows[: 2 * MOST_LISTED] if not referrals.to_approve(user, each)),
             MOST_LISTED,
         )
     )
+
+
+def _events_refused(user: User) -> list[ClosedReferral]:
+    since = timezone.now() - timedelta(_REFUSED_DAYS)
+    rows = ClosedReferral.objects.filter(user=user, closed_at__gt=since).exclude(closed_by=user)
+    return list(rows.select_related("policy", "user", "closed_by")[:MOST_LISTED])
 
 
 def _reviews(user: User, today: date) -> list[Policy]:

@@ -53,6 +53,7 @@ def _remove_cases() -> None:
     transaction.on_commit(partial(files.delete, *(each.file for each in documents)))
     documents.delete()
     books.Referral.objects.filter(policy__in=policies).delete()
+    books.ClosedReferral.objects.filter(policy__in=policies).delete()
     books.PolicyNote.objects.filter(event__policy__in=policies).delete()
     for event in books.PolicyEvent.objects.filter(policy__in=policies).order_by("-number"):
         event.delete()  # One by one, since a reversal must go before what it reverses.

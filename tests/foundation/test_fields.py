@@ -75,7 +75,7 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
         content = methods.get("post", {}).get("requestBody", {}).get("content", {})
         if "application/json" not in content:
             continue
-        path = route.format(id=ids.get(owners.get(route.split("/")[3])))
+        path = route.format(id=ids.get(owners.get(route.split("/")[3])), number=ids["referral"])
         for place in _places(
             content["application/json"]["schema"], schema["components"]["schemas"]
         ):

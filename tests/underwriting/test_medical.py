@@ -67,6 +67,7 @@ def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
         "evidence": senior.send(f"cases/{draft['id']}/documents/", 201, file=file)["id"],
         "schedule": senior.get(f"{policy}documents/")[0]["id"],
         "referral": 1,
+        "untouched": accepted["policy"],
         "revision": senior.get(f"cases/{draft['id']}/")["revision"],
     }
     dead = ids | {"draft": claimed["id"], "policy": claimed["policy"]}
@@ -139,7 +140,7 @@ def test_a_referred_death_is_for_its_approver_and_no_outsider_can_replace_or_und
     referral = senior.post(f"{policy}referrals/", DEATH | {"cause": "illness"}, 201)["id"]
     assert small.get(policy)["referral"]["request"].keys() == {"kind", "date", "shown"}
     assert "Secret" not in client_for(small.user).get(f"/{policy}").text
-    small.post(f"{policy}referrals/", {"kind": "lapse", "date": "2022-03-01"}, 403)
+    small.post(f"{policy}referrals/", {"kind": "lapse", "date": "2022-03-01"}, 409)
     page = client_for(outsider.user).get(f"/{policy}").text
     assert ("Secret cause" in page, "Secret exclusion" in page) == (True, True)
     outsider.post(f"{policy}referrals/{referral}/", None, 201)
@@ -176,3 +177,15 @@ def test_a_withheld_claim_offers_no_reversal_or_working(opened, senior, outsider
     for reader, is_shown in ((senior, True), (outsider, False)):
         page = client_for(reader.user).get(f"/{policy}").text
         assert (">Reverse<" in page, "The working" in page) == (is_shown, is_shown)
+
+
+def test_a_refused_referral_s_comments_are_for_those_who_dealt_with_it(
+    opened, senior, outsider, make_user, client_for
+):
+    small = Api.of(make_user("small", "underwriter", sum_limit=1000))
+    policy = f"policies/{opened('offer', 'accept')['policy']}/"
+    referral = senior.post(f"{policy}referrals/", DEATH, 201)["id"]
+    outsider.post(f"{policy}referrals/{referral}/refuse/", {"comment": "Secret doubt"})
+    for who, answer in ((senior, "Secret doubt"), (outsider, "Secret doubt"), (small, "")):
+        assert who.get(f"{policy}referrals/")[0]["answer"] == answer
+    assert "Secret" not in client_for(small.user).get(f"/{policy}").text

@@ -255,7 +255,7 @@ def test_what_costs_the_office_needs_authority(
     )
 
 
-def test_small_credits_add_up_and_another_event_voids_a_referral(
+def test_small_credits_add_up_and_one_s_own_event_withdraws_a_referral(
     issue, happens, underwriter, senior
 ):
     path, lighter = issue(), {"kind": "change", "date": "2021-03-01"}
@@ -265,6 +265,7 @@ def test_small_credits_add_up_and_another_event_voids_a_referral(
     referral = underwriter.post(f"{path}referrals/", lighter | {"rating": {"multiple": 1.6}}, 201)
     happens(path, "lapse", "2022-03-01", by=underwriter)
     senior.post(f"{path}referrals/{referral['id']}/", {}, 409)
+    assert [each["outcome"] for each in senior.get(f"{path}referrals/")] == ["withdrawn"]
     happens(path, "reversal", by=underwriter, comment="My slip")
 
 

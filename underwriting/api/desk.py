@@ -6,7 +6,11 @@ from rest_framework.views import APIView
 from foundation.accounts.roles import ADMINS, user_of
 from underwriting import desk
 from underwriting.api.case_serializers import CaseSummarySerializer
-from underwriting.api.policy_serializers import PolicySummarySerializer, ReferralSerializer
+from underwriting.api.policy_serializers import (
+    ClosedReferralSerializer,
+    PolicySummarySerializer,
+    ReferralSerializer,
+)
 from underwriting.authority.settings import ThresholdsSerializer, save_thresholds
 from underwriting.models import Thresholds
 
@@ -18,6 +22,8 @@ class WorkSerializer(serializers.Serializer):
     follow_ups = CaseSummarySerializer(many=True)
     drafts = CaseSummarySerializer(many=True)
     events_to_approve = ReferralSerializer(many=True)
+    events_referred = ReferralSerializer(many=True, help_text="Yours, and still waiting.")
+    events_refused = ClosedReferralSerializer(many=True, help_text="Yours, in the last 14 days.")
     reviews = PolicySummarySerializer(many=True)
 
 

@@ -20,7 +20,7 @@ from underwriting.cases import documents
 from underwriting.letters import marks
 from underwriting.letters import policies as letters
 from underwriting.models import Policy
-from underwriting.policies import events, listing, register
+from underwriting.policies import events, listing, referrals, register
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 _NUMBER = OpenApiParameter("number", int, "path")
@@ -75,28 +75,49 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
         found = events.preview(**self._on(request), data=request.data)
         return Response(shapes.PreviewSerializer(found).data)
 
+    @extend_schema(responses=shapes.ClosedReferralSerializer(many=True))
+    @action(["get"], detail=True, url_path="referrals", **_UNPAGED)
+    def list_referrals(self, request: Request, pk: str) -> Response:
+        """Those that were refused or withdrawn. One that waits is the policy's `referral`."""
+        found = Reader(user_of(request)).closed_referrals(self.get_object())
+        return Response(shapes.ClosedReferralSerializer(found, many=True).data)
+
     @extend_schema(request=events.EventInputSerializer, responses={201: shapes.ReferralSerializer})
-    @action(["post"], detail=True)
-    def referrals(self, request: Request, pk: str) -> Response:
+    @list_referrals.mapping.post
+    def refer(self, request: Request, pk: str) -> Response:
         """Asks for an event to be approved."""
-        made = events.refer(**self._on(request), data=request.data)
+        made = referrals.refer(**self._on(request), data=request.data)
         return Response(shapes.ReferralSerializer(made).data, status.HTTP_201_CREATED)
 
     @extend_schema(
-        request=None, responses=_EVENT, parameters=[_NUMBER], operation_id="policies_approve"
+        request=referrals.AnswerSerializer,
+        responses=_EVENT,
+        parameters=[_NUMBER],
+        operation_id="policies_approve",
     )
     @action(["post"], detail=True, url_path=r"referrals/(?P<number>[0-9]{1,15})")
     def approve(self, request: Request, pk: str, number: str) -> Response:
         """Approves the referral with this id, which records its event."""
-        made = events.approve(**self._on(request), referral=int(number))
+        made = referrals.approve(**self._on(request), referral=int(number), data=request.data)
         return Response(shapes.PolicyEventSerializer(made).data, status.HTTP_201_CREATED)
 
     @extend_schema(responses={204: None}, parameters=[_NUMBER])
     @approve.mapping.delete
     def dismiss(self, request: Request, pk: str, number: str) -> Response:
         """Refuses or withdraws it."""
-        events.dismiss(**self._on(request), referral=int(number))
+        referrals.dismiss(**self._on(request), referral=int(number))
         return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(
+        request=referrals.AnswerSerializer,
+        responses=shapes.ClosedReferralSerializer,
+        parameters=[_NUMBER],
+    )
+    @action(["post"], detail=True, url_path=r"referrals/(?P<number>[0-9]{1,15})/refuse")
+    def refuse(self, request: Request, pk: str, number: str) -> Response:
+        """As deleting it does, but with a reason."""
+        closed = referrals.dismiss(**self._on(request), referral=int(number), data=request.data)
+        return Response(shapes.ClosedReferralSerializer(closed).data)
 
     @extend_schema(responses=FILE)
     @action(["get"], detail=True)

@@ -9,8 +9,8 @@ from rest_framework import serializers as s
 from foundation import fields
 from foundation.web.described import described, money
 from underwriting.authority.medical import Reader
-from underwriting.models import Policy, Referral
-from underwriting.policies import events, listing
+from underwriting.models import Policy
+from underwriting.policies import events, listing, pending, referrals
 from underwriting.policies.figures import Figures
 from underwriting.policies.timeline import Timeline
 from underwriting.policies.today import Position, position
@@ -44,6 +44,19 @@ class ReferralSerializer(s.Serializer):
     created_at = s.DateTimeField()
 
 
+class ClosedReferralSerializer(s.Serializer):
+    policy = s.IntegerField(source="policy_id")
+    kind = s.CharField()
+    date = s.DateField()
+    summary = s.CharField()
+    comment = s.CharField(allow_blank=True)
+    user = s.CharField(source="user.username")
+    outcome = s.CharField(help_text="refused or withdrawn")
+    answer = s.CharField(allow_blank=True, help_text="The comment of whoever closed it.")
+    closed_by = s.CharField(source="closed_by.username")
+    closed_at = s.DateTimeField()
+
+
 class PolicySerializer(PolicySummarySerializer):
     basis = s.IntegerField(source="basis_id")
     product = s.IntegerField(source="product_id", allow_null=True)
@@ -64,10 +77,10 @@ class PolicySerializer(PolicySummarySerializer):
 
     @extend_schema_field(ReferralSerializer(allow_null=True))
     def get_referral(self, policy: Policy) -> Any:
-        if not (waiting := Referral.objects.filter(policy=policy).first()):
+        if not (waiting := pending.on(policy)):
             return None
         user = self.context["request"].user
-        can_approve = not events.to_approve(user, waiting, self._timeline)
+        can_approve = not referrals.to_approve(user, waiting, self._timeline)
         return ReferralSerializer(Reader(user).referral(waiting, can_approve=can_approve)).data
 
     def get_possible_events(self, policy: Policy) -> list[str]:

@@ -18,6 +18,7 @@ from foundation.audit.models import Privacy
 from underwriting.authority.cases import Authority
 from underwriting.models import (
     Case,
+    ClosedReferral,
     Document,
     Event,
     PersonalDetails,
@@ -120,6 +121,13 @@ class Reader:
         shown.request = {n: v for n, v in referral.request.items() if n not in ("cause", "comment")}
         shown.figures = _without_cause(referral.figures)
         return shown
+
+    def closed_referrals(self, policy: Policy) -> list[ClosedReferral]:
+        found = list(policy.closed_referrals.select_related("user", "closed_by"))
+        for each in found if found and not self._sees_notes_on(policy) else ():
+            if self.user.pk not in (each.user_id, each.closed_by_id):
+                each.comment = each.answer = ""
+        return found
 
     def exclusions(self, policy: Policy, *, approving: Referral | None = None) -> list[str]:
         """Whoever is asked to approve a death claim must know what is not covered."""

@@ -45,6 +45,10 @@ class Stake:
     expired_on: date | None = None  # of an offer that is being accepted
 
 
+class _PastThreshold(str):
+    """A reason that holds for every user who has any limit."""
+
+
 def has_limits(user: User) -> bool:
     return user.sum_limit is not None or user.extra_mortality_limit is not None
 
@@ -83,14 +87,16 @@ def _thresholds(user: User, stake: Stake, most: Thresholds, today: date) -> list
         return words.counted(number, "day")
 
     found = [
-        f"{what} gives away {words.money(given)} of {words.money(whole)}, which is more than "
-        f"{words.percent(most.rounding_share)}"
+        f"{what} gives away {words.money(given)}"
+        + f" of {words.money(whole)}, which is more than {words.percent(most.rounding_share)}"
+        * (whole > 0)
         for given, whole, what in stake.given_away
         if given > Decimal(repr(most.rounding_share)) * whole
     ]
     if stake.credit > most.largest_credit:
         credit = words.trimmed(stake.credit, 1)
-        found.append(f"credits take {credit}% off the mortality, more than {most.largest_credit}%")
+        what = "credits take" if stake.start else "it takes"
+        found.append(f"{what} {credit}% off the mortality, more than {most.largest_credit}%")
     if stake.departure > most.largest_departure:
         found.append(
             f"the debits depart from the guide by {words.trimmed(stake.departure, 1)}% mortality, "
@@ -108,7 +114,8 @@ def _thresholds(user: User, stake: Stake, most: Thresholds, today: date) -> list
         found.append(f"the policy started more than {days(most.cooling_off_days)} ago")
     if stake.expired_on:
         found.append(f"the offer expired on {words.day(stake.expired_on)}")
-    return found + [each.said for each in stake.concerns if not each.is_by(user)]
+    concerns = [each.said for each in stake.concerns if not each.is_by(user)]
+    return [*map(_PastThreshold, found), *concerns]
 
 
 def to_act(reasons: Sequence[str]) -> str:
@@ -120,7 +127,8 @@ def to_approve(user: User, authors: Collection[int], reasons: Sequence[str]) -> 
     """Why a user may not approve, or nothing."""
     if user.pk in authors:
         return "Nobody can approve what they rated, priced or referred."
-    return f"You cannot approve this, because {listed(reasons)}." if reasons else ""
+    who = " That needs a user with no limits." * any(isinstance(r, _PastThreshold) for r in reasons)
+    return f"You cannot approve this, because {listed(reasons)}.{who}" if reasons else ""
 
 
 def listed(reasons: Sequence[str]) -> str:

@@ -292,6 +292,7 @@ def erase_policy(policy: Policy) -> None:
     Policy.objects.filter(pk=policy.pk, erased_at=None).update(erased_at=timezone.now())
     PolicyNote.objects.filter(event__policy=policy).delete()
     Referral.objects.filter(policy=policy).delete()
+    policy.closed_referrals.update(comment="", answer="")
     _delete_documents(policy.documents.all())
     transaction.on_commit(sqlite.scrub)
 

@@ -63,6 +63,8 @@ def endorsement(*, user: User, policy: Policy, number: int) -> Document:
     made.write(
         f"{'. '.join(said).rstrip('.') or 'We have reviewed this policy'}. From that date, the "
         "terms below take the place of those in the schedule and in any earlier endorsement."
+        + f" Amounts are in {policy.currency}."
+        * bool(policy.currency)
     )
     made.terms(timeline.issued.with_terms(event.terms), event.date)
     made.close_with(timezone.localdate(event.recorded_at))

@@ -2,13 +2,21 @@ from underwriting.models.batches import Batch
 from underwriting.models.cases import Case, Event, Offer, PersonalDetails
 from underwriting.models.documents import Document
 from underwriting.models.guide import Guide
-from underwriting.models.policies import Policy, PolicyEvent, PolicyNote, Referral, Standing
+from underwriting.models.policies import (
+    ClosedReferral,
+    Policy,
+    PolicyEvent,
+    PolicyNote,
+    Referral,
+    Standing,
+)
 from underwriting.models.products import Listing, Product
 from underwriting.models.thresholds import Thresholds
 
 __all__ = [
     "Batch",
     "Case",
+    "ClosedReferral",
     "Document",
     "Event",
     "Guide",

@@ -118,7 +118,7 @@ class PolicyNote(models.Model):
 
 
 class Referral(models.Model):
-    """An event that waits for approval. Any other event on the policy voids it."""
+    """An event that waits for approval. Until it is closed, no other user can record one."""
 
     policy = models.OneToOneField(Policy, models.PROTECT, related_name="referral")
     request = json_field()
@@ -129,3 +129,28 @@ class Referral(models.Model):
 
     def __str__(self) -> str:
         return f"Referral {self.pk}"
+
+
+class ClosedReferral(models.Model):
+    """One that never became an event. It has no effect, and is kept to be read."""
+
+    class Outcome(models.TextChoices):
+        REFUSED = "refused"
+        WITHDRAWN = "withdrawn"
+
+    policy = models.ForeignKey(Policy, models.PROTECT, related_name="closed_referrals")
+    kind = models.CharField(max_length=14)
+    date = models.DateField(help_text="On which it would have taken effect.")
+    summary = models.TextField()
+    comment = models.TextField(blank=True, help_text="The referrer's.")
+    user = user_field()
+    outcome = models.CharField(max_length=10, choices=Outcome)
+    answer = models.TextField(blank=True, help_text="Why it was closed.")
+    closed_by = user_field()
+    closed_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Closed referral {self.pk}"

@@ -68,7 +68,8 @@ def cash_value(timeline: Timeline, contract: Contract, day: date) -> Cash:
         reserve -= unpaid
         working.append(
             f"That counts the whole year's premium, of which {a_year - paid} of {a_year} "
-            f"instalments are still to come. Without them it is {words.money(reserve)}."
+            f"instalments {'is' if a_year - paid == 1 else 'are'} still to come. "
+            f"Without that it is {words.money(reserve)}."
         )
     reserve = max(reserve, cents(0))
     if not scale:

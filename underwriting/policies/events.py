@@ -1,4 +1,4 @@
-"""Working an event out, recording it, and referring it for approval."""
+"""Working an event out, and recording it."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -16,7 +16,6 @@ from rest_framework import serializers
 from actuarial import InputError
 from foundation import fields, json, words
 from foundation.accounts.models import User
-from foundation.audit import log
 from foundation.errors import ConflictError
 from foundation.records import as_json
 from underwriting.authority import cases, concerns, lives, rule
@@ -28,12 +27,11 @@ from underwriting.models import (
     Policy,
     PolicyEvent,
     PolicyNote,
-    Referral,
     Standing,
     Thresholds,
 )
 from underwriting.models.policies import COVERED
-from underwriting.policies import changes, claims, loans, reminders
+from underwriting.policies import changes, claims, loans, pending, reminders
 from underwriting.policies.figures import Worked
 from underwriting.policies.kinds import KINDS
 from underwriting.policies.timeline import REVERSAL, Timeline
@@ -156,7 +154,7 @@ def _require_reversible(last: PolicyEvent | None, asked: Asked) -> None:
         raise InputError({"comment": "Give the reason for the reversal."})
 
 
-def _preview(user: User, timeline: Timeline, asked: Asked, thresholds: Thresholds) -> Preview:
+def work_out(user: User, timeline: Timeline, asked: Asked, thresholds: Thresholds) -> Preview:
     policy, kind = timeline.policy, KINDS[asked["kind"]]
     if asked.get("revision", policy.revision) != policy.revision:
         raise ConflictError({"revision": _MOVED_ON})
@@ -224,20 +222,10 @@ def require_sight(user: User, timeline: Timeline, kind: str) -> None:
         raise PermissionDenied("Only a user who is shown this death claim can reverse it.")
 
 
-def _require_no_unseen_referral(user: User, timeline: Timeline) -> None:
-    """A new event or referral deletes the one that is waiting, with its comment."""
-    reader = Reader(user)
-    waiting = None if reader.sees_all else Referral.objects.filter(policy=timeline.policy).first()
-    if waiting and not reader.sees_referral(
-        waiting, can_approve=not to_approve(user, waiting, timeline)
-    ):
-        raise PermissionDenied("Another user's referral on this policy must be dealt with first.")
-
-
 def preview(*, user: User, policy: Policy, data: Any) -> Preview:
     asked, timeline = fields.validated(EventInputSerializer, data), Timeline(policy)
     require_sight(user, timeline, asked["kind"])
-    return _preview(user, timeline, asked, Thresholds.get())
+    return work_out(user, timeline, asked, Thresholds.get())
 
 
 @contextmanager
@@ -253,8 +241,8 @@ def locked(policy: Policy) -> Iterator[tuple[Timeline, Thresholds]]:
     policy.refresh_from_db()
 
 
-def _as_shown(user: User, timeline: Timeline, asked: Asked, thresholds: Thresholds) -> Preview:
-    found = _preview(user, timeline, asked, thresholds)
+def as_shown(user: User, timeline: Timeline, asked: Asked, thresholds: Thresholds) -> Preview:
+    found = work_out(user, timeline, asked, thresholds)
     if asked.get("shown", found.shown) != found.shown:
         raise ConflictError({"shown": "These are not the figures that were shown. Look again."})
     return found
@@ -264,12 +252,12 @@ def record(*, user: User, policy: Policy, data: Any) -> PolicyEvent:
     asked = fields.validated(EventInputSerializer, data)
     with locked(policy) as (timeline, thresholds):
         require_sight(user, timeline, asked["kind"])
-        _require_no_unseen_referral(user, timeline)
-        found = _as_shown(user, timeline, asked, thresholds)
+        pending.make_way(user, policy)
+        found = as_shown(user, timeline, asked, thresholds)
         if found.reasons:
             raise PermissionDenied(rule.to_act(found.reasons))
         _require_aware(timeline, found)
-        return _save(timeline, found, user)
+        return save(timeline, found, user)
 
 
 def _require_aware(timeline: Timeline, found: Preview) -> None:
@@ -294,79 +282,7 @@ def _require_aware(timeline: Timeline, found: Preview) -> None:
         raise ConflictError({"revision": message})
 
 
-def refer(*, user: User, policy: Policy, data: Any) -> Referral:
-    """It takes the place of any earlier referral on the policy."""
-    asked = fields.validated(EventInputSerializer, data)
-    with locked(policy) as (timeline, thresholds):
-        require_sight(user, timeline, asked["kind"])
-        _require_no_unseen_referral(user, timeline)
-        found = _as_shown(user, timeline, asked, thresholds)
-        Referral.objects.filter(policy=policy).delete()
-        return Referral.objects.create(
-            policy=policy,
-            request={
-                **data,
-                "shown": found.shown,
-                "comment": "(erased)" if policy.erased_at else asked["comment"],
-            },
-            figures=as_json(found.worked.figures),
-            reasons=found.reasons,
-            user=user,
-        )
-
-
-def to_approve(user: User, referral: Referral, timeline: Timeline | None = None) -> str:
-    """Why a user may not approve, or nothing."""
-    reasons = []
-    if rule.has_limits(user) and user != referral.user:
-        asked = fields.validated(EventInputSerializer, referral.request)
-        try:
-            reasons = _preview(
-                user, timeline or Timeline(referral.policy), asked, Thresholds.get()
-            ).reasons
-        except InputError as refusal:
-            return refusal.messages[0]
-    return rule.to_approve(user, [referral.user_id], reasons)
-
-
-def reasons_for(referral: Referral, timeline: Timeline) -> list[str]:
-    """Why it needs approval today."""
-    asked = fields.validated(EventInputSerializer, referral.request)
-    try:
-        return _preview(rule.measured_by(referral.user), timeline, asked, Thresholds.get()).reasons
-    except InputError:
-        return list(referral.reasons)
-
-
-def _pending(policy: Policy, pk: int) -> Referral:
-    if found := Referral.objects.filter(policy=policy, pk=pk).first():
-        return found
-    raise ConflictError({"referral": "This referral has been dealt with, or replaced."})
-
-
-def approve(*, user: User, policy: Policy, referral: int) -> PolicyEvent:
-    with locked(policy) as (timeline, thresholds):
-        waiting = _pending(policy, referral)
-        asked = fields.validated(EventInputSerializer, waiting.request)
-        if asked["kind"] == REVERSAL:  # Its date is today's, which is no part of what was asked.
-            asked.pop("shown")
-        found = _as_shown(user, timeline, asked, thresholds)
-        if why := rule.to_approve(user, [waiting.user_id], found.reasons):
-            raise PermissionDenied(why)
-        log.explain_deletions()  # The referral becomes an event, which names its approver.
-        return _save(timeline, found, waiting.user, approved_by=user)
-
-
-def dismiss(*, user: User, policy: Policy, referral: int) -> None:
-    """Whoever referred it may withdraw it, and whoever could approve it may refuse it."""
-    with locked(policy) as (timeline, _):
-        waiting = _pending(policy, referral)
-        if user != waiting.user and (why := to_approve(user, waiting, timeline)):
-            raise PermissionDenied(why)
-        waiting.delete()
-
-
-def _save(
+def save(
     timeline: Timeline, found: Preview, user: User, approved_by: User | None = None
 ) -> PolicyEvent:
     policy, asked, figures = timeline.policy, found.asked, found.worked.figures
@@ -387,7 +303,6 @@ def _save(
     cause = [f"{claims.CAUSES[asked['cause']]}."] if "cause" in asked else []
     if (text := " ".join([*cause, asked["comment"]]).strip()) and not policy.erased_at:
         PolicyNote.objects.create(event=event, text=text)
-    Referral.objects.filter(policy=policy).delete()
     after = Timeline(policy, [*timeline.all_events, event])
     reminders.follow(policy, timeline.events, after.events)
     after.summarise()

@@ -118,7 +118,9 @@ def _reversal(timeline: Timeline, day: date, asked: Asked) -> Worked:
     last, before = timeline.events[-1], timeline.without_last()
     was, now, amount = before.recorded(), timeline.recorded(), Decimal(last.figures["amount"])
     name = f"the {KINDS[last.kind].noun} of {words.day(last.date)}"
-    working = [f"The policy is as if {name} had never been recorded: {last.figures['summary']}"]
+    working = [
+        f"The policy is as if {name} had never been recorded. It said: “{last.figures['summary']}”"
+    ]
     payer = {"office": "client", "client": "office"}.get(last.figures["payer"])
     if payer:
         working.append(f"If {words.money(amount)} has changed hands, the {payer} pays it back.")

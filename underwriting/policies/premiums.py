@@ -39,10 +39,15 @@ def _dates(timeline: Timeline, first: date, last: date) -> list[tuple[date, int]
     return days.every(timeline.policy.start_date, months, first=first, last=last)
 
 
+def last_due(timeline: Timeline, day: date) -> date:
+    """The latest instalment's date up to a day, or else that day."""
+    earlier = _dates(timeline, day - timedelta(366), day)
+    return earlier[-1][0] if earlier else day
+
+
 def taken_as_paid(timeline: Timeline, lapsed_on: date) -> list[str]:
     """A warning, if a lapse is not dated at an instalment."""
-    earlier = _dates(timeline, lapsed_on - timedelta(366), lapsed_on)
-    if not earlier or (last := earlier[-1][0]) == lapsed_on:
+    if (last := last_due(timeline, lapsed_on)) == lapsed_on:
         return []
     return [
         f"No premium fell due on {words.day(lapsed_on)}, the date of the lapse. The one due on "

@@ -18,8 +18,8 @@ from underwriting.authority.medical import Reader
 from underwriting.cases import documents
 from underwriting.letters import marks
 from underwriting.letters import policies as letters
-from underwriting.models import Policy, Referral, Standing
-from underwriting.policies import events, listing, register
+from underwriting.models import Policy, Standing
+from underwriting.policies import events, listing, pending, referrals, register
 from underwriting.policies.kinds import KINDS
 from underwriting.policies.timeline import REVERSAL, Timeline
 from underwriting.policies.today import position
@@ -76,12 +76,12 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, "Saved the date of the review.")
         return redirect("policy", pk)
     timeline, today = Timeline(policy), timezone.localdate()
-    now, referral = position(timeline, today), Referral.objects.filter(policy=policy).first()
+    now, referral = position(timeline, today), pending.on(policy)
     possible, state = events.possible(timeline), Standing(now.status)
     reversed_ids = {each.reverses_id for each in timeline.all_events}
     reader = Reader(user)
     sees = reader.sees(policy.case)
-    cannot_approve = events.to_approve(user, referral, timeline) if referral else ""
+    cannot_approve = referrals.to_approve(user, referral, timeline) if referral else ""
     shown = {each.pk: reader.event(each) for each in timeline.all_events}
     context = {
         "policy": policy,
@@ -107,7 +107,8 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         "today": today,
         "referral": referral and reader.referral(referral, can_approve=not cannot_approve),
         "cannot_approve": cannot_approve,
-        "referral_reasons": referral and events.reasons_for(referral, timeline),
+        "closed_referrals": reader.closed_referrals(policy),
+        "referral_reasons": referral and referrals.reasons_for(referral, timeline),
         "obstacle": letters.obstacle(policy),
         "documents": [(each, marks.mark_of(each)) for each in reader.documents(policy)],
         "form": form,
@@ -118,10 +119,14 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def decide(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     policy, approves = get_object_or_404(Policy, pk=pk), "approve" in request.POST
-    (events.approve if approves else events.dismiss)(
-        user=user_of(request), policy=policy, referral=number
+    (referrals.approve if approves else referrals.dismiss)(
+        user=user_of(request),
+        policy=policy,
+        referral=number,
+        data=forms.given(request.POST, ["comment"]),
     )
-    messages.success(request, "Approved, and recorded." if approves else "Nothing was recorded.")
+    closed = "Closed the referral. The policy is as it was."
+    messages.success(request, "Approved, and recorded." if approves else closed)
     return redirect("policy", pk)
 
 

@@ -12,7 +12,7 @@ from foundation.web import forms
 from foundation.web.pages import posted
 from underwriting.authority import rule
 from underwriting.models import Policy
-from underwriting.policies import changes, claims, events
+from underwriting.policies import changes, claims, events, pending, premiums, referrals
 from underwriting.policies.kinds import KINDS
 from underwriting.policies.timeline import REVERSAL, Timeline
 from underwriting.policies.today import position
@@ -41,8 +41,10 @@ class EventForm(RatingForm):
     def __init__(self, data: Any, *, kind: str, timeline: Timeline) -> None:
         today, contract = timezone.localdate(), timeline.recorded().contract
         is_paying = contract.is_paying(changes.effective_duration(timeline, today))
+        due = premiums.last_due(timeline, today)
+        lapsed = due if all(each.date <= due for each in timeline.events) else today
         initial = {
-            "date": None if kind == "death" else today,
+            "date": {"death": None, "lapse": lapsed}.get(kind, today),
             "pay": "yearly" if is_paying else "single",
         }
         super().__init__(data, initial=initial)
@@ -92,13 +94,16 @@ def event_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     save = next((name for name in ("record", "refer") if name in request.POST), None)
     has_changed = bool(found and save and form.cleaned_data["shown"] != found.shown)
     if found and save and not has_changed:
-        action: Any = events.record if save == "record" else events.refer
+        action: Any = events.record if save == "record" else referrals.refer
         if form.attempt(
             lambda data: action(user=user, policy=policy, data=data | {"shown": found.shown})
         ):
             messages.success(request, "Recorded." if save == "record" else "Referred for approval.")
             return redirect("policy", pk)
+    waiting = pending.on(policy)
     context = {
+        "waiting": waiting,
+        "in_the_way": pending.in_the_way(user, waiting),
         "policy": policy,
         "kind": KINDS[kind],
         "form": form,

@@ -12,7 +12,7 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from underwriting import synthetic
-from underwriting.models import Document, Policy, PolicyEvent, Product, Referral
+from underwriting.models import ClosedReferral, Document, Policy, PolicyEvent, Product, Referral
 from valuation.models import Portfolio, Takeover
 
 MOST_POLICIES = 250_000
@@ -65,7 +65,7 @@ def start(*, user: User, data: Any) -> Takeover:
 def undo(takeover: Takeover) -> None:
     """Takes its policies out of the register again, while nothing has happened to any."""
     Takeover.objects.select_for_update().filter(pk=takeover.pk).first()
-    for model in (PolicyEvent, Referral, Document):
+    for model in (PolicyEvent, Referral, ClosedReferral, Document):
         if (
             used := model.objects.filter(policy__takeover=takeover.pk)
             .values("policy__number")

@@ -1,0 +1,45 @@
+"""A referred event is never lost, and its referrer learns what became of it."""
+
+import pytest
+
+DEATH = {"kind": "death", "date": "2022-06-01", "cause": "illness", "comment": "Certificate seen"}
+LAPSE = {"kind": "lapse", "date": "2022-03-01"}
+
+
+@pytest.fixture
+def referred(issue, underwriter):
+    path = issue(sum_assured=900_000)
+    return path, f"{path}referrals/{underwriter.post(f'{path}referrals/', DEATH, 201)['id']}/"
+
+
+def test_no_other_user_s_event_or_referral_displaces_it(referred, senior, client_for):
+    path, referral = referred
+    for route in ("events/", "referrals/"):
+        assert "junior has referred" in senior.refused(path + route, LAPSE, 409)["referral"][0]
+    page = client_for(senior.user).post(f"/{path}events/lapse/", {"date": LAPSE["date"]}).text
+    assert ("junior has referred" in page, 'name="record"' in page) == (True, False)
+    made = senior.post(referral, {"comment": "Agreed"}, 201)
+    assert made["comment"].endswith("Certificate seen senior: Agreed")
+
+
+def test_a_refusal_is_kept_with_its_reason_until_erasure(
+    referred, underwriter, senior, admin, client_for
+):
+    path, referral = referred
+    assert len(underwriter.get("me/work/")["events_referred"]) == 1
+    client_for(senior.user).post(f"/{referral}", {"comment": "Wrong policy"})
+    work = underwriter.get("me/work/")
+    assert (work["events_referred"], work["events_refused"][0]["answer"]) == ([], "Wrong policy")
+    for page in (f"/{path}", "/"):
+        assert "Wrong policy" in client_for(underwriter.user).get(page).text
+    senior.post(f"{path}events/", LAPSE, 201)
+    admin.post(f"{path}erase/")
+    (closed,) = admin.get(f"{path}referrals/")
+    assert (closed["outcome"], closed["comment"], closed["answer"]) == ("refused", "", "")
+
+
+def test_an_event_that_is_refused_leaves_one_s_own_referral_waiting(referred, underwriter):
+    path, _ = referred
+    underwriter.post(f"{path}events/", DEATH, 403)
+    assert underwriter.get(path)["referral"]["request"]["kind"] == "death"
+    assert underwriter.get(f"{path}referrals/") == []
