@@ -12,6 +12,7 @@ from actuarial.cashflows import (
     Expenses,
     Outlook,
     Surrenders,
+    alike,
     profit_test,
     project,
     yearly,
@@ -126,13 +127,13 @@ def test_both_fast_ways_agree_on_special_benefits(seed, of, monkeypatch):
     outlook = Outlook(
         Curve({1: 0.01, 2: 0.02}), **USUAL | {"expenses": Expenses(9, 5, 0, 40, 0.02)}
     )
-    alike = project(book, outlook)
+    as_families = project(book, outlook)
     monkeypatch.setattr(engine, "families", lambda book: [])
     apart = project(book, outlook)
-    for name in alike.values:
-        assert alike.values[name] == approx(apart.values[name], abs=1e-8), name
-    for name in alike.flows:
-        assert alike.flows[name] == approx(apart.flows[name], abs=1e-7), name
+    for name in as_families.values:
+        assert as_families.values[name] == approx(apart.values[name], abs=1e-8), name
+    for name in as_families.flows:
+        assert as_families.flows[name] == approx(apart.flows[name], abs=1e-7), name
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -181,9 +182,9 @@ def test_one_more_term_on_a_simple_policy_is_not_overlooked(one, monkeypatch):
     policy = Policies.of(**terms | {"debt_fraction": 0.5, "debt_term": 10} | one)
     book = Book.of(policy, cases.soa(257, 0.03), sum_assured=1e5, premium=900, start=14)
     outlook = Outlook(Curve.flat(0.03), **USUAL)
-    alike = project(book, outlook).liability
+    as_families = project(book, outlook).liability
     monkeypatch.setattr(engine, "families", lambda book: [])
-    assert project(book, outlook).liability == approx(alike, abs=1e-7)
+    assert project(book, outlook).liability == approx(as_families, abs=1e-7)
 
 
 def test_a_large_book_is_split_and_put_together_again():
@@ -281,3 +282,35 @@ def test_the_worked_term_policy():
 def test_a_curve_with_a_gap_or_a_percentage_is_refused(spot, said):
     with pytest.raises(InputError, match=said):
         Curve(spot)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_families_in_several_spans_agree_with_policies_apart(seed, monkeypatch):
+    rng, size = np.random.default_rng(seed), 400
+    term = rng.integers(1, 15, size)
+    policies = Policies.of(
+        age=rng.choice([30, 31, 90], size),
+        plan=rng.choice(["term", "endowment"], size),
+        term=term,
+        multiple=rng.choice([1, 2, 6], size),  # At 90, the last kills all in a year.
+        coupon=0.01 * (seed % 2),
+    )
+    book = Book.of(
+        policies,
+        cases.soa(257, 0.03),
+        sum_assured=rng.uniform(1e3, 1e5, size),
+        premium=rng.uniform(10, 900, size),
+        payments=rng.choice([1, 12], size),
+        start=rng.integers(-9 if seed < 4 else 30, 12 * term + 31),
+        count=rng.integers(0, 4, size) if seed % 3 else 2,
+    )
+    outlook = Outlook(Curve({1: 0.01, 2: 0.02}), **USUAL)
+    monkeypatch.setattr(alike, "_CELLS_AT_ONCE", 1100 + 300 * seed)
+    assert len(list(alike.families(book))) > 2
+    together = project(book, outlook)
+    monkeypatch.setattr(engine, "families", lambda book: [])
+    apart = project(book, outlook)
+    for name in apart.values:
+        assert together.values[name] == approx(apart.values[name], abs=1e-7), name
+    for name in apart.flows:
+        assert together.flows[name] == approx(apart.flows[name], abs=1e-6), name
