@@ -10,7 +10,15 @@ from django.utils import timezone
 from foundation.accounts.models import User
 from underwriting.authority.cases import Authority
 from underwriting.cases.worklist import cases
-from underwriting.models import Case, ClosedReferral, Offer, Policy, Referral, Thresholds
+from underwriting.models import (
+    Case,
+    ClosedReferral,
+    Offer,
+    Policy,
+    PolicyEvent,
+    Referral,
+    Thresholds,
+)
 from underwriting.policies import listing, referrals
 from underwriting.policies.kinds import KINDS
 
@@ -102,8 +110,14 @@ def _events_to_approve(user: User) -> list[Referral]:
 
 
 def _events_refused(user: User) -> list[ClosedReferral]:
+    """Unless it has been referred again, or recorded."""
     since = timezone.now() - timedelta(_REFUSED_DAYS)
     rows = ClosedReferral.objects.filter(user=user, closed_at__gt=since).exclude(closed_by=user)
+    rows = rows.exclude(policy__referral__user=user)
+    since_then = PolicyEvent.objects.filter(
+        policy=OuterRef("policy"), kind=OuterRef("kind"), recorded_at__gt=OuterRef("closed_at")
+    )
+    rows = rows.exclude(Exists(since_then))
     return list(rows.select_related("policy", "user", "closed_by")[:MOST_LISTED])
 
 

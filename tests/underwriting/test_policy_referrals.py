@@ -1,6 +1,9 @@
 """A referred event is never lost, and its referrer learns what became of it."""
 
+from datetime import timedelta
+
 import pytest
+from django.utils import timezone
 
 DEATH = {"kind": "death", "date": "2022-06-01", "cause": "illness", "comment": "Certificate seen"}
 LAPSE = {"kind": "lapse", "date": "2022-03-01"}
@@ -43,3 +46,35 @@ def test_an_event_that_is_refused_leaves_one_s_own_referral_waiting(referred, un
     underwriter.post(f"{path}events/", DEATH, 403)
     assert underwriter.get(path)["referral"]["request"]["kind"] == "death"
     assert underwriter.get(f"{path}referrals/") == []
+
+
+def test_a_claim_outlives_an_erasure_and_its_comment_does_not(referred, senior, admin):
+    path, referral = referred
+    admin.post(f"{path}erase/")
+    assert "Certificate" not in str(admin.get(path))
+    assert senior.post(referral, {}, 201)["kind"] == "death"
+
+
+def test_a_refusal_leaves_my_work_once_it_is_dealt_with(referred, underwriter, senior):
+    path, referral = referred
+    senior.delete(referral)
+    again = underwriter.post(f"{path}referrals/", DEATH, 201)["id"]
+    assert underwriter.get("me/work/")["events_refused"] == []
+    senior.post(f"{path}referrals/{again}/", {}, 201)
+    assert underwriter.get("me/work/")["events_refused"] == []
+
+
+def test_arrears_that_grow_while_it_waits_are_shown_and_can_be_approved(
+    issue, underwriter, senior, monkeypatch
+):
+    path = issue()
+    lifted = {"kind": "change", "date": "2021-03-01", "keep": 0, "pay": "yearly"}
+    made = underwriter.post(f"{path}referrals/", lifted, 201)
+    later = timezone.localdate() + timedelta(370)
+    monkeypatch.setattr(timezone, "localdate", lambda *at: at[0].date() if at else later)
+    referral, now = f"{path}referrals/{made['id']}/", senior.get(path)["referral"]
+    assert now["figures"]["arrears"] > made["figures"]["arrears"]
+    senior.post(referral, {}, 409)
+    assert (
+        senior.post(referral, {"shown": now["request"]["shown"]}, 201)["figures"] == now["figures"]
+    )

@@ -67,9 +67,25 @@ def test_quoting_again_moves_a_halfway_premium_and_keeps_a_budget(open_case, act
 def test_using_a_debt_that_was_tried_gives_that_debt(open_case, underwriter, client_for):
     client, typed = client_for(underwriter.user), TYPED | {"multiple": "+100"}
     tried = client.post("/quote/", typed | {"debt_fraction": 70}).context
-    used = client.post("/quote/", typed | json.loads(tried["use_trade"])).context
-    debt = used["offers"]["mix"].quote.debt
-    assert (debt.fraction, debt.term) == (approx(0.7, abs=1e-4), tried["trade"].for_size.debt.term)
+    chosen, told = {"debt_fraction": 70} | json.loads(tried["use_trade"]), tried["trade"].for_size
+    used = client.post("/quote/", typed | chosen).context["offers"]["mix"].quote
+    assert (used.debt.amount, used.debt.term, used.premium) == (
+        70_000,
+        told.debt.term,
+        told.premium,
+    )
+    debt = quotes(underwriter, open_case(chosen, sum_assured="97k"))[2]["debt"]
+    assert (debt["fraction"], debt["term"]) == (0.7, told.debt.term)
+
+
+def test_a_debt_that_no_longer_fits_leaves_the_usual_offers(open_case, underwriter):
+    assert_halfway(*quotes(underwriter, open_case({"debt_term": 25}, term=15)))
+
+
+@pytest.mark.parametrize(("rate", "warned"), [(25, False), (250, True)])
+def test_a_flat_extra_that_looks_like_money_is_warned_of(open_case, underwriter, rate, warned):
+    found = underwriter.post("quotes/", TYPED | {"rating": {"flat_extra_per_mille": rate}})
+    assert ("amount of money" in str(found["warnings"])) is warned
 
 
 def test_saving_says_what_it_undid_and_a_decided_case_asks_for_less(

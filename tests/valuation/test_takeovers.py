@@ -120,3 +120,50 @@ def test_one_that_cannot_be_read_is_a_bad_row(upload, take_over, heading, cell):
     stopped = take_over(upload(FLAT.format(heading, cell)))
     found = [(each["row"], each["column"]) for each in stopped["problems"]]
     assert (stopped["status"], found) == ("failed", [(2, heading)])
+
+
+MONTHLY = (
+    "policy_id,plan,issue_age,issue_date,term,sum_assured,sex,frequency,office_premium,instalment,"
+    "flat_extra_per_mille\nM,endowment,40,2020-01-01,40,100000,male,monthly,{}\n"
+)
+
+
+def first_policy(actuary):
+    return f"policies/{actuary.get('policies/')['results'][0]['id']}/"
+
+
+@pytest.mark.parametrize(
+    ("cells", "included", "paid"),
+    [
+        ("4000,393.75,5", True, 4500 * 0.0875),
+        ("4000,350,5", False, 4500 * 0.0875),
+        (",393.75,5", True, 393.75),
+        ("4000,,", False, 4000 * 0.0875),
+        ("4000,340,", True, 340),
+    ],
+)
+def test_each_instalment_is_the_one_that_is_paid(actuary, upload, take_over, cells, included, paid):
+    portfolio = upload(MONTHLY.format(cells))
+    asked = {"basis": None, "product": "Sample UK life"}
+    unanswered = actuary.refused("takeovers/", asked | {"portfolio": portfolio["id"]})
+    assert list(unanswered) == ["flat_extra_in_instalment"]
+    take_over(portfolio, **asked, flat_extra_in_instalment=included)
+    assert actuary.get(first_policy(actuary))["position"]["instalment"] == approx(paid)
+
+
+def test_terms_before_an_alteration_are_not_guessed(actuary, upload, take_over):
+    take_over(upload(FLAT.format("altered_at,altered_reserve", "2,5000")))
+    path, death = f"{first_policy(actuary)}events/preview/", {"kind": "death", "cause": "illness"}
+    early = actuary.refused(path, death | {"date": "2021-12-31"})
+    assert "only from 1 January 2022" in early["date"][0]
+    assert actuary.post(path, death | {"date": "2022-01-01"})["figures"]["amount"] == 100_000
+    assert "amount" in actuary.refused(path, {"kind": "cancellation", "date": "2023-06-01"})
+
+
+def test_a_claim_on_a_paid_up_row_warns_that_its_date_is_not_known(actuary, upload, take_over):
+    take_over(upload(FLAT.format("paid_up", "yes")))
+    death = {"kind": "death", "cause": "illness", "date": "2021-01-01"}
+    (warning,) = actuary.post(f"{first_policy(actuary)}events/preview/", death)["figures"][
+        "warnings"
+    ]
+    assert "premiums stopped" in warning

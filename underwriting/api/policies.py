@@ -90,7 +90,7 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
         return Response(shapes.ReferralSerializer(made).data, status.HTTP_201_CREATED)
 
     @extend_schema(
-        request=referrals.AnswerSerializer,
+        request=referrals.ApprovalSerializer,
         responses=_EVENT,
         parameters=[_NUMBER],
         operation_id="policies_approve",

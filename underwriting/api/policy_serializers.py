@@ -81,6 +81,7 @@ class PolicySerializer(PolicySummarySerializer):
             return None
         user = self.context["request"].user
         can_approve = not referrals.to_approve(user, waiting, self._timeline)
+        waiting = referrals.as_today(waiting, self._timeline)
         return ReferralSerializer(Reader(user).referral(waiting, can_approve=can_approve)).data
 
     def get_possible_events(self, policy: Policy) -> list[str]:

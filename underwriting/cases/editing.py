@@ -291,7 +291,9 @@ def erase_policy(policy: Policy) -> None:
     """Its number, terms and events stay, since they are the office's accounts."""
     Policy.objects.filter(pk=policy.pk, erased_at=None).update(erased_at=timezone.now())
     PolicyNote.objects.filter(event__policy=policy).delete()
-    Referral.objects.filter(policy=policy).delete()
+    for waiting in Referral.objects.filter(policy=policy):  # A claim must still be decided.
+        waiting.request["comment"] = ERASED
+        waiting.save(update_fields=["request"])
     policy.closed_referrals.update(comment="", answer="")
     _delete_documents(policy.documents.all())
     transaction.on_commit(sqlite.scrub)

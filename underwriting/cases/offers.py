@@ -135,7 +135,8 @@ def add_quoted(*, user: User, case: Case, asked: Any) -> list[Offer]:
     added: list[Offer] = []
     with suppress(InputError), history.changing(case, user=user, action="offers_saved") as change:
         proposal = _current_proposal(change.case)
-        options = Comparison(proposal, fields.validated(ComparedSerializer, asked)).offers()
+        values = fields.validated(ComparedSerializer, asked)
+        options = Comparison(proposal, values, prices_debt=True).offers()
         distinct = {summary(each.quote): each.question for each in options if each.quote}
         added = [_freeze(change, user, proposal, each) for each in distinct.values()]
     return added

@@ -85,7 +85,7 @@ def cash_value(timeline: Timeline, contract: Contract, day: date) -> Cash:
             timeline.recorded(days.anniversary(contract.start, n)).contract.level_premium(n)
             for n in range(t + 1)
         ]
-        if None in yearly:
+        if None in yearly or timeline.known_from > contract.start:
             return Cash(None, reserve, working)
         shares = [Decimal(1)] * t + [Decimal(paid) / a_year]
         base = cents(sum((each or 0) * share for each, share in zip(yearly, shares, strict=True)))

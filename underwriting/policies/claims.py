@@ -27,10 +27,17 @@ def exclusions(timeline: Timeline) -> list[str]:
     return timeline.policy.case.exclusions if timeline.policy.case else []
 
 
+def require_known(timeline: Timeline, day: date) -> None:
+    if timeline.policy.start_date <= day < timeline.known_from:
+        since = words.day(timeline.known_from)
+        raise InputError({"date": f"The book's file gives this policy's terms only from {since}."})
+
+
 def payable(timeline: Timeline, day: date, cause: str) -> Claim:
     start, state = timeline.policy.start_date, timeline.on(day)
     if day < start:
         raise InputError({"date": f"Cover did not start until {words.day(start)}."})
+    require_known(timeline, day)
     if cause == EXCLUDED and not exclusions(timeline):
         raise InputError({"cause": "This policy has no exclusions."})
     t, contract = days.completed_years(start, day), state.contract

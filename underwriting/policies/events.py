@@ -121,6 +121,7 @@ def _when(timeline: Timeline, asked: Asked) -> date:
         raise ConflictError({"date": message})
     if policy.opening_exit and not timeline.exit_ahead and day < policy.opening_exit:
         raise ConflictError({"date": f"The policy left on {words.day(policy.opening_exit)}."})
+    claims.require_known(timeline, day)
     _require_state(timeline, name, day)
     return day
 
@@ -182,6 +183,11 @@ def _worked(timeline: Timeline, asked: Asked) -> Worked:
     contract = timeline.on(day).contract
     if name not in ("change", "reinstatement", REVERSAL):
         warnings += loans.warnings(contract)
+    if timeline.was_converted(day) and day < timezone.localdate(timeline.policy.created_at):
+        warnings.append(
+            "The book's file does not say on what day its premiums stopped. If that was after "
+            "this date, the cover was then larger."
+        )
     if overtaken and worked.figures.status in (*COVERED, Standing.LAPSED):
         # The policy can go on, so this must not be a way to shed a heavier rating.
         t, heavier = days.completed_years(contract.start, overtaken[-1].date), timeline.recorded()

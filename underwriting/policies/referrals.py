@@ -1,12 +1,14 @@
 """Referring an event on a policy for approval, and deciding it."""
 
+from contextlib import suppress
+from copy import copy
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from rest_framework import serializers
 
 from actuarial import InputError
-from foundation import fields
+from foundation import fields, json
 from foundation.accounts.models import User
 from foundation.audit import log
 from foundation.errors import ConflictError
@@ -21,6 +23,14 @@ from underwriting.policies.timeline import REVERSAL, Timeline
 class AnswerSerializer(fields.Strict):
     comment = serializers.CharField(
         max_length=2000, allow_blank=True, default="", help_text="For the user who referred it."
+    )
+
+
+class ApprovalSerializer(AnswerSerializer):
+    shown = serializers.CharField(
+        required=False,
+        help_text="From the policy's `referral.request`. Needed if the figures have moved since "
+        "it was referred.",
     )
 
 
@@ -69,6 +79,16 @@ def reasons_for(referral: Referral, timeline: Timeline) -> list[str]:
         return list(referral.reasons)
 
 
+def as_today(referral: Referral, timeline: Timeline) -> Referral:
+    """To show, and never to save. Arrears grow while a referral waits."""
+    asked, shown = fields.validated(EventInputSerializer, referral.request), copy(referral)
+    with suppress(InputError):
+        found = events.work_out(referral.user, timeline, asked, Thresholds.get())
+        shown.figures = json.loads(json.dumps(as_json(found.worked.figures)))
+        shown.request = referral.request | {"shown": found.shown}
+    return shown
+
+
 def _found(policy: Policy, pk: int) -> Referral:
     if found := Referral.objects.filter(policy=policy, pk=pk).first():
         return found
@@ -76,10 +96,11 @@ def _found(policy: Policy, pk: int) -> Referral:
 
 
 def approve(*, user: User, policy: Policy, referral: int, data: Any = None) -> PolicyEvent:
-    answer = fields.validated(AnswerSerializer, data or {})["comment"]
+    stated = fields.validated(ApprovalSerializer, data or {})
+    answer = stated.pop("comment")
     with events.locked(policy) as (timeline, thresholds):
         waiting = _found(policy, referral)
-        asked = fields.validated(EventInputSerializer, waiting.request)
+        asked = fields.validated(EventInputSerializer, waiting.request) | stated
         if asked["kind"] == REVERSAL:  # Its date is today's, which is no part of what was asked.
             asked.pop("shown")
         asked["comment"] = f"{asked['comment']} {user}: {answer}" if answer else asked["comment"]

@@ -109,6 +109,18 @@ class Timeline:
         taken_over = timezone.localdate(self.policy.created_at)
         return left if left and left > max(taken_over, self.policy.start_date) else None
 
+    @cached_property
+    def known_from(self) -> date:
+        """A book's file gives the terms since their last alteration, and none before."""
+        years = max(self.policy.terms.get(name, 0) for name in ("altered_at", "extended_from"))
+        return days.anniversary(self.policy.start_date, years) if years else self.policy.start_date
+
+    def was_converted(self, day: date) -> bool:
+        """Whether it is paid up or on extended term just as it was taken over, with no date."""
+        state = self.on(day)
+        is_converted = state.status in (Standing.PAID_UP, Standing.EXTENDED)
+        return is_converted and state.since == self.policy.start_date and not self.policy.case_id
+
     def is_undated(self, state: State) -> bool:
         """Whether the policy had left when it was taken over, on a day that the file left out."""
         return (
@@ -167,7 +179,9 @@ class Timeline:
     def due(
         self, first: date, last: date, *, flat: bool = True
     ) -> list[tuple[date, Decimal]] | None:
-        """The instalments that fall due on and between two days."""
+        """The instalments that fall due on and between two days. None if any is not known."""
+        if max(first, self.policy.start_date) < self.known_from:
+            return None
         found = []
         months = 12 // self.payments.a_year
         for day, duration in days.every(self.policy.start_date, months, first=first, last=last):

@@ -30,9 +30,9 @@ from underwriting.quoting.solving import TARGETS, OutOfReachError, require_one_t
 from underwriting.terms.names import SCHEDULE, SHAPE_NAMES, WAITING
 
 
-def options(request: Any) -> Options:
+def options(request: Any, *, prices_debt: bool = False) -> Options:
     values = validated(OptionsRequestSerializer, request)
-    return Comparison(proposal_from(values), values).in_full()
+    return Comparison(proposal_from(values), values, prices_debt=prices_debt).in_full()
 
 
 def usual_term(proposal: Proposal) -> int:
@@ -58,7 +58,11 @@ def mixed_premium(proposal: Proposal, question: Question) -> Decimal:
 
 
 class Comparison:
-    def __init__(self, proposal: Proposal, asked: Mapping[str, Any]) -> None:
+    """With ``prices_debt`` and no target, a debt of stated size and term is the mixed offer."""
+
+    def __init__(
+        self, proposal: Proposal, asked: Mapping[str, Any], *, prices_debt: bool = False
+    ) -> None:
         self._proposal, self._asked = proposal, asked
         stated = asked.get("debt", {})
         self._size = stated.get("fraction")
@@ -78,6 +82,8 @@ class Comparison:
         if self._shape == WAITING and "refund" in self._wait:
             self._debt["refund"] = self._wait["refund"]
         self._target = {name: asked[name] for name in TARGETS if name in asked}
+        is_whole = self._size and stated.get("term") and self._shape in SHAPES
+        self._is_chosen = bool(prices_debt and is_whole and not self._target)
 
     @property
     def _no_debt_because(self) -> str:
@@ -103,7 +109,11 @@ class Comparison:
             title = "A longer wait only" if proposal.required_wait else "Waiting period only"
         debt_only, lowest = self._offer("debt", title, self._for_target({"extra_premium": 0}))
         halfway = {"premium": _halfway(proposal, lowest)}
-        mix, _ = self._offer("mix", "A mix", self._for_target(self._target or halfway))
+        title, question = "A mix", self._for_target(self._target or halfway)
+        if self._is_chosen:
+            title = "The debt that you chose"
+            question = {"solve": "premium", "debt": self._debt | {"fraction": self._size}}
+        mix, _ = self._offer("mix", title, question)
         return [full, debt_only, mix, *self._waiting()]
 
     def _for_target(self, target: Mapping[str, Any]) -> Question:
@@ -231,9 +241,8 @@ class Comparison:
     def in_full(self) -> Options:
         require_one_target(self._target)
         offers = self.offers()
-        tradeable = [
-            offer for offer in offers if offer.kind in ("debt", "mix") and self._shape in SHAPES
-        ]
+        kinds = ("debt",) if self._is_chosen else ("debt", "mix")
+        tradeable = [offer for offer in offers if offer.kind in kinds and self._shape in SHAPES]
         return Options(
             offers=offers,
             no_debt_because=self._no_debt_because,

@@ -71,6 +71,7 @@ def _answer(proposal: Proposal, question: Mapping[str, Any]) -> Quote:
         debt=_debt(debt, waived, premium) if debt else None,
         notes=notes,
         warnings=risk.warnings(proposal, debt, schedule[0], is_underpriced=loses)
+        + risk.doubts(proposal)
         + profit.warnings(expected),
         age=proposal.age,
         currency=proposal.conditions.currency,

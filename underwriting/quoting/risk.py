@@ -13,6 +13,7 @@ from underwriting.terms import written
 from underwriting.terms.ratings import Rating
 
 _MOST_YEARS_ADDED = 60
+_LARGEST_USUAL_FLAT = 50
 
 
 def _rates(proposal: Proposal) -> tuple[Floats, Floats, Floats]:
@@ -111,6 +112,16 @@ def share_after(proposal: Proposal, years: int) -> float:
     rated, standard, reaching = _rates(proposal)
     extra = np.maximum(reaching * (rated - standard) * _at_risk(proposal), 0)
     return float(extra[years:].sum() / extra.sum()) if extra.sum() > 0 else 0.0
+
+
+def doubts(proposal: Proposal) -> list[str]:
+    """A flat extra in money, typed where a rate belongs, is far above any real rate."""
+    rate = float(max(proposal.flat_extras, default=0) * 1000 / proposal.sum_assured)
+    said = (
+        f"The flat extra is {words.trimmed(rate, 2)} a year for each 1,000 of cover. Check that "
+        "it was not meant as an amount of money."
+    )
+    return [said] * (rate > _LARGEST_USUAL_FLAT)
 
 
 def warnings(

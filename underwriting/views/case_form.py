@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from django.contrib import messages
@@ -246,7 +246,10 @@ def _carry_offers(request: HttpRequest, case: Case, carried: dict[str, Any]) -> 
     asked = carried["asked"]
     if carried["frequency"] != case.frequency and asked.pop("instalment", None):
         messages.info(request, "The client's budget was for another frequency, so it is not used.")
-    if len(offers.add_quoted(user=user_of(request), case=case, asked=asked)) < carried["count"]:
+    add = partial(offers.add_quoted, user=user_of(request), case=case)
+    if not (added := add(asked=asked)) and add(asked={}):
+        messages.info(request, "What was quoted does not fit the case, so it has the usual offers.")
+    elif len(added) < carried["count"]:
         messages.success(
             request, "Some of the quoted offers do not fit the case, and are left out."
         )

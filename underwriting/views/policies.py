@@ -77,6 +77,7 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("policy", pk)
     timeline, today = Timeline(policy), timezone.localdate()
     now, referral = position(timeline, today), pending.on(policy)
+    referral = referral and referrals.as_today(referral, timeline)
     possible, state = events.possible(timeline), Standing(now.status)
     reversed_ids = {each.reverses_id for each in timeline.all_events}
     reader = Reader(user)
@@ -90,7 +91,7 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         "now": now,
         "state": state,
         "state_since": _HAPPENED.get(state, f"{state.label.capitalize()} since"),
-        "is_undated": timeline.is_undated(timeline.on(today)),
+        "is_undated": timeline.is_undated(timeline.on(today)) or timeline.was_converted(today),
         "last_day": now.ends_on and now.ends_on - timedelta(1),
         "each_payment": EACH_PAYMENT[timeline.payments.frequency],
         "kinds": [
@@ -123,7 +124,7 @@ def decide(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         user=user_of(request),
         policy=policy,
         referral=number,
-        data=forms.given(request.POST, ["comment"]),
+        data=forms.given(request.POST, ["comment", "shown"] if approves else ["comment"]),
     )
     closed = "Closed the referral. The policy is as it was."
     messages.success(request, "Approved, and recorded." if approves else closed)

@@ -56,6 +56,7 @@ class EventForm(RatingForm):
         is_known = "office_premium" in contract.terms and not timeline.is_undated(
             timeline.recorded()
         )
+        is_known &= kind != "cancellation" or timeline.known_from == timeline.policy.start_date
         if kind in ("cancellation", "reinstatement") and is_known:
             own.remove("amount")
         if not contract.policy.has_debt[0]:

@@ -1,6 +1,7 @@
 """The quote page."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -93,7 +94,7 @@ class QuoteForm(LifeForm, RatingForm):
 
 def quote(request: HttpRequest) -> HttpResponse:
     form = QuoteForm(posted(request), initial={"product": request.GET.get("product")})
-    found = form.attempt(options)
+    found = form.attempt(partial(options, prices_debt=True))
     context: dict[str, Any] = {"form": form}
     if found:
         context |= _shown(found, form, user_of(request))
@@ -136,7 +137,7 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
         "trade": trades[0] if trades else None,
         "product_warning": listing.warning(product) if product else "",
         "questions": json.dumps(form.to_carry(len(priced))),
-        "use_trade": _boxes_for_trade(trades[0].for_size if trades else None),
+        "use_trade": _boxes_for_trade(trades[0].for_size if trades else None, form),
         "use_instead": _boxes_for(offers["debt"].instead, form) if "debt" in offers else "",
         "use_suggested": _boxes_for(suggested.debt if suggested else None, form),
         "trade_chart": points
@@ -155,12 +156,11 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
     }
 
 
-def _boxes_for_trade(quote: Quote | None) -> str:
-    """A term and a budget, since the form solves for a debt's size."""
+def _boxes_for_trade(quote: Quote | None, form: QuoteForm) -> str:
+    """The term that goes with the size that was tried, unless it is there already."""
     if not (quote and quote.debt):
         return ""
-    boxes = {"debt_term": quote.debt.term, "debt_fraction": "", "premium": str(quote.instalment)}
-    return json.dumps(boxes)
+    return _unless_typed({"debt_term": quote.debt.term, "premium": ""}, form)
 
 
 def _boxes_for(debt: DebtAnswer | None, form: QuoteForm) -> str:
@@ -170,5 +170,9 @@ def _boxes_for(debt: DebtAnswer | None, form: QuoteForm) -> str:
     boxes = {"debt_shape": debt.shape, "debt_term": debt.term, "debt_fraction": ""}
     if debt.cover:
         boxes |= {"debt_cover": "; ".join(f"{100 * share:.2f}%" for share in debt.cover)}
+    return _unless_typed(boxes, form)
+
+
+def _unless_typed(boxes: dict[str, Any], form: QuoteForm) -> str:
     is_typed = all(form.data.get(name, "") == str(value) for name, value in boxes.items())
     return "" if is_typed else json.dumps(boxes)

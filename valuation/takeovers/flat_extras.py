@@ -18,10 +18,20 @@ from valuation.policyfile.schema import POLICIES
 
 _LIST, _RATE, _YEARS = "flat_extra_by_year", "flat_extra_per_mille", "flat_extra_years"
 _NAMES = {key(each): name for name in (_LIST, _RATE, _YEARS) for each in (name, FIELDS[name].label)}
-_FLAT = re.compile(r"\bflat ?extra")
+_FLAT = re.compile(r"\bflat ?extra|^fe\b")
 _NO_UNIT = (
     f"The register needs a flat extra per 1,000. Head the column {_RATE}, {_YEARS} or {_LIST}."
 )
+
+
+def _headings(portfolio: Portfolio) -> list[str]:
+    settled = {*portfolio.headings.values(), *portfolio.mapping.get("ignore", ())}
+    found = portfolio.layout.get("headings", ())
+    return [each for each in found if _FLAT.search(spaced(each)) and each not in settled]
+
+
+def may_be_in_instalments(portfolio: Portfolio) -> bool:
+    return "instalment" in portfolio.headings and bool(_headings(portfolio))
 
 
 class FlatExtras:
@@ -31,13 +41,7 @@ class FlatExtras:
         self.problems: dict[int, dict[str, Any]] = {}
         self._rates: dict[int, list[float]] = {}
         mapping = ColumnMapping.from_dict(portfolio.mapping)
-        settled = {*portfolio.headings.values(), *mapping.ignore}
-        headings = [
-            each
-            for each in portfolio.layout.get("headings", ())
-            if _FLAT.search(spaced(each)) and each not in settled
-        ]
-        if not headings:
+        if not (headings := _headings(portfolio)):
             return
         with (
             files.on_disk(portfolio.original) as path,

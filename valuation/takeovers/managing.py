@@ -14,6 +14,7 @@ from foundation.jobs import queue
 from underwriting import synthetic
 from underwriting.models import ClosedReferral, Document, Policy, PolicyEvent, Product, Referral
 from valuation.models import Portfolio, Takeover
+from valuation.takeovers.flat_extras import may_be_in_instalments
 
 MOST_POLICIES = 250_000
 
@@ -34,6 +35,11 @@ class NewTakeoverSerializer(fields.Strict):
     date = fields.Day(
         required=False, help_text="The anniversary at which rows with only a duration stand."
     )
+    flat_extra_in_instalment = serializers.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="Whether each instalment includes today's flat extra. Needed if a file has both.",
+    )
     skip_bad_rows = serializers.BooleanField(default=False)
 
 
@@ -48,6 +54,9 @@ def start(*, user: User, data: Any) -> Takeover:
         raise InputError({"portfolio": f"Take over at most {MOST_POLICIES:,} policies at a time."})
     if ("product" in values) == ("basis" in values):
         raise InputError({"product": "Give a product or a basis, but not both."})
+    if may_be_in_instalments(portfolio) and values.get("flat_extra_in_instalment") is None:
+        message = "Say whether the file's instalments include its flat extras."
+        raise InputError({"flat_extra_in_instalment": message})
     product = Product.find(values["product"], "product") if "product" in values else None
     currency = values.get("currency", product.currency if product else "").upper()
     if product and product.currency not in ("", currency):

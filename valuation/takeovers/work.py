@@ -20,12 +20,13 @@ from foundation.money import cents
 from foundation.storage import files
 from underwriting.authority.names import searchable
 from underwriting.contracts.contract import FLAT, end_of
-from underwriting.models import Policy, Standing
+from underwriting.models import Policy, Product, Standing
 from underwriting.policies.timeline import first_status
 from valuation.models import Takeover
 from valuation.policyfile import states
 from valuation.policyfile.policies import REFUSED
 from valuation.portfolios.bad_rows import BadRows
+from valuation.takeovers import premiums
 from valuation.takeovers.flat_extras import FlatExtras
 from valuation.takeovers.rows import TERMS, readied
 
@@ -46,6 +47,8 @@ def load(job: Takeover) -> dict[str, Any]:
     today, extras = timezone.localdate(), FlatExtras(portfolio)
     problems += list(extras.problems.values())[:_LISTED]
     last_age = max(table.last_age for table in assumptions.tables.values())
+    product = Product.objects.filter(pk=options["product"]).first()
+    factors = product.premium_factors if product else {}
     sums = dict.fromkeys(("in_force", "terminated", "refused"), Decimal(0))
     for number, chunk in enumerate(portfolio.chunks):
         rows, causes = readied(files.read_frame(chunk.file), assumptions, portfolio.headings, day)
@@ -70,8 +73,10 @@ def load(job: Takeover) -> dict[str, Any]:
             counts[fate] += 1
             sums[fate] += cents(min(max(row["sum_assured"] or 0.0, -1e15), 1e15))
             if fate != "refused":
-                row[FLAT] = extras.of(row["row"], _years_of_premiums(row, last_age)) or None
-                made.append(_policy(job, name, row, today))
+                row[FLAT] = extras.of(row["row"], premiums.years_paying(row, last_age)) or None
+                if options.get("flat_extra_in_instalment"):
+                    row |= premiums.without_flat_extra(row, day or today)
+                made.append(_policy(job, name, row, today, premiums.factor_of(row, factors)))
         job.report(progress=0.5 * (number + 1) / len(portfolio.chunks))
     controls = {f"rows_{name}": counts[name] for name in sums} | {"rows_in_file": counts.total()}
     controls |= {f"sum_assured_{name}": float(total) for name, total in sums.items()}  # type: ignore[misc]
@@ -116,12 +121,6 @@ def _ending(
     return end_of(dict(cells), start)
 
 
-def _years_of_premiums(row: dict[str, Any], last_age: int) -> int:
-    if first_status(row) != Standing.IN_FORCE:
-        return 0
-    return int(row.get("premium_term") or row.get("term") or last_age + 1 - row["issue_age"])
-
-
 def _terms(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     for name in (*TERMS, FLAT):
         cell = row.get(name)
@@ -131,7 +130,9 @@ def _terms(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield name, cell
 
 
-def _policy(job: Takeover, number: str, row: dict[str, Any], today: datetime.date) -> Policy:
+def _policy(
+    job: Takeover, number: str, row: dict[str, Any], today: datetime.date, factor: float | None
+) -> Policy:
     terms, start, options = dict(_terms(row)), row["issue_date"], job.options
     if terms["plan"] == "whole_life":
         terms.pop("term", None)
@@ -149,7 +150,8 @@ def _policy(job: Takeover, number: str, row: dict[str, Any], today: datetime.dat
     now = status
     if left and is_ahead:
         now, ends_on, matures = first_status(terms), left, False
-    instalment, premium = terms.get("instalment"), terms.get("office_premium")
+    if factor:
+        terms["instalment"] = float(premiums.instalment_at(terms["office_premium"], factor))
     return Policy(
         number=number,
         takeover=job.pk,
@@ -158,9 +160,7 @@ def _policy(job: Takeover, number: str, row: dict[str, Any], today: datetime.dat
         currency=options["currency"],
         start_date=start,
         terms=terms,
-        instalment_factor=instalment / premium
-        if instalment and premium and "frequency" in terms
-        else None,
+        instalment_factor=factor,
         opening_status=status,
         opening_exit=left,
         owner_id=job.created_by_id,

@@ -15,6 +15,7 @@ from underwriting import synthetic
 from underwriting.models import Product
 from valuation.models import Portfolio, Takeover
 from valuation.takeovers import managing
+from valuation.takeovers.flat_extras import may_be_in_instalments
 
 _FATES = {"in_force": "Taken, in force", "terminated": "Taken, but ended", "refused": "Refused"}
 
@@ -29,6 +30,10 @@ class TakeoverForm(forms.Form):
         "Put before each number", help_text="To keep them apart from your own."
     )
     date = forms.Day("Durations stand at", help_text="For rows with no date of issue.")
+    flat_extra_in_instalment = forms.choice(
+        "Its instalments",
+        {"": "Choose…", "true": "Include today's flat extra", "false": "Leave out flat extras"},
+    )
     skip_bad_rows = forms.tick("Skip the rows that cannot be taken")
 
     error_fields = {"prefix": "number_prefix"}
@@ -53,7 +58,8 @@ def new_takeover(request: HttpRequest, pk: int) -> HttpResponse:
         lambda data: managing.start(user=user_of(request), data=data | {"portfolio": pk})
     ):
         return redirect("takeover", made.pk)
-    return render(request, "valuation/takeover_form.html", {"form": form, "portfolio": portfolio})
+    context = {"form": form, "portfolio": portfolio, "asks_flat": may_be_in_instalments(portfolio)}
+    return render(request, "valuation/takeover_form.html", context)
 
 
 @only(ACTUARIES)
