@@ -167,3 +167,15 @@ def test_a_claim_on_a_paid_up_row_warns_that_its_date_is_not_known(actuary, uplo
         "warnings"
     ]
     assert "premiums stopped" in warning
+
+
+def test_a_zero_that_a_row_needs_is_kept_for_the_register_s_valuation(
+    actuary, upload, take_over, run_on, work
+):
+    book = FLAT.format("debt_fraction,debt_term,altered_at,altered_reserve", "0,10,2,0")
+    direct = run_on(book, basis=ready.MARX, date="2024-12-31")
+    take_over({"id": direct["portfolio"]})
+    (run,) = actuary.post("valuations/accepted/", {"date": "2024-12-31"}, 202)
+    work()
+    found = actuary.get(f"valuations/{run['id']}/")["totals"]
+    assert found["reserve"] == approx(direct["totals"]["reserve"])

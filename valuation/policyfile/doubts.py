@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from tabular.errors import AmbiguityError
 from tabular.headings import key, spaced
 from tabular.reader import Chunk, Reader
 from underwriting.terms.columns import FREQUENCY
@@ -20,11 +21,11 @@ _COUNTED = {
     "column is in money, and not in per cent.",
 }
 _CURRENCY = re.compile(r"^(policy |contract )?(currency|ccy|curr)( code)?$")
-_MODE = re.compile(r"\b(mode|freq\w*)\b")
+_MODE = re.compile(r"^((prem|pay|pmt|bill)\w* )*(mode|freq\w*)( (of \w+|code|cd))?\W*$")
 # These do not say whether they are a year's premium or one payment.
 _BARE_PREMIUM = ("premium", "grosspremium")
-# Monthly payers' premiums would be a twelfth of yearly payers', were they instalments.
-_FAR_SMALLER = 6
+# An instalment that is taken for a year's premium, or the reverse, is out by twelve times.
+_FAR_APART = 6
 
 
 class Doubts:
@@ -32,7 +33,7 @@ class Doubts:
         self._reader = reader
         self._counts: Counter[str] = Counter()
         self._currencies: set[str] = set()
-        self._unread_mode, self._pays_often = "", False
+        self._unread_mode, self._monthly_are, self._pays_often = "", "", False
 
     def examine(self, chunk: Chunk, rows: pl.DataFrame) -> None:
         """``rows`` are the chunk's, tidied. It raises a question where the figures force one."""
@@ -42,18 +43,22 @@ class Doubts:
         for heading in spare:
             if _CURRENCY.match(spaced(heading).strip()):
                 codes = chunk.cells(heading).drop_nulls().unique().head(20)
-                self._currencies |= {code.upper()[:10] for code in codes}
-        if "office_premium" not in chunk.rows.columns:
+                self._currencies |= {code.upper() for code in codes if len(code) == 3}
+        if "office_premium" not in rows.columns:
             return
         if "frequency" in rows.columns:
-            if self._bare_premium:
-                self._compare_premiums(rows, _frequencies(rows["frequency"]))
+            self._compare_premiums(rows, _frequencies(rows["frequency"]))
             return
         for heading in filter(lambda each: _MODE.search(spaced(each)), spare):
             named = _frequencies(chunk.cells(heading))
-            if (named != "yearly").any():
-                self._unread_mode = heading
-                self._compare_premiums(rows, named)
+            if not (named != "yearly").any():
+                continue
+            is_settled = "frequency" in reader.stated.columns or heading in reader.mapping.ignore
+            if "office_premium" not in chunk.rows.columns and not is_settled:
+                question = f"The instalments need their frequency. Is it the column “{heading}”?"
+                raise reader.ask("frequency", [heading], question)
+            self._unread_mode = heading
+            self._compare_premiums(rows, named)
 
     def _count_figures(self, chunk: Chunk) -> None:
         read, headings = chunk.rows, self._reader.mapping.columns
@@ -74,24 +79,33 @@ class Doubts:
         return heading if key(heading) in _BARE_PREMIUM else ""
 
     def _compare_premiums(self, rows: pl.DataFrame, frequency: pl.Series) -> None:
-        if not (heading := self._bare_premium):
-            return
-        self._pays_often |= bool((frequency != "yearly").any())
-        if "office_premium" in self._reader.stated.columns:
+        """Each plan's monthly payers should pay about as much in a year as its yearly payers."""
+        heading, reader = self._bare_premium, self._reader
+        self._pays_often |= bool(heading and (frequency != "yearly").any())
+        if not (frequency == "yearly").any():
             return
         rate = pl.col("office_premium") / pl.col("sum_assured")
+        is_regular = rate > 0
+        if "premium_term" in rows.columns:
+            is_regular &= pl.col("premium_term").ne_missing(1)
         usual = {
-            each: rate.filter((pl.col("paid") == each) & (rate > 0)).median()
+            each: rate.filter((pl.col("paid") == each) & is_regular).median()
             for each in ("yearly", "monthly")
         }
         by_plan = rows.with_columns(paid=frequency).group_by("plan").agg(**usual)
-        if (by_plan["yearly"] > _FAR_SMALLER * by_plan["monthly"]).any():
-            raise self._reader.ask(
-                "office_premium",
-                [heading],
-                f"“{heading}” is far smaller where it is paid monthly. If it is each payment, map "
-                "it as the instalment, with its frequency. Or is it a whole year's premium?",
+        ratio = by_plan["yearly"] / by_plan["monthly"]
+        if (ratio < 1 / _FAR_APART).any():
+            self._monthly_are = "larger"
+        if not (ratio > _FAR_APART).any():
+            return
+        self._monthly_are = "smaller"
+        if heading and not {"office_premium", "instalment"} & {*reader.stated.columns}:
+            question = (
+                f"“{heading}” is far smaller where it is paid monthly. Is it each instalment?"
             )
+            reader.ask("office_premium", [heading], question)  # So that a page leaves it open.
+            choices = {heading: "each instalment", "": "a whole year's premium"}
+            raise AmbiguityError(question, option="columns.instalment", choices=choices)
 
     @property
     def notes(self) -> list[str]:
@@ -101,6 +115,11 @@ class Doubts:
         if self._pays_often:
             heading = self._bare_premium
             yield f"“{heading}” was read as a whole year's premium, whatever its frequency."
+        if self._monthly_are:
+            yield (
+                f"As it was read, a year's premiums are far {self._monthly_are} for those who pay "
+                "monthly. A year's premium and an instalment may have been confused."
+            )
         if self._unread_mode:
             yield f"“{self._unread_mode}” was not read, so every premium is taken as paid yearly."
         if len(self._currencies) > 1:

@@ -65,12 +65,14 @@ CORE = (
         "number of lives",
         "How many like policies the row stands for. Empty is 1.",
     ),
-    _money(
+    Field(
         "office_premium",
         "Office premium",
+        "money",
         "annual premium, annual prem, gross premium, premium, yearly premium, annualised premium, "
         "annualized premium",
         "Yearly, for one policy, without any flat extra.",
+        watched=True,
     ),
     columns.FREQUENCY_AS_TEXT,
     Field(

@@ -28,6 +28,7 @@ _EXIT = re.compile(
     r"\b(exit|terminat|laps|surr|death|died|deceas|cancel|ceas|cessation|claim|closed|left)"
     r"|\b(dod|off)\b|\bterm(ed)? ?(date|dt)\b"
 )
+_PREMIUMS_CEASE = re.compile(r"\bprem\w* (ceas|cessation)\w*")
 _REVIVAL = re.compile(r"\b(reinst|reviv)")
 _LONGEST = 60
 
@@ -54,7 +55,7 @@ def is_headed_status(heading: str) -> bool:
 
 
 def is_headed_exit(heading: str) -> bool:
-    return bool(_EXIT.search(spaced(heading)))
+    return bool(_EXIT.search(_PREMIUMS_CEASE.sub("", spaced(heading))))
 
 
 def is_headed_revival(heading: str) -> bool:

@@ -67,14 +67,15 @@ class SpareColumns:
     def _require_terms(
         self, heading: str, cells: pl.Series, codes: list[str], rows: pl.DataFrame
     ) -> None:
-        if not (shown := unread_terms.shown_by(heading, cells, codes, rows)):
+        if not (found := unread_terms.shown_by(heading, cells, codes, rows)):
             return
-        self._unread_terms[heading] = shown
+        # The note is kept with each run, so it quotes no cell: a spare one may hold anything.
+        self._unread_terms[heading] = f"{found.shows}, as in row {found.row}"
         if heading not in self._reader.mapping.ignore:
             self._reader.suspect(heading)
             raise AmbiguityError(
-                f"The column “{heading}” {shown}. Say which field it is, correct the file, or say "
-                "that it can be ignored.",
+                f"The column “{heading}” {found.shows}, as with “{found.cell[:40]}” in row "
+                f"{found.row}. {found.remedy}. Or say that it can be ignored.",
                 option="ignore",
                 choices={heading: "leaving it out"},
             )

@@ -31,6 +31,7 @@ from valuation.takeovers.flat_extras import FlatExtras
 from valuation.takeovers.rows import TERMS, readied
 
 _LISTED = 200
+_CALLED_FOR_BY = {"debt_fraction": "debt_term", "altered_reserve": "altered_at"}
 _ENDING = ("plan", "term", "extended_until", "extended_endowment", "maturity_amount")
 
 
@@ -124,8 +125,10 @@ def _ending(
 def _terms(row: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     for name in (*TERMS, FLAT):
         cell = row.get(name)
-        # A rate of 0 for a loan says something, and so does any term that is not the usual one.
-        is_needed = name == "loan_interest" and row["plan"] == "decreasing_term"
+        # A 0 says something beside a term that calls for it, as does any figure but the usual.
+        is_needed = row.get(_CALLED_FOR_BY.get(name, "")) or (
+            name == "loan_interest" and row["plan"] == "decreasing_term"
+        )
         if cell is not None and (is_needed or name not in DEFAULTS or cell != DEFAULTS[name]):
             yield name, cell
 
