@@ -18,7 +18,7 @@ def facts(stated: Stated, estimates: Estimates) -> list[Fact]:
     for plan, own in sorted((stated.by_plan or {}).items()):
         differing = _for_plan(own, estimates.by_plan[plan], in_full=False)
         found += [(f"{label}, {words.label(plan).lower()}", text) for label, text in differing]
-    found.append(("Steps", f"One a {step}, with claims at the {stated.claims_at} of each"))
+    found.append(("Steps", f"A {step} at a time, with claims paid at its {stated.claims_at}"))
     if general.has_rate:
         rate = words.percent(general.contract_basis.interest, 4)
         found.append(("Unstated terms", f"Taken to have been fixed at {rate}"))
