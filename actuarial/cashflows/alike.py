@@ -215,6 +215,7 @@ class _Places:
         for months, ahead, ending in reversed(periods):
             np.add.at(held.ravel(), cell[ending], size[ending])
             slots.append(ahead.ravel())
-            paid.append((held[: len(ahead)] @ stream[months].T).ravel())
+            by_family = np.ascontiguousarray(stream[months].T)  # A copy multiplies faster.
+            paid.append((held[: len(ahead)] @ by_family).ravel())
         found = np.bincount(np.concatenate(slots), np.concatenate(paid), steps + 1)
         return found[1:].astype(np.float64, copy=False)

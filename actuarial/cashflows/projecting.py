@@ -57,9 +57,15 @@ def project(book: Book, outlook: Outlook) -> Projected:
 
     def gather(parts: Iterable[Part]) -> None:
         for part in parts:
-            waiting[part.rows] = False
-            for name, figures in part.values.items():
-                values[name][part.rows] = figures
+            if len(part.rows) == len(book):  # To pick figures out is faster than to put them in.
+                places = np.empty(len(book), dtype=np.int64)
+                places[part.rows], waiting[:] = np.arange(len(book)), False
+                values.update({n: v.take(places, mode="clip") for n, v in part.values.items()})
+            else:
+                waiting[part.rows] = False
+                for name, figures in part.values.items():
+                    values[name][part.rows] = figures
+            for name in part.values:
                 flows[name] += part.flows[name]
 
     for each in families(book) if len(book) else ():

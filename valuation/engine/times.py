@@ -26,12 +26,16 @@ def _dates(column: pl.Series) -> tuple[Dates, Bools]:
     return days, column.is_not_null().to_numpy()
 
 
+def _lacks_any(column: pl.Series, rows: Bools) -> bool:
+    return column.has_nulls() and bool((rows & column.is_null().to_numpy()).any())
+
+
 def times_of(rows: pl.DataFrame, date: datetime.date | None, live: Bools) -> Times:
     """A date of issue is used if there is a valuation date, and else the stated duration."""
     stated, elapsed = array(rows, "duration", -1), array(rows, "elapsed", np.nan)
     if "issue_date" not in rows.columns or not date:
-        undated = rows["duration"].is_null().to_numpy() if "duration" in rows.columns else True
-        if (live & undated).any():
+        durations = rows.get_column("duration", default=None)
+        if live.any() if durations is None else _lacks_any(durations, live):
             raise InputError({"date": DATE_NEEDED})
         return Times(stated, elapsed)
     issued, dated = _dates(rows["issue_date"])

@@ -1,5 +1,6 @@
 """Turns a chunk's rows into books for the core, and finds the rows that cannot be projected."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -109,8 +110,8 @@ def _payments(rows: pl.DataFrame, headings: Mapping[str, str]) -> Ints:
     if "freq" in headings.get("frequency", "").lower() and not codes.is_in(["3", "6"]).any():
         named |= {str(each): each for each in PAYMENTS_A_YEAR.values()}
     known = [
-        1 if is_single else named.get(FREQUENCY.choice_named(code) or code, 0)
-        for code, is_single in zip(codes, codes.str.contains(SINGLE), strict=True)
+        1 if re.search(SINGLE, code) else named.get(FREQUENCY.choice_named(code) or code, 0)
+        for code in codes
     ]
     if len(set(known)) == 1:
         return np.broadcast_to(known[0], rows.height)
