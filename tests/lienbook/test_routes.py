@@ -2,6 +2,7 @@
 
 import json
 import re
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 
@@ -522,14 +523,15 @@ def test_every_route_lets_in_only_who_it_should(
     admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
     ids = stock(caller) | {"link": sign_in_path(make_user("invited", "underwriter"))}
     ids["revision"] = admin.get(f"cases/{ids['draft']}/")["revision"]
-    wrong = []
+    wrong, cookies = [], client_for(caller.user).cookies
     # Rolling back does not restore a stored file, so deletions come last.
     for call in sorted(calls(), key=lambda call: "delete" in (call.method + call.path).lower()):
         cache.clear()
         with transaction.atomic():
             client = Client()
             if role in STAFF:
-                client = caller.client if call.is_rest else client_for(caller.user)
+                client.cookies = deepcopy(cookies)
+                client = caller.client if call.is_rest else client
             client.raise_request_exception = False
             with CaptureQueriesContext(connection) as queries:
                 response = call.send(client, ids)
