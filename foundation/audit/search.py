@@ -32,6 +32,8 @@ class EntryFilter(django_filters.FilterSet):
         every_word = Q()
         for word in text.split():
             anywhere = Q(subject__in=subjects.meant_by(word))
+            named = [each for each in Action if word.lower() in each.label.lower().split()]
+            anywhere |= Q(action__in=named)
             for column in ("user", "subject", "detail", "address"):
                 anywhere |= Q(**{f"{column}__icontains": word})
             every_word &= anywhere

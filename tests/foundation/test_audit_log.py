@@ -172,3 +172,7 @@ def test_a_case_s_reference_finds_its_lines_and_its_policy_s(admin, senior, clie
     assert [each.action_label for each in Entry.objects.filter(action="deleted")] == [
         "Deleted from"
     ]
+
+
+def test_a_search_finds_an_action_by_the_words_shown(admin):
+    assert set(lines(admin, "action", search="admin token")) == {("token_made",)}

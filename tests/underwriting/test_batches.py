@@ -70,3 +70,31 @@ def test_a_batch_is_private_to_its_owner_and_admins(quoted, senior, admin):
     senior.get(path, 404)
     senior.get(f"{path}results/csv/", 404)
     assert admin.get(path)["quoted"] == 2
+
+
+ONE = "age,plan,term,sum assured,{}\n40,endowment,25,100000,{}\n"
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "option"),
+    [
+        ("Medical", "Table D", "ignore"),
+        ("Rating,Terms", "+50%,Lien 50%", "ignore"),
+        ("Rating,Other", "+50%,£5 per mille", "ignore"),
+        ("Instalment,Mode", "255,Monthly", "columns.frequency"),
+        ("Rating,Copy", "+50%,+50%", None),
+    ],
+)
+def test_a_spare_column_that_would_change_an_offer_is_asked_about(quoted, headings, cells, option):
+    assert (quoted(ONE.format(headings, cells))["question"] or {}).get("option") == option
+
+
+def test_a_budget_beside_a_frequency_is_said_to_be_yearly(quoted, underwriter, client_for):
+    def page(heading):
+        row = ONE.format(
+            f"product,sex,Rating,Premiums paid,{heading}", "Sample UK life,m,+100%,m,255"
+        )
+        return client_for(underwriter.user).get(f"/batches/{quoted(row)['id']}/").text
+
+    assert "255.00 was taken as a whole year" in page("Budget")
+    assert "255.00 monthly" in page("Client can pay")

@@ -202,3 +202,16 @@ def test_an_entry_is_added_lengthened_and_removed_on_its_page(guide, actuary, cl
     assert "newer version" in page.post("/guide/entry/?code=N", typed).text
     page.post("/guide/entry/?code=N", typed | {"version": 2, "remove": ""})
     assert actuary.get("guides/entries/", search="new")["count"] == 0
+
+
+def test_a_colleague_s_change_to_an_entry_is_shown_before_it_is_replaced(actuary, client_for):
+    def save(first, second):
+        lines = {"A": first, "B": second}
+        entries = [{"code": c, "name": c, "lines": [{"amount": n}]} for c, n in lines.items()]
+        actuary.post("guides/", {"entries": entries}, 201)
+
+    save(150, 50)
+    save(175, 50)
+    client, typed = client_for(actuary.user), {"amount_0": "+150", "version": 1}
+    assert "+175%" in client.post("/guide/entry/?code=A", typed | {"name": "A"}).text
+    assert 'id="theirs"' not in client.post("/guide/entry/?code=B", typed | {"name": "B"}).text

@@ -268,3 +268,9 @@ def test_bad_input_is_refused_on_its_field(underwriter, change, field):
 )
 def test_a_body_that_is_not_one_object_is_refused(underwriter, text):
     assert underwriter.refused("quotes/", text)
+
+
+def test_the_reckoner_s_ages_may_be_a_span():
+    from underwriting.views.reckoner import YearsBox
+
+    assert YearsBox("Ages").read("20, 25-27; 40 - 39") == ["20", "25", "26", "27", "40", "-", "39"]

@@ -147,3 +147,23 @@ def test_an_answer_can_be_seen_and_taken_back(actuary, client_for, by_file):
     form = answer(answer(None, ""), "Endowment, in every row")
     back = "Take back your answer that the plan is endowment in every row"
     assert "No column was found for plan" in answer(form, "" if by_file else back).question
+
+
+@pytest.mark.parametrize(
+    ("content", "option"),
+    [
+        ("Monthly premiums\n\nage,term,rate\n30,10,0.91\n", "units.rate"),
+        ("Premiums per £10,000 sum assured\n\nage,term,rate\n30,10,0.91\n", "units.rate"),
+        ("age,term,Frequency,rate\n30,10,Half-yearly,0.91\n", "ignore"),
+        ("age,term,rate,Policy fee\n30,10,0.91,60\n", "ignore"),
+    ],
+)
+def test_words_that_say_the_rates_are_not_as_read_are_asked_about(actuary, content, option):
+    assert read(actuary, content, 400)["question"]["option"] == option
+    settled = TERM | {"units": {"rate": "per_mille"}, "ignore": ["Frequency", "Policy fee"]}
+    assert read(actuary, content, mapping=settled)[0]["rate"] == 0.91
+
+
+def test_a_title_that_agrees_with_the_reading_is_no_question(actuary):
+    title = "Yearly rates per 1,000. Add 5% if paid monthly\n\n"
+    assert read(actuary, title + "age,term,Mode,rate\n30,10,Annual,0.91\n")[0]["rate"] == 0.91

@@ -1,10 +1,13 @@
 """The columns of a file of cases."""
 
+from dataclasses import replace
+
 from tabular.schema import Field, Schema
 from underwriting.quoting.request import SOLVES
 from underwriting.terms import columns
 
 MOST_CASES = 100_000
+_FREQUENCY = columns.FREQUENCY_AS_TEXT
 CASES = Schema(
     (
         Field(
@@ -23,9 +26,13 @@ CASES = Schema(
             choices=dict.fromkeys(SOLVES, ""),
         ),
         Field("premium", "Target premium", "money", "budget", "What the client can pay in a year."),
-        columns.FREQUENCY_AS_TEXT,
+        replace(_FREQUENCY, aliases=f"{_FREQUENCY.aliases}, premiums paid"),
         Field(
-            "instalment", "Target instalment", "money", help="What the client can pay each time."
+            "instalment",
+            "Target instalment",
+            "money",
+            "client can pay",
+            "What the client can pay each time.",
         ),
         Field("extra_premium", "Target extra premium", "money"),
     ),

@@ -14,6 +14,7 @@ from foundation.storage import files
 from foundation.storage.models import Stored
 from tabular import limits, reader
 from tabular.errors import ReadError
+from underwriting.batches import spare
 from underwriting.batches.results import COLUMNS
 from underwriting.batches.schema import CASES, MOST_CASES
 from underwriting.models import Batch, Product
@@ -39,6 +40,7 @@ def quote_file(batch: Batch) -> dict[str, Any]:
         cases: list[tuple[dict[str, Any], list[str]]] = []
         for chunk in file.chunks():
             limits.require_at_most(len(cases) + chunk.rows.height, MOST_CASES, "cases in a batch")
+            spare.require_unimportant(file, chunk)
             cases += _cases(chunk)
         if not cases:
             raise ReadError("The file has no cases below its column names.")
@@ -108,6 +110,8 @@ def _offers(
     for name in row.keys() & {"debt_cover", *LISTS}:
         row[name] = _listed(name, row[name])
     remark = _settle_frequency(row, product)
+    if "premium" in row and row.get("frequency", "yearly") != "yearly":
+        remark = f"The budget of {words.money(row['premium'])} was taken as a whole year's."
     nested: dict[str, dict[str, Any]] = {"rating": {}, "debt": {}}
     for name in row.keys() & REQUEST_NAMES.keys():
         group, _, inner = REQUEST_NAMES[name].partition(".")
@@ -126,7 +130,11 @@ def _offers(
         yield _result("As asked", answer(proposal, values), remark)
         return
     for offer in Comparison(proposal, values).offers():
-        reason = {"offer": offer.title, "status": "not possible", "cause": offer.reason}
+        reason = {
+            "offer": offer.title,
+            "status": "not possible",
+            "cause": f"{remark} {offer.reason}".strip(),
+        }
         yield _result(offer.title, offer.quote, remark) if offer.quote else reason
 
 

@@ -18,7 +18,7 @@ from tabular.errors import AmbiguityError, ReadError
 from tabular.files import open_file
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping, Field, Schema
-from underwriting.products import rate_columns, rate_units
+from underwriting.products import rate_columns, rate_periods, rate_units
 from underwriting.products.serializers import MOST_RATES, BookRateSerializer
 from underwriting.terms import columns
 
@@ -36,7 +36,7 @@ RATE_BOOK = Schema(
         *rate_columns.FIELDS,
     ),
     required=(("plan",), ("issue_age",), ("rate", *rate_columns.LIVES)),
-    suspect=r"rate|premium|band",
+    suspect=r"rate|premium|band|\bfees?\b",
 )
 
 
@@ -70,6 +70,7 @@ def read_rate_book(
                 good = chunk.rows.join(chunk.problems, on="row", how="anti", maintain_order="left")
                 rows += good.rename({"issue_age": "age"}).to_dicts()
             rate_columns.require_no_more(reader)
+            rate_periods.require_as_read(reader)
             problems = problems or _unmerge(rows)
             _require_terms(reader, rows)
         rows = rate_columns.one_a_row(rows, reader)

@@ -123,6 +123,8 @@ FREQUENCY = Field(
 )
 # As text, so that an office's own codes matter only in a row that relies on them.
 FREQUENCY_AS_TEXT = replace(FREQUENCY, kind="text", choices={})
+# Headings that may mean the frequency, if their cells say so.
+MODE = re.compile(r"^((prem|pay|pmt|bill)\w* )*(mode|freq\w*)( (of \w+|code|cd))?\W*$")
 SINGLE = r"(?i)^(single( premium)?|sp)$"
 SINGLE_NEEDS_A_TERM = "A single premium needs a premium term (premium_term) of 1."
 RATING_OR_DEBT = (

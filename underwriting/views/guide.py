@@ -77,9 +77,13 @@ def edit_entry(request: HttpRequest) -> HttpResponse:
     if saved := form.attempt(save):
         messages.success(request, f"Saved version {saved.version} of the guide.")
         return redirect("guide")
-    if form.is_bound:  # Having been told of a newer version, the user may save over it.
+    context: dict[str, Any] = {"form": form, "entry": entry}
+    if form.is_bound:  # Having been shown what has changed, the user may save over it.
+        seen = request.POST.get("version", "")[:9]
+        if entry and seen.isdecimal() and Guide.objects.filter(version=int(seen)).exists():
+            context["theirs"] = [entry] * (edition(int(seen)).entry(code) != entry)
         form.data = request.POST.dict() | {"version": guide.version}
-    return render(request, "underwriting/guide_entry.html", {"form": form, "entry": entry})
+    return render(request, "underwriting/guide_entry.html", context)
 
 
 class LoadForm(forms.Form):

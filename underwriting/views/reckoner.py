@@ -26,6 +26,16 @@ class ListBox(forms.Typed):
         return [each for each in re.split(r"[,;\s]+", text) if each]
 
 
+class YearsBox(ListBox):
+    """25-30 is each year from one to the other."""
+
+    def read(self, text: str) -> list[Any]:
+        def spelt_out(span: re.Match[str]) -> str:
+            return " ".join(map(str, range(int(span[1]), int(span[2]) + 1))) or span[0]
+
+        return super().read(re.sub(r"\b(\d{1,2}) ?[-–] ?(\d{1,3})\b", spelt_out, text))
+
+
 class RatingsBox(ListBox):
     def read(self, text: str) -> list[Any]:
         return [
@@ -46,7 +56,7 @@ class ReckonerForm(forms.Form):
         "Debt shape", {"": "The usual"} | {s: n for s, n in SHAPE_NAMES.items() if s != SCHEDULE}
     )
     refund = box("refund")
-    ages = ListBox("Ages", hint="20, 25, … 65")
+    ages = YearsBox("Ages", hint="20, 25, … 65")
     terms = ListBox("Terms", "years", hint="10, 15, … 30")
     multiples = RatingsBox("Extra mortality", "%", hint="50, 100, 150, 200, 300")
     temporary_extra_mortality = box("temporary_extra_mortality")

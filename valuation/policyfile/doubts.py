@@ -9,7 +9,7 @@ import polars as pl
 from tabular.errors import AmbiguityError
 from tabular.headings import key, spaced
 from tabular.reader import Chunk, Reader
-from underwriting.terms.columns import FREQUENCY
+from underwriting.terms.columns import FREQUENCY, MODE
 
 CHECK = "Check the file."
 _COUNTED = {
@@ -21,7 +21,6 @@ _COUNTED = {
     "column is in money, and not in per cent.",
 }
 _CURRENCY = re.compile(r"^(policy |contract )?(currency|ccy|curr)( code)?$")
-_MODE = re.compile(r"^((prem|pay|pmt|bill)\w* )*(mode|freq\w*)( (of \w+|code|cd))?\W*$")
 # These do not say whether they are a year's premium or one payment.
 _BARE_PREMIUM = ("premium", "grosspremium")
 # An instalment that is taken for a year's premium, or the reverse, is out by twelve times.
@@ -49,7 +48,7 @@ class Doubts:
         if "frequency" in rows.columns:
             self._compare_premiums(rows, _frequencies(rows["frequency"]))
             return
-        for heading in filter(lambda each: _MODE.search(spaced(each)), spare):
+        for heading in filter(lambda each: MODE.search(spaced(each)), spare):
             named = _frequencies(chunk.cells(heading))
             if not (named != "yearly").any():
                 continue

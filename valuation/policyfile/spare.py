@@ -67,18 +67,11 @@ class SpareColumns:
     def _require_terms(
         self, heading: str, cells: pl.Series, codes: list[str], rows: pl.DataFrame
     ) -> None:
-        if not (found := unread_terms.shown_by(heading, cells, codes, rows)):
-            return
-        # The note is kept with each run, so it quotes no cell: a spare one may hold anything.
-        self._unread_terms[heading] = f"{found.shows}, as in row {found.row}"
-        if heading not in self._reader.mapping.ignore:
-            self._reader.suspect(heading)
-            raise AmbiguityError(
-                f"The column “{heading}” {found.shows}, as with “{found.cell[:40]}” in row "
-                f"{found.row}. {found.remedy}. Or say that it can be ignored.",
-                option="ignore",
-                choices={heading: "leaving it out"},
-            )
+        for sign in unread_terms.signs_in(heading, cells, codes, rows):
+            if found := sign.first(cells, rows):
+                # The note stays with each run, so it quotes no cell: one may hold anything.
+                self._unread_terms[heading] = f"{sign.shows}, as in row {found[0]}"
+                sign.raise_unless_ignored(self._reader, heading, *found)
 
     def _open(self, headings: Iterable[str], *, settled: bool) -> list[str]:
         ruled_out = {each: settled or each in self._reader.mapping.ignore for each in headings}
