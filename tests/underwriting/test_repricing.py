@@ -100,3 +100,11 @@ def test_saving_says_what_it_undid_and_a_decided_case_asks_for_less(
     client.post(f"/{path}change/", {"applicant": "Renamed", "revision": form["revision"].value()})
     case = underwriter.get(path)
     assert (case["applicant"], case["sum_assured"]) == ("Renamed", 100_000)
+
+
+@pytest.mark.parametrize(("fraction", "warned"), [(0.3, False), (0.9, True)])
+def test_a_debt_that_takes_the_premium_below_standard_says_so(
+    open_case, underwriter, fraction, warned
+):
+    asked = TYPED | {"rating": {"multiple": 2}, "debt": {"fraction": fraction, "term": 25}}
+    assert ("below standard" in str(underwriter.post("quotes/", asked)["warnings"])) is warned

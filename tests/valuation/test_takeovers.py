@@ -7,6 +7,7 @@ from pytest import approx
 
 from bases.basis import ready
 from tests.cases import as_row, file_of, random_policy
+from tests.support import pdf_text
 
 BOOK = """policy_id,plan,birth_date,issue_date,term,sum_assured,office_premium,multiple,debt_fraction,debt_term,bonus,status,exit_date,count,extended_from,cash_value
 A,endowment,1975-03-01,2015-03-01,25,100000,3200,2,0.5,25,2500,,,,,
@@ -179,3 +180,48 @@ def test_a_zero_that_a_row_needs_is_kept_for_the_register_s_valuation(
     work()
     found = actuary.get(f"valuations/{run['id']}/")["totals"]
     assert found["reserve"] == approx(direct["totals"]["reserve"])
+
+
+@pytest.mark.parametrize(
+    ("frequency", "cells", "column"),
+    [
+        ("monthly", "0,100,", "instalment"),
+        ("monthly", "1200,1200,", "instalment"),
+        ("", "1200,100,", "instalment"),
+        ("weekly", "260,,", "frequency"),
+        ("monthly", ",30,5", "instalment"),
+        ("monthly", "1200,100,5", "instalment"),
+    ],
+)
+def test_premiums_that_cannot_all_be_so_are_a_bad_row(upload, take_over, frequency, cells, column):
+    book = MONTHLY.format(cells).replace("monthly", frequency)
+    stopped = take_over(upload(book), flat_extra_in_instalment=True)
+    assert (stopped["status"], [each["column"] for each in stopped["problems"]]) == (
+        "failed",
+        [column],
+    )
+
+
+def test_a_premium_of_0_is_not_known(actuary, upload, take_over):
+    take_over(upload(MONTHLY.format("0,0,")), flat_extra_in_instalment=False)
+    cancelled = {"kind": "cancellation", "date": "2021-01-01"}
+    assert "amount" in actuary.refused(f"{first_policy(actuary)}events/preview/", cancelled)
+
+
+def test_special_benefits_are_stated_and_only_premiums_paid_are_returned(
+    actuary, admin, upload, take_over, client_for
+):
+    specials = "frequency,return_years,coupon,survival_bonus,survival_bonus_term"
+    take_over(upload(FLAT.format(specials, "monthly,3,500,8000,10")))
+    path, death = first_policy(actuary), {"kind": "death", "cause": "illness"}
+    for day, instalments in (("2020-01-20", 1), ("2021-03-01", 15), ("2023-01-01", 0)):
+        found = actuary.post(f"{path}events/preview/", death | {"date": day})["figures"]
+        assert found["amount"] == 100_000 + 250 * instalments
+    admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
+    for text in (
+        client_for(actuary.user).get(f"/{path}").text,
+        pdf_text(actuary.file(f"{path}schedule/")),
+    ):
+        assert all(each in text for each in ("first 3 years", "500.00", "8,000.00"))
+    cancelled = {"kind": "cancellation", "date": "2021-06-01"}
+    assert "Coupons" in actuary.post(f"{path}events/preview/", cancelled)["figures"]["warnings"][0]

@@ -121,7 +121,7 @@ class Contract:
         """Yearly, without any flat extra. None if it is not known."""
         if not self.is_paying(duration):
             return cents(0)
-        if "office_premium" not in self.terms:
+        if not self.terms.get("office_premium"):  # Many systems write 0 for one that they lack.
             return None
         return cents(self.terms["office_premium"] * float(self.arrays.premium_pattern[duration, 0]))
 
@@ -159,6 +159,21 @@ class Contract:
         deaths = reached @ (rated.q[duration:end, 0] + flat)
         usual = max(float(reached @ standard.q[duration:end, 0]), 1e-12)
         return round(100 * (float(deaths) / usual - 1), 6)
+
+    @property
+    def other_benefits(self) -> list[str]:
+        """In words, what a policy from a book pays besides its cover and its maturity."""
+        terms, said = self.terms, []
+        if years := terms.get("return_years"):
+            said.append(f"On a death in the first {words.years(years)}, the premiums paid as well")
+        if terms.get("coupon") or terms.get("coupon_increase"):
+            first, rise = (words.money(terms.get(n, 0)) for n in ("coupon", "coupon_increase"))
+            rising = f", rising by {rise} a year" * bool(terms.get("coupon_increase"))
+            said.append(f"A coupon of {first} with each year's premiums after the first{rising}")
+        if bonus := terms.get("survival_bonus"):
+            due = days.anniversary(self.start, terms.get("survival_bonus_term") or terms["term"])
+            said.append(f"A bonus of {words.money(bonus)} on survival to {words.day(due)}")
+        return said
 
     @property
     def debt_in_words(self) -> str:

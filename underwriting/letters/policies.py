@@ -39,7 +39,7 @@ def schedule(*, user: User, policy: Policy) -> Document:
     timeline = Timeline(policy, [])
     made = _PolicyPaper(timeline, Kind.SCHEDULE)
     made.write("Policy schedule", "title")
-    made.terms(timeline.issued, policy.start_date)
+    made.terms(timeline.issued, timeline.known_from)
     made.close_with(timezone.localdate(policy.created_at))
     return documents.kept(user=user, owner=policy, kind=Kind.SCHEDULE, letter=made.document)
 
@@ -107,6 +107,7 @@ class _PolicyPaper(stationery.Letter):
             "Loan": loans.outstanding(contract)
             and f"{self.amount(loans.of(contract))}, which is taken off the amounts shown",
             "Premiums": self._premiums(contract, t),
+            "Also paid": ". ".join(contract.other_benefits),
             "Debt": contract.policy.has_debt[0] and capfirst(contract.debt_in_words),
         }
         rows = [[name, str(value)] for name, value in facts.items() if value]

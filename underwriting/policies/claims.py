@@ -3,13 +3,13 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from actuarial import InputError, specials
+from actuarial import InputError
 from foundation import words
 from foundation.money import cents
 from underwriting.contracts import days
 from underwriting.contracts.contract import Contract
 from underwriting.models import Standing
-from underwriting.policies import loans
+from underwriting.policies import loans, premiums
 from underwriting.policies.figures import Claim
 from underwriting.policies.timeline import State, Timeline
 
@@ -66,7 +66,7 @@ def payable(timeline: Timeline, day: date, cause: str) -> Claim:
         working.append(
             f"{words.money(cover)} less {words.money(debt)} is {words.money(cover - debt)}."
         )
-        paid = max(cover - debt + _specials(contract, t, working), _NIL)
+        paid = max(cover - debt + _specials(timeline, day, working), _NIL)
     return Claim(
         date=day,
         policy_year=days.completed_years(start, day) + 1,
@@ -140,13 +140,21 @@ def _refund(
     return refund
 
 
-def _specials(contract: Contract, t: int, working: list[str]) -> Decimal:
+def _returned(timeline: Timeline, contract: Contract, day: date) -> Decimal:
+    if days.completed_years(contract.start, day) >= contract.terms.get("return_years", 0):
+        return _NIL
+    if (due := timeline.due(contract.start, day, flat=False)) is None:
+        raise InputError({"date": "The premiums to be returned on this policy are not known."})
+    return premiums.total(due)
+
+
+def _specials(timeline: Timeline, day: date, working: list[str]) -> Decimal:
     """What a policy that was taken over may add, or take off."""
+    contract = timeline.on(day).contract
     policy, terms = contract.policy, contract.terms
-    returned = specials.returned(policy, contract.arrays.premium_pattern)[t, 0]
     more = {
         "Bonuses add": cents(terms.get("bonus", 0) * float(policy.on_death[0])),
-        "The return of premiums adds": contract.money(returned),
+        "The return of premiums adds": _returned(timeline, contract, day),
         "The loan takes off": -loans.of(contract),
     }
     working += [f"{what} {words.money(abs(amount))}." for what, amount in more.items() if amount]

@@ -86,6 +86,9 @@ def _cancellation(timeline: Timeline, day: date, asked: Asked) -> Worked:
     ]
     summary = f"Cancelled from the start, with a refund of {words.money(refund)}."
     figures = _figures(day, Standing.CANCELLED, summary, working, office=refund)
+    if any(timeline.issued.arrays.survival_benefit[: max(days.completed_years(start, day), 0) + 1]):
+        unsettled = "Coupons or a bonus had fallen due. They are not taken off this refund."
+        figures = replace(figures, warnings=[unsettled])
     # A cancellation can be dated back as easily as a start can, so today is what counts.
     return Worked(
         figures, stake=Stake(payment=refund, days_in_force=(timezone.localdate() - start).days)

@@ -1,5 +1,7 @@
 """Other ways of looking at a rating, and what to warn an underwriter of."""
 
+from decimal import Decimal
+
 import numpy as np
 
 from actuarial import Contracts, expectancy
@@ -141,6 +143,8 @@ def warnings(
         short = "A natural death in the wait pays less than the premiums paid."
         return found + [short] * (debt.wait.refund < 1)
     paid = first_year.premium
+    if paid - proposal.flat_extra < Decimal("0.98") * proposal.standard_premium:
+        found.append("This debt is more than the rating needs: the premium is below standard.")
     if first_year.death_benefit < paid:
         found.append(
             f"The first year's cover, {words.money(first_year.death_benefit)}, is less than "

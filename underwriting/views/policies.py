@@ -92,6 +92,7 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         "state": state,
         "state_since": _HAPPENED.get(state, f"{state.label.capitalize()} since"),
         "is_undated": timeline.is_undated(timeline.on(today)) or timeline.was_converted(today),
+        "other_benefits": timeline.on(today).contract.other_benefits,
         "last_day": now.ends_on and now.ends_on - timedelta(1),
         "each_payment": EACH_PAYMENT[timeline.payments.frequency],
         "kinds": [

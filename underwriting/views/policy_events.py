@@ -53,7 +53,7 @@ class EventForm(RatingForm):
         own = {*KINDS[kind].takes, "comment", "shown"}
         own |= {*RATING, "rerated"} if kind == "change" else set()
         own |= {"date"} if kind not in (REVERSAL, "maturity") else set()
-        is_known = "office_premium" in contract.terms and not timeline.is_undated(
+        is_known = bool(contract.terms.get("office_premium")) and not timeline.is_undated(
             timeline.recorded()
         )
         is_known &= kind != "cancellation" or timeline.known_from == timeline.policy.start_date

@@ -15,6 +15,7 @@ from foundation.web import charts, forms
 from foundation.web.pages import posted
 from underwriting import synthetic
 from underwriting.cases import comparison
+from underwriting.cases.offers import summary
 from underwriting.models import Product
 from underwriting.products import listing
 from underwriting.quoting.answers import DebtAnswer, Options, Quote
@@ -136,7 +137,7 @@ def _shown(found: Options, form: QuoteForm, user: User) -> dict[str, Any]:
         "awaits_removal": product and not product.synthetic and synthetic.is_present(),
         "trade": trades[0] if trades else None,
         "product_warning": listing.warning(product) if product else "",
-        "questions": json.dumps(form.to_carry(len(priced))),
+        "questions": json.dumps(form.to_carry(len({summary(each) for each in priced.values()}))),
         "use_trade": _boxes_for_trade(trades[0].for_size if trades else None, form),
         "use_instead": _boxes_for(offers["debt"].instead, form) if "debt" in offers else "",
         "use_suggested": _boxes_for(suggested.debt if suggested else None, form),

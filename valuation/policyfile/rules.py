@@ -1,6 +1,7 @@
 """Tidies a chunk of typed rows, and finds the rows that make no sense on any basis."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import polars as pl
 
@@ -15,8 +16,16 @@ from valuation.policyfile import cover_rules, exits, lists, states
 from valuation.policyfile.cover_rules import Rule as Rule
 
 LARGEST_SUM = 1e12
+FAR_APART = "At this frequency, a year's instalments are far from the office premium."
 _DATE_PARTS = ("issue_year", "issue_month", "issue_day")
 _NOT_NEGATIVE = ("count", "office_premium", "instalment", "surrender_value", "maturity_amount")
+
+
+def are_far_apart(instalment: Any, payments: Any, office_premium: Any) -> Any:
+    """A year's instalments must come to 95 to 130% of it. This takes figures, or arrays of them."""
+    return ((instalment + 0.01) * payments < 0.95 * office_premium) | (
+        (instalment - 0.01) * payments > 1.3 * office_premium
+    )
 
 
 def schedule_in(text: str) -> tuple[Schedule, float]:

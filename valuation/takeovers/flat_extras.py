@@ -39,6 +39,7 @@ class FlatExtras:
 
     def __init__(self, portfolio: Portfolio) -> None:
         self.problems: dict[int, dict[str, Any]] = {}
+        self.stating_premium: set[int] = set()  # The rows that have an office premium of their own.
         self._rates: dict[int, list[float]] = {}
         mapping = ColumnMapping.from_dict(portfolio.mapping)
         if not (headings := _headings(portfolio)):
@@ -48,6 +49,8 @@ class FlatExtras:
             open_file(path, encoding=mapping.options.encoding) as file,
         ):
             for chunk in Reader(file, POLICIES, mapping).chunks():
+                if "office_premium" in chunk.rows.columns:
+                    self.stating_premium.update(chunk.rows.drop_nulls("office_premium")["row"])
                 for row, *cells in zip(chunk.rows["row"], *map(chunk.cells, headings), strict=True):
                     if any(cells):
                         self._read(row, dict(zip(headings, cells, strict=True)))

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from actuarial import InputError
 from foundation.money import cents
 from underwriting.contracts import days
 from underwriting.contracts.contract import FLAT
 from underwriting.models import Standing
 from underwriting.policies.timeline import first_status
 from underwriting.terms.names import PAYMENTS_A_YEAR
+from valuation.policyfile.rules import FAR_APART, are_far_apart
 
 Row = Mapping[str, Any]
 
@@ -21,20 +23,25 @@ def years_paying(row: Row, last_age: int) -> int:
     return int(row.get("premium_term") or row.get("term") or last_age + 1 - row["issue_age"])
 
 
-def without_flat_extra(row: Row, day: datetime.date) -> dict[str, float]:
+def without_flat_extra(row: Row, day: datetime.date, *, states_premium: bool) -> dict[str, float]:
     """For an instalment that includes the flat extra of that day."""
     if not (row.get(FLAT) and row.get("instalment") and row.get("office_premium")):
         return {}
     t = min(max(days.completed_years(row["issue_date"], day), 0), len(row[FLAT]) - 1)
-    flat, paid, premium = (
-        row[FLAT][t] * row["sum_assured"] / 1000,
-        row["instalment"],
-        row["office_premium"],
-    )
-    # With no office premium of its own, the row was given a year's instalments as that.
-    if abs(paid * PAYMENTS_A_YEAR[row.get("frequency") or "yearly"] - premium) < 0.005:
-        premium = max(round(premium - flat, 2), 0)
-    return {"office_premium": premium, "instalment": paid * premium / (premium + flat or 1)}
+    flat, premium = row[FLAT][t] * row["sum_assured"] / 1000, row["office_premium"]
+    if not states_premium:  # It was given a year's instalments as its premium.
+        premium = round(premium - flat, 2)
+    if premium <= 0:
+        raise InputError({"instalment": "This is no more than the flat extra that it includes."})
+    return {"office_premium": premium, "instalment": row["instalment"] * premium / (premium + flat)}
+
+
+def require_agreement(row: Row) -> None:
+    instalment, premium = row.get("instalment"), row.get("office_premium")
+    if instalment is None or premium is None or first_status(row) != Standing.IN_FORCE:
+        return
+    if are_far_apart(instalment, PAYMENTS_A_YEAR[row.get("frequency") or "yearly"], premium):
+        raise InputError({"instalment": FAR_APART})
 
 
 def factor_of(row: Row, factors: Mapping[str, float]) -> float | None:

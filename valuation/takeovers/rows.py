@@ -1,6 +1,7 @@
 """From a chunk of a policy file to policies for the register."""
 
 import datetime
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from actuarial.dates import anniversary
 from actuarial.terms import DEFAULTS
 from bases.assumptions import Assumptions
 from tabular.convert import PROBLEM_COLUMNS
-from underwriting.terms.columns import FREQUENCY
+from underwriting.terms.columns import FREQUENCY, SINGLE
 from valuation.engine.prepare import prepare
 from valuation.engine.settings import Settings
 from valuation.engine.times import ages_of
@@ -74,6 +75,13 @@ def _rules(rows: pl.DataFrame, contradicted: list[Any]) -> Iterator[tuple[str, p
     if "count" in rows.columns:
         yield "count", pl.col("count") != 1, "Each row in the register is one policy."
     yield "policy_id", pl.col("policy_id").str.len_chars() > 80, "This is over 80 characters long."
+    if "frequency" in rows.columns:
+        codes = rows["frequency"].drop_nulls().unique()
+        unknown = [c for c in codes if not (FREQUENCY.choice_named(c) or re.search(SINGLE, c))]
+        breaks = pl.col("frequency").is_in(unknown)
+        if "paid_up" in rows.columns:
+            breaks &= pl.col("paid_up").ne_missing("yes")
+        yield "frequency", breaks, f"Write {FREQUENCY.help}"
     if states.FLAW in rows.columns:
         yield (
             "status",

@@ -31,6 +31,7 @@ from valuation.takeovers.flat_extras import FlatExtras
 from valuation.takeovers.rows import TERMS, readied
 
 _LISTED = 200
+_TAKEN = "The register has this number already. A prefix keeps a book apart."
 _CALLED_FOR_BY = {"debt_fraction": "debt_term", "altered_reserve": "altered_at"}
 _ENDING = ("plan", "term", "extended_until", "extended_endowment", "maturity_amount")
 
@@ -58,15 +59,24 @@ def load(job: Takeover) -> dict[str, Any]:
         rows = rows.with_columns(pl.col(REFUSED) | faulty, gone=states.marked(rows))
         for row in rows.iter_rows(named=True):
             name = f"{options['prefix']}{row['policy_id']}"
-            if not row[REFUSED] and name in taken:
-                heading = portfolio.headings.get("policy_id", "policy_id")
-                cause = "The register has this number already. A prefix keeps a book apart."
-                problems += [
-                    {"row": row["row"], "column": heading, "value": name, "cause": cause}
-                ] * (len(problems) < 2 * _LISTED)
+            try:
+                if not row[REFUSED]:
+                    if name in taken:
+                        raise InputError({"policy_id": _TAKEN})
+                    row[FLAT] = extras.of(row["row"], premiums.years_paying(row, last_age)) or None
+                    if options.get("flat_extra_in_instalment"):
+                        stated = row["row"] in extras.stating_premium
+                        row |= premiums.without_flat_extra(row, day or today, states_premium=stated)
+                    premiums.require_agreement(row)
+            except InputError as refusal:
+                row[REFUSED] = True
+                if len(problems) < 2 * _LISTED:
+                    problems.append(
+                        _problem(row | {"policy_id": name}, refusal, portfolio.headings)
+                    )
             fate = (
                 "refused"
-                if row[REFUSED] or name in taken
+                if row[REFUSED]
                 else "terminated"
                 if row["gone"] and (row.get("exit_date") or today) <= today
                 else "in_force"
@@ -74,9 +84,6 @@ def load(job: Takeover) -> dict[str, Any]:
             counts[fate] += 1
             sums[fate] += cents(min(max(row["sum_assured"] or 0.0, -1e15), 1e15))
             if fate != "refused":
-                row[FLAT] = extras.of(row["row"], premiums.years_paying(row, last_age)) or None
-                if options.get("flat_extra_in_instalment"):
-                    row |= premiums.without_flat_extra(row, day or today)
                 made.append(_policy(job, name, row, today, premiums.factor_of(row, factors)))
         job.report(progress=0.5 * (number + 1) / len(portfolio.chunks))
     controls = {f"rows_{name}": counts[name] for name in sums} | {"rows_in_file": counts.total()}
@@ -92,6 +99,12 @@ def load(job: Takeover) -> dict[str, Any]:
         )
     _insert(job, made)
     return {}
+
+
+def _problem(row: dict[str, Any], refusal: InputError, headings: dict[str, str]) -> dict[str, Any]:
+    ((name, (cause,)),) = refusal.errors.items()
+    column = headings.get(name, name)
+    return {"row": row["row"], "column": column, "value": str(row[name]), "cause": cause}
 
 
 def _insert(job: Takeover, policies: list[Policy]) -> None:

@@ -21,9 +21,9 @@ from valuation.engine.projection.settings import ProjectionSettings
 from valuation.engine.times import months_run
 from valuation.engine.valuing import prepared_on
 from valuation.policyfile.policies import REFUSED, among, array, problems_of
+from valuation.policyfile.rules import FAR_APART, are_far_apart
 
 _LATEST_ISSUE = 50
-_UNEQUAL = "At this frequency, a year's instalments are far from the office premium."
 _NO_RATE = "Give {}, or give the assumptions a rate for unstated terms (contract_interest)."
 
 
@@ -127,9 +127,7 @@ def _rules(
     unequal = np.zeros(1, dtype=bool)
     if "instalment" in rows.columns:
         paid, stated = (array(rows, name, np.nan) for name in ("instalment", "office_premium"))
-        unequal = ((paid + 0.01) * payments < 0.95 * stated) | (
-            (paid - 0.01) * payments > 1.3 * stated
-        )
+        unequal = are_far_apart(paid, payments, stated)
     if lacks_premium.any() or unequal.any() or not compact(payments).all():
         paying = np.zeros(rows.height, dtype=bool)
         for table in prepared.on_tables:
@@ -141,7 +139,7 @@ def _rules(
                 "office_premium", lacks_premium & paying, "A projection needs the office premium."
             ),
             rule("frequency", (payments == 0) & paying, f"Write {FREQUENCY.help}"),
-            rule("instalment", unequal & paying, _UNEQUAL),
+            rule("instalment", unequal & paying, FAR_APART),
         ]
     if settings.placing.new_business:
         changed = ~policies.pays_premiums | (policies.altered_at > 0)
