@@ -256,7 +256,7 @@ def _paid_for(timeline: Timeline, found: Priced, pay: str) -> tuple[dict[str, An
         if not found.annuity:
             raise InputError({"pay": "No premiums are left to pay, so they cannot change."})
         more = cents(found.net_cost * found.loading / found.annuity)
-        if "office_premium" not in terms:
+        if not terms.get("office_premium"):
             return (
                 terms,
                 cents(0),
