@@ -73,6 +73,8 @@ def underwritten(admin, junior):
     assert junior.request("GET", f"{case}letter/").ok
     policy = f"policies/{junior.post(f'{case}steps/', {'step': 'accept'})['policy']}/"
     assert admin.request("GET", f"{policy}schedule/").ok
+    referral = junior.post(f"{policy}referrals/", EVENTS[-1] | {"comment": "Synthetic"})
+    admin.post(f"{policy}referrals/{referral['id']}/refuse/", {"comment": "Not yet"})
     for event in EVENTS:
         admin.post(f"{policy}events/", event)
     batch = finished(
@@ -84,7 +86,7 @@ def underwritten(admin, junior):
         for each in admin.get(f"{owner}documents/")
     ]
     paths = [case, f"{case}history/", f"{policy}?date=2022-06-01", f"{policy}events/", batch]
-    return paths, files
+    return [*paths, f"{policy}referrals/"], files
 
 
 def taken_over(admin):
