@@ -29,6 +29,12 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: [*map(item.nodeid.startswith, slow)].index(True))
 
 
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a server or a browser."""
+    return (yield) + 1
+
+
 def pytest_collection_finish():
     gc.freeze()  # All that is here by now stays, so no search for garbage need pass over it.
 

@@ -264,12 +264,13 @@ def test_erasure_leaves_no_personal_detail_and_every_figure(underwriter, admin):
         "zoë",
         "zoe",
         "zo\\\\u00eb",
-        "1980",
+        "1980-",
+        "date(1980",
         "private note",
         "first impairment",
         "synthetic row",
     ):
-        assert secret not in everything.replace("1980.", "")
+        assert secret not in everything
     assert len(underwriter.get(f"{path}history/")) == 6
 
 

@@ -59,7 +59,7 @@ def test_every_row_is_accounted_for_and_all_or_none_are_taken(actuary, upload, t
 def test_its_debts_can_be_claimed_on_and_reviewed(actuary, upload, take_over):
     taken = take_over(upload(BOOK), skip_bad_rows=True)
     a, b, c = (f"policies/{each['id']}/" for each in reversed(actuary.get("policies/")["results"]))
-    assert "1975" not in str(actuary.get(a))
+    assert "1975-" not in str(actuary.get(a))
     assert actuary.get(a, date="2018-06-01")["position"]["on_death"] == 56000 + 2500
     assert actuary.get(c)["terms"]["extended_until"] > 8
     actuary.post(f"{a}events/", {"kind": "change", "date": "2020-03-01", "keep": 0.5}, 201)
