@@ -78,6 +78,11 @@ class Reader:
         self._doubts: dict[str, list[str]] = {}
         self._telling: list[str] = []
 
+    @property
+    def spare(self) -> list[str]:
+        """The headings of the columns that are not read, whether ignored or not."""
+        return [each for each in self.headings if each not in self.mapping.columns.values()]
+
     def ask(self, name: str, headings: list[str], question: str) -> AmbiguityError:
         """For a caller that finds in their cells that some spare columns could be a field."""
         self._doubts = {name: headings}

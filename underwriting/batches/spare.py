@@ -10,8 +10,8 @@ from underwriting.terms import columns, signs
 def require_unimportant(reader: Reader, chunk: Chunk) -> None:
     mapping, (rows, _) = reader.mapping, columns.merged_multiple(chunk.rows)
     lacks_frequency = "instalment" in rows.columns and "frequency" not in mapping.columns
-    for heading in reader.headings:
-        if heading in (*mapping.columns.values(), *mapping.ignore):
+    for heading in reader.spare:
+        if heading in mapping.ignore:
             continue
         cells: pl.Series = chunk.cells(heading)
         for sign in signs.in_cells(heading, cells, cells, rows, flat=True):
@@ -20,5 +20,4 @@ def require_unimportant(reader: Reader, chunk: Chunk) -> None:
         if lacks_frequency and columns.MODE.search(spaced(heading)):
             named = {*map(columns.FREQUENCY.choice_named, cells.drop_nulls().unique())}
             if named - {None, "yearly"} and "frequency" not in mapping.constants:
-                question = f"The instalments need their frequency. Is it the column “{heading}”?"
-                raise reader.ask("frequency", [heading], question)
+                raise signs.ask_frequency(reader, heading)

@@ -66,7 +66,7 @@ def payable(timeline: Timeline, day: date, cause: str) -> Claim:
         working.append(
             f"{words.money(cover)} less {words.money(debt)} is {words.money(cover - debt)}."
         )
-        paid = max(cover - debt + _specials(timeline, day, working), _NIL)
+        paid = max(cover - debt + _specials(timeline, contract, day, working), _NIL)
     return Claim(
         date=day,
         policy_year=days.completed_years(start, day) + 1,
@@ -148,9 +148,8 @@ def _returned(timeline: Timeline, contract: Contract, day: date) -> Decimal:
     return premiums.total(due)
 
 
-def _specials(timeline: Timeline, day: date, working: list[str]) -> Decimal:
+def _specials(timeline: Timeline, contract: Contract, day: date, working: list[str]) -> Decimal:
     """What a policy that was taken over may add, or take off."""
-    contract = timeline.on(day).contract
     policy, terms = contract.policy, contract.terms
     more = {
         "Bonuses add": cents(terms.get("bonus", 0) * float(policy.on_death[0])),

@@ -34,8 +34,8 @@ def require_as_read(reader: Reader) -> None:
                     option="units.rate",
                     choices={unit: f"yearly rates per {n:,} assured" for unit, n in PER.items()},
                 )
-    for heading in reader.headings:
-        if heading in (*mapping.columns.values(), *mapping.ignore):
+    for heading in reader.spare:
+        if heading in mapping.ignore:
             continue
         for cell in reader.first_values(heading):
             if len(cell) > 2 and FREQUENCY.choice_named(cell) not in (None, "yearly"):

@@ -71,6 +71,11 @@ def in_cells(
             )
 
 
+def ask_frequency(reader: Reader, heading: str) -> AmbiguityError:
+    question = f"The instalments need their frequency. Is it the column “{heading}”?"
+    return reader.ask("frequency", [heading], question)
+
+
 def has_none(rows: pl.DataFrame, neutral: dict[str, int | None]) -> pl.Expr:
     tests = [
         pl.col(name).is_null() if nil is None else pl.col(name).fill_null(nil) == nil

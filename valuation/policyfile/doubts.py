@@ -10,6 +10,7 @@ from tabular.errors import AmbiguityError
 from tabular.headings import key, spaced
 from tabular.reader import Chunk, Reader
 from underwriting.terms.columns import FREQUENCY, MODE
+from underwriting.terms.signs import ask_frequency
 
 CHECK = "Check the file."
 _COUNTED = {
@@ -37,8 +38,7 @@ class Doubts:
     def examine(self, chunk: Chunk, rows: pl.DataFrame) -> None:
         """``rows`` are the chunk's, tidied. It raises a question where the figures force one."""
         self._count_figures(chunk)
-        reader = self._reader
-        spare = [each for each in reader.headings if each not in reader.mapping.columns.values()]
+        reader, spare = self._reader, self._reader.spare
         for heading in spare:
             if _CURRENCY.match(spaced(heading).strip()):
                 codes = chunk.cells(heading).drop_nulls().unique().head(20)
@@ -54,8 +54,7 @@ class Doubts:
                 continue
             is_settled = "frequency" in reader.stated.columns or heading in reader.mapping.ignore
             if "office_premium" not in chunk.rows.columns and not is_settled:
-                question = f"The instalments need their frequency. Is it the column “{heading}”?"
-                raise reader.ask("frequency", [heading], question)
+                raise ask_frequency(reader, heading)
             self._unread_mode = heading
             self._compare_premiums(rows, named)
 

@@ -72,17 +72,17 @@ def merged(
     return rows.drop(present).hstack(rows.select(exit_date=pl.coalesce(ways), **kept))
 
 
-def _col(rows: pl.DataFrame, name: str, kind: type[pl.DataType] = pl.Int64) -> pl.Expr:
+def column(rows: pl.DataFrame, name: str, kind: type[pl.DataType] = pl.Int64) -> pl.Expr:
     return pl.col(name) if name in rows.columns else pl.lit(None, kind)
 
 
 def _years_in(rows: pl.DataFrame, date: pl.Expr) -> pl.Expr:
-    return (date - _col(rows, "issue_date", pl.Date)).dt.total_days() / 365.25
+    return (date - column(rows, "issue_date", pl.Date)).dt.total_days() / 365.25
 
 
-def _age(rows: pl.DataFrame) -> pl.Expr:
-    by_dates = -_years_in(rows, _col(rows, "birth_date", pl.Date))
-    return pl.coalesce(_col(rows, "issue_age"), by_dates)
+def age_at_issue(rows: pl.DataFrame) -> pl.Expr:
+    by_dates = -_years_in(rows, column(rows, "birth_date", pl.Date))
+    return pl.coalesce(column(rows, "issue_age"), by_dates)
 
 
 def _in_its_century(rows: pl.DataFrame, name: str, text: pl.Series) -> pl.Series:
@@ -91,8 +91,8 @@ def _in_its_century(rows: pl.DataFrame, name: str, text: pl.Series) -> pl.Series
     if not (dates.dt.year() < 2000).any():
         return dates
     later = pl.col(name).dt.offset_by("100y")
-    term = _col(rows, "term")
-    cover = pl.when(term > 0).then(term).otherwise(_OLDEST - _age(rows))
+    term = column(rows, "term")
+    cover = pl.when(term > 0).then(term).otherwise(_OLDEST - age_at_issue(rows))
     fits = (_years_in(rows, pl.col(name)) < -5) & (_years_in(rows, later) < cover + 1)
     moves = fits.fill_null(pl.col(name).dt.year() < long_ago) & text.str.contains(_SHORT_YEAR)
     return rows.select(pl.when(moves).then(later).otherwise(name).alias(name)).to_series()
@@ -105,18 +105,18 @@ def _day_of_year(date: pl.Expr) -> pl.Expr:
 
 def _is_scheduled(rows: pl.DataFrame, date: pl.Expr) -> pl.Expr:
     """Many extracts call the end of the term a termination date. It says nothing of an exit."""
-    years, term = _years_in(rows, date), _col(rows, "term").fill_null(0)
-    issued = _day_of_year(_col(rows, "issue_date", pl.Date))
+    years, term = _years_in(rows, date), column(rows, "term").fill_null(0)
+    issued = _day_of_year(column(rows, "issue_date", pl.Date))
     # Cover may be said to end on the eve of the anniversary.
     on_anniversary = (_day_of_year(date) == issued) | (
         _day_of_year(date + datetime.timedelta(1)) == issued
     )
     at_end = pl.when(term > 0).then(years.round() == term)
-    scheduled = on_anniversary & at_end.otherwise(_age(rows) + years > _LIFE_ENDS - 0.5)
+    scheduled = on_anniversary & at_end.otherwise(age_at_issue(rows) + years > _LIFE_ENDS - 0.5)
     # It is the exit of a policy that ran its course, as one with no cause given may have done.
     ran_out = pl.lit(states.status_in(rows, states.RAN_OUT)) | (
         pl.lit(states.status_in(rows, ("claimed", "terminated"))) & (date <= datetime.date.today())
     )
     # Whole life has no end to fall back on, so with no status only a date to come is let go.
-    unsure = (term == 0) & _col(rows, "status").is_null() & (date <= datetime.date.today())
+    unsure = (term == 0) & column(rows, "status").is_null() & (date <= datetime.date.today())
     return (scheduled & ~ran_out & ~unsure).fill_null(False)

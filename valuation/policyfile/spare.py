@@ -49,9 +49,7 @@ class SpareColumns:
 
     def examine(self, chunk: Chunk, rows: pl.DataFrame) -> list[pl.DataFrame]:
         """Raises a question, or returns the problems found. ``rows`` are the chunk's, tidied."""
-        mapping = self._reader.mapping
-        spare = [each for each in self._reader.headings if each not in mapping.columns.values()]
-        if not spare:
+        if not (spare := self._reader.spare):
             return []
         # A row whose cells are out of place shows nothing about any column.
         in_place = ~rows["row"].is_in(chunk.problems.filter(column="")["row"].implode())

@@ -38,7 +38,7 @@ def _signs(
         remedy = "Give the whole term from the date of issue"
         yield Unread("does not agree with the term", remedy, differs & _is_as_issued(rows))
     elif match := _LAST_PREMIUM.match(words):
-        age = _age(rows)
+        age = exits.age_at_issue(rows)
         to_age = text.cast(pl.Float64, strict=False).replace(0, None) - age
         years = to_age if match[2] == "age" else _years_to(text, rows)
         read = pl.coalesce(_stated(rows, "premium_term"), _stated(rows, "term"), _FOR_LIFE - age)
@@ -52,22 +52,13 @@ def _signs(
         yield from in_cells(heading, cells, sample, rows)
 
 
-def _col(rows: pl.DataFrame, name: str, kind: type[pl.DataType] = pl.Int64) -> pl.Expr:
-    return pl.col(name) if name in rows.columns else pl.lit(None, kind)
-
-
 def _stated(rows: pl.DataFrame, name: str) -> pl.Expr:
-    return _col(rows, name).replace(0, None)
-
-
-def _age(rows: pl.DataFrame) -> pl.Expr:
-    lived = _col(rows, "issue_date", pl.Date) - _col(rows, "birth_date", pl.Date)
-    return pl.coalesce(_col(rows, "issue_age"), lived.dt.total_days() / 365.25)
+    return exits.column(rows, name).replace(0, None)
 
 
 def _years_to(dates: pl.Expr, rows: pl.DataFrame) -> pl.Expr:
     """From the year of issue. Only the year is read, so the order of day and month is no matter."""
-    issued = _col(rows, "issue_date", pl.Date).dt.year()
+    issued = exits.column(rows, "issue_date", pl.Date).dt.year()
     whole, short = (
         dates.str.extract(each).cast(pl.Int64) - issued for each in (_YEAR, _SHORT_YEAR)
     )
@@ -75,5 +66,5 @@ def _years_to(dates: pl.Expr, rows: pl.DataFrame) -> pl.Expr:
 
 
 def _is_as_issued(rows: pl.DataFrame) -> pl.Expr:
-    paying = _col(rows, "paid_up", pl.String).cast(pl.String).ne_missing("yes")
+    paying = exits.column(rows, "paid_up", pl.String).cast(pl.String).ne_missing("yes")
     return paying & has_none(rows, {"extended_from": 0, "extended_until": 0})

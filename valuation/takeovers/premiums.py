@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Any
 
 from actuarial import InputError
-from foundation.money import cents
 from underwriting.contracts import days
 from underwriting.contracts.contract import FLAT
 from underwriting.models import Standing
 from underwriting.policies.timeline import first_status
+from underwriting.quoting.payments import Payments
 from underwriting.terms.names import PAYMENTS_A_YEAR
 from valuation.policyfile.rules import FAR_APART, are_far_apart
 
@@ -56,4 +56,4 @@ def factor_of(row: Row, factors: Mapping[str, float]) -> float | None:
 
 
 def instalment_at(premium: float, factor: float) -> Decimal:
-    return cents(Decimal(repr(premium)) * Decimal(repr(factor)))
+    return Payments(factor=Decimal(repr(factor))).instalment(Decimal(repr(premium)))
