@@ -12,11 +12,12 @@ from register.models import Policy, PolicyNote, Referral
 from register.signals import impairments_erased
 from underwriting import erasure as case_erasure
 from underwriting.authority.names import searchable
-from underwriting.batches import mentions, uploading
+from underwriting.batches import searching, uploading
+from underwriting.batches.mentions import Person
 from underwriting.cases import claims, documents
 from underwriting.cases.editing import ERASED
 from underwriting.contracts.issuing import free_number
-from underwriting.models import Case
+from underwriting.models import BatchSearch, Case
 
 
 def erase_policy(*, user: User, policy: Policy, data: Any = None) -> Policy:
@@ -25,16 +26,27 @@ def erase_policy(*, user: User, policy: Policy, data: Any = None) -> Policy:
         case_erasure.erase_case(user=user, case=policy.case, data=data)
     else:
         replace_number = case_erasure.replaces_reference(data)
-        batches = mentions.batches_with(mentions.Person(names=(), references=[policy.number]))
+        batches = searching.batches_with(_person_of(policy))
         with transaction.atomic():
             policy.locked()
             case_erasure.delete_batches(batches, subject=f"policies/{policy.pk}")
             _erase(policy)
+            searching.forget()
             if replace_number:
                 renumber(policy, f"P{policy.pk:06}")
         uploading.delete_leftovers()
     policy.refresh_from_db()
     return policy
+
+
+@transaction.atomic
+def start_search(policy: Policy) -> BatchSearch | None:
+    """A search of the batches for the number of a policy with no case, for a page to show."""
+    return searching.start(_person_of(policy.locked()))
+
+
+def _person_of(policy: Policy) -> Person:
+    return Person(names=(), references=[policy.number])
 
 
 def erase_policy_of(case: Case) -> None:

@@ -16,11 +16,12 @@ from foundation.jobs.managing import purge
 from foundation.storage import sqlite
 from underwriting import issued_policies
 from underwriting.authority import lives
-from underwriting.batches import mentions, uploading
+from underwriting.batches import searching, uploading
+from underwriting.batches.mentions import Person
 from underwriting.cases import claims, documents, history
 from underwriting.cases.editing import ERASED, made_reference
 from underwriting.guide import applying
-from underwriting.models import Batch, Case, PersonalDetails
+from underwriting.models import Batch, BatchSearch, Case, PersonalDetails
 
 # A reason for approval cites the other cases on the life, as `authority.concerns` words them.
 _CITED_CASE = re.compile(r"(this life [a-z ]*on \d+ \w+ \d{4}) \(.*?\)(?=; |$)")
@@ -40,8 +41,8 @@ def replaces_reference(data: Any) -> bool:
     return bool(request["replace_reference"])
 
 
-def batches_of(case: Case) -> list[Batch]:
-    """The batches that hold the applicant, under any name or reference that the case has had."""
+def person_of(case: Case) -> Person:
+    """The applicant, under every name and reference that the case has had."""
     names = {case.applicant}
     references = {case.reference}
     for event in case.events.select_related("personal"):
@@ -50,8 +51,16 @@ def batches_of(case: Case) -> list[Batch]:
     if policy := issued_policies.register().policy_of(case):
         references.add(policy.number)
     names.discard(ERASED)
-    person = mentions.Person(names=filter(None, names), references=filter(None, references))
-    return mentions.batches_with(person)
+    return Person(names=filter(None, names), references=filter(None, references))
+
+
+@transaction.atomic
+def start_search(case: Case) -> BatchSearch | None:
+    """A search of the batches for the applicant, for a page to show.
+
+    The lock keeps it from writing down a name that is being erased at that moment.
+    """
+    return searching.start(person_of(Case.objects.select_for_update().get(pk=case.pk)))
 
 
 def other_cases(case: Case) -> list[Case]:
@@ -69,7 +78,7 @@ def erase_case(*, user: User, case: Case, data: Any = None) -> Case:
     The files are searched first. If the storage is away, the name is still there next time.
     """
     replace_reference = replaces_reference(data)
-    batches = batches_of(case)
+    batches = searching.batches_with(person_of(case))
     with transaction.atomic():
         delete_batches(batches, subject=f"cases/{case.pk}")
         with history.changing(case, user=user, action="erased") as change:
@@ -101,6 +110,7 @@ def _erase(case: Case) -> None:
     PersonalDetails.objects.filter(event__case=case).delete()
     documents.delete_with_files(case.documents.all())
     issued_policies.register().erase(case)
+    searching.forget()
     transaction.on_commit(sqlite.scrub)
 
 

@@ -1,7 +1,8 @@
 """Which function does each of this app's jobs."""
 
 from foundation.jobs.queue import Work
+from underwriting.batches.searching import search_batches
 from underwriting.batches.work import quote_file
-from underwriting.models import Batch
+from underwriting.models import Batch, BatchSearch
 
-WORK: Work = {Batch: quote_file}
+WORK: Work = {Batch: quote_file, BatchSearch: search_batches}

@@ -1,5 +1,6 @@
 """The register's list, and a policy's own page."""
 
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -26,6 +27,7 @@ from terms.names import EACH_PAYMENT
 from terms.status import PolicyStatus
 from underwriting.cases import documents
 from underwriting.letters import marks
+from underwriting.views.erasing import search_to_show
 
 # A state that lasts is "since" a day. These came about "on" one.
 _HAPPENED = {
@@ -183,10 +185,15 @@ def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     return marks.as_download(user_of(request), get_object_or_404(policy.documents, pk=number))
 
 
-@require_POST
 @only(ADMINS)
 def erase(request: HttpRequest, pk: int) -> HttpResponse:
+    policy = get_object_or_404(Policy, pk=pk)
+    if request.method != "POST":
+        if policy.case_id:
+            return redirect("erase", policy.case_id)
+        search = search_to_show(request, start=partial(erasure.start_search, policy))
+        return render(request, "register/erase.html", {"policy": policy, "search": search})
     data = {"replace_reference": "replace_reference" in request.POST}
-    erasure.erase_policy(user=user_of(request), policy=get_object_or_404(Policy, pk=pk), data=data)
+    erasure.erase_policy(user=user_of(request), policy=policy, data=data)
     messages.success(request, "Erased the comments and documents.")
     return redirect("policy", pk)

@@ -25,5 +25,10 @@ def test_an_admin_restricts_a_case_and_reads_who_saw_it(desk_of, site):
     admin.sees("0", "#failed")  # The bad file is its user's to correct.
     admin.look("status")
     admin.go(f"/cases/{case}/erase/")
+    admin.fill(replace_reference=True)
     admin.sees("Synthetic Applicant.csv", "#batches")
+    assert admin.field("replace_reference").is_checked()  # The list's arrival leaves it be.
     admin.look("erase", audit=False)
+    admin.press("Erase them")
+    admin.sees("Erased the applicant's personal details.")
+    assert owner.get("batches/")["count"] == 0

@@ -46,8 +46,9 @@ KINDS = [
         after_deletion="/policies/",
     ),
 ]
-# These go with another job, or with the demonstration office.
+# These go with another job, an erasure or the demonstration office.
 WITHOUT_BUTTONS = {
+    "underwriting.BatchSearch",
     "valuation.Chunk",
     "valuation.Report",
     "projections.ProjectionChunk",

@@ -199,7 +199,7 @@ PAGES = {
         ("/users/audit/export/", 200, 200),
         ("/users/privacy/", 200, 302),
         ("/users/status/", 200, 200),
-        ("/policies/{policy}/erase/", 405, 302),
+        ("/policies/{policy}/erase/", 302, 302),  # To its case's page.
         ("/users/new/", 200, 200, {"username": "new", "role": "admin"}),
         ("/users/{user}/", 200, 302, {"username": "other", "role": "admin"}),
         ("/users/{user}/link/", 405, 200),

@@ -1,10 +1,9 @@
-"""Finding the batches that hold a person. No row ties a batch to a case, so each file is read."""
+"""Whether a batch holds a person. No row ties a batch to a case, so its files are read."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from foundation.errors import ConflictError
 from foundation.storage import files
 from foundation.storage.errors import DamagedError
 from tabular.errors import ReadError
@@ -24,15 +23,19 @@ _PACKED = (
 )
 
 
-class _UnsearchableError(Exception):
+class UnsearchableError(Exception):
     """The person was not found in a batch, but some of it could not be read."""
 
 
 class Person:
+    """Every name and reference by which a file may know someone."""
+
     def __init__(self, *, names: Iterable[str], references: Iterable[str]) -> None:
+        self.names = sorted(names)
+        self.references = sorted(references)
         # A file may leave out a middle name, or give the first and last a column each.
-        self._names = [{said[0], said[-1]} for said in map(spelt_words, names) if said]
-        self._references = {each.casefold() for each in references}
+        self._names = [{words[0], words[-1]} for words in map(spelt_words, self.names) if words]
+        self._references = {reference.casefold() for reference in self.references}
         self._words = cache(spelt_words)
 
     def is_in(self, rows: Iterable[list[str]], *, heading: str | None = None) -> bool:
@@ -50,26 +53,8 @@ class Person:
         return False
 
 
-def batches_with(person: Person) -> list[Batch]:
-    """The batches that hold the person. It is refused if any other cannot be shown to be clear."""
-    holding = []
-    doubts = []
-    for batch in Batch.objects.order_by("pk"):
-        try:
-            if _holds(batch, person):
-                holding.append(batch)
-        except _UnsearchableError:
-            doubts.append(
-                f"Batch {batch.pk} may hold this person, but a file of it is missing, damaged or "
-                "cannot be opened. Delete that batch, or restore the file, and erase again."
-            )
-    if doubts:
-        raise ConflictError({"batches": doubts})
-    return holding
-
-
-def _holds(batch: Batch, person: Person) -> bool:
-    """Every cell of every sheet counts, whether it was quoted or not, as does the file's name."""
+def holds(batch: Batch, person: Person) -> bool:
+    """Whether the person is in any cell of any sheet, quoted or not, or in the file's name."""
     constants = [str(each) for each in batch.mapping.get("constants", {}).values()]
     beside = [[batch.file_name], [Path(batch.file_name).stem], constants]
     if person.is_in(
@@ -85,10 +70,10 @@ def _holds(batch: Batch, person: Person) -> bool:
             with files.on_disk(stored) as path:
                 if person.is_in(_rows(path, batch.mapping.get("encoding")), heading=title):
                     return True
-        except (DamagedError, _UnsearchableError):
+        except (DamagedError, UnsearchableError):
             is_searched = False
     if not is_searched:
-        raise _UnsearchableError
+        raise UnsearchableError
     return False
 
 
@@ -105,4 +90,4 @@ def _rows(path: Path, encoding: str | None) -> Iterator[list[str]]:
                     yield [cell.strip(' "\r\n') for cell in cells]
         with path.open("rb") as raw:
             if raw.read(4).startswith(_PACKED):
-                raise _UnsearchableError from None
+                raise UnsearchableError from None

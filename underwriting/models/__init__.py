@@ -1,4 +1,4 @@
-from underwriting.models.batches import Batch
+from underwriting.models.batches import Batch, BatchSearch
 from underwriting.models.cases import Case, Event, Offer, PersonalDetails
 from underwriting.models.documents import Document
 from underwriting.models.guide import Guide
@@ -7,6 +7,7 @@ from underwriting.models.thresholds import Thresholds
 
 __all__ = [
     "Batch",
+    "BatchSearch",
     "Case",
     "Document",
     "Event",

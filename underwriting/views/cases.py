@@ -7,9 +7,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from foundation.accounts.models import User
-from foundation.accounts.roles import ADMINS, only, user_of
+from foundation.accounts.roles import user_of
 from foundation.web.pages import page_of
-from underwriting import erasure
 from underwriting.cases import documents, offers
 from underwriting.cases import worklist as listing
 from underwriting.letters import cases as letters
@@ -81,20 +80,4 @@ def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
         return marks.as_download(user_of(request), saved)
     documents.remove(user=user_of(request), case=case, document=saved)
     messages.success(request, "Removed the evidence.")
-    return redirect("case", pk)
-
-
-@only(ADMINS)
-def erase(request: HttpRequest, pk: int) -> HttpResponse:
-    case = get_object_or_404(Case, pk=pk)
-    others = erasure.other_cases(case)
-    if request.method != "POST":
-        context = {"case": case, "batches": erasure.batches_of(case), "others": others}
-        return render(request, "underwriting/erase.html", context)
-    data = {"replace_reference": "replace_reference" in request.POST}
-    erasure.erase_case(user=user_of(request), case=case, data=data)
-    messages.success(request, "Erased the applicant's personal details.")
-    if others:  # With the name gone, nothing else leads to them.
-        references = ", ".join(other.reference for other in others)
-        messages.info(request, f"These may be the same person's, and are not erased: {references}.")
     return redirect("case", pk)
