@@ -13,7 +13,7 @@ def unlogged(call, response, queries):
         ("'downloaded'", "'exported'"): is_file,
         ("'deleted'", "'token_revoked'", "'user_changed'"): deletes,
         ("'erased'",): call.method == "POST" and call.path.endswith("/erase/"),
-        ("'viewed'",): is_view and not is_file,
+        ("'viewed'",): is_view and not is_file and response.status_code != 302,
     }
     faults = [
         f"not logged as {actions[0]}"
