@@ -1,11 +1,14 @@
 import gc
 import io
+from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.apps import apps
 from django.core.cache import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
+from django.utils import timezone
 from hypothesis import settings as hypothesis
 
 from tests import forked
@@ -128,6 +131,24 @@ def work(db):
                 queue.perform(label, pk)
 
     return until_idle
+
+
+@pytest.fixture
+def worker_on_call(work, monkeypatch):
+    """A live worker, which works whenever a request sleeps. It calls ``before`` first."""
+    from foundation.jobs import waiting
+    from foundation.jobs.models import Worker
+
+    worker = SimpleNamespace(before=lambda: None, is_busy=False)
+
+    def take_a_turn(seconds):
+        worker.before()
+        if not worker.is_busy:
+            work()
+
+    Worker.objects.create(name="on call", seen_at=timezone.now() + timedelta(hours=1))
+    monkeypatch.setattr(waiting, "sleep", take_a_turn)
+    return worker
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 from django.apps import apps
 from django.conf import settings
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
@@ -166,6 +167,27 @@ class Job(models.Model):
         """Saves progress. Raises :class:`TakenOverError` if the work should stop."""
         if not self.held().update(heartbeat=timezone.now(), **fields):
             raise TakenOverError
+
+
+class AwaitedJob(Job):
+    """Long work whose answer a request waits for. It is scratch, so no backup holds it."""
+
+    is_express = True
+    KEPT_FOR = timedelta(hours=1)
+
+    task = models.CharField(max_length=100, help_text="An app's label, and a name in its ANSWERS.")
+    request = models.JSONField(encoder=DjangoJSONEncoder)
+    key = models.CharField(max_length=64, blank=True, db_index=True, help_text="If it is shared.")
+    answer = models.BinaryField(null=True, help_text="Compressed.")
+
+    def __str__(self) -> str:
+        return self.task
+
+    @classmethod
+    def forget_old(cls) -> None:
+        old = cls.objects.filter(finished_at__lt=timezone.now() - cls.KEPT_FOR)
+        if old.exists():  # Reading first spares SQLite's write lock.
+            old.delete()
 
 
 def kinds() -> list[type[Job]]:

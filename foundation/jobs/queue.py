@@ -20,7 +20,15 @@ from foundation import logs
 from foundation.errors import GENERAL
 from foundation.jobs import presence
 from foundation.jobs.celery import app
-from foundation.jobs.models import UNFINISHED, Job, Status, TakenOverError, kinds, stale_before
+from foundation.jobs.models import (
+    UNFINISHED,
+    AwaitedJob,
+    Job,
+    Status,
+    TakenOverError,
+    kinds,
+    stale_before,
+)
 from foundation.storage.errors import DISK_FULL, OutageError, is_disk_full
 
 logger = logging.getLogger(__name__)
@@ -66,7 +74,7 @@ def perform(label: str, pk: int) -> None:
 
 
 def perform_now(job: Job) -> None:
-    """In this thread, for work too small to be worth the wait for a worker."""
+    """In this thread, for work that is too small to wait for a worker, or that none has taken."""
     if claimed := _claim(type(job), job.pk):
         _perform(claimed)
 
@@ -151,22 +159,28 @@ def cancel(rows: Any) -> int:
     return unfinished.update(status=Status.CANCELLED, finished_at=timezone.now())
 
 
+def requeue_dead(rows: Any) -> None:
+    """Queues again any of these jobs whose worker has died, unless that keeps happening."""
+    dead = rows.filter(status=Status.RUNNING, heartbeat__lt=stale_before())
+    # Reading first keeps an idle sweep from taking SQLite's write lock.
+    if dead.exists():
+        message = f"The job was cut off {settings.JOB_ATTEMPTS} times, so it was stopped."
+        hopeless = dead.filter(interruptions__gte=settings.JOB_ATTEMPTS - 1)
+        hopeless.update(**_failure({GENERAL: [message]}))
+        dead.update(status=Status.QUEUED, interruptions=F("interruptions") + 1)
+
+
 def sweep(*, resend_all: bool = False) -> None:
     """Requeues jobs whose worker has died, resends lost messages, and wakes jobs that can go on."""
     now = timezone.now()
     stale = stale_before()
     for model in kinds():
         rows = model._default_manager.order_by("pk")
-        dead = rows.filter(status=Status.RUNNING, heartbeat__lt=stale)
+        requeue_dead(rows)
         queued = rows.filter(status=Status.QUEUED)
-        # Reading first keeps an idle sweep from taking SQLite's write lock.
-        if dead.exists():
-            message = f"The job was cut off {settings.JOB_ATTEMPTS} times, so it was stopped."
-            hopeless = dead.filter(interruptions__gte=settings.JOB_ATTEMPTS - 1)
-            hopeless.update(**_failure({GENERAL: [message]}))
-            dead.update(status=Status.QUEUED, interruptions=F("interruptions") + 1)
         overdue = queued if resend_all else queued.filter(heartbeat__lt=stale)
         if lost := list(overdue.only("pk")):
             queued.filter(pk__in=[job.pk for job in lost]).update(heartbeat=now)
             send(*lost)
         wake(list(rows.filter(status=Status.WAITING)))
+    AwaitedJob.forget_old()

@@ -46,8 +46,9 @@ KINDS = [
         after_deletion="/policies/",
     ),
 ]
-# These go with another job, an erasure or the demonstration office.
+# These go with another job, a request, an erasure or the demonstration office.
 WITHOUT_BUTTONS = {
+    "jobs.AwaitedJob",
     "underwriting.BatchSearch",
     "valuation.Chunk",
     "valuation.Report",

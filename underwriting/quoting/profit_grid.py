@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any
 
+import msgspec
 import numpy as np
 from rest_framework import serializers
 
@@ -15,6 +16,8 @@ from bases.assumptions import SEXES
 from bases.basis.serializers import Interest
 from bases.models import AssumptionSet, Basis
 from foundation import fields, words
+from foundation.jobs import awaited
+from foundation.jobs.models import AwaitedJob
 from foundation.money import CENT, cents
 from foundation.records import record
 from terms.names import PAYMENTS_A_YEAR
@@ -31,6 +34,8 @@ from underwriting.quoting.solving import solve
 OFFERS = {"extra_premium": "An extra premium", "debt": "A debt, at the standard premium"}
 AGES, TERMS, MULTIPLES = [25, 35, 45, 55, 65], [10, 15, 20, 25, 30], [1.0, 1.5, 2.0, 3.0]
 MOST_CELLS = 600
+_TASK = "underwriting.profit_test"
+_REPORT_EVERY = 25  # cells
 
 
 class ProfitTestSerializer(fields.Strict):
@@ -86,14 +91,57 @@ def usual_sum(product: Product) -> Decimal:
 
 
 def profit_grid(product: Product, data: Any) -> ProfitGrid:
+    """The grid, which a worker works out while the caller waits."""
+    return _decoded(awaited.answer(_TASK, _request(product, data)))
+
+
+def grid_job(product: Product, data: Any) -> AwaitedJob:
+    """The job that works the grid out. Asking again for the same gives the same job."""
+    return awaited.shared_job(_TASK, _request(product, data))
+
+
+def grid_of(job: AwaitedJob) -> ProfitGrid:
+    return _decoded(awaited.answer_of(job))
+
+
+def _decoded(answer: bytes) -> ProfitGrid:
+    return msgspec.json.decode(answer, type=ProfitGrid)
+
+
+def _request(product: Product, data: Any) -> dict[str, Any]:
+    """A valid request for a worker, with all that it names pinned to a version."""
     values = {"plan": product.plans[0], "sum_assured": usual_sum(product)}
     values |= fields.validated(ProfitTestSerializer, data)
     tester = _Tester(product, values)
+    count = len(_places(values))
+    if count > MOST_CELLS:
+        raise InputError({"ages": f"That is {count:,} cases. Ask for at most {MOST_CELLS}."})
+    values["assumptions"] = str(tester.assumptions.pk)
+    values["reserve_basis"] = str(tester.reserving.pk)
+    return {"product": str(product.pk), "values": values}
+
+
+def _places(values: Mapping[str, Any]) -> list[tuple[int, int, float]]:
+    """Each cell's age, term and multiple."""
     terms = [0] if PLANS[values["plan"]].for_life else values["terms"]
-    places = [(a, t, m) for m in values["multiples"] for a in values["ages"] for t in terms]
-    if len(places) > MOST_CELLS:
-        raise InputError({"ages": f"That is {len(places):,} cases. Ask for at most {MOST_CELLS}."})
-    cells = [tester.cell(*place) for place in dict.fromkeys(places)]
+    return [(a, t, m) for m in values["multiples"] for a in values["ages"] for t in terms]
+
+
+def work_out(job: AwaitedJob) -> bytes:
+    """What a worker does. Each cell is a whole quote, so that it is just what would be offered."""
+    values = job.request["values"]
+    values["sum_assured"] = Decimal(values["sum_assured"])
+    tester = _Tester(Product.find(job.request["product"], "product"), values)
+    places = dict.fromkeys(_places(values))
+    cells = []
+    for place in places:
+        cells.append(tester.cell(*place))
+        if len(cells) % _REPORT_EVERY == 0:
+            job.report(progress=len(cells) / len(places))
+    return msgspec.json.encode(_grid(tester, values, cells))
+
+
+def _grid(tester: "_Tester", values: Mapping[str, Any], cells: list[ProfitCell]) -> ProfitGrid:
     losing = sum(cell.value is not None and cell.value < 0 for cell in cells)
     warnings = []
     if losing:

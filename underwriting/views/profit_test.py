@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from actuarial.reserves import METHOD_NAMES
 from bases.views.forms import assumption_choices, basis_choices, interest_field
 from foundation.accounts.roles import ACTUARIES, only
+from foundation.jobs.waiting import wait_for
 from foundation.web import charts, forms
 from terms.names import FREQUENCY_NAMES, PLAN_NAMES
 from terms.written import understood
@@ -18,6 +19,7 @@ from underwriting.quoting import profit_grid
 from underwriting.quoting.profit_grid import ProfitCell, ProfitGrid
 
 _SHOWN = {"value": "Present value", "margin": "Margin", "rate_of_return": "Return"}
+_SECONDS_BEFORE_PROGRESS = 1
 
 
 class ProfitTestForm(forms.Form):
@@ -70,8 +72,15 @@ def profit_test(request: HttpRequest, pk: int) -> HttpResponse:
     product = get_object_or_404(Product, pk=pk)
     form = ProfitTestForm(request.GET if "plan" in request.GET else None, product=product)
     context: dict[str, Any] = {"product": product, "form": form}
-    if grid := form.attempt(lambda data: profit_grid.profit_grid(product, data)):
-        context |= _shown(grid, request.GET.get("show", ""), request.GET.get("cell", ""))
+    if job := form.attempt(lambda data: profit_grid.grid_job(product, data)):
+        is_poll = bool(request.htmx)  # type: ignore[attr-defined]
+        wait_for(job, seconds=0 if is_poll else _SECONDS_BEFORE_PROGRESS)
+        if is_poll and job.is_finished:
+            return HttpResponse(headers={"HX-Refresh": "true"})
+        context["job"] = job
+        if job.is_done:
+            grid = profit_grid.grid_of(job)
+            context |= _shown(grid, request.GET.get("show", ""), request.GET.get("cell", ""))
     return render(request, "underwriting/profit_test.html", context)
 
 
