@@ -13,6 +13,7 @@ from foundation.accounts.roles import ADMINS
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.jobs.models import UNFINISHED, Job, Status, kinds
+from foundation.jobs.waiting import wait_for
 from foundation.records import from_json, record
 from foundation.storage import files
 from foundation.storage.models import FilesField, Stored
@@ -51,6 +52,9 @@ class Portfolio(Upload):
     noun = "portfolio"
     route = "portfolio"
 
+    original = FilesField(null=True)  # Null until a worker has written it from the `source`.
+    # Which rows of the register it holds, if it is not an upload.
+    source = models.JSONField(null=True, encoder=DjangoJSONEncoder)
     parts = FilesField(default=list)  # Read it as `chunks`.
     controls = models.JSONField(default=dict)
     lacking = models.JSONField(default=dict)
@@ -70,6 +74,20 @@ class Portfolio(Upload):
         for runs in self.calculations():
             waiting.extend(runs.filter(status=Status.WAITING))
         return waiting
+
+    @property
+    def sha256(self) -> str:
+        """The file's checksum. Empty until the file has been written."""
+        return self.original["sha256"] if self.original else ""
+
+    def require_file(self) -> Stored:
+        """Its file. This waits if a worker has yet to write it, and refuses if that fails."""
+        if not self.original:
+            wait_for(self)
+        if not self.original:
+            messages = ["This portfolio's file could not be written.", *self.error_messages]
+            raise ConflictError({"portfolio": messages})
+        return self.original
 
     @property
     def has_final_calculation(self) -> bool:
@@ -109,6 +127,8 @@ class Portfolio(Upload):
 
     def loose_files(self) -> list[Stored]:
         """The uploaded file, unless another reading of it shares that."""
+        if not self.original:
+            return []
         readings = Portfolio.objects.filter(original__name=self.original["name"])
         if readings.exclude(pk=self.pk).exists():
             return []

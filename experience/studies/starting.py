@@ -108,6 +108,7 @@ def _earlier_upload(source: str, pk: int) -> Portfolio | Study:
     """The portfolio or the study whose file is to be studied."""
     if source == "portfolio":
         if portfolio := Portfolio.objects.filter(pk=pk).first():
+            portfolio.require_file()
             return portfolio
         raise InputError({"portfolio": "There is no such portfolio."})
     study = Study.objects.filter(pk=pk).first()

@@ -7,6 +7,10 @@ from foundation.uploads.serializers import UploadSerializer
 
 
 class PortfolioSerializer(UploadSerializer):
+    sha256 = serializers.CharField(
+        allow_blank=True,
+        help_text="Of the original file. Empty while a worker has yet to write the register's.",
+    )
     controls = serializers.DictField(
         child=serializers.FloatField(), help_text="In the file = taken + refused."
     )

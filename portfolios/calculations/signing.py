@@ -77,7 +77,7 @@ def conflicts(
 
 def is_same_file(run: Calculation, other: Calculation) -> bool:
     """Whether both read the same sheet of files with the same contents."""
-    if run.portfolio.original["sha256"] != other.portfolio.original["sha256"]:
+    if run.portfolio.sha256 != other.portfolio.sha256:
         return False
     return run.portfolio.mapping.get("sheet") == other.portfolio.mapping.get("sheet")
 

@@ -49,7 +49,7 @@ def identity(run: Calculation) -> list[tuple[str, str]]:
         (run.noun.capitalize(), f"{run.name} (number {run.pk})"),
         ("Status", signing_status(run)),
         ("Portfolio", f"{portfolio.name} (number {portfolio.pk}, from {portfolio.file_name})"),
-        ("Input checksum, SHA-256", portfolio.original["sha256"]),
+        ("Input checksum, SHA-256", portfolio.sha256),
     ]
 
 

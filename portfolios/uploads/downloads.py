@@ -17,7 +17,7 @@ def template() -> FileResponse:
 
 def original(portfolio: Portfolio) -> FileResponse:
     """The file as it was uploaded. One that had no extension is given that of text."""
-    stream = files.opened(portfolio.original)
+    stream = files.opened(portfolio.require_file())
     if "." not in portfolio.file_name:
         return download(stream, portfolio.file_name, "txt")
     stem, extension = portfolio.file_name.rsplit(".", 1)

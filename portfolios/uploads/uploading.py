@@ -1,10 +1,7 @@
 """Uploading a portfolio, and reading it another way."""
 
-import io
 from typing import Any
 
-import polars as pl
-from django.core.files import File
 from django.db import transaction
 from rest_framework import serializers
 
@@ -13,7 +10,7 @@ from foundation.accounts.models import User
 from foundation.jobs.models import Status
 from foundation.uploads.serializers import MappingField
 from portfolios.models import Portfolio
-from portfolios.uploads import demo
+from portfolios.uploads import demo, supplied
 
 
 class NewPortfolioSerializer(fields.Strict):
@@ -34,22 +31,8 @@ def upload(*, user: User | None, data: Any) -> Portfolio:
     return portfolio
 
 
-def from_frame(
-    *, user: User | None, name: str, frame: pl.DataFrame, synthetic: bool = False
-) -> Portfolio:
-    """A portfolio of policies that the site itself supplies, read like any other file."""
-    stream = io.BytesIO()
-    frame.write_csv(stream)
-    # Naming the decimal mark also keeps anybody's remembered mapping away from this file.
-    portfolio = Portfolio(
-        name=name[:200], mapping={"decimal": "point"}, created_by=user, synthetic=synthetic
-    )
-    portfolio.start(File(stream, "policies.csv"), "uploads")
-    return portfolio
-
-
 def demonstration(*, user: User | None) -> Portfolio:
-    return from_frame(user=user, name=demo.NAME, frame=demo.portfolio())
+    return supplied.from_frame(user=user, name=demo.NAME, frame=demo.portfolio())
 
 
 @transaction.atomic

@@ -15,7 +15,7 @@ from foundation.storage import files
 from portfolios.models import Portfolio, StoredChunk
 from portfolios.policyfile.reading import PolicyChunk, PolicyFile
 from portfolios.policyfile.schema import POLICIES
-from portfolios.uploads import remembering
+from portfolios.uploads import remembering, supplied
 from tabular.headings import key
 from tabular.reader import Reader
 from tabular.schema import ColumnMapping
@@ -26,6 +26,8 @@ _NOT_REMEMBERED = ("sheet", "header_row", "encoding")
 
 def read(portfolio: Portfolio) -> dict[str, Any]:
     """Reads and stores the file's chunks, and gives the fields to save on the portfolio."""
+    if not portfolio.original:
+        supplied.write_file(portfolio)
     chunks: list[StoredChunk] = []
     with portfolio.reading(POLICIES) as reader:
         signature = _signature(reader.headings)

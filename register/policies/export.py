@@ -5,7 +5,7 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import date
 from typing import Any
 
 import polars as pl
@@ -18,8 +18,13 @@ from rest_framework import serializers
 from actuarial import InputError
 from bases.models import Basis
 from foundation import fields
+from foundation.jobs import awaited
+from foundation.jobs.models import AwaitedJob
+from foundation.records import as_json, from_json, record
 from foundation.web.pages import download
 from register.models import Policy, PolicyEvent
+from register.policies import snapshot
+from register.policies.snapshot import Snapshot
 from register.policies.timeline import basis_by_life, history_of, method_of, standing
 from tabular.write import write_csv
 from terms.cells import cells_of
@@ -50,17 +55,30 @@ class AtDateSerializer(fields.Strict):
     )
 
 
-def rows_at(request: Mapping[str, Any]) -> pl.DataFrame:
-    """Every policy's row on a day, with its ``currency`` and the id of its ``basis`` beside it."""
-    day = request.get("date") or timezone.localdate()
-    other_basis = Basis.find(request["basis"], "basis") if "basis" in request else None
-    policies = Policy.objects.all()
-    events = PolicyEvent.objects.all()
-    if recorded_by := request.get("recorded_by"):
-        next_day = min(recorded_by, date(9000, 1, 1)) + timedelta(1)
-        cut_off = timezone.make_aware(datetime.combine(next_day, time()))
-        policies = policies.filter(created_at__lt=cut_off)
-        events = events.filter(recorded_at__lt=cut_off)
+@record
+class Extract:
+    """All that settles the rows, so that they are the same whenever a worker writes them."""
+
+    snapshot: Snapshot
+    day: date
+    other_basis_id: int | None = None
+
+
+def extract_for(request: Mapping[str, Any]) -> Extract:
+    """What a valid ``AtDateSerializer`` asks for, at this moment."""
+    other_basis_id = Basis.find(request["basis"], "basis").pk if "basis" in request else None
+    return Extract(
+        snapshot=snapshot.take(request.get("recorded_by")),
+        day=request.get("date") or timezone.localdate(),
+        other_basis_id=other_basis_id,
+    )
+
+
+def rows_of(extract: Extract, policies: QuerySet[Policy]) -> pl.DataFrame:
+    """These policies' rows, each with its ``currency`` and the id of its ``basis`` beside it."""
+    day = extract.day
+    other_basis = Basis.objects.get(pk=extract.other_basis_id) if extract.other_basis_id else None
+    events = extract.snapshot.events.filter(policy__in=policies)
     rows = _as_issued(policies)
     if not rows.height:
         return rows.drop("id", "terms")
@@ -120,13 +138,20 @@ def _as_cells(rows: pl.DataFrame, day: date) -> pl.DataFrame:
 
 
 def as_download(data: Any) -> FileResponse:
-    """The rows as a CSV, with each basis by its name."""
-    request = fields.validated(AtDateSerializer, data)
-    rows = rows_at(request)
+    """The rows as a CSV, which a worker writes while the request waits."""
+    extract = extract_for(fields.validated(AtDateSerializer, data))
+    content = awaited.answer("register.export", as_json(extract))
+    name = "synthetic register" if synthetic.is_present() else "register"
+    return download(io.BytesIO(content), f"{name} {extract.day}", "csv")
+
+
+def as_csv(job: AwaitedJob) -> bytes:
+    """The rows that a job asks for, with each basis by its name."""
+    extract = from_json(Extract, job.request)
+    rows = rows_of(extract, extract.snapshot.policies)
     bases = Basis.objects.filter(pk__in=rows["basis"].unique())
     names = {basis.pk: str(basis) for basis in bases}
     named = pl.col("basis").replace_strict(names, default=None, return_dtype=pl.String)
     stream = io.BytesIO()
     write_csv([rows.with_columns(named)], stream, for_excel=True)
-    name = "synthetic register" if synthetic.is_present() else "register"
-    return download(stream, f"{name} {request.get('date') or timezone.localdate()}", "csv")
+    return stream.getvalue()

@@ -50,7 +50,7 @@ class FlatExtras:
         if not (headings := _headings(portfolio)):
             return
         with (
-            files.on_disk(portfolio.original) as path,
+            files.on_disk(portfolio.require_file()) as path,
             open_file(path, encoding=mapping.options.encoding) as file,
         ):
             for chunk in Reader(file, POLICIES, mapping).chunks():

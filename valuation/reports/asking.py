@@ -118,6 +118,6 @@ def file_of(report: Report) -> FileResponse:
     title = "results" if report.kind == "csv" else report.kind
     response = download(stream, f"valuation {report.run_id} {title}", KINDS[report.kind].extension)
     # A CSV has no place for these that would not get in its readers' way.
-    response["Lienbook-Input-SHA256"] = report.run.portfolio.original["sha256"]
+    response["Lienbook-Input-SHA256"] = report.run.portfolio.sha256
     response["Lienbook-Version"] = report.run.software_version
     return response
