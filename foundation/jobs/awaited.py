@@ -4,6 +4,7 @@ A task is named ``app.name``, and is the function of that name in ``ANSWERS`` in
 ``tasks.py``. Its request must be valid already, and must name saved things by their ids.
 """
 
+import errno
 import hashlib
 import json
 import zlib
@@ -22,6 +23,7 @@ from foundation.errors import GENERAL
 from foundation.jobs import queue
 from foundation.jobs.models import AwaitedJob, Status, Worker
 from foundation.jobs.waiting import wait_for
+from foundation.storage.errors import DISK_FULL
 
 Answers = Mapping[str, Callable[[AwaitedJob], bytes]]
 # Long enough for the page that was waiting to show a failure. Asking after that tries again.
@@ -51,6 +53,8 @@ def answer_of(job: AwaitedJob) -> bytes:
     """A finished job's answer. If it failed, this raises what the work would have raised here."""
     if job.answer is not None:
         return zlib.decompress(job.answer)
+    if DISK_FULL in job.error_messages:
+        raise OSError(errno.ENOSPC, "The answer could not be made")
     if GENERAL in job.errors:
         raise RuntimeError(f"Awaited job {job.pk}, {job.task}, failed.")
     raise InputError(job.errors)

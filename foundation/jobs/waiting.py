@@ -8,7 +8,7 @@ from time import sleep
 from django.utils import timezone
 
 from foundation.jobs import queue
-from foundation.jobs.models import Job, Status, Worker
+from foundation.jobs.models import Job, Status
 
 # How long a job may lie queued behind others before the request does it itself.
 PATIENCE = timedelta(seconds=15)
@@ -38,4 +38,4 @@ def wait_for(job: Job, *, seconds: float = math.inf) -> None:
 def _is_neglected(job: Job) -> bool:
     if job.status != Status.QUEUED:
         return False
-    return job.created_at < timezone.now() - PATIENCE or not Worker.alive().exists()
+    return job.created_at < timezone.now() - PATIENCE or bool(job.held_up)

@@ -2,16 +2,14 @@ import errno
 import io
 import os
 import re
-import time
 from datetime import timedelta
-from types import SimpleNamespace
 
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from foundation.jobs import express, presence
+from foundation.jobs import express, presence, waiting
 from foundation.jobs.models import Worker
 from foundation.storage import files
 from tests.register.test_erasure import tables_with
@@ -93,8 +91,7 @@ def while_waiting(db, monkeypatch):
     def arrange(*steps):
         presence.announce()
         remaining = list(steps)
-        clock = SimpleNamespace(monotonic=time.monotonic, sleep=lambda _: remaining.pop(0)())
-        monkeypatch.setattr(searching, "time", clock)
+        monkeypatch.setattr(waiting, "sleep", lambda _: remaining.pop(0)())
         return remaining
 
     return arrange
@@ -231,7 +228,7 @@ def test_an_erasure_outlasts_what_befalls_its_search(
     send, erase, while_waiting, work, monkeypatch, mishap
 ):
     def stay_busy():
-        monkeypatch.setattr(searching, "_PATIENCE_SECONDS", 0)
+        monkeypatch.setattr(waiting, "PATIENCE", timedelta(0))
 
     def die():
         hour_ago = timezone.now() - timedelta(hours=1)

@@ -1,7 +1,6 @@
 """Having a worker search the batches for a person, by plain names and references."""
 
 import errno
-import time
 from collections.abc import Collection
 from datetime import timedelta
 from typing import Any
@@ -11,14 +10,12 @@ from django.utils import timezone
 from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.jobs.models import Status
+from foundation.jobs.waiting import wait_for
 from foundation.storage.errors import DISK_FULL
 from underwriting.batches import mentions
 from underwriting.batches.mentions import Person
 from underwriting.models import Batch, BatchSearch
 
-_LOOK_EVERY_SECONDS = 0.1
-# How long an erasure waits for a worker to take its search.
-_PATIENCE_SECONDS = 10
 # How long a page has to collect the answer.
 _KEPT_FOR = timedelta(hours=1)
 
@@ -56,7 +53,7 @@ def batches_with(person: Person) -> list[Batch]:
     """
     while search := start(person):
         try:
-            _wait_for(search)
+            wait_for(search)
         except BatchSearch.DoesNotExist:  # Another erasure has called `forget`.
             continue
         finally:
@@ -73,22 +70,6 @@ def forget() -> None:
     A page or an erasure that is waiting for one starts it again.
     """
     BatchSearch.objects.exclude(status=Status.DONE).delete()
-
-
-def _wait_for(search: BatchSearch) -> None:
-    """Returns once the search has finished.
-
-    If no worker takes it, this thread does, since a REST client is promised a whole erasure.
-    """
-    started = time.monotonic()
-    while not search.is_finished:
-        is_overdue = time.monotonic() - started > _PATIENCE_SECONDS
-        if search.held_up or (search.status == Status.QUEUED and is_overdue):
-            queue.restart(search.held())  # In case its worker has died.
-            queue.perform_now(search)
-        else:
-            time.sleep(_LOOK_EVERY_SECONDS)
-        search.refresh_from_db()
 
 
 def _require_done(search: BatchSearch) -> None:
