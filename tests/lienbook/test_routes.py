@@ -42,6 +42,8 @@ GUIDE = {"entries": [{"code": "X", "name": "Synthetic", "lines": [{"amount": 50}
 GUIDE_FILE = {"file": b"code,name,debit\nX,Synthetic,+50\n"}
 STUDY = {"register": True, "table": "soa:253", "from": "2020-01-01", "to": "2024-12-31"}
 REMAP = {"mapping": {}}
+# All that a read-only token may write to. An awaited job only carries an answer back to it.
+HOUSEKEEPING = ("accounts_tokendetails", "audit_", "jobs_awaitedjob")
 
 # Who may: (path, the status of a GET, the status of a POST, and what is posted).
 # A form that is posted empty comes back with its errors, as a 200.
@@ -548,7 +550,7 @@ def test_every_route_lets_in_only_who_it_should(
         assert "default-src 'none'" in response["Content-Security-Policy"], call.path
         assert "no-store" in response["Cache-Control"], call.path
         for table in tables_written(queries) if call.only_reads else ():
-            assert table.startswith(("accounts_tokendetails", "audit_")), call.path
+            assert table.startswith(HOUSEKEEPING), call.path
     assert not wrong, "\n".join(wrong)
 
 
