@@ -202,6 +202,7 @@ if env.text("LIENBOOK_OIDC_ISSUER") or env.text("LIENBOOK_OIDC_CLIENT_ID"):
         "name": env.text("LIENBOOK_OIDC_NAME", "single sign-on"),
         "scopes": env.text("LIENBOOK_OIDC_SCOPES", "profile email"),
         "role_claim": env.text("LIENBOOK_OIDC_ROLE_CLAIM", "roles"),
+        "token_days": env.whole("LIENBOOK_OIDC_TOKEN_DAYS", 30),
         "roles": {role: [role] for role in _ROLE_VARIABLES},
     }
     # An office that names its own groups may have one called "admin" for something else.

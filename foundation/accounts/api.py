@@ -47,7 +47,7 @@ class Users(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     readers = ADMINS
 
     def create(self, request: Request) -> Response:
-        user = services.save_user(data=request.data)
+        user = services.save_user(data=request.data, by=user_of(request))
         return Response(UserSerializer(user).data, status.HTTP_201_CREATED)
 
     def partial_update(self, request: Request, pk: str) -> Response:
@@ -73,7 +73,7 @@ class Users(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericVi
     def new_token(self, request: Request, pk: str) -> Response:
         person = self.get_object()
         second_factor.require_enrolled(user_of(request))
-        row, token = tokens.issue(person, request.data, by=request.auth)
+        row, token = tokens.issue(person, request.data, by=user_of(request), using=request.auth)
         details = TokenSerializer(tokens.described(row)).data
         return Response({**details, "token": token}, status.HTTP_201_CREATED)
 

@@ -16,7 +16,7 @@ from rest_framework import serializers
 
 from actuarial import InputError
 from foundation import fields
-from foundation.accounts import signals
+from foundation.accounts import granting, signals
 from foundation.accounts.models import STARTING_LIMITS, Office, Role, User
 from foundation.errors import ConflictError
 
@@ -74,6 +74,8 @@ def save_user(
     ``by`` is the admin who asks, by a page or REST. The last two are for the server's own command.
     """
     admins = locked_admins()
+    if user:  # A sign-on may have changed them since they were read.
+        user.refresh_from_db(from_queryset=User.objects.select_for_update())
     present = UserSerializer(user).data if user else {}
     values = fields.validated(UserSerializer, fields.merged(present, data))
     namesakes = User.objects.filter(username__iexact=values["username"])
@@ -81,13 +83,16 @@ def save_user(
         raise InputError({"username": "This user name is taken."})
     if values.get("subject"):
         _require_free(values["subject"], user)
+    if user:
+        _require_not_own_link(user, values, by)
+    granting.require_may_save(user, values, by)
     if user is None:
         user = User(**STARTING_LIMITS if values["role"] == Role.UNDERWRITER else {})
         user.set_unusable_password()
-    if "subject" in data and not (user.subject and user.subject == values.get("subject")):
+    has_new_subject = user.subject != values.get("subject", user.subject)
+    if has_new_subject or ("subject" in data and not user.subject):
         user.is_withdrawn = False  # That was the provider's word on a link which now ends.
-    if user.subject != values.get("subject", user.subject):
-        _require_not_own_link(user, by)
+    if has_new_subject:
         user.is_emergency = False
     for name, value in values.items():
         setattr(user, name, value)
@@ -100,8 +105,8 @@ def save_user(
     return user
 
 
-def _require_not_own_link(user: User, by: User | None) -> None:
-    if user.subject and user == by:
+def _require_not_own_link(user: User, values: dict[str, Any], by: User | None) -> None:
+    if user == by and user.subject and user.subject != values.get("subject", user.subject):
         message = "You cannot change or empty your own subject. Ask another admin."
         raise ConflictError({"subject": message})
 
@@ -160,6 +165,7 @@ def sign_in_path(user: User, *, by: User | None = None) -> str:
     """
     if not user.takes_password or (by and user.subject):
         raise _no_password(user)
+    granting.require_may_let_in(user, by, option="--link")
     signals.link_made.send(User, user=user)
     lift_lockouts(username=user.username)
     token = default_token_generator.make_token(user)

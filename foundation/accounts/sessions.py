@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import asdict, dataclass
+from datetime import timedelta
 from typing import NamedTuple
 
 from django.conf import settings
@@ -10,6 +11,7 @@ from django.contrib.auth.signals import user_login_failed
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect
+from django.utils import timezone
 
 from foundation.accounts import second_factor, signals, tokens
 from foundation.accounts.models import User
@@ -120,6 +122,8 @@ def enter(request: HttpRequest, user: User, waiting: Waiting) -> HttpResponse:
     if waiting.new_password_hash:
         _follow_link(user, waiting)
     auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
+    # Left to itself, Django starts a session's time again whenever anything is written to it.
+    request.session.set_expiry(timezone.now() + timedelta(seconds=settings.SESSION_COOKIE_AGE))
     request.session.update(
         {_BY_PROVIDER: waiting.by_provider, _DEVICE: waiting.device_id, _PROVED_AT: time.time()}
     )

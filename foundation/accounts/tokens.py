@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
@@ -17,8 +18,8 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from actuarial import InputError
-from foundation import fields
-from foundation.accounts import signals
+from foundation import fields, words
+from foundation.accounts import granting, signals
 from foundation.accounts.models import TokenDetails, User
 from foundation.accounts.throttle import count_stranger
 from foundation.web.middleware import Handler
@@ -63,17 +64,20 @@ def listed(user: User) -> list[Token]:
 
 
 @transaction.atomic
-def issue(user: User, data: Any = None, *, by: AuthToken | None = None) -> tuple[AuthToken, str]:
+def issue(
+    user: User, data: Any = None, *, by: User | None = None, using: AuthToken | None = None
+) -> tuple[AuthToken, str]:
     """The stored row, and the token itself, which cannot be shown again.
 
-    ``by`` is the token that asks for it, which the new one may not outlive.
+    ``by`` is the user who asks, by a page or REST. It may not outlive a token they are ``using``.
     """
+    granting.require_may_let_in(user, by, option="--token")
     terms = fields.validated(TokenTermsSerializer, {} if data is None else data)
     day = terms.get("expires_on")
     today = timezone.localdate()
     if day and not today <= day <= today + _LONGEST_LIFE:
         raise InputError({"expires_on": "Give a day from today to ten years ahead, or none."})
-    if by and (last := described(by).expires_on) and (day or date.max) > last:
+    if using and (last := described(using).expires_on) and (day or date.max) > last:
         raise InputError({"expires_on": f"Your own token ends on {last}. Give no later a day."})
     life = day and timezone.make_aware(datetime.combine(day, time(23, 59, 58))) - timezone.now()
     row, token = AuthToken.objects.create(user, life)
@@ -96,6 +100,32 @@ def revoke_all(user: User) -> int:
     return len(rows)
 
 
+def days_after_sign_on(user: User) -> int | None:
+    """For how long each sign-on keeps the user's tokens working. None if they need no sign-on.
+
+    The provider is asked only at a sign-on, and someone who has left never makes another.
+    """
+    if not user.needs_provider:
+        return None
+    return settings.OIDC["token_days"]
+
+
+def _refusal(token: Token, user: User) -> str:
+    """Why a token that is known does not work now, or nothing."""
+    if token.is_expired:
+        return f"The token expired at the end of {token.expires_on}."
+    if user.is_withdrawn:
+        return "The sign-on provider gives this token's user no role."
+    days = days_after_sign_on(user)
+    absence = timezone.now() - (user.last_login or user.date_joined)
+    if days and absence.days >= days:
+        return (
+            f"This token's user has not signed on for {words.counted(days, 'day')}. "
+            "It works again once they do."
+        )
+    return ""
+
+
 class TokenAuthentication(auth.TokenAuthentication):
     """Wrong tokens count against the limit for their address."""
 
@@ -108,12 +138,9 @@ class TokenAuthentication(auth.TokenAuthentication):
         if credentials:
             user, row = credentials
             token = described(row)
-            if token.is_expired:
+            if refusal := _refusal(token, user):
                 count_stranger(request)
-                raise AuthenticationFailed(f"The token expired at the end of {token.expires_on}.")
-            if user.is_withdrawn:
-                count_stranger(request)
-                raise AuthenticationFailed("The sign-on provider gives this token's user no role.")
+                raise AuthenticationFailed(refusal)
             user.is_read_only = token.read_only
         return credentials
 

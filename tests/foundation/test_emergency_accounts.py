@@ -16,7 +16,7 @@ from tests.support import Api
 @pytest.fixture
 def linked(ann, settings):
     """An admin who had a password before she was linked."""
-    settings.OIDC = {"issuer": "https://id.invalid", "name": "Synthetic ID"}
+    settings.OIDC = {"issuer": "https://id.invalid", "name": "Synthetic ID", "token_days": 30}
     return services.save_user(data={"role": "admin", "subject": "s-1"}, user=ann)
 
 

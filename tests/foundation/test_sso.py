@@ -309,7 +309,7 @@ def test_no_role_ends_every_way_in_until_it_is_given_back(provider, ann, make_us
         provider.person |= {"sub": "s-1", "roles": ["admin"]}
         assert is_in(arrive()[0])
     else:
-        other.patch(f"users/{ann.pk}/", {"subject": ""})
+        services.save_user(data={"subject": ""}, user=ann)
     assert (api.get("me/")["role"], sign_in().status_code) == ("admin", 302)
     assert Entry.objects.filter(detail__contains="is_withdrawn").count() == 2
 

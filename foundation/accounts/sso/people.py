@@ -2,13 +2,13 @@
 
 import logging
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db import IntegrityError, transaction
 
 from actuarial import InputError
-from foundation.accounts import services, sessions
+from foundation.accounts import services, sessions, tokens
 from foundation.accounts.models import STARTING_LIMITS, Role, User
 
 logger = logging.getLogger(__name__)
@@ -23,6 +23,13 @@ class RefusedError(Exception):
     ) -> None:
         super().__init__(message)
         self.why, self.status, self.user = why, status, user
+
+
+class Arrival(NamedTuple):
+    """Who has signed on, and how many tokens they lost by becoming an admin."""
+
+    user: User
+    tokens_revoked: int = 0
 
 
 def role_values(claims: Claims) -> list[Any] | None:
@@ -121,24 +128,28 @@ def _is_last_admin(user: User, admins: list[User]) -> bool:
     return user in admins and not any(a.subject or a.has_usable_password() for a in others)
 
 
-def user_for(claims: Claims) -> User:
+def arrival_of(claims: Claims) -> Arrival:
     """The linked user, with the role that the claim now gives. A new person is made a user."""
     subject = _subject(claims)
     return _with_role(claims, subject, _require_role(claims, subject))
 
 
 @transaction.atomic
-def _with_role(claims: Claims, subject: str, role: Role) -> User:
+def _with_role(claims: Claims, subject: str, role: Role) -> Arrival:
     admins = services.locked_admins()
     user = User.linked_to(subject).select_for_update().first()
     if user is None:
-        return _new_user(claims, subject, role)
+        return Arrival(_new_user(claims, subject, role))
     if not user.is_active:
         raise RefusedError(*sessions.SWITCHED_OFF, user=user)
+    tokens_revoked = 0
+    if role == Role.ADMIN and not user.is_admin:
+        # A linked admin may have made one and kept it, which they could not do for an admin.
+        tokens_revoked = tokens.revoke_all(user)
     if role != user.role and not _is_last_admin(user, admins):
         _change_role(user, role)
     _set_withdrawn(user, False)
-    return user
+    return Arrival(user, tokens_revoked)
 
 
 def _change_role(user: User, role: Role) -> None:

@@ -71,7 +71,7 @@ def callback(request: HttpRequest) -> HttpResponse:
             people.connect(user_of(request), claims)
             messages.success(request, f"You now sign in with {settings.OIDC['name']}.")
             return redirect("account")
-        user = people.user_for(claims)
+        user, tokens_revoked = people.arrival_of(claims)
     except people.RefusedError as refusal:
         sessions.note_failure(request, refusal.user, f"Single sign-on: {refusal.why}.")
         request.axes_locked_out = False  # type: ignore[attr-defined]  # It would hide the reason.
@@ -80,6 +80,9 @@ def callback(request: HttpRequest) -> HttpResponse:
     response = sessions.admit(request, user, trip["target"], by_provider=True)
     if user.role != people.role_in(claims):
         note = "The provider no longer makes you an admin. You stay one until there is another."
+        messages.info(request, note)
+    if tokens_revoked:
+        note = "You are now an admin, so your API tokens are revoked. Make any that you need again."
         messages.info(request, note)
     return response
 

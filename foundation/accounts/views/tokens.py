@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from knox.models import AuthToken
 
-from foundation.accounts import tokens
+from foundation.accounts import granting, tokens
 from foundation.accounts.models import User
 from foundation.accounts.roles import ADMINS, require, user_of
 from foundation.web import forms
@@ -19,9 +19,14 @@ class TokenForm(forms.Form):
     read_only = forms.field("Read-only: it can look and quote, but change nothing")
 
 
-def card(person: User) -> dict[str, object]:
+def card(person: User, viewer: User) -> dict[str, object]:
     """The context of accounts/tokens.html."""
-    return {"tokens": tokens.listed(person), "token_form": TokenForm()}
+    return {
+        "tokens": tokens.listed(person),
+        "token_form": TokenForm(),
+        "token_days": tokens.days_after_sign_on(person),
+        "may_let_in": granting.may_let_in(person, viewer),
+    }
 
 
 def _self_or_as_admin(request: HttpRequest, pk: int) -> User:
@@ -38,7 +43,7 @@ def _back(request: HttpRequest, person: User) -> HttpResponse:
 def new_token(request: HttpRequest, pk: int) -> HttpResponse:
     person = _self_or_as_admin(request, pk)
     form = TokenForm(request.POST)
-    if issued := form.attempt(lambda data: tokens.issue(person, data)):
+    if issued := form.attempt(lambda data: tokens.issue(person, data, by=user_of(request))):
         record, token = issued
         context = {"person": person, "token": token, "made": tokens.described(record)}
         return render(request, "accounts/secret.html", context)

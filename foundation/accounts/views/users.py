@@ -46,7 +46,8 @@ class OfficeForm(forms.Form):
 
 def account(request: HttpRequest) -> HttpResponse:
     person = user_of(request)
-    context = {"person": person, "provider": settings.OIDC.get("name"), **tokens.card(person)}
+    context = {"person": person, "provider": settings.OIDC.get("name")}
+    context |= tokens.card(person, viewer=person)
     return render(request, "accounts/account.html", context)
 
 
@@ -74,7 +75,7 @@ def edit_user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         return redirect("users" if saved != request.user or saved.is_admin else "home")
     context: dict[str, Any] = {"form": form, "person": person}
     if person:
-        context |= tokens.card(person)
+        context |= tokens.card(person, viewer=admin)
     return render(request, "accounts/user.html", context)
 
 
