@@ -9,27 +9,36 @@ import pytest
 
 from tests import forked
 from tests.lienbook.stack import book
-from tests.servers import Site
+from tests.servers import NO_METADATA, Site
 from tests.support import environment, lienbook
+
+
+def open_with_a_case(site):
+    site.serve("--no-worker")
+    site.admin = site.client("admin", "admin")
+    site.documents = f"cases/{site.admin.post('cases/', book.CASE)['id']}/documents/"
+    return site
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     with Site(tmp_path_factory.mktemp("moment")) as site:
-        site.serve("--no-worker")
-        site.admin = site.client("admin", "admin")
-        site.documents = f"cases/{site.admin.post('cases/', book.CASE)['id']}/documents/"
-        yield site
+        yield open_with_a_case(site)
 
 
-@pytest.fixture
-def evidence(site):
+def add_evidence(site):
     """The routes of three files of evidence, which are all that the storage holds."""
     routes = []
     for number in range(3):
         file = ("scan.pdf", f"%PDF-1.7 synthetic {number}".encode())
         made = site.admin.json("POST", site.documents, files={"file": file})
         routes.append(f"{site.documents}{made['id']}/")
+    return routes
+
+
+@pytest.fixture
+def evidence(site):
+    routes = add_evidence(site)
     yield routes
     for route in routes:
         site.admin.request("DELETE", route)
@@ -38,7 +47,7 @@ def evidence(site):
 def overtaken_backup(site, archive, deletions, **more):
     variables = {"SITE": site.url, "TOKEN": site.admin.token, "DELETIONS": json.dumps(deletions)}
     command = [sys.executable, "-m", "tests.lienbook.stack.overtaken", "backup", str(archive)]
-    variables = environment(site.home, **variables, **more)
+    variables = environment(site.home, **site.settings, **variables, **more)
     return forked.run([*command, "--verify"], env=variables, text=None, timeout=120)
 
 
@@ -47,7 +56,7 @@ def files_in(path):
         return [archive.read(name) for name in archive.namelist() if name.startswith("files/")]
 
 
-def test_evidence_deleted_during_a_backup_leaves_neither_row_nor_file(site, evidence, tmp_path):
+def assert_deletions_leave_neither_row_nor_file(site, evidence, tmp_path):
     """The first has been copied when it goes, the second has not, and the third goes too late."""
     deletions = [[], evidence[:2], [], evidence[2:]]
     done = overtaken_backup(site, tmp_path / "out.zip", deletions)
@@ -56,6 +65,20 @@ def test_evidence_deleted_during_a_backup_leaves_neither_row_nor_file(site, evid
     with zipfile.ZipFile(tmp_path / "out.zip") as archive:
         assert len(archive.read("rows/underwriting.Document.jsonl").splitlines()) == 1
     assert (tmp_path / "out.zip").stat().st_mode & 0o077 == 0
+
+
+def test_evidence_deleted_during_a_backup_leaves_neither_row_nor_file(site, evidence, tmp_path):
+    assert_deletions_leave_neither_row_nor_file(site, evidence, tmp_path)
+
+
+def test_so_it_is_on_postgresql_with_a_bucket(postgres, bucket, tmp_path):
+    servers = {"DATABASE_URL": postgres.new_database(), **bucket.settings, **NO_METADATA}
+    with Site(tmp_path / "office", **servers) as office:
+        open_with_a_case(office)
+        assert_deletions_leave_neither_row_nor_file(office, add_evidence(office), tmp_path)
+    restored = Site(tmp_path / "restored")
+    restored.command("restore", tmp_path / "out.zip")
+    assert "Verified" in restored.command("backup", tmp_path / "again.zip", "--verify")
 
 
 def test_a_backup_that_is_always_overtaken_writes_nothing(site, evidence, tmp_path):
