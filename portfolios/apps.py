@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_delete
 
 
 class Portfolios(AppConfig):
@@ -6,5 +7,7 @@ class Portfolios(AppConfig):
 
     def ready(self) -> None:
         from foundation.audit import changes
+        from portfolios.calculations import undone
 
         changes.watch_settings(self.get_model("SigningRule"), "signing-rule")
+        post_delete.connect(undone.forget_unneeded, self.get_model("Portfolio"))

@@ -156,6 +156,27 @@ class SigningRule(models.Model):
     def get(cls) -> "SigningRule":
         return cls.objects.filter(pk=1).first() or cls(pk=1)
 
+    @classmethod
+    def locked(cls) -> "SigningRule":
+        """The rule. Nobody else can sign, or undo a takeover, until the transaction ends."""
+        cls.objects.get_or_create(pk=1)
+        return cls.objects.select_for_update().get(pk=1)
+
+
+class UndoneBook(models.Model):
+    """The policies of a takeover that was undone, for as long as a portfolio could hold them."""
+
+    takeover = models.PositiveIntegerField(help_text="The id that the job had.")
+    taken_at = models.DateTimeField()
+    undone_at = models.DateTimeField()
+    own_file = models.CharField(max_length=64, blank=True, help_text="Its checksum.")
+    policies = models.JSONField(
+        encoder=DjangoJSONEncoder, help_text="The number and the date of issue of each."
+    )
+
+    def __str__(self) -> str:
+        return f"Takeover {self.takeover}, undone"
+
 
 class Calculation(Job):
     """A job that hands out its portfolio's chunks, waits for them and adds them up.

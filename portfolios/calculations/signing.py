@@ -18,6 +18,7 @@ from foundation.audit.models import Action
 from foundation.errors import ConflictError
 from foundation.records import as_json, from_json
 from foundation.storage import files
+from portfolios.calculations import undone
 from portfolios.models import AnyCalculation, Calculation, Declaration, Portfolio, SigningRule
 
 
@@ -104,12 +105,12 @@ def sign_off(
     ``also_signed`` gives what else to record, from the run and whether this is a second signature.
     """
     stated = fields.validated(SignOffSerializer, {} if data is None else data)
-    SigningRule.objects.get_or_create(pk=1)
-    rule = SigningRule.objects.select_for_update().get(pk=1)
+    rule = SigningRule.locked()
     run = run.row().select_for_update().get()
     run.require_done()
     if run.final_at:
         raise ConflictError({"status": f"This {run.noun} is final already."})
+    undone.require_none_counted(run)
     declared = from_json(Declaration, run.signing | stated)
     _require_supersedable(run, declared)
     _require_no_conflict(run, declared)

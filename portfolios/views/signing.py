@@ -11,7 +11,7 @@ from foundation.accounts.roles import user_of
 from foundation.errors import ConflictError
 from foundation.web import forms
 from foundation.web.pages import posted
-from portfolios.calculations import signing
+from portfolios.calculations import signing, undone
 from portfolios.models import Calculation, SigningRule
 
 
@@ -47,6 +47,7 @@ def sign_off_page(
     template: str = "portfolios/sign_off.html",
 ) -> HttpResponse:
     """The form for a finished run, or the way back to the run once it is signed."""
+    undone.require_none_counted(run)
     form = SignOffForm(posted(request), run=run)
 
     def sign(data: dict[str, Any]) -> Calculation:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -30,3 +32,6 @@ class Takeovers(JobRoutes):
     @extend_schema(request=managing.NewTakeoverSerializer, responses={202: TakeoverSerializer})
     def create(self, request: Request) -> Response:
         return self.accepted(managing.start(user=user_of(request), data=request.data))
+
+    def perform_destroy(self, instance: Any) -> None:
+        managing.undo(user=user_of(self.request), takeover=instance)

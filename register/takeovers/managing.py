@@ -1,4 +1,4 @@
-"""Starting a takeover. Deleting one undoes it."""
+"""Starting a takeover, and undoing one."""
 
 from typing import Any
 
@@ -10,7 +10,9 @@ from bases.models import Basis
 from foundation import fields
 from foundation.accounts.models import User
 from foundation.jobs import queue
-from portfolios.models import Portfolio
+from foundation.jobs.managing import delete
+from portfolios.calculations import undone
+from portfolios.models import Portfolio, SigningRule
 from register.models import Takeover
 from register.takeovers.flat_extras import may_be_in_instalments
 from underwriting import synthetic
@@ -59,6 +61,21 @@ def start(*, user: User, data: Any) -> Takeover:
     )
     queue.send(takeover)
     return takeover
+
+
+@transaction.atomic
+def undo(*, user: User, takeover: Takeover) -> None:
+    """Deletes a takeover with its policies. What has counted them can then never be signed."""
+    SigningRule.locked()  # Of a signature and an undo at one moment, the second sees the first.
+    locked = takeover.row().select_for_update().first()
+    if locked is None:
+        return
+    policies = list(locked.policies.values_list("number", "start_date"))
+    own_file = locked.portfolio.sha256 if locked.portfolio else ""
+    delete(locked, user=user)
+    undone.remember(
+        takeover=locked.pk, taken_at=locked.created_at, own_file=own_file, policies=policies
+    )
 
 
 def _portfolio_to_take(pk: int) -> Portfolio:

@@ -9,7 +9,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from bases.models import Basis
 from foundation.accounts.roles import ACTUARIES, only, user_of
 from foundation.errors import ConflictError
-from foundation.jobs.managing import delete
 from foundation.web import forms
 from foundation.web.pages import posted
 from portfolios.models import Portfolio
@@ -77,7 +76,7 @@ def takeover_page(request: HttpRequest, pk: int) -> HttpResponse:
     """A takeover's control totals and refused rows. Posting to it undoes the takeover."""
     takeover = get_object_or_404(Takeover, pk=pk)
     if request.method == "POST":
-        delete(takeover, user=user_of(request))
+        managing.undo(user=user_of(request), takeover=takeover)
         messages.success(request, "The book is out of the register again.")
         return redirect("policies")
     context = {"job": takeover, "totals": _control_totals(takeover)}

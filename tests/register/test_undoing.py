@@ -1,10 +1,13 @@
 """When a takeover can no longer be undone."""
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from bases.basis import ready
 from foundation.errors import ConflictError
+from portfolios.models import Portfolio, UndoneBook
+from portfolios.uploads import uploading
 from register import erasure, letters
 from register.models import Policy
 from register.policies import events, listing, referrals
@@ -78,3 +81,90 @@ def test_work_that_an_undo_overtakes_is_refused(book, admin, write, more):
     admin.delete(f"takeovers/{book['id']}/")
     with pytest.raises(ConflictError, match="has just been"):
         write(user=admin.user, policy=opened, **more)
+
+
+def assert_unsignable(actuary, run, book):
+    refusal = actuary.refused(f"{run}sign-off/", {}, 409)["portfolio"][0]
+    assert f"takeover {book['id']}, which has been undone" in refusal
+    assert actuary.get(run)["final_at"] is None
+
+
+def test_a_valuation_cannot_be_signed_once_a_book_that_it_counted_is_undone(
+    book, actuary, work, client_for
+):
+    run = value_register(actuary, work)
+    browser = client_for(actuary.user)
+    assert browser.post(reverse("takeover", args=[book["id"]])).status_code == 302
+    assert_unsignable(actuary, f"valuations/{run}/", book)
+    for ask in (browser.get, browser.post):
+        assert "which has been undone" in ask(reverse("sign-off", args=[run])).text
+    (repeated,) = actuary.post(f"valuations/{run}/variations/", {}, 202)
+    work()
+    assert_unsignable(actuary, f"valuations/{repeated['id']}/", book)
+
+
+def test_nor_a_projection_of_an_export_that_was_still_to_be_read(book, actuary, work):
+    export = SimpleUploadedFile("register.csv", actuary.file("policies/export/", **AT))
+    portfolio = actuary.send("portfolios/", file=export)["id"]
+    actuary.delete(f"takeovers/{book['id']}/")
+    request = {"portfolio": portfolio, "basis": ready.MARX, "interest": 0.03, **AT}
+    work()
+    run = actuary.post("projections/", request, 202)["id"]
+    work()
+    assert_unsignable(actuary, f"projections/{run}/", book)
+
+
+def test_nor_a_later_reading_of_the_same_rows(book, actuary, work, run_on):
+    portfolio = actuary.get(f"valuations/{value_register(actuary, work)}/")["portfolio"]
+    actuary.delete(f"takeovers/{book['id']}/")
+    again = uploading.remap(
+        user=actuary.user, portfolio=Portfolio.objects.get(pk=portfolio), mapping={}
+    )
+    work()
+    assert again.pk != portfolio
+    assert_unsignable(
+        actuary, f"valuations/{run_on(again.pk, basis=ready.MARX, **AT)['id']}/", book
+    )
+
+
+def test_a_corrected_book_is_signed_for_in_place_of_the_one_undone(
+    book,
+    actuary,
+    work,
+    upload,
+    take_over,  # noqa: F811
+):
+    stale = value_register(actuary, work)
+    actuary.delete(f"takeovers/{book['id']}/")
+    take_over(upload(BOOK.replace("100000", "90000")))
+    assert_unsignable(actuary, f"valuations/{stale}/", book)
+    actuary.post(f"valuations/{value_register(actuary, work)}/sign-off/")
+
+
+def test_an_undo_stops_no_other_signature(book, actuary, run_on):
+    of_its_file = run_on(book["portfolio"], basis=ready.MARX, **AT)
+    of_a_namesake = run_on(BOOK.replace("2020-", "2019-"), basis=ready.MARX, date="2023-12-31")
+    actuary.delete(f"takeovers/{book['id']}/")
+    for run in (of_its_file, of_a_namesake):
+        actuary.post(f"valuations/{run['id']}/sign-off/")
+
+
+def test_an_undo_that_is_refused_stops_none(book, actuary, work):
+    actuary.post(f"policies/{Policy.objects.get().pk}/events/", LAPSE, 201)
+    run = value_register(actuary, work)
+    actuary.delete(f"takeovers/{book['id']}/", 409)
+    actuary.post(f"valuations/{run}/sign-off/")
+
+
+@pytest.mark.parametrize("was_valued", [False, True])
+def test_an_undone_books_numbers_go_with_the_last_portfolio_that_could_hold_them(
+    book, actuary, work, was_valued
+):
+    run = value_register(actuary, work) if was_valued else None
+    actuary.delete(f"takeovers/{book['id']}/")
+    if run:
+        portfolio = actuary.get(f"valuations/{run}/")["portfolio"]
+        actuary.delete(f"valuations/{run}/")
+        assert UndoneBook.objects.exists()
+        actuary.delete(f"portfolios/{portfolio}/")
+    assert not UndoneBook.objects.exists()

@@ -65,3 +65,36 @@ def test_the_triggers_let_an_erasure_through_and_nothing_else(stack):
     assert_refused("event", "action = 'changed'")
     assert_refused("policyevent", "figures = figures - 'amount'")
     assert_refused("policyevent", "kind = 'lapse'")
+
+
+@pytest.mark.parametrize(
+    ("order", "statuses"), [(("sign", "undo"), [200, 409]), (("undo", "sign"), [204, 409])]
+)
+def test_of_an_undo_and_a_signature_at_one_moment_the_second_is_refused(stack, order, statuses):
+    client = stack.actuary
+    url = stack.settings["DATABASE_URL"]
+    stack.service("worker")
+    portfolio = client.upload(BOOK)
+    client.finished(f"portfolios/{portfolio}/")
+    currency = {"sign": "XAA", "undo": "XAB"}[order[0]]
+    request = {
+        "portfolio": portfolio,
+        "basis": ready.MARX,
+        "prefix": currency,
+        "currency": currency,
+    }
+    takeover = f"takeovers/{client.post('takeovers/', request)['id']}/"
+    client.finished(takeover)
+    runs = client.post("valuations/accepted/", {"date": "2024-12-31"})
+    (run,) = (f"valuations/{run['id']}/" for run in runs if currency in run["name"])
+    client.finished(run)
+    calls = {"sign": ("POST", f"{run}sign-off/"), "undo": ("DELETE", takeover)}
+    answers = []
+    # The first makes its checks, and then waits for the table that it writes to last.
+    with ThreadPoolExecutor() as threads, psycopg.connect(url) as holder:
+        holder.execute("LOCK audit_entry IN SHARE MODE")
+        holder.execute("LOCK valuation_takeover IN SHARE MODE")
+        for name in order:
+            answers.append(threads.submit(client.request, *calls[name], json={}))
+            until(lambda: query(url, WAITING) == [(len(answers),)])
+    assert [answer.result().status_code for answer in answers] == statuses
