@@ -1,4 +1,7 @@
+from typing import Any
+
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 
 
 class Register(AppConfig):
@@ -12,7 +15,16 @@ class Register(AppConfig):
         from register.policies import books
         from underwriting import issued_policies
 
+        post_migrate.connect(_finish_upgrade, sender=self)
         issued_policies.install(RegisterForCases())
         supplied.install(books.rows_of)
         changes.watch_additions(self.get_model("PolicyEvent"), audit_lines.event_saved)
         subjects.register(audit_subjects.meant_by)
+
+
+def _finish_upgrade(**_: Any) -> None:
+    from foundation.storage import migrated
+    from register import upgrading
+
+    if migrated.is_current():  # Today's code cannot read the tables of an earlier release.
+        upgrading.open_overlooked_claims()

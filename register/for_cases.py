@@ -1,23 +1,26 @@
 """The register's side of ``underwriting.issued_policies``, which says what each method is for."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
+
+from django.utils import timezone
 
 from register import documents, erasure
 from register.models import Policy
-from register.policies import cover
+from register.policies import cover, listing
 from register.policies.timeline import Timeline
-from underwriting.authority.names import searchable
 from underwriting.contracts import issuing
 from underwriting.issued_policies import IssuedPolicy, Register
-from underwriting.models import Case, Document, Offer
+from underwriting.models import Case, Document, Offer, Person
 
 
 class RegisterForCases(Register):
     def issue(self, case: Case, offer: Offer) -> IssuedPolicy:
         number = issuing.free_number(Policy.objects, case.reference)
-        policy = Policy.objects.create(number=number, **issuing.issued(case, offer))
+        policy = Policy.objects.create(
+            number=number, person=case.person, **issuing.issued(case, offer)
+        )
         return IssuedPolicy(policy.pk, policy.number)
 
     def policy_of(self, case: Case) -> IssuedPolicy | None:
@@ -25,9 +28,17 @@ class RegisterForCases(Register):
         return IssuedPolicy(*row) if row else None
 
     def follow(self, case: Case) -> None:
-        if policy := self.policy_of(case):
-            search_text = f"{searchable(policy.number)} {case.search_text}"
-            Policy.objects.filter(pk=policy.id).update(search_text=search_text, owner=case.owner)
+        for policy in Policy.objects.filter(case=case).only("number"):
+            search_text = listing.search_text(policy.number, case, case.person)
+            Policy.objects.filter(pk=policy.pk).update(search_text=search_text, owner=case.owner)
+
+    def follow_person(self, person: Person) -> None:
+        for policy in person.policies.select_related("case"):
+            search_text = listing.search_text(policy.number, policy.case, person)
+            Policy.objects.filter(pk=policy.pk).update(search_text=search_text)
+
+    def has_policies(self, person: Person, *, besides: Case) -> bool:
+        return person.policies.exclude(case=besides).exists()
 
     def erase(self, case: Case) -> None:
         erasure.erase_policy_of(case)
@@ -36,9 +47,15 @@ class RegisterForCases(Register):
         if policy := Policy.objects.filter(case=case).first():
             erasure.renumber(policy, case.reference)
 
-    def cover_in_force(self, cases: Sequence[Case], day: date) -> Decimal:
-        policies = Policy.objects.filter(case__in=cases).select_related("basis")
-        return sum((cover.on(Timeline(policy), day) for policy in policies), Decimal(0))
+    def cover_in_force(
+        self, people: Sequence[Person], *, besides: int | None
+    ) -> dict[int, Decimal]:
+        policies = Policy.objects.filter(person__in=people).exclude(pk=besides or 0)
+        amounts: dict[int, Decimal] = defaultdict(Decimal)
+        for policy in policies.prefetch_related("basis", "product"):
+            assert policy.person_id
+            amounts[policy.person_id] += cover.on(Timeline(policy), timezone.localdate())
+        return amounts
 
     def mark_of(self, document: Document) -> str:
         return documents.mark_of(document)

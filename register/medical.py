@@ -9,13 +9,14 @@ from typing import Any
 from django.db.models import QuerySet
 
 from register.models import ClosedReferral, Policy, PolicyEvent, PolicyNote, Referral
+from terms.history import DEATH, REFUSAL
 from underwriting.authority.medical import MedicalAccess
-from underwriting.models import Document
+from underwriting.models import Document, Person
 
 GROUPS_WITHHELD = (
     "Medical details are restricted, so only admins see the register's groups by impairment."
 )
-_MEDICAL_IN_A_REQUEST = ("cause", "comment")
+_MEDICAL_IN_A_REQUEST = ("cause", "comment", "reason")
 
 
 class PolicyAccess(MedicalAccess):
@@ -34,12 +35,22 @@ class PolicyAccess(MedicalAccess):
         documents = policy.documents.select_related("created_by")
         return documents if self.sees(policy.case) else documents.none()
 
+    def require_claim(self, policy: Policy) -> None:
+        """Refuses a user who is not shown what a claim on the policy turns on."""
+        self.require(policy.case)
+
+    def require_person(self, person: Person) -> None:
+        """Refuses a change to a person by a user who could change none of their cases."""
+        cases = list(person.cases.all())
+        if cases and not any(self.sees(case) for case in cases):
+            self.require(cases[0])
+
     def sees_event(self, event: PolicyEvent) -> bool:
         is_own = self.user.pk in (event.user_id, event.approved_by_id)
         return is_own or self._sees_notes_on(event.policy)
 
     def may_reverse(self, event: PolicyEvent) -> bool:
-        return event.kind != "death" or self.sees_event(event)
+        return event.kind not in (DEATH, REFUSAL) or self.sees_event(event)
 
     def event(self, event: PolicyEvent) -> PolicyEvent:
         """The event as the user is shown it. Its note holds the comment, and a death's cause."""

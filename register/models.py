@@ -10,8 +10,8 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.jobs.models import Job
 from portfolios.models import Portfolio, signed_calculations
-from terms.status import PolicyStatus
-from underwriting.models import Document
+from terms.status import ClaimStatus, PolicyStatus
+from underwriting.models import Document, Person
 from underwriting.models.cases import Case
 from underwriting.models.columns import json_field, user_field
 from underwriting.models.products import Product
@@ -24,6 +24,10 @@ class Policy(models.Model):
 
     number = models.CharField(max_length=100, unique=True)
     case = models.OneToOneField(Case, models.PROTECT, null=True, related_name="policy")
+    # The life assured. A policy from a book with no names has none until one is needed.
+    person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="policies")
+    policyholder = json_field(null=True, help_text="Who owns it, if the life assured does not.")
+    beneficiaries = json_field(null=True, help_text="Each with a share of a death claim.")
     takeover = models.PositiveIntegerField(null=True, db_index=True, help_text="The job's id.")
     basis = models.ForeignKey(Basis, models.PROTECT, related_name="+")
     product = models.ForeignKey(Product, models.PROTECT, null=True, related_name="+")
@@ -127,6 +131,40 @@ class PolicyNote(models.Model):
         return f"Note on event {self.pk}"
 
 
+class Claim(models.Model):
+    """A claim on a policy, for its person's death. Each of its steps is an event on the policy."""
+
+    policy = models.OneToOneField(Policy, models.PROTECT, related_name="claim")
+    notified_on = models.DateField(help_text="When the office was told.")
+    notified_by = user_field()
+    # Erasure removes these four.
+    cause = models.CharField(max_length=10, blank=True)
+    reason = models.TextField(blank=True, help_text="For a refusal, or for another amount.")
+    payees = json_field(default=list)
+    payment_reference = models.CharField(max_length=100, blank=True)
+    has_new_payees = models.BooleanField(default=False, help_text="Since it was decided.")
+    is_historic = models.BooleanField(
+        default=False, help_text="Admitted before payments were recorded, and so taken as paid."
+    )
+
+    # These follow from the events, and are kept here for lists.
+    status = models.CharField(
+        max_length=10, choices=[(status.value, status.label) for status in ClaimStatus]
+    )
+    death_date = models.DateField()
+    amount = models.DecimalField(
+        max_digits=15, decimal_places=2, null=True, help_text="An estimate, until it is decided."
+    )
+    paid_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["status", "notified_on"])]
+
+    def __str__(self) -> str:
+        return f"Claim on {self.policy}"
+
+
 class Referral(models.Model):
     """An event that waits for approval. Until it is closed, no other user can record one."""
 
@@ -135,6 +173,7 @@ class Referral(models.Model):
     figures = json_field()
     reasons = json_field()
     user = user_field()
+    referred_to = user_field(null=True, help_text="Null if anyone may approve it.")
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

@@ -31,6 +31,10 @@ def completed_years(start: date, day: date) -> int:
     return int(dates.completed_years(_one(start), _one(day))[0])
 
 
+def completed_months(start: date, day: date) -> int:
+    return int(dates.completed_months(_one(start), _one(day))[0])
+
+
 def next_anniversary(start: date, day: date) -> int:
     """The duration at the first anniversary on or after a day."""
     years = completed_years(start, day)
@@ -64,7 +68,7 @@ def after(start: date, years: float) -> date:
 
 def every(start: date, months: int, *, first: date, last: date) -> list[tuple[date, int]]:
     """The days on and between two that are whole periods from the start, with their durations."""
-    count = int(dates.completed_months(_one(start), _one(last))[0]) // months + 1
+    count = completed_months(start, last) // months + 1
     steps = np.arange(max(count, 0)) * months
     days = dates.months_on(_one(start), steps).tolist()
     durations = (steps // 12).tolist()

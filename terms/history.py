@@ -19,6 +19,15 @@ from terms.status import COVERED, PolicyStatus, status_while_covered
 
 REVIEW = "change"
 CONVERSIONS = ("paid_up", "extended_term")
+REINSTATEMENT = "reinstatement"
+CORRECTION = "correction"
+VOIDING = "voiding"
+# The steps of a claim. A death decides it by the contract, and needs no notice before it.
+NOTICE = "death_notice"
+DEATH = "death"
+REFUSAL = "claim_refusal"
+PAYMENT = "claim_payment"
+CLAIM_STEPS = (NOTICE, DEATH, REFUSAL, PAYMENT)
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,8 @@ class History:
     method: Method = NET_LEVEL
     instalment_factor: float | None = None
     exit_in_file: Exit | None = None
+    grace_days: int = 0  # for which a death is still covered after a premium is missed
+    suicide_months: int = 0  # for which suicide only refunds the premiums
 
     @property
     def start(self) -> date:
@@ -85,6 +96,29 @@ class History:
 
     def then(self, event: Event) -> "History":
         return replace(self, events=(*self.events, event))
+
+    def before_claim(self) -> "History":
+        """The history as if no claim had been made, from which a claim is worked out.
+
+        A correction made during the claim stays, without the status that the claim gave it.
+        """
+        history = replace(self, events=())
+        for event in self.events:
+            if event.kind in CLAIM_STEPS:
+                continue
+            if event.status == PolicyStatus.DIED:
+                event = replace(event, status=history.recorded(event.date).status)
+            history = history.then(event)
+        return history
+
+    def covered_since(self, day: date) -> date:
+        """The start, or else the last day up to this one on which lapsed cover was put back."""
+        since = self.start
+        for number, event in enumerate(self.until(day)):
+            before = replace(self, events=self.events[:number]).recorded(event.date)
+            if before.status == PolicyStatus.LAPSED and event.status in COVERED:
+                since = event.date
+        return since
 
     def until(self, day: date) -> list[Event]:
         """The events that have taken effect by the close of a day."""

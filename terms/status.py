@@ -1,4 +1,4 @@
-"""The states that a policy can be in."""
+"""The states that a policy, and a claim on it, can be in."""
 
 from enum import StrEnum
 
@@ -42,3 +42,17 @@ def status_while_covered(terms: PolicyTerms) -> PolicyStatus:
     if terms.premiums.paid_up:
         return PolicyStatus.PAID_UP
     return PolicyStatus.IN_FORCE
+
+
+class ClaimStatus(StrEnum):
+    """A claim is notified, then admitted or declined, then paid."""
+
+    NOTIFIED = "notified"
+    ADMITTED = "admitted"
+    DECLINED = "declined"
+    PAID = "paid"
+    WITHDRAWN = "withdrawn"  # with the notice of death, which was a mistake
+
+    @property
+    def label(self) -> str:
+        return self.title()

@@ -68,8 +68,7 @@ def other_cases(case: Case) -> list[Case]:
 
     They may be a namesake's, so an admin must judge each, and none is erased with this one.
     """
-    others = lives.others(case)
-    return [*others.same, *others.alike]
+    return lives.likely_duplicates(case)
 
 
 def erase_case(*, user: User, case: Case, data: Any = None) -> Case:

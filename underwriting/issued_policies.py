@@ -5,13 +5,12 @@ app is ready.
 """
 
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, Protocol
 
 from django.core.exceptions import ImproperlyConfigured
 
-from underwriting.models import Case, Document, Offer
+from underwriting.models import Case, Document, Offer, Person
 
 
 class IssuedPolicy(NamedTuple):
@@ -35,8 +34,16 @@ class Register(Protocol):
     def renumber(self, case: Case) -> None:
         """Numbers the case's policy, if it has one, by the reference that an erasure has made."""
 
-    def cover_in_force(self, cases: Sequence[Case], day: date) -> Decimal:
-        """What the policies of these cases cover on a day, added up."""
+    def cover_in_force(
+        self, people: Sequence[Person], *, besides: int | None
+    ) -> dict[int, Decimal]:
+        """By each person's id, what their policies cover today, but for the one with that id."""
+
+    def has_policies(self, person: Person, *, besides: Case) -> bool:
+        """Whether the person has any policy that is not this case's."""
+
+    def follow_person(self, person: Person) -> None:
+        """Lets the person's policies be found by the name that the person now has."""
 
     def mark_of(self, document: Document) -> str:
         """The mark on one of a policy's papers that no longer holds, or nothing."""

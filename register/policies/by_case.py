@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 from rest_framework import serializers
 
@@ -11,11 +10,12 @@ from foundation import fields, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from register.models import Policy
-from register.policies import events, reviews
-from register.policies.kinds import KINDS, claim_on
+from register.policies import deaths, events, notices, reviews, writing
+from register.policies.claim_steps import claim_on
+from register.policies.kinds import KINDS
 from register.policies.timeline import REVERSAL, Timeline
 from terms import days
-from terms.history import REVIEW
+from terms.history import DEATH, REVIEW
 from terms.money import claims
 from terms.money.figures import Claim, Review
 from terms.money.review_cost import cost_of
@@ -52,14 +52,11 @@ def policy_of(case: Case) -> Policy:
     raise ConflictError({"status": "This case has not been accepted, so there is no policy."})
 
 
-def _has_death(timeline: Timeline) -> bool:
-    return bool(timeline.events) and timeline.events[-1].kind == "death"
-
-
 def claim(*, user: User, case: Case, data: Any) -> Claim:
     """What a death would pay. If asked, it is recorded too, in place of any death on record."""
     MedicalAccess(user).require(case)
     request = fields.validated(DeathSerializer, data)
+    day = request["date"]
     policy = policy_of(case)
     if not request["record"]:
         return _claim(Timeline(policy), request)
@@ -69,40 +66,47 @@ def claim(*, user: User, case: Case, data: Any) -> Claim:
         if request.get("amount_payable", payable) != payable:
             message = f"The amount payable on that death is {words.money(payable)}."
             raise ConflictError({"amount_payable": message})
-        if request["date"] > timezone.localdate():
+        if day > timezone.localdate():
             raise InputError({"date": "A death in the future cannot be recorded."})
-        if _has_death(timeline):
-            _reverse(user, policy, "The death was recorded again.")
-        if Timeline(policy).on(request["date"]).status in (PolicyStatus.DUE, PolicyStatus.EXPIRED):
-            events.note_death(case, user, admitted)  # It is nothing to a policy that has run out.
+        if case.death_date:
+            _take_back(user, case, timeline, "The death was recorded again.")
+        policy.refresh_from_db()
+        if Timeline(policy).on(day).status in (PolicyStatus.DUE, PolicyStatus.EXPIRED):
+            writing.note_death(case, user, admitted)  # It is nothing to a policy that has run out.
+            if case.life_assured.death_date != day:
+                deaths.notify(case.life_assured, user, day)
         else:
-            death = {"kind": "death", "date": request["date"], "cause": request["cause"]}
+            death = {"kind": DEATH, "date": day, "cause": request["cause"]}
             events.record(user=user, policy=policy, data=death | {"revision": policy.revision})
     return admitted
 
 
 def _claim(timeline: Timeline, request: dict[str, Any]) -> Claim:
-    alive = timeline.without_last() if _has_death(timeline) else timeline
-    return claim_on(alive, request["date"], request["cause"])
+    last = timeline.last_event
+    if last and last.kind == DEATH:  # Any review that the death superseded stands again.
+        timeline = timeline.without_last()
+    return claim_on(timeline, request["date"], request["cause"])
 
 
-def _reverse(user: User, policy: Policy, reason: str) -> None:
-    reversal = {"kind": REVERSAL, "comment": reason, "revision": policy.revision}
-    events.record(user=user, policy=policy, data=reversal)
+def _take_back(user: User, case: Case, timeline: Timeline, reason: str) -> None:
+    """Undoes what the case's own route recorded."""
+    policy = timeline.policy
+    if decision := timeline.latest_of(DEATH):
+        reversal = {"kind": REVERSAL, "comment": reason, "event": decision.number}
+        events.record(user=user, policy=policy, data=reversal)
+        return
+    writing.note_death(case, user, None)
+    if case.life_assured.death_date:
+        notices.withdraw(user=user, person=case.life_assured, data={"comment": reason})
 
 
-@transaction.atomic
 def cancel_claim(*, user: User, case: Case) -> None:
     """Takes away a death that was recorded in error."""
     MedicalAccess(user).require(case)
     if not case.death_date:
         raise ConflictError({"status": "No death is recorded on this policy."})
-    policy = policy_of(case)
-    with events.locked(policy) as (timeline, _):
-        if _has_death(timeline):
-            _reverse(user, policy, "The death was recorded in error.")
-        else:
-            events.note_death(case, user, None)
+    with events.locked(policy_of(case)) as (timeline, _):
+        _take_back(user, case, timeline, "The death was recorded in error.")
 
 
 def review(*, case: Case, data: Any) -> Review:
@@ -110,7 +114,7 @@ def review(*, case: Case, data: Any) -> Review:
     request = fields.validated(ReviewInputSerializer, data)
     policy = policy_of(case)
     history = Timeline(policy).history
-    if case.death_date:
+    if case.life_assured.death_date:
         raise ConflictError({"status": "A death is recorded on this policy."})
     if request["date"] < history.start:
         raise InputError({"date": f"Cover did not start until {words.day(history.start)}."})

@@ -6,6 +6,7 @@ from decimal import Decimal
 from foundation.money import NIL, cents
 from register.policies.timeline import Timeline
 from terms.contract import Contract
+from terms.money import claims
 from terms.status import PolicyStatus
 
 
@@ -21,8 +22,8 @@ def at_stake(contract: Contract, day: date) -> Decimal:
 
 
 def on(timeline: Timeline, day: date) -> Decimal:
-    """That cover, for a policy that is in force or still to start. For any other it is nil."""
+    """That cover, for a policy that is in force, in grace or still to start. Otherwise nil."""
     state = timeline.on(day)
-    if state.is_covered or state.status == PolicyStatus.NOT_STARTED:
+    if claims.covers(timeline.history, day) or state.status == PolicyStatus.NOT_STARTED:
         return at_stake(state.contract, day)
     return NIL

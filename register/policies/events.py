@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -19,20 +19,19 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.records import as_json
 from register.medical import PolicyAccess
-from register.models import Policy, PolicyEvent, PolicyNote
-from register.policies import pending, reminders, reviews, sequence
-from register.policies.kinds import KINDS, EventResult, Request
+from register.models import Policy, PolicyEvent
+from register.policies import deaths, life_stakes, pending, reviews, sequence, writing
+from register.policies.kinds import KINDS, noun_of
+from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.history import CONVERSIONS, REVIEW
+from terms.history import CONVERSIONS, DEATH, REFUSAL, REVIEW
 from terms.money import claims, loans
-from terms.money.figures import Claim
 from terms.money.review import WAYS_TO_PAY
 from terms.status import COVERED, PolicyStatus
-from underwriting.authority import cases, concerns, lives, rule
-from underwriting.cases import history
-from underwriting.cases.claims import event_without_working, without_working
+from underwriting.authority import rule
 from underwriting.inputs.requests import RatingSerializer
 from underwriting.models import Case, Thresholds
+from underwriting.people import records
 
 _MOVED_ON = "Another event has been recorded since you opened this policy. Look at it first."
 _OWN_FIELDS = {name for kind in KINDS.values() for name in kind.takes}
@@ -48,7 +47,18 @@ class EventInputSerializer(fields.Strict):
         max_length=2000, allow_blank=True, default="", help_text="A reversal needs its reason."
     )
     cause = fields.Choice(list(claims.CAUSES), required=False, help_text="Of a death.")
-    amount = fields.Money(required=False, help_text="A cash value, in place of the scale's.")
+    amount = fields.Money(
+        required=False, help_text="In place of the scale's cash value, or of a claim's amount."
+    )
+    reason = serializers.CharField(
+        max_length=2000,
+        required=False,
+        help_text="For declining a claim, or fixing its amount. The client's letter states it.",
+    )
+    unpaid_from = fields.Day(
+        required=False, help_text="At a death in the days of grace: the first premium not paid."
+    )
+    reference = serializers.CharField(max_length=100, required=False, help_text="Of a payment.")
     rating = RatingSerializer(required=False, help_text="The whole of the new one.")
     years_from = reviews.years_from_field()
     keep = fields.Share(required=False, help_text="The share of the debt that stays. 0 lifts it.")
@@ -79,7 +89,7 @@ def work_out(user: User, timeline: Timeline, request: Request, thresholds: Thres
     if stray := sorted(request.keys() & _OWN_FIELDS - {*kind.takes}):
         raise InputError(dict.fromkeys(stray, f"A {kind.noun} does not take this."))
     result = _result_of(timeline, request)
-    stake = stake_for(user, timeline, name, result.stake)
+    stake = life_stakes.stake_for(user, timeline, request, result)
     shown = json.dumps([policy.pk, policy.revision, name, as_json(result.figures), result.cells])
     return Preview(
         request,
@@ -136,32 +146,12 @@ def _warnings_of_a_book(timeline: Timeline, name: str, day: date) -> list[str]:
     return warnings
 
 
-def stake_for(user: User, timeline: Timeline, kind: str, stake: rule.Stake) -> rule.Stake:
-    """An event's stake, with what else is known of the life."""
-    if not (stake.cover and rule.has_limits(user)):
-        return stake
-    case = timeline.policy.case
-    same_life = lives.others(case).same if case else []
-    stake = replace(stake, other_cover=cases.cover_on(same_life))
-    if stake.lapsed_on:
-        stake = replace(stake, concerns=concerns.deaths(same_life))
-    # Putting right a slip of one's own adds no risk, unless other cover now rests on it.
-    if kind == REVERSAL and _is_own_slip(user, timeline.events[-1]) and not stake.other_cover:
-        return rule.Stake(concerns=stake.concerns)
-    return stake
-
-
-def _is_own_slip(user: User, event: PolicyEvent) -> bool:
-    is_recent = timezone.now() - event.recorded_at < timedelta(days=7)
-    return is_recent and event.user == user and not event.approved_by
-
-
 def require_sight(user: User, timeline: Timeline, kind: str) -> None:
     """Refuses a death claim, or its reversal, to a user who is not shown what it turns on."""
     access = PolicyAccess(user)
     last = timeline.last_event
-    if kind == "death":
-        access.require(timeline.policy.case)
+    if kind in (DEATH, REFUSAL):
+        access.require_claim(timeline.policy)
     if kind == REVERSAL and last and not access.may_reverse(last):
         raise PermissionDenied("Only a user who is shown this death claim can reverse it.")
 
@@ -180,9 +170,13 @@ def locked(policy: Policy) -> Iterator[tuple[Timeline, Thresholds]]:
     The second of two waits here, and is refused if the first recorded an event.
     """
     with transaction.atomic():
-        if policy.case_id:  # The same order of locks as a step on the case takes.
+        person = records.lock_person_of(Policy.objects.filter(pk=policy.pk))
+        if policy.case_id:
             Case.objects.select_for_update().get(pk=policy.case_id)
         fresh = policy.locked()
+        if fresh.person_id != (person.pk if person else None):  # It has just been given one.
+            raise ConflictError({"revision": _MOVED_ON})
+        fresh.person = person
         if fresh.revision != policy.revision:
             raise ConflictError({"revision": _MOVED_ON})
         yield Timeline(fresh), Thresholds.locked()
@@ -202,7 +196,7 @@ def record(*, user: User, policy: Policy, data: Any) -> PolicyEvent:
     request = fields.validated(EventInputSerializer, data)
     with locked(policy) as (timeline, thresholds):
         require_sight(user, timeline, request["kind"])
-        pending.make_way(user, policy)
+        pending.make_way(user, timeline.policy, request["kind"])
         shown = as_shown(user, timeline, request, thresholds)
         if shown.reasons:
             raise PermissionDenied(rule.to_act(shown.reasons))
@@ -223,7 +217,7 @@ def _require_aware(timeline: Timeline, shown: Preview) -> None:
         is_doubtful = is_same_day and last.kind in (kind, "lapse", *CONVERSIONS)
     if is_doubtful:
         message = (
-            f"A {KINDS[last.kind].noun} of {words.day(last.date)} is on record. To add this after "
+            f"A {noun_of(last.kind)} of {words.day(last.date)} is on record. To add this after "
             "it, send the policy's revision too."
         )
         raise ConflictError({"revision": message})
@@ -233,53 +227,6 @@ def save(
     timeline: Timeline, shown: Preview, user: User, approved_by: User | None = None
 ) -> PolicyEvent:
     """Writes an event that has been allowed, and all that follows from it."""
-    policy = timeline.policy
-    request = shown.request
-    figures = shown.result.figures
-    undone = timeline.last_event if request["kind"] == REVERSAL else None
-    stored_figures = as_json(figures)
-    if policy.erased_at:
-        stored_figures = event_without_working(stored_figures)
-    event = policy.events.create(
-        number=len(timeline.all_events) + 1,
-        kind=request["kind"],
-        date=figures.date,
-        status=figures.status,
-        terms=shown.result.cells,
-        figures=stored_figures,
-        reminder=reminders.moved(policy, request, figures.date),
-        reverses=undone,
-        user=user,
-        approved_by=approved_by,
-    )
-    event.refresh_from_db()
-    note = _note_on(request)
-    if note and not policy.erased_at:
-        PolicyNote.objects.create(event=event, text=note)
-    after = Timeline(policy, [*timeline.all_events, event])
-    reminders.follow(policy, timeline.events, after.events)
-    after.summarise()
-    policy.revision += 1
-    policy.save()
-    if policy.case and (undone or event).kind == "death":
-        note_death(policy.case, user, figures.claim)
+    event = writing.append(timeline, shown.request, shown.result, user, approved_by)
+    deaths.follow_event(timeline.policy, event, shown.request, approved_by or user)
     return event
-
-
-def _note_on(request: Request) -> str:
-    """The words that erasure removes: the cause of a death, and the comment."""
-    cause = f"{claims.CAUSES[request['cause']]}." if "cause" in request else ""
-    return f"{cause} {request['comment']}".strip()
-
-
-def note_death(case: Case, user: User, claim: Claim | None) -> None:
-    """Records a death on the case, whose own routes show it. With no claim, it is taken away."""
-    action = "death_recorded" if claim else "death_record_removed"
-    with history.changing(case, user=user, action=action, by_policy=True) as change:
-        change.case.death_date = claim.date if claim else None
-        change.case.claim = as_json(claim)
-        if claim and change.case.erased_at:
-            change.case.claim = without_working(as_json(claim))
-        if claim:
-            paid = words.money(claim.amount_payable)
-            change.remarks["claim"] = f"{paid} payable, in policy year {claim.policy_year}"

@@ -103,7 +103,7 @@ def _after_events(
     by_policy = defaultdict(list)
     for event in events.order_by("number").iterator(_AT_ONCE):
         by_policy[event.policy_id].append(event)
-    eventful = policies.filter(pk__in=events.values("policy")).prefetch_related("basis")
+    eventful = policies.filter(pk__in=events.values("policy")).prefetch_related("basis", "product")
     rows = []
     for policy in eventful.iterator(_AT_ONCE):
         history = history_of(policy, standing(by_policy[policy.pk]))

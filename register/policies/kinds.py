@@ -3,71 +3,31 @@
 To add one, write its rule in ``terms/money/``, and enter it in ``KINDS``.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.utils import timezone
 
-from actuarial import InputError
 from foundation import words
 from foundation.money import NIL
-from register.policies import reviews, stakes
+from register.policies import claim_steps, reviews, stakes
+from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.cells import cells_of
-from terms.history import REVIEW, History
+from terms.history import DEATH, NOTICE, PAYMENT, REFUSAL, REINSTATEMENT, REVIEW, History
 from terms.money import arrears, claims, conversion, review, surrender
-from terms.money.figures import Claim, Figures, Outcome, Payer, payer_of
-from terms.status import COVERED, PolicyStatus
+from terms.money.figures import Figures, Outcome, Payer, payer_of
+from terms.status import COVERED, ClaimStatus, PolicyStatus
 from underwriting.authority.rule import Stake
 
-Request = Mapping[str, Any]  # as `EventInputSerializer` has validated it
 _REPAID_BY: dict[str, Payer] = {"office": "client", "client": "office"}
-
-
-@dataclass(frozen=True)
-class EventResult:
-    outcome: Outcome
-    stake: Stake = field(default_factory=Stake)
-
-    @property
-    def figures(self) -> Figures:
-        return self.outcome.figures
-
-    @property
-    def cells(self) -> dict[str, Any] | None:
-        """The new terms as they are stored, if any change."""
-        return cells_of(self.outcome.terms) if self.outcome.terms else None
-
-
-def exclusions(timeline: Timeline) -> list[str]:
-    case = timeline.policy.case
-    return case.exclusions if case else []
-
-
-def claim_on(timeline: Timeline, day: date, cause: str) -> Claim:
-    """What a death would pay, whatever the policy's state."""
-    _require_possible_cause(timeline, cause)
-    return claims.claim(timeline.history, day, cause)
-
-
-def _require_possible_cause(timeline: Timeline, cause: str) -> None:
-    if cause == claims.EXCLUDED and not exclusions(timeline):
-        raise InputError({"cause": "This policy has no exclusions."})
-
-
-def _death(timeline: Timeline, day: date, request: Request) -> EventResult:
-    if "cause" not in request:
-        raise InputError({"cause": "Give the cause of death, since an accident may waive a debt."})
-    _require_possible_cause(timeline, request["cause"])
-    outcome = claims.death(timeline.history, day, request["cause"])
-    return EventResult(outcome, Stake(payment=outcome.figures.amount))
 
 
 def _maturity(timeline: Timeline, day: date, request: Request) -> EventResult:
     outcome = claims.maturity(timeline.history, day)
+    if request.get("date", outcome.figures.date) != outcome.figures.date:
+        outcome = Outcome(replace(outcome.figures, paid_on=day))
     return EventResult(outcome, Stake(payment=outcome.figures.amount))
 
 
@@ -128,7 +88,7 @@ def _cancellation(timeline: Timeline, day: date, request: Request) -> EventResul
 def _reversal(timeline: Timeline, day: date, request: Request) -> EventResult:
     undone = timeline.events[-1]
     restored = timeline.without_last()
-    name = f"the {KINDS[undone.kind].noun} of {words.day(undone.date)}"
+    name = f"the {noun_of(undone.kind)} of {words.day(undone.date)}"
     summary = undone.figures["summary"]
     working = [f"The policy is as if {name} had never been recorded. It said: “{summary}”"]
     amount = NIL
@@ -140,7 +100,9 @@ def _reversal(timeline: Timeline, day: date, request: Request) -> EventResult:
         working.append("The arrears or refund of premium that came with it are undone too.")
     for event in restored.events:
         if event not in timeline.events:
-            working.append(f"The change of terms of {words.day(event.date)} stands again.")
+            working.append(f"The {noun_of(event.kind)} of {words.day(event.date)} stands again.")
+    if undone.kind == NOTICE:
+        working.append("The death is taken off the person's record, and off all their policies.")
     figures = Figures(
         date=day,
         status=restored.latest.status,
@@ -161,15 +123,36 @@ class Kind:
     work_out: Callable[[Timeline, date, Request], EventResult]
     takes: tuple[str, ...] = ()  # the fields of a request that it reads, beside the date
     needs_premiums: bool = False
+    # Once there is a claim, its state decides in place of the policy's.
+    at_claim: tuple[ClaimStatus, ...] = ()
+    # What is left to do on a policy that did not cover its person's death.
+    after_death: tuple[PolicyStatus, ...] = ()
 
 
 KINDS = {
-    "death": Kind(
+    DEATH: Kind(
         label="Death claim",
         noun="death claim",
         allowed_in=COVERED,
-        work_out=_death,
-        takes=("cause",),
+        work_out=claim_steps.admission,
+        takes=("cause", "amount", "reason", "unpaid_from"),
+        at_claim=(ClaimStatus.NOTIFIED,),
+    ),
+    REFUSAL: Kind(
+        label="Decline the claim",
+        noun="refusal of the claim",
+        allowed_in=(),
+        work_out=claim_steps.refusal,
+        takes=("cause", "reason"),
+        at_claim=(ClaimStatus.NOTIFIED,),
+    ),
+    PAYMENT: Kind(
+        label="Pay the claim",
+        noun="payment of the claim",
+        allowed_in=(),
+        work_out=claim_steps.payment,
+        takes=("amount", "reference"),
+        at_claim=(ClaimStatus.ADMITTED, ClaimStatus.DECLINED),
     ),
     REVIEW: Kind(
         label="Review the rating or debt",
@@ -185,7 +168,7 @@ KINDS = {
         work_out=_lapse,
         needs_premiums=True,
     ),
-    "reinstatement": Kind(
+    REINSTATEMENT: Kind(
         label="Reinstate",
         noun="reinstatement",
         allowed_in=(PolicyStatus.LAPSED,),
@@ -198,6 +181,7 @@ KINDS = {
         allowed_in=(*COVERED, PolicyStatus.LAPSED),
         work_out=_surrender,
         takes=("amount",),
+        after_death=(PolicyStatus.LAPSED,),
     ),
     "paid_up": Kind(
         label="Make paid up",
@@ -220,6 +204,7 @@ KINDS = {
         noun="maturity",
         allowed_in=(PolicyStatus.DUE,),
         work_out=_maturity,
+        after_death=(PolicyStatus.DUE,),
     ),
     "cancellation": Kind(
         label="Cancel from the start",
@@ -227,6 +212,7 @@ KINDS = {
         allowed_in=(PolicyStatus.IN_FORCE, PolicyStatus.NOT_STARTED),
         work_out=_cancellation,
         takes=("amount",),
+        after_death=(PolicyStatus.IN_FORCE, PolicyStatus.NOT_STARTED),
     ),
     REVERSAL: Kind(
         label="Reverse the last event",
@@ -236,3 +222,8 @@ KINDS = {
         takes=("event",),
     ),
 }
+
+
+def noun_of(kind: str) -> str:
+    """What an event is called. A notice is given of a person, and so is not among the kinds."""
+    return "notice of death" if kind == NOTICE else KINDS[kind].noun

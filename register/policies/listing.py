@@ -15,12 +15,23 @@ from terms.history import status_on
 from terms.status import COVERED, PolicyStatus
 from underwriting.authority.names import searchable
 from underwriting.cases.worklist import KeywordFilter
+from underwriting.models import Case, Person
 
 
 def policies() -> QuerySet[Policy]:
     """Every policy, with only what a list needs."""
-    rows = Policy.objects.select_related("case", "owner")
+    rows = Policy.objects.select_related("case", "owner", "person")
     return rows.defer("terms", "case__impairments", "case__rating", "case__claim", "case__notes")
+
+
+def search_text(number: str, case: Case | None, person: Person | None) -> str:
+    """The words that find a policy: its number, and the names on its case and of its person."""
+    parts = [searchable(number)]
+    if case:
+        parts.append(case.search_text)
+    if person and person.search_text not in parts[-1] and not (case and case.erased_at):
+        parts.append(person.search_text)
+    return " ".join(parts)
 
 
 def state_of(policy: Policy, day: date | None = None) -> PolicyStatus:

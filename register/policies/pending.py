@@ -4,6 +4,7 @@ from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from register.models import ClosedReferral, Policy, Referral
 from register.policies.kinds import KINDS
+from terms.history import CLAIM_STEPS, DEATH
 
 
 def on(policy: Policy) -> Referral | None:
@@ -21,13 +22,25 @@ def in_the_way(user: User, referral: Referral | None) -> str:
     )
 
 
-def make_way(user: User, policy: Policy) -> None:
+def make_way(user: User, policy: Policy, kind: str) -> None:
     """Withdraws the user's own referral, for a new event or referral. Another's refuses that."""
+    if kind not in CLAIM_STEPS:
+        _require_no_death_waiting(policy)
     referral = on(policy)
     if obstacle := in_the_way(user, referral):
         raise ConflictError({"referral": obstacle})
     if referral:
         close(referral, user)
+
+
+def _require_no_death_waiting(policy: Policy) -> None:
+    """A death that was referred with no notice stops the person's other policies meanwhile."""
+    if not policy.person or policy.person.death_date:
+        return
+    waiting = Referral.objects.filter(policy__person=policy.person, request__kind=DEATH)
+    if referral := waiting.exclude(policy=policy).first():
+        message = f"This person's death is waiting for approval, on policy {referral.policy}."
+        raise ConflictError({"referral": message})
 
 
 def close(referral: Referral, user: User, answer: str = "") -> ClosedReferral:

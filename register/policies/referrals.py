@@ -17,7 +17,7 @@ from foundation.audit import log
 from foundation.errors import ConflictError
 from foundation.records import as_json
 from register.models import ClosedReferral, Policy, PolicyEvent, Referral
-from register.policies import events, pending
+from register.policies import events, life_stakes, pending
 from register.policies.events import EventInputSerializer, Preview
 from register.policies.timeline import REVERSAL, Timeline
 from underwriting.authority import rule
@@ -56,7 +56,7 @@ def refer(*, user: User, policy: Policy, data: Any) -> Referral:
     comment = ERASED if policy.erased_at else request["comment"]
     with events.locked(policy) as (timeline, thresholds):
         events.require_sight(user, timeline, request["kind"])
-        pending.make_way(user, policy)
+        pending.make_way(user, timeline.policy, request["kind"])
         preview = events.as_shown(user, timeline, request, thresholds)
         return Referral.objects.create(
             policy=policy,
@@ -127,7 +127,7 @@ def _depends_on_figures(user: User, referral: Referral) -> bool:
 
 
 def _stake_for(user: User, timeline: Timeline, preview: Preview) -> rule.Stake:
-    return events.stake_for(user, timeline, preview.request["kind"], preview.result.stake)
+    return life_stakes.stake_for(user, timeline, preview.request, preview.result)
 
 
 def _why_not(user: User, referral: Referral, stake: rule.Stake, thresholds: Thresholds) -> str:

@@ -9,7 +9,7 @@ from register.models import PolicyEvent
 from register.policies import cover
 from register.policies.timeline import Timeline
 from terms.contract import Contract
-from terms.history import REVIEW, State
+from terms.history import DEATH, NOTICE, REVIEW, State
 from terms.money.figures import Outcome
 from terms.money.review_cost import flat_extras_forgone, value_of_flat_extras
 from terms.money.surrender import CashValue
@@ -92,5 +92,5 @@ def of_reversal(timeline: Timeline, undone: PolicyEvent, day: date, *, repaid: D
         credit=held.extra_mortality(duration) - stake.extra_mortality,
         given_away=[_flat_extras_taken_off(held, restored.contract, duration)],
         takes_effect=undone.date if undone.kind == REVIEW else None,
-        lapsed_on=None if undone.kind in (REVIEW, "death") else undone.date,
+        lapsed_on=None if undone.kind in (REVIEW, NOTICE, DEATH) else undone.date,
     )

@@ -16,8 +16,19 @@ from register.models import Policy, PolicyEvent
 from terms import days
 from terms.cells import terms_from
 from terms.contract import NET_LEVEL, BasisFor, Contract, Ending
-from terms.history import REVIEW, Event, Exit, History, State
-from terms.status import PolicyStatus
+from terms.history import (
+    DEATH,
+    NOTICE,
+    PAYMENT,
+    REFUSAL,
+    REVIEW,
+    VOIDING,
+    Event,
+    Exit,
+    History,
+    State,
+)
+from terms.status import ClaimStatus, PolicyStatus
 from underwriting.products.pricing import scale_of
 
 REVERSAL = "reversal"
@@ -45,16 +56,21 @@ def unreversed(events: Iterable[Recorded]) -> list[Recorded]:
 
 
 def standing(events: Iterable[Recorded]) -> list[Recorded]:
-    """The events that have effect: not reversed, nor a review that an earlier-dated one overtook.
+    """The events that have effect: neither reversed, nor superseded by an earlier-dated one.
 
-    Nothing is written to say that a review is superseded. So reversing that event brings it back.
+    Any event supersedes a review to come, and a notice of death all that came after the death.
+    Nothing is written to say so. So reversing that event brings them back.
     """
     kept: list[Recorded] = []
     for event in unreversed(events):
-        while kept and kept[-1].kind == REVIEW and kept[-1].date > event.date:
+        while kept and _supersedes(event, kept[-1]):
             kept.pop()
         kept.append(event)
     return kept
+
+
+def _supersedes(event: _Recorded, earlier: _Recorded) -> bool:
+    return earlier.date > event.date and (earlier.kind == REVIEW or event.kind == NOTICE)
 
 
 def basis_by_life(saved: Basis) -> BasisFor:
@@ -68,6 +84,7 @@ def method_of(saved: Basis) -> Method:
 
 def history_of(policy: Policy, events: Iterable[PolicyEvent]) -> History:
     """The history that a policy's standing events make."""
+    product = policy.product
     exit_in_file = None
     if policy.opening_exit:
         exit_in_file = Exit(PolicyStatus(policy.opening_status), policy.opening_exit)
@@ -77,6 +94,8 @@ def history_of(policy: Policy, events: Iterable[PolicyEvent]) -> History:
         method=method_of(policy.basis),
         instalment_factor=policy.instalment_factor,
         exit_in_file=exit_in_file,
+        grace_days=product.grace_days if product else 0,
+        suicide_months=product.suicide_months if product else 0,
     )
 
 
@@ -113,6 +132,53 @@ class Timeline:
     @property
     def last_event(self) -> PolicyEvent | None:
         return self.events[-1] if self.events else None
+
+    def latest_of(self, *kinds: str) -> PolicyEvent | None:
+        """The last standing event of one of these kinds."""
+        return next((event for event in reversed(self.events) if event.kind in kinds), None)
+
+    @property
+    def death_date(self) -> date | None:
+        """That of the death which this policy's events have taken in."""
+        event = self.latest_of(NOTICE, DEATH)
+        return event.date if event else None
+
+    @property
+    def has_claim(self) -> bool:
+        """Whether a death has ended the cover. A notice may instead find that there was none."""
+        event = self.latest_of(NOTICE, DEATH)
+        return event is not None and event.status == PolicyStatus.DIED
+
+    @property
+    def decision(self) -> PolicyEvent | None:
+        """The event that admitted or declined the claim."""
+        return self.latest_of(DEATH, REFUSAL, VOIDING) if self.has_claim else None
+
+    @property
+    def claim_status(self) -> ClaimStatus | None:
+        if not self.has_claim:
+            return None
+        if self.latest_of(PAYMENT):
+            return ClaimStatus.PAID
+        decision = self.decision
+        if decision is None:
+            return ClaimStatus.NOTIFIED
+        if decision.kind == DEATH and not decision.figures["claim"].get("is_declined"):
+            return ClaimStatus.ADMITTED
+        return ClaimStatus.DECLINED
+
+    @property
+    def after_the_death(self) -> list[PolicyEvent]:
+        """The events that the notice of death superseded."""
+        notice = self.latest_of(NOTICE)
+        if notice is None:
+            return []
+        before_notice = [event for event in unreversed(self.all_events) if event.pk < notice.pk]
+        return [event for event in standing(before_notice) if event.date > notice.date]
+
+    def until(self, day: date) -> "Timeline":
+        """The timeline without the events that take effect after a day."""
+        return Timeline(self.policy, [event for event in self.events if event.date <= day])
 
     def without_last(self) -> "Timeline":
         return Timeline(self.policy, unreversed(self.all_events)[:-1])

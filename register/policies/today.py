@@ -41,9 +41,9 @@ def position(timeline: Timeline, day: datetime.date) -> Position:
     ends_on, matures = timeline.ending(state)
     on_death = on_accident = on_surrender = instalment = at_maturity = None
     with suppress(InputError):  # A book that was taken over may lack what these need.
-        if state.is_covered:
+        if claims.covers(history, day):
             on_accident = claims.claim(history, day, claims.ACCIDENT).amount_payable
-            on_death = claims.claim(history, day, "illness").amount_payable
+            on_death = claims.claim(history, day, claims.ILLNESS).amount_payable
         if state.is_covered or state.status == PolicyStatus.LAPSED:
             on_surrender = surrender.surrender_value(history, timeline.scale, day)
     if state.is_covered or state.status in (PolicyStatus.NOT_STARTED, PolicyStatus.DUE):

@@ -13,7 +13,8 @@ from foundation.web import forms
 from foundation.web.pages import posted
 from register.models import Policy
 from register.policies import events, pending, referrals
-from register.policies.kinds import KINDS, exclusions
+from register.policies.claim_steps import exclusions
+from register.policies.kinds import KINDS
 from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
 from terms.money import claims, instalments
@@ -93,6 +94,8 @@ def _fields_for(timeline: Timeline, kind: str) -> set[str]:
     history = timeline.history
     latest = timeline.latest
     names = {*KINDS[kind].takes, "comment", "shown"}
+    if kind == "death":
+        names.remove("amount")
     if kind == "change":
         names |= {*RATING, "rerated"}
     if kind not in (REVERSAL, "maturity"):

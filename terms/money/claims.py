@@ -1,5 +1,6 @@
 """What is payable on a death, from the terms in force on that day, and at maturity."""
 
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -8,16 +9,19 @@ from foundation import words
 from foundation.money import NIL, cents, exactly
 from terms import days, wording
 from terms.contract import Contract
-from terms.history import History, State
-from terms.money import instalments, loans
+from terms.history import History
+from terms.money import grace, instalments, loans
 from terms.money.figures import Claim, Figures, Outcome, payer_of
 from terms.status import PolicyStatus
 
 ACCIDENT = "accident"
 EXCLUDED = "excluded"
+ILLNESS = "illness"
+SUICIDE = "suicide"
 CAUSES = {
-    "illness": "Illness or natural causes",
+    ILLNESS: "Illness or natural causes",
     ACCIDENT: "Accident",
+    SUICIDE: "Suicide",
     "other": "Other",
     EXCLUDED: "One that the policy excludes",
 }
@@ -30,65 +34,164 @@ _ENDED = {
 }
 
 
+@dataclass(frozen=True)
+class Death:
+    """What a claim turns on, beside the policy."""
+
+    day: date
+    cause: str
+    unpaid_from: date | None = None  # the due date of a missed premium, if no lapse is recorded
+    already_paid: Decimal = NIL  # on a surrender or a maturity, before the death was known
+
+
+def covers(history: History, day: date) -> bool:
+    """Whether the policy was in force on a day, or in its days of grace."""
+    return history.on(day).is_covered or grace.is_within(history, day)
+
+
 def claim(history: History, day: date, cause: str) -> Claim:
     """The amount payable on a death that day, with its working."""
-    if day < history.start:
-        raise InputError({"date": f"Cover did not start until {words.day(history.start)}."})
+    return claim_for(history, Death(day, cause))
+
+
+def claim_for(history: History, death: Death) -> Claim:
+    """The same, for a death of which more may be known."""
+    day = death.day
+    nothing = nothing_payable(history, day)
     history.require_known(day)
     state = history.on(day)
-    contract = state.contract
+    if not covers(history, day):
+        ended = f"{_ENDED.get(state.status, state.status)} on {words.day(state.since)}"
+        return _because(nothing, f"The policy {ended}, so nothing is payable on this death.")
+    first_unpaid = grace.first_unpaid(history, day, death.unpaid_from)
+    paid_to = days.eve_of(first_unpaid) if first_unpaid else day
+    terms = state.contract.terms
+    if not terms.plan.on_death and not terms.cover.return_years:
+        return _because(nothing, "A pure endowment pays nothing on death.")
+    if death.cause == EXCLUDED:
+        excluded = _because(nothing, "The policy excludes this cause, so nothing is payable.")
+        return replace(excluded, is_declined=True)
+    if death.cause == SUICIDE and day < _end_of_suicide_clause(history, day):
+        payable = _after_suicide(history, nothing, paid_to)
+    else:
+        payable = _after_debt(history, nothing, death.cause, paid_to)
+        is_refund = payable.refund is not None  # It is of the premiums that were paid.
+        payable = _adjusted(history, payable, None if is_refund else first_unpaid)
+    return _less_already_paid(payable, death.already_paid)
+
+
+def nothing_payable(history: History, day: date) -> Claim:
+    """A claim of nothing, whose working says only in which policy year the death fell."""
+    if day < history.start:
+        raise InputError({"date": f"Cover did not start until {words.day(history.start)}."})
+    contract = history.on(day).contract
     duration = contract.duration_on(day)
     year_began = words.day(contract.anniversary(duration))
     year_ends = words.day(days.eve_of(contract.anniversary(duration + 1)))
-    working = [
-        f"Cover started on {words.day(history.start)}. The death, on {words.day(day)}, is in "
-        f"policy year {duration + 1}, which runs from {year_began} to {year_ends}."
-    ]
-    payable = debt = waived = NIL
-    refund = None
-    if reason := _why_nothing_is_payable(state, cause):
-        working.append(reason)
-    else:
-        cover = _cover(contract, duration, working)
-        if not contract.terms.debt.waiting_months:
-            debt = _debt(contract, duration, working)
-        elif (refund := _refund(history, day, working)) is not None:
-            refund = min(refund, cover)
-            debt = cover - refund
-        if debt and cause == ACCIDENT:
-            verb = "does not waive"
-            if contract.terms.debt.is_waived_on_accident:
-                verb = "waives"
-                waived = debt
-                debt = NIL
-            refund = None
-            working.append(f"This policy {verb} that deduction on an accidental death.")
-        working.append(
-            f"{words.money(cover)} less {words.money(debt)} is {words.money(cover - debt)}."
-        )
-        payable = max(cover - debt + _adjustments(history, day, working), NIL)
     return Claim(
         date=day,
         policy_year=duration + 1,
         sum_assured=cents(contract.terms.cover.sum_assured),
+        debt=NIL,
+        debt_waived=NIL,
+        amount_payable=NIL,
+        working=[
+            f"Cover started on {words.day(history.start)}. The death, on {words.day(day)}, is in "
+            f"policy year {duration + 1}, which runs from {year_began} to {year_ends}."
+        ],
+    )
+
+
+def _because(so_far: Claim, *sentences: str) -> Claim:
+    return replace(so_far, working=[*so_far.working, *sentences])
+
+
+def _end_of_suicide_clause(history: History, day: date) -> date:
+    """The first day on which suicide is paid in full. A reinstatement starts the time again."""
+    return days.months_on(history.covered_since(day), history.suicide_months)
+
+
+def _after_suicide(history: History, nothing: Claim, paid_to: date) -> Claim:
+    """The premiums that were paid, but never more than a natural death would have brought."""
+    due = instalments.due(history, history.start, paid_to)
+    if due is None:
+        raise InputError({"date": "The premiums to be refunded on this policy are not known."})
+    terms = history.on(nothing.date).contract.terms
+    paid = instalments.total(due)
+    natural = _after_debt(history, nothing, ILLNESS, paid_to).amount_payable
+    last_day = days.eve_of(_end_of_suicide_clause(history, nothing.date))
+    working = [
+        f"The policy does not cover suicide until after {words.day(last_day)}. It refunds the "
+        f"{words.counted(len(due), 'premium')} paid, which come to {words.money(paid)}."
+    ]
+    if natural < paid:
+        working.append(f"That is limited to the {words.money(natural)} of a natural death.")
+    refund = min(paid, natural)
+    working += loans.working(refund, terms)
+    refunded = replace(nothing, amount_payable=loans.repaid_from(refund, terms), is_declined=True)
+    return _because(refunded, *working)
+
+
+def _after_debt(history: History, nothing: Claim, cause: str, paid_to: date) -> Claim:
+    """The cover, less the debt or whatever a waiting period withholds."""
+    day = nothing.date
+    contract = history.on(day).contract
+    duration = contract.duration_on(day)
+    working = list(nothing.working)
+    cover = _cover(contract, duration, working)
+    debt = waived = NIL
+    refund = None
+    if not contract.terms.debt.waiting_months:
+        debt = _debt(contract, duration, working)
+    elif (refund := _refund(history, day, paid_to, working)) is not None:
+        refund = min(refund, cover)
+        debt = cover - refund
+    if debt and cause == ACCIDENT:
+        verb = "does not waive"
+        if contract.terms.debt.is_waived_on_accident:
+            verb = "waives"
+            waived = debt
+            debt = NIL
+        refund = None
+        working.append(f"This policy {verb} that deduction on an accidental death.")
+    if debt:
+        working.append(
+            f"{words.money(cover)} less {words.money(debt)} is {words.money(cover - debt)}."
+        )
+    else:
+        working.append(f"The whole cover of {words.money(cover)} is payable.")
+    return replace(
+        nothing,
         debt=debt,
         debt_waived=waived,
-        amount_payable=payable,
+        amount_payable=cover - debt,
         working=working,
         refund=refund,
     )
 
 
-def _why_nothing_is_payable(state: State, cause: str) -> str | None:
-    terms = state.contract.terms
-    if not state.is_covered:
-        ended = f"{_ENDED.get(state.status, state.status)} on {words.day(state.since)}"
-        return f"The policy {ended}, so nothing is payable on this death."
-    if not terms.plan.on_death and not terms.cover.return_years:
-        return "A pure endowment pays nothing on death."
-    if cause == EXCLUDED:
-        return "The policy excludes this cause, so nothing is payable."
-    return None
+def _adjusted(history: History, payable: Claim, first_unpaid: date | None) -> Claim:
+    """With the bonuses and loan of a book's policy, and less any premiums left unpaid."""
+    working = list(payable.working)
+    amount = payable.amount_payable + _adjustments(history, payable.date, working)
+    unpaid = None
+    if first_unpaid:
+        unpaid = grace.unpaid(history, first_unpaid, payable.date, working)
+        amount -= unpaid
+    return replace(
+        payable, amount_payable=max(amount, NIL), working=working, unpaid_premiums=unpaid
+    )
+
+
+def _less_already_paid(payable: Claim, paid: Decimal) -> Claim:
+    if not paid:
+        return payable
+    left = max(payable.amount_payable - paid, NIL)
+    sentence = (
+        f"{words.money(paid)} was paid on the policy before the death was known, which leaves "
+        f"{words.money(left)}."
+    )
+    return _because(replace(payable, amount_payable=left, already_paid=paid), sentence)
 
 
 def _cover(contract: Contract, duration: int, working: list[str]) -> Decimal:
@@ -112,7 +215,7 @@ def _debt(contract: Contract, duration: int, working: list[str]) -> Decimal:
     return debt
 
 
-def _refund(history: History, day: date, working: list[str]) -> Decimal | None:
+def _refund(history: History, day: date, paid_to: date, working: list[str]) -> Decimal | None:
     """What a natural death gets back of the instalments that had fallen due, within a wait."""
     terms = history.recorded(day).contract.terms
     months = terms.debt.waiting_months or 0
@@ -125,7 +228,7 @@ def _refund(history: History, day: date, working: list[str]) -> Decimal | None:
     if not terms.debt.refund:
         working.append("A natural death within it pays nothing.")
         return NIL
-    due = instalments.due(history, history.start, day, with_flat_extra=False)
+    due = instalments.due(history, history.start, paid_to, with_flat_extra=False)
     if not due:
         raise InputError({"date": "The premiums to be refunded on this policy are not known."})
     paid = instalments.total(due)
@@ -171,18 +274,39 @@ def death_benefit(contract: Contract, duration: int) -> Decimal:
 
 
 def death(history: History, day: date, cause: str) -> Outcome:
-    """Ends the policy, and pays the claim."""
-    admitted = claim(history, day, cause)
-    payable = admitted.amount_payable
+    """Ends the policy, and decides the claim by the contract."""
+    return decided(claim(history, day, cause))
+
+
+def at_stated_amount(history: History, death: Death, amount: Decimal) -> Claim:
+    """A claim for an amount that the office has fixed, beside the contract's if that is known."""
+    fixed = f"The office has fixed the amount at {words.money(amount)}."
+    try:
+        due = claim_for(history, death)
+    except InputError as refusal:
+        if "date" not in refusal.errors:
+            raise
+        due = _because(nothing_payable(history, death.day), *refusal.messages)
+        return _because(replace(due, amount_payable=amount, by_contract=NIL), fixed)
+    if amount == due.amount_payable:
+        return due
+    return _because(replace(due, amount_payable=amount, by_contract=due.amount_payable), fixed)
+
+
+def decided(decision: Claim) -> Outcome:
+    """What deciding a claim in this way comes to."""
+    payable = decision.amount_payable
+    summary = f"{words.money(payable)} is payable"
+    if decision.is_declined:
+        summary = f"The claim is declined. {summary}"
     figures = Figures(
-        date=day,
+        date=decision.date,
         status=PolicyStatus.DIED,
         amount=payable,
         payer=payer_of(payable, "office"),
-        summary=f"{words.money(payable)} is payable, on a death in policy year "
-        f"{admitted.policy_year}.",
-        working=admitted.working,
-        claim=admitted,
+        summary=f"{summary}, on a death in policy year {decision.policy_year}.",
+        working=decision.working,
+        claim=decision,
     )
     return Outcome(figures)
 

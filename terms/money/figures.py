@@ -24,6 +24,10 @@ class Claim:
     amount_payable: Decimal
     working: list[str]
     refund: Annotated[Decimal | None, "Of premiums, on a natural death in a waiting period."] = None
+    unpaid_premiums: Annotated[Decimal | None, "Taken off, on a death in the days of grace."] = None
+    already_paid: Annotated[Decimal | None, "Taken off: paid before the death was known."] = None
+    by_contract: Annotated[Decimal | None, "If the office has fixed another amount."] = None
+    is_declined: Annotated[bool | None, "By an exclusion, or by the suicide clause."] = None
 
 
 @record
@@ -57,6 +61,7 @@ class Figures:
     arrears: Annotated[
         Decimal | None, "Of premium, on a backdated change. Negative is a refund."
     ] = None
+    paid_on: Annotated[datetime.date | None, "Of a maturity, if that was not its due date."] = None
     warnings: list[str] = field(default_factory=list)
 
 

@@ -121,7 +121,7 @@ class CaseSerializer(CaseSummarySerializer):
         return offers.warnings(case)
 
     def get_likely_duplicates(self, case: Case) -> list[int]:
-        return [other.pk for other in lives.others(case).shown]
+        return [other.pk for other in lives.likely_duplicates(case)]
 
 
 class DocumentSerializer(s.Serializer):

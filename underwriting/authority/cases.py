@@ -1,7 +1,8 @@
 """What is at stake in a case, and what an approval of it covers."""
 
 import hashlib
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -12,7 +13,7 @@ from django.utils import timezone
 from foundation.accounts.models import User
 from underwriting import issued_policies
 from underwriting.authority import concerns, lives, names, rule
-from underwriting.models import Case, Offer, Thresholds
+from underwriting.models import Case, Offer, Person, Thresholds
 
 Status = Case.Status
 # The office is bound by these, or has been asked to be.
@@ -30,27 +31,41 @@ def subject_of_approval(case: Case) -> list[Any]:
     return [*values, case.product.name, offer_ids]
 
 
-def cover_on(others: list[Case]) -> Decimal:
-    """All the cover that these cases offer, and that their policies give today."""
-    cover = sum((case.sum_assured for case in others if case.status in _COUNTED), Decimal(0))
-    accepted = [case for case in others if case.status == Status.ACCEPTED]
-    return cover + issued_policies.register().cover_in_force(accepted, timezone.localdate())
+def cover_by_person(
+    people: Sequence[Person], *, case: Case | None = None, policy_id: int | None = None
+) -> dict[int, Decimal]:
+    """By each person's id, the cover that their cases offer and that their policies give today.
+
+    The ``case`` that is at stake is left out with its policy, as is the policy with that id.
+    """
+    register = issued_policies.register()
+    offered = Case.objects.filter(person__in=people, status__in=_COUNTED)
+    if case:
+        offered = offered.exclude(pk=case.pk)
+        if case.status == Status.ACCEPTED and (issued := register.policy_of(case)):
+            policy_id = issued.id
+    cover = defaultdict(Decimal, register.cover_in_force(people, besides=policy_id))
+    for person_id, sum_assured in offered.values_list("person", "sum_assured"):
+        assert person_id
+        cover[person_id] += sum_assured
+    return cover
 
 
 def stake_in(case: Case, thresholds: Thresholds) -> rule.Stake:
     """All that offering the case would commit the office to."""
-    same_life = lives.others(case).same
+    life = lives.same_life(case.life_assured)
+    cases = Case.objects.filter(person__in=life.people).only("reference")
     return rule.Stake(
         cover=case.sum_assured,
-        other_cover=cover_on(same_life),
+        other_cover=life.total(cover_by_person(life.people, case=case), beside=case.sum_assured),
         extra_mortality=case.extra_mortality,
         credit=case.credit,
         departure=case.departure or 0,
         given_away=[_rounded(offer) for offer in case.current_offers if offer.answer["rounding"]],
         start=case.start_date,
         concerns=[
-            *concerns.deaths(same_life),
-            *concerns.refusals([case, *same_life], thresholds),
+            *concerns.deaths(life.others),
+            *concerns.refusals(cases, thresholds),
             *concerns.of_product(case),
             *concerns.of_guide(case, thresholds),
         ],

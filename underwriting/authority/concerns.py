@@ -1,5 +1,6 @@
 """What is known of a life or a product, outside a case, that a user with limits must refer."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.utils import timezone
@@ -7,7 +8,7 @@ from django.utils import timezone
 from foundation import words
 from underwriting.authority.rule import Concern
 from underwriting.guide import applying, dropping, finding
-from underwriting.models import Case, Event, Listing, Product, Thresholds
+from underwriting.models import Case, Event, Listing, Person, Product, Thresholds
 
 Status = Case.Status
 REFUSALS = (Status.DECLINED, Status.POSTPONED)
@@ -15,11 +16,11 @@ REFUSALS = (Status.DECLINED, Status.POSTPONED)
 _PRICING = (
     *("basis_id", "currency", "plans", "limits", "loading", "rate_book", "premium_factors"),
     *("debt_shapes", "largest_debt", "premium_step", "accident_rate", "surrender", "waiting"),
-    *("debts_by", "profit_assumptions"),
+    *("debts_by", "profit_assumptions", "grace_days", "suicide_months"),
 )
 
 
-def refusals(cases: list[Case], thresholds: Thresholds) -> list[Concern]:
+def refusals(cases: Iterable[Case], thresholds: Thresholds) -> list[Concern]:
     """Declines, and postponements that have not run their time. One with no date runs a year."""
     references = {case.pk: case.reference for case in cases}
     since = timezone.now() - timedelta(days=366 * thresholds.decline_years)
@@ -35,15 +36,16 @@ def refusals(cases: list[Case], thresholds: Thresholds) -> list[Concern]:
     return concerns
 
 
-def deaths(cases: list[Case]) -> list[Concern]:
-    """Each death that is recorded on these cases."""
+def deaths(people: Iterable[Person]) -> list[Concern]:
+    """The death of each of these people, who may be the same life as the one at stake."""
     return [
         Concern(
-            f"death {case.pk}",
-            f"this life is recorded as having died on {words.day(case.death_date)} ({case})",
+            f"death of {person.pk}",
+            "someone who may be this life is recorded as having died on "
+            f"{words.day(person.death_date)}",
         )
-        for case in cases
-        if case.death_date
+        for person in people
+        if person.death_date
     ]
 
 

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from difflib import SequenceMatcher
 from itertools import permutations
 
 _TITLES = {"mr", "mrs", "ms", "miss", "mx", "dr", "prof", "rev", "sir"}
 # Letters that have no accent to drop, but are often typed as others.
 _PLAINER = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "ı": "i"})
 _MOST_REORDERED = 5
+_LEAST_LIKENESS = 0.75
 
 
 def searchable(text: str) -> str:
@@ -85,3 +87,9 @@ def _joined(words: list[str], other: list[str]) -> list[str]:
 def share_a_word(one: str, other: str) -> bool:
     """Whether two names have a word in common that is more than an initial."""
     return any(len(word) > 1 for word in set(_words(one)) & set(_words(other)))
+
+
+def look_alike(one: str, other: str) -> bool:
+    """Whether most of their letters agree, as those of Jon Smyth and John Smith do."""
+    first, second = sorted(" ".join(sorted(spelt_words(name))) for name in (one, other))
+    return SequenceMatcher(None, first, second).ratio() >= _LEAST_LIKENESS

@@ -33,6 +33,7 @@ class Stake:
     cover: Decimal = Decimal(0)
     other_cover: Decimal = Decimal(0)  # on the same life
     payment: Decimal = Decimal(0)
+    other_claims: Decimal = Decimal(0)  # on the same life, beside the payment
     extra_mortality: float = 0  # per cent, as are the next two
     credit: float = 0
     departure: float = 0  # from the rating guide
@@ -42,6 +43,7 @@ class Stake:
     concerns: Sequence[Concern] = ()
     lapsed_on: date | None = None  # of cover that is being put back
     days_in_force: int = 0  # of a policy that is being cancelled
+    months_covered: int | None = None  # before a death, since the start or a reinstatement
     expired_on: date | None = None  # of an offer that is being accepted
 
 
@@ -77,6 +79,9 @@ def _past_own_limits(user: User, stake: Stake) -> list[str]:
             reasons.append(f"all the cover on this life comes to {total}, {above}")
         if stake.payment > user.sum_limit:
             reasons.append(f"the payment is {above}")
+        elif stake.payment + stake.other_claims > user.sum_limit:
+            total = words.money(stake.payment + stake.other_claims)
+            reasons.append(f"all the claims on this life come to {total}, {above}")
     limit = user.extra_mortality_limit
     if limit is not None and stake.extra_mortality > limit:
         rating = words.trimmed(stake.extra_mortality, 1)
@@ -90,7 +95,15 @@ def _past_thresholds(stake: Stake, thresholds: Thresholds, today: date) -> list[
         *_gives_away_too_much(stake, thresholds),
         *_rates_too_lightly(stake, thresholds),
         *_is_too_far_from_today(stake, thresholds, today),
+        *_is_an_early_claim(stake, thresholds),
     ]
+
+
+def _is_an_early_claim(stake: Stake, thresholds: Thresholds) -> list[str]:
+    months = thresholds.early_claim_months
+    if stake.months_covered is None or stake.months_covered >= months:
+        return []
+    return [f"the death is in the first {words.months(months)} of cover"]
 
 
 def _gives_away_too_much(stake: Stake, thresholds: Thresholds) -> list[str]:
@@ -160,7 +173,8 @@ def to_approve(
     if not reasons:
         return ""
     refusal = f"You cannot approve this, because {listed(reasons)}."
-    if _past_thresholds(stake, thresholds, today):
+    has_concerns = any(not concern.is_by(user) for concern in stake.concerns)
+    if has_concerns or _past_thresholds(stake, thresholds, today):
         refusal += " That needs a user with no limits."
     return refusal
 

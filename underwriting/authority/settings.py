@@ -21,6 +21,9 @@ class ThresholdsSerializer(fields.Strict):
     decline_years = fields.Whole(max_value=100, help_text="How long another's decline stands.")
     reinstatement_days = _days("How long after cover ends it may be put back.")
     cooling_off_days = _days("How long after its start a policy may be cancelled.")
+    early_claim_months = fields.Whole(
+        max_value=1200, help_text="How long after cover starts, or is put back, a death is early."
+    )
     offer_days = _days("How long a new offer stays open.", least=1)
 
 

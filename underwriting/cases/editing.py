@@ -29,6 +29,7 @@ from underwriting.cases.impairments import ImpairmentSerializer, rating_of
 from underwriting.guide import applying, dropping
 from underwriting.inputs.requests import LifeSerializer
 from underwriting.models import Case, Product
+from underwriting.people import applicants
 from underwriting.products import listing
 from underwriting.quoting import risk
 from underwriting.quoting.proposal import Proposal, age_of, proposal_from
@@ -48,6 +49,17 @@ class CaseInputSerializer(LifeSerializer):
         max_length=40, required=False, allow_blank=True, help_text="Made for you, unless given."
     )
     applicant = serializers.CharField(max_length=200)
+    person = fields.Id(
+        required=False,
+        help_text="Whose life it is. Otherwise it is the one person with this name and date of "
+        "birth, or else a new one.",
+    )
+    different_from = fields.List(
+        child=fields.Id(),
+        required=False,
+        max_length=50,
+        help_text="The ids of people who look alike, and whom a new case's applicant is not.",
+    )
     address = serializers.CharField(max_length=500, allow_blank=True, default="")
     notes = serializers.CharField(max_length=20_000, allow_blank=True, default="")
     product = serializers.CharField(help_text="A name or id. Its latest version is used.")
@@ -196,6 +208,7 @@ def create_case(*, user: User, data: Any, idempotency_key: str = "") -> tuple[Ca
     _apply(case, values, listing.on_sale(Product.find(values["product"], "product")))
     try:
         with transaction.atomic():
+            applicants.link_new(case, user, values)
             synthetic.require_room("product", synthetic=case.product.synthetic)
             case.save()
             if not values.get("reference"):
@@ -237,10 +250,21 @@ def update_case(*, user: User, case: Case, data: Any) -> Case:
         with history.changing(
             case, user=user, action="changed", revision=values["revision"]
         ) as change:
+            _require_same_person(change.case, values)
+            details = applicants.details_on(change.case)
             _update(change, user, values)
+            applicants.follow(change.case, user, before=details)
     except IntegrityError:
         raise _taken(values["reference"]) from None
     return case
+
+
+def _require_same_person(case: Case, values: dict[str, Any]) -> None:
+    """Takes out of a change the fields that only a new case has. They may restate what stands."""
+    if values.pop("person", case.person_id) != case.person_id:
+        raise InputError({"person": "To move a case, merge or part its person."})
+    if values.pop("different_from", None):
+        raise InputError({"different_from": "Say this of the case's person."})
 
 
 def _update(change: history.Change, user: User, values: dict[str, Any]) -> None:

@@ -17,6 +17,7 @@ from underwriting.authority.medical import MedicalAccess
 from underwriting.authority.names import key_of, searchable
 from underwriting.cases import impairments, story
 from underwriting.models import Case, Event, PersonalDetails
+from underwriting.people import records
 
 
 @dataclass
@@ -73,7 +74,9 @@ def changing(
     whose own rules have allowed it.
     """
     with transaction.atomic():
+        person = records.lock_person_of(Case.objects.filter(pk=case.pk))
         fresh = Case.objects.select_for_update().get(pk=case.pk)
+        fresh.person = person
         if not by_policy:
             MedicalAccess(user).require(fresh)
         if revision is not None and revision != fresh.revision:

@@ -25,6 +25,7 @@ Status = Case.Status
 _UNDECIDED = (Status.DRAFT, Status.REFERRED, Status.APPROVED, Status.OFFERED)
 _CLOSED = (Status.DECLINED, Status.POSTPONED, Status.NOT_TAKEN_UP)
 _NEED_LIVE_OFFERS = ("offer", "refer", "approve")
+_TOWARDS_COVER = (*_NEED_LIVE_OFFERS, "accept")
 Values = Mapping[str, Any]
 
 
@@ -67,6 +68,9 @@ class AssignSerializer(fields.Strict):
 
 def obstacle(user: User, authority: Authority, step: str) -> str:
     """Why this user may not take a step that the case is ready for, or nothing."""
+    died_on = authority.case.life_assured.death_date
+    if died_on and step in _TOWARDS_COVER:
+        return f"This person is recorded as having died on {words.day(died_on)}."
     if step == "offer" and authority.case.status == Status.DRAFT:
         return authority.to_act(user)
     if step in ("offer", "accept"):

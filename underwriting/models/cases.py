@@ -7,6 +7,7 @@ from django.utils import timezone
 from foundation.json import in_order
 from terms.ratings import Rating
 from underwriting.models.columns import json_field, user_field
+from underwriting.models.people import Person
 from underwriting.models.products import Product
 
 
@@ -26,6 +27,9 @@ class Case(models.Model):
     # Rises with every change, so that a change made to an older copy can be refused.
     revision = models.PositiveIntegerField(default=1)
 
+    # Every case has one. It is nullable so that SQLite could add it to a table that triggers name.
+    person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="cases")
+    # The applicant as the application gave them, which is what an approval is of.
     applicant = models.CharField(max_length=200)
     address = models.TextField(blank=True)
     birth_date = models.DateField(null=True, db_index=True)
@@ -66,7 +70,7 @@ class Case(models.Model):
     referred_by = user_field(null=True)
     approved_by = user_field(null=True)
     accepted_offer = models.ForeignKey("Offer", models.PROTECT, null=True, related_name="+")
-    # The case's own routes show these two. The policy's events are what a valuation follows.
+    # Only the case's own `claim` routes use these two. The death itself is the person's.
     death_date = models.DateField(null=True)
     claim = json_field(null=True)
 
@@ -95,6 +99,12 @@ class Case(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+    @property
+    def life_assured(self) -> Person:
+        """Its person, for code that relies on there being one."""
+        assert self.person
+        return self.person
 
     @property
     def is_open(self) -> bool:

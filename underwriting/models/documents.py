@@ -15,6 +15,15 @@ class Document(models.Model):
         POSTPONEMENT = "postponement", "Postponement letter"
         SCHEDULE = "schedule", "Policy schedule"
         ENDORSEMENT = "endorsement"
+        LAPSE = "lapse", "Lapse letter"
+        SURRENDER = "surrender", "Surrender letter"
+        CONVERSION = "conversion", "Conversion letter"
+        MATURITY = "maturity", "Maturity letter"
+        VOIDING = "voiding", "Voiding letter"
+        CLAIM_NOTIFIED = "claim_notified", "Acknowledgement of claim"
+        CLAIM_ADMITTED = "claim_admitted", "Admission of claim"
+        CLAIM_DECLINED = "claim_declined", "Refusal of claim"
+        CLAIM_PAID = "claim_paid", "Advice of payment"
 
     case = models.ForeignKey(Case, models.PROTECT, null=True, related_name="documents")
     # One table holds the papers of cases and of policies, so it names the register's models.
@@ -22,6 +31,7 @@ class Document(models.Model):
         "register.Policy", models.PROTECT, null=True, related_name="documents"
     )
     event = models.ForeignKey("register.PolicyEvent", models.PROTECT, null=True, related_name="+")
+    claim = models.ForeignKey("register.Claim", models.PROTECT, null=True, related_name="documents")
     kind = models.CharField(max_length=14, choices=Kind)
     name = models.CharField(max_length=200)
     extension = models.CharField(max_length=4)

@@ -31,6 +31,8 @@ class Product(Versioned):
     accident_rate = models.FloatField()
     surrender = json_field(null=True)
     waiting = json_field(null=True)
+    grace_days = models.PositiveSmallIntegerField(default=0)
+    suicide_months = models.PositiveSmallIntegerField(default=0)
     assumptions = models.ForeignKey(AssumptionSet, models.PROTECT, null=True, related_name="+")
     debts_by = models.CharField(max_length=20, default="net_premiums")
     synthetic = models.BooleanField(default=False, help_text="The demonstration office's.")

@@ -15,6 +15,7 @@ class Thresholds(models.Model):
     decline_years = models.PositiveIntegerField(default=5)
     reinstatement_days = models.PositiveIntegerField(default=180)
     cooling_off_days = models.PositiveIntegerField(default=30)
+    early_claim_months = models.PositiveIntegerField(default=24)
     offer_days = models.PositiveIntegerField(default=60)
 
     def __str__(self) -> str:

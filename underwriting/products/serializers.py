@@ -131,6 +131,16 @@ class ProductSerializer(fields.Strict, VersionSerializer):
     )
     surrender = SurrenderSerializer(allow_null=True, default=None)
     waiting = WaitingSerializer(allow_null=True, default=None)
+    grace_days = fields.Whole(
+        max_value=366,
+        default=0,
+        help_text="For how long a death is still covered after a premium is missed.",
+    )
+    suicide_months = fields.Whole(
+        max_value=120,
+        default=0,
+        help_text="For how long, from the start or a reinstatement, suicide only refunds premiums.",
+    )
     assumptions = serializers.CharField(
         source="assumptions_id",
         allow_null=True,

@@ -114,7 +114,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         "evidence_form": evidence_form,
         "warnings": offers.warnings(case),
         "should_quote_again": offers.should_quote_again(case),
-        "others": lives.others(case).shown,
+        "others": lives.likely_duplicates(case),
         "impairments": [(row, impairments.describe(row, in_full=True)) for row in case.impairments],
         "documents": [
             (document, marks.mark_of(document), documents.may_remove(user, document))

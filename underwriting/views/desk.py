@@ -28,6 +28,9 @@ class ThresholdsForm(forms.Form):
     )
     reinstatement_days = forms.field("Putting cover back after more than", "days")
     cooling_off_days = forms.field("Cancelling a policy after more than", "days")
+    early_claim_months = forms.field(
+        "A death within the first", "months of cover", help_text="0 turns this off."
+    )
     offer_days = forms.field("A new offer stays open for", "days")
 
 

@@ -1,0 +1,45 @@
+"""What a claim comes to, from the policy's events: by the contract, as estimated, or as decided."""
+
+from datetime import date
+from decimal import Decimal
+
+from actuarial import InputError
+from foundation.money import NIL
+from register.policies.timeline import Timeline
+from terms.history import PAYMENT
+from terms.money import claims
+from terms.money.figures import Claim
+
+
+def death_on(
+    timeline: Timeline, day: date, cause: str, unpaid_from: date | None = None
+) -> claims.Death:
+    """The death, with whatever the office paid out on the policy in ignorance of it."""
+    paid_out = [event for event in timeline.after_the_death if event.figures["payer"] == "office"]
+    already_paid = sum((Decimal(event.figures["amount"]) for event in paid_out), NIL)
+    return claims.Death(day, cause, unpaid_from, already_paid)
+
+
+def by_contract(timeline: Timeline, day: date, cause: str) -> Claim:
+    """What a death would pay, whether or not a claim has been made."""
+    return claims.claim_for(timeline.history.before_claim(), death_on(timeline, day, cause))
+
+
+def estimate(timeline: Timeline, day: date, cause: str = "") -> Decimal | None:
+    """What to allow for a claim that is not yet decided. None if a book's file leaves it unknown.
+
+    A cause that would cut the claim is not counted on, until someone has decided so.
+    """
+    assumed = claims.ACCIDENT if cause == claims.ACCIDENT else claims.ILLNESS
+    try:
+        return by_contract(timeline, day, assumed).amount_payable
+    except InputError:
+        return None
+
+
+def amount_of(timeline: Timeline, cause: str = "") -> Decimal | None:
+    """The amount of the policy's claim: as paid, or else as decided, or else as estimated."""
+    if event := timeline.latest_of(PAYMENT) or timeline.decision:
+        return Decimal(event.figures["amount"])
+    assert timeline.death_date
+    return estimate(timeline, timeline.death_date, cause)

@@ -1,0 +1,23 @@
+"""Whether a policy was issued for the age and sex that its person is now known to have."""
+
+from actuarial.dates import AGE_RULES
+from register.policies.timeline import Timeline
+from underwriting.quoting.proposal import age_on
+
+
+def misstated(timeline: Timeline) -> list[str]:
+    """Which of "age" and "sex" differ between the policy's terms and its person's details."""
+    policy = timeline.policy
+    person = policy.person
+    if person is None:
+        return []
+    life = timeline.latest.contract.terms.life
+    differences = []
+    if person.birth_date:
+        # A book's file does not say by which rule its ages were reckoned.
+        rules = [policy.basis.age_rule] if policy.case_id else list(AGE_RULES)
+        if life.age not in {age_on(person.birth_date, policy.start_date, rule) for rule in rules}:
+            differences.append("age")
+    if person.sex and life.sex and person.sex != life.sex:
+        differences.append("sex")
+    return differences
