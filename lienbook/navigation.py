@@ -42,6 +42,7 @@ GROUPS = (
         EVERYONE,
         (Page("One life", "quote"), Page("Batches", "batches"), Page("Reckoner", "reckoner")),
     ),
+    Group("People", EVERYONE, (Page("People", "people"),)),
     Group("Cases", EVERYONE, (Page("Cases", "cases"),)),
     Group("Policies", EVERYONE, (Page("Policies", "policies"),)),
     Group(

@@ -1,9 +1,11 @@
 from django.urls import path
 
-from register.views import desk, policies, policy_events, takeovers
+from register.views import desk, people, policies, policy_events, takeovers
 
 urlpatterns = [
     path("", desk.my_work, name="home"),
+    path("people/", people.people_list, name="people"),
+    path("people/<int:pk>/", people.person_page, name="person"),
     path("policies/", policies.policy_list, name="policies"),
     path("policies/export/", policies.export, name="export-policies"),
     path("policies/<int:pk>/", policies.policy_page, name="policy"),

@@ -61,6 +61,7 @@ def stock(actuary, senior, make_user, upload, run_on, work):
             "check": run["checks"][0]["check"],
             "report": actuary.report(run, "csv")["id"],
         }
+        ids["person"] = senior.get(f"cases/{ids['draft']}/")["person"]
         evidence = SimpleUploadedFile("scan.pdf", b"%PDF-1.7")
         ids["evidence"] = caller.send(f"cases/{ids['draft']}/documents/", 201, file=evidence)["id"]
         ids["table_name"] = actuary.get(f"tables/{ids['table']}/")["name"]

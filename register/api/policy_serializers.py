@@ -23,12 +23,21 @@ class PolicySummarySerializer(s.Serializer):
     revision = s.IntegerField()
     case = s.IntegerField(source="case_id", allow_null=True)
     takeover = s.IntegerField(allow_null=True)
-    holder = s.CharField(source="case.applicant", allow_null=True)
+    holder = s.SerializerMethodField(help_text="The name of the life assured, if it is known.")
+    person = s.IntegerField(source="person_id", allow_null=True)
+    death_date = s.DateField(source="person.death_date", allow_null=True, help_text="Its person's.")
     plan = s.CharField()
     currency = s.CharField(allow_blank=True)
     sum_assured = money()
     start_date = s.DateField()
     review_on = s.DateField(allow_null=True)
+
+    def get_holder(self, policy: Policy) -> str | None:
+        if policy.case:
+            return policy.case.applicant
+        if policy.person and policy.person.name:
+            return policy.person.name
+        return None
 
     def get_status(self, policy: Policy) -> str:
         return listing.state_of(policy)

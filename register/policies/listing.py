@@ -14,7 +14,7 @@ from register.models import Policy
 from terms.history import status_on
 from terms.status import COVERED, PolicyStatus
 from underwriting.authority.names import searchable
-from underwriting.cases.worklist import KeywordFilter
+from underwriting.cases.worklist import IdFilter, KeywordFilter
 from underwriting.models import Case, Person
 
 
@@ -70,6 +70,7 @@ class PolicyFilter(django_filters.FilterSet):
         label="State",
     )
     takeover = django_filters.NumberFilter(min_value=1, max_value=2**31 - 1, decimal_places=0)
+    person = IdFilter()
 
     def matching(self, rows: QuerySet, name: str, text: str) -> QuerySet:
         for word in searchable(text).split():

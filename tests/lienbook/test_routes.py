@@ -93,6 +93,8 @@ PAGES = {
         ("/guide/{guide_version}/", 200, 200),
         ("/guide/{guide_version}/workbook/", 200, 200),
         ("/reckoner/", 200, 200),
+        ("/people/", 200, 200),
+        ("/people/{person}/", 200, 200),
         ("/cases/", 200, 200),
         ("/cases/export/csv/", 200, 200),
         ("/cases/new/", 200, 200),

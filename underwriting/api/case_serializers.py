@@ -29,6 +29,8 @@ class CaseSummarySerializer(s.Serializer):
     status = s.ChoiceField(Case.Status.values)
     revision = s.IntegerField()
     applicant = s.CharField()
+    person = s.IntegerField(source="person_id")
+    death_date = s.DateField(source="person.death_date", allow_null=True, help_text="Its person's.")
     product = s.IntegerField(source="product_id")
     product_name = s.CharField(source="product.name")
     age = s.IntegerField()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import django.forms
 import django_filters
 import polars as pl
 from django.db.models import QuerySet
@@ -35,6 +36,7 @@ _COLUMNS = {
     "rating": Column("Rating", width=34),
     "start_date": Column("Start date", "date"),
     "owner__username": Column("Underwriter", width=16),
+    "person__death_date": Column("Date of death", "date"),
 }
 
 
@@ -47,12 +49,22 @@ class KeywordFilter(django_filters.ChoiceFilter):
     field_class = _KeywordField
 
 
+class _IdField(django.forms.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=1, max_value=2**53, **options)
+
+
+class IdFilter(django_filters.NumberFilter):
+    field_class = _IdField  # type: ignore[assignment]
+
+
 class CaseFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(method="matching", label="Name or reference", max_length=200)
     status = KeywordFilter(choices=Case.Status.choices, empty_label="Any")
     plan = KeywordFilter(choices=[(plan, words.label(plan)) for plan in PLANS], empty_label="Any")
     product = django_filters.CharFilter("product__name", label="Product")
     owner = django_filters.CharFilter("owner__username", label="Underwriter")
+    person = IdFilter()
 
     def matching(self, rows: QuerySet, name: str, text: str) -> QuerySet:
         for word in searchable(text).split():
@@ -61,7 +73,7 @@ class CaseFilter(django_filters.FilterSet):
 
 
 def cases() -> QuerySet[Case]:
-    return Case.objects.select_related("product", "owner").defer("product__rate_book")
+    return Case.objects.select_related("product", "owner", "person").defer("product__rate_book")
 
 
 def searched(query: QueryDict) -> CaseFilter:

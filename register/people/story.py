@@ -1,0 +1,76 @@
+"""A person's history in sentences."""
+
+from collections.abc import Sequence
+
+from foundation import words
+from register.models import Policy
+from underwriting.models import Case, Person, PersonEvent
+
+Action = PersonEvent.Action
+_DETAILS = {
+    "birth_date": "date of birth",
+    "birth_year": "year of birth",
+    "death_date": "date of death",
+    "email": "e-mail address",
+    "telephone": "telephone number",
+    "policyholder": "owner",
+}
+_PLAIN: dict[str, str] = {
+    Action.DEATH_NOTIFIED: "notified the death",
+    Action.DEATH_WITHDRAWN: "withdrew the notice of death",
+    Action.ERASED: "erased the personal details",
+}
+
+
+def told(person: Person) -> list[tuple[PersonEvent, str]]:
+    """Each event with its sentence, the latest first."""
+    events = person.events.select_related("user").order_by("-pk")
+    return [(event, f"{event.user} {_deed(event)}.") for event in events]
+
+
+def details_in_words(names: Sequence[str]) -> str:
+    return _listed([_DETAILS.get(name, name) for name in names])
+
+
+def _listed(items: Sequence[str]) -> str:
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def _deed(event: PersonEvent) -> str:
+    if event.action in _PLAIN:
+        return _PLAIN[event.action]
+    if event.action == Action.CHANGED:
+        return _change(event)
+    other = _other(event)
+    if event.action == Action.TOLD_APART:
+        return f"said that {other} is a different person"
+    if event.action == Action.PARTED:
+        return f"parted {other} from this person"
+    moved = []
+    if cases := event.facts["cases"]:
+        moved.append(words.counted(len(cases), "case"))
+    if policies := event.facts["policies"]:
+        moved.append(words.counted(len(policies), "policy", "policies"))
+    if moved:
+        return f"merged {other} into this person, with {_listed(moved)}"
+    return f"merged {other} into this person"
+
+
+def _change(event: PersonEvent) -> str:
+    deed = f"changed the {details_in_words(event.facts['fields'])}"
+    if case := Case.objects.filter(pk=event.facts.get("case")).first():
+        return f"{deed}, on case {case}"
+    if policy := Policy.objects.filter(pk=event.facts.get("policy")).first():
+        return f"{deed} of policy {policy}"
+    return deed
+
+
+def _other(event: PersonEvent) -> str:
+    """The other record, by the name that it has now, since the history keeps none."""
+    number = event.facts["other"]
+    other = Person.objects.filter(pk=number, erased_at=None).exclude(name="").first()
+    if other:
+        return f"{other} (person {number})"
+    return f"person {number}"
