@@ -1,6 +1,6 @@
 from django.urls import path
 
-from register.views import desk, people, policies, policy_events, takeovers
+from register.views import desk, people, policies, policy_events, referrals, takeovers
 
 urlpatterns = [
     path("", desk.my_work, name="home"),
@@ -10,7 +10,7 @@ urlpatterns = [
     path("policies/export/", policies.export, name="export-policies"),
     path("policies/<int:pk>/", policies.policy_page, name="policy"),
     path("policies/<int:pk>/events/<slug:kind>/", policy_events.event_page, name="policy-event"),
-    path("policies/<int:pk>/referrals/<int:number>/", policies.decide, name="decide-referral"),
+    path("policies/<int:pk>/referrals/<int:number>/", referrals.decide, name="decide-referral"),
     path("policies/<int:pk>/schedule/", policies.schedule, name="policy-schedule"),
     path("policies/<int:pk>/endorsements/<int:number>/", policies.endorsement, name="endorsement"),
     path("policies/<int:pk>/documents/<int:number>/", policies.document, name="policy-document"),

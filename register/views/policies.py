@@ -8,7 +8,6 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.views.decorators.http import require_POST
 
 from actuarial import InputError
 from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
@@ -17,11 +16,12 @@ from foundation.web.pages import page_of, posted
 from register import erasure, letters
 from register.medical import PolicyAccess
 from register.models import Policy
-from register.policies import listing, pending, referrals, sequence
+from register.policies import listing, sequence
 from register.policies.export import as_download
 from register.policies.kinds import KINDS
 from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
+from register.views import referrals
 from terms import days, wording
 from terms.names import EACH_PAYMENT
 from terms.status import PolicyStatus
@@ -139,33 +139,12 @@ def _events(timeline: Timeline, access: PolicyAccess) -> dict[str, Any]:
 def _referrals(timeline: Timeline, access: PolicyAccess) -> dict[str, Any]:
     """Any referral that waits, and those closed. Its approver is also shown the exclusions."""
     policy = timeline.policy
-    context: dict[str, Any] = {"closed_referrals": access.closed_referrals(policy)}
-    approving = None
-    if referral := pending.on(policy):
-        waiting = referrals.as_today(access.user, referral, timeline)
-        can_approve = not waiting.cannot_approve
-        context["referral"] = access.referral(waiting.referral, can_approve=can_approve)
-        context["referral_reasons"] = waiting.reasons
-        context["cannot_approve"] = waiting.cannot_approve
-        if can_approve:
-            approving = waiting.referral
-    context["exclusions"] = access.exclusions(policy, approving=approving)
-    return context
-
-
-@require_POST
-def decide(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    policy = get_object_or_404(Policy, pk=pk)
-    user = user_of(request)
-    if "approve" in request.POST:
-        data = forms.given(request.POST, ["comment", "shown"])
-        referrals.approve(user=user, policy=policy, referral=number, data=data)
-        messages.success(request, "Approved, and recorded.")
-    else:
-        data = forms.given(request.POST, ["comment"])
-        referrals.dismiss(user=user, policy=policy, referral=number, data=data)
-        messages.success(request, "Closed the referral. The policy is as it was.")
-    return redirect("policy", pk)
+    card = referrals.card(timeline, access)
+    return {
+        **card,
+        "closed_referrals": access.closed_referrals(policy),
+        "exclusions": access.exclusions(policy, approving=card["approving"]),
+    }
 
 
 def schedule(request: HttpRequest, pk: int) -> HttpResponseBase:
