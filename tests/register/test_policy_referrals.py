@@ -8,6 +8,7 @@ from django.utils import timezone
 from tests.support import Api
 
 DEATH = {"kind": "death", "date": "2022-06-01", "cause": "illness", "comment": "Certificate seen"}
+SURRENDER = {"kind": "surrender", "date": "2026-06-01"}
 LAPSE = {"kind": "lapse", "date": "2022-03-01"}
 
 
@@ -85,7 +86,7 @@ def test_arrears_that_grow_while_it_waits_are_shown_and_can_be_approved(
 @pytest.mark.parametrize(
     ("sum_assured", "event", "refusal"),
     [
-        (900_000, DEATH, "because the payment is above the limit of 500,000.00."),
+        (2_000_000, SURRENDER, "because the payment is above the limit of 500,000.00."),
         (1000, {"kind": "cancellation", "date": "2015-03-01"}, "That needs a user with no limits."),
     ],
 )

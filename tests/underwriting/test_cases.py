@@ -91,9 +91,7 @@ def test_from_referral_to_a_claim_and_a_valuation_by_rest_alone(
     assert "impairment" not in letter
 
     assert step(underwriter, path, "accept", offer=1)["status"] == "accepted"
-    claim = underwriter.post(
-        f"{path}claim/", {"date": "2022-06-01", "cause": "illness", "record": True}
-    )
+    claim = senior.post(f"{path}claim/", {"date": "2022-06-01", "cause": "illness", "record": True})
     assert (claim["policy_year"], claim["debt"], claim["amount_payable"]) == (3, 368000, 432000)
 
     (run,) = actuary.post("valuations/accepted/", {"date": "2022-02-27"}, 202)
@@ -247,7 +245,7 @@ def test_the_database_itself_refuses_to_change_history(underwriter, model):
 
 def test_erasure_leaves_no_personal_detail_and_every_figure(underwriter, admin):
     path = accepted(underwriter, address="1 Synthetic Row")
-    underwriter.post(f"{path}claim/", {"date": "2022-06-01", "cause": "accident", "record": True})
+    admin.post(f"{path}claim/", {"date": "2022-06-01", "cause": "accident", "record": True})
     before = underwriter.get(path)
     underwriter.post(f"{path}erase/", status=403)
     after = admin.post(f"{path}erase/")

@@ -37,16 +37,17 @@ def test_a_debit_hides_no_credit(underwriter, rows):
         assert "credits take" in stopped(underwriter, path, "offer")
 
 
-def test_a_dead_life_is_not_insured_again(underwriter, client_for):
-    first, offered, draft = (opened(underwriter) for _ in range(3))
+@pytest.mark.parametrize("life", [{}, BORN], ids=["a near match", "one person"])
+def test_a_dead_life_is_not_insured_again(underwriter, senior, client_for, life):
+    first, offered, draft = (opened(underwriter, **life) for _ in range(3))
     step(underwriter, first, "offer")
     step(underwriter, first, "accept")
     step(underwriter, offered, "offer")
-    underwriter.post(f"{first}claim/", {"date": days_ago(0), "cause": "other", "record": True})
+    senior.post(f"{first}claim/", {"date": days_ago(0), "cause": "other", "record": True})
     assert "having died" in stopped(underwriter, draft, "offer")
     assert "having died" in stopped(underwriter, offered, "accept")
     page = client_for(underwriter.user).get(f"/{draft}").text
-    assert "<strong>recorded as having died" in page
+    assert "died on" in page
 
 
 @pytest.mark.parametrize(
@@ -77,7 +78,11 @@ def test_a_declined_case_keeps_its_life(underwriter, senior, life, edit, status)
         ("Mary-Ann Jo Example", "Example, Maryann", BORN, 403),
         ("Jürgen Müller", "Juergen Mueller", {}, 403),
         ("J. Muller", "Jürgen Mueller", BORN, 403),
-        ("Amy Example", "May Example", BORN, 200),
+        ("William Example", "Bill Example", BORN, 403),
+        ("Ann Maiden", "Ann Married", BORN, 403),
+        ("Jon Smyth", "John Smith", BORN, 403),
+        ("Amy Example", "May Example", {}, 200),
+        ("Amy Example", "Zed Sample", BORN, 200),
     ],
 )
 def test_one_life_however_its_name_is_written(underwriter, one, other, life, status):

@@ -63,3 +63,26 @@ def test_accepted_cases_of_format_1_become_policies_with_their_deaths(laptop):
         runs = client.post("valuations/accepted/", {"date": day})
         totals = [client.finished(f"valuations/{run['id']}/")["totals"] for run in runs]
         assert sum(each["reserve"] for each in totals) == pytest.approx(reserve, abs=1e-6)
+
+
+def test_cases_of_format_3_become_people_and_their_deaths_admitted_claims(laptop):
+    """Cases 1 and 2 are one woman's, who died. Case 3 is under her nickname, and 11 was erased.
+
+    Cases 4 to 6 are twins and their initial. Case 7 is a dead man's, 8 his living namesake's, and
+    9 and 10 share a name and an age. Policy 7 was taken over, and has had a death.
+    """
+    laptop.command("restore", STORED / "3" / "people.zip")
+    laptop.serve()
+    client = laptop.client("successor", "admin")
+    people = [client.get(f"cases/{number}/")["person"] for number in range(1, 12)]
+    assert [people.index(person) + 1 for person in people] == [1, 1, 3, 4, 5, 6, 7, 8, 9, 9, 11]
+    first = client.get(f"people/{people[0]}/")
+    assert (first["address"], first["sex"]) == ("2 New Row", "female")
+    claims = client.get("claims/")["results"]
+    assert sorted((claim["policy"], claim["status"], claim["amount"]) for claim in claims) == [
+        (1, "admitted", 100_000),
+        (2, "notified", 50_000),
+        (4, "admitted", 100_000),
+        (7, "admitted", 30_000),
+    ]
+    assert client.get("office/thresholds/")["early_claim_months"] == 0
