@@ -40,6 +40,20 @@ def checkpoint() -> None:
 
 
 @contextmanager
+def rebuilding_tables() -> Iterator[None]:
+    """Lets a migration rebuild a table that another's trigger names, which SQLite would refuse."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("PRAGMA legacy_alter_table = ON")
+        try:
+            yield
+        finally:
+            cursor.execute("PRAGMA legacy_alter_table = OFF")
+
+
+@contextmanager
 def sealed() -> Iterator[None]:
     """For a process that leaves with its threads running: a checkpoint, and no write after it."""
     with ExitStack() as held:

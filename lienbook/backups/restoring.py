@@ -16,7 +16,7 @@ from django.db.migrations.executor import MigrationExecutor
 from actuarial import InputError
 from foundation.audit import log
 from foundation.audit.models import Action
-from foundation.storage import losses, migrated, tie
+from foundation.storage import losses, migrated, sqlite, tie
 from foundation.storage.errors import outages
 from foundation.storage.models import Identity
 from lienbook.backups import verifying
@@ -55,7 +55,8 @@ def _require_room(take_over: bool) -> None:
 
 def _migrate_to(manifest: Manifest) -> Any:
     """By way of nothing, which clears the ready data, and tables newer than the backup's."""
-    MigrationExecutor(connection).migrate([(app, None) for app in APPS])
+    with sqlite.rebuilding_tables():
+        MigrationExecutor(connection).migrate([(app, None) for app in APPS])
     executor = MigrationExecutor(connection)
     executor.migrate(manifest.migrations)
     return executor.loader.project_state(manifest.migrations).apps
