@@ -63,9 +63,7 @@ def test_a_death_before_a_backdated_case_was_accepted(underwriter, referred, no_
 
 
 @pytest.mark.parametrize("way", ["reinstatement", "reversal", "extended_term"])
-def test_a_death_before_lapsed_cover_was_put_back(
-    old, underwriter, referred, no_early_claims, way
-):
+def test_a_death_before_lapsed_cover_was_put_back(old, underwriter, referred, no_early_claims, way):
     path = old(sum_assured=500_000)
     underwriter.post(f"{path}events/", {"kind": "lapse", "date": days_ago(60)}, 201)
     back = REVERSAL if way == "reversal" else {"kind": way, "date": days_ago(29)}
