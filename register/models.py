@@ -97,8 +97,10 @@ class PolicyEvent(models.Model):
     user = user_field()
     approved_by = user_field(null=True)
     recorded_at = models.DateTimeField(auto_now_add=True)
-    # True in the demonstration office, and else null. Only such a row can be deleted.
+    # True in the demonstration office, and else null. Such a row can be deleted.
     synthetic = models.BooleanField(null=True)
+    # So can a notice of death that its policy's own takeover wrote, which an undo takes away.
+    takeover = models.PositiveIntegerField(null=True)
 
     class Meta:
         db_table = "underwriting_policyevent"
@@ -220,6 +222,7 @@ class Takeover(Job):
     options = models.JSONField(encoder=DjangoJSONEncoder)
     controls = models.JSONField(default=dict)
     problems = models.JSONField(default=list, help_text="The first few.")
+    remarks = models.JSONField(default=list, help_text="The first few, on rows that were taken.")
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
 
     class Meta(Job.Meta):
@@ -242,12 +245,24 @@ class Takeover(Job):
         return Policy.objects.filter(takeover=self.pk)
 
     def _require_untouched(self) -> None:
-        """Refuses if a policy has an event, a referral or a paper, or has been renumbered."""
-        numbers: list[models.QuerySet[Any, str]] = [
-            model.objects.filter(policy__takeover=self.pk).values_list("policy__number", flat=True)
-            for model in (PolicyEvent, Referral, ClosedReferral, Document)
+        """Refuses if a policy has an event, a referral or a paper, or has been changed.
+
+        A claim that the takeover itself opened does not count, until someone has added to it.
+        """
+        work: list[models.QuerySet[Any]] = [
+            PolicyEvent.objects.filter(takeover=None),
+            Referral.objects.all(),
+            ClosedReferral.objects.all(),
+            Document.objects.all(),
+            Claim.objects.exclude(cause="", payees=[]),
         ]
-        numbers.append(self.policies.filter(revision__gt=1).values_list("number", flat=True))
+        numbers = [
+            rows.filter(policy__takeover=self.pk).values_list("policy__number", flat=True)
+            for rows in work
+        ]
+        changed = self.policies.filter(revision__gt=1).annotate(notices=models.Count("events"))
+        changed = changed.filter(revision__gt=models.F("notices") + 1)
+        numbers.append(changed.values_list("number", flat=True))
         for worked_on in numbers:
             if number := worked_on.first():
                 message = f"Policy {number} has been worked on, so this cannot be undone."
@@ -259,9 +274,9 @@ class Takeover(Job):
         The rows themselves are compared, since an export of the register can be uploaded again.
         A calculation on the file that was taken over owes nothing to the register.
         """
-        own_file = self.portfolio.original if self.portfolio else None
+        own_file = self.portfolio.sha256 if self.portfolio else None
         signed = signed_calculations(read_since=self.created_at)
-        runs = [run for run in signed if run.portfolio.original != own_file]
+        runs = [run for run in signed if run.portfolio.sha256 != own_file]
         if not runs:
             return
         policies = pl.DataFrame(
@@ -276,4 +291,23 @@ class Takeover(Job):
                 raise ConflictError({"takeover": message})
 
     def owned_rows(self) -> list[models.QuerySet[Any]]:
-        return [self.policies.only("pk")]
+        return [
+            Claim.objects.filter(policy__takeover=self.pk),
+            PolicyEvent.objects.filter(policy__takeover=self.pk),
+            self.policies.only("pk"),
+        ]
+
+
+class Naming(Job):
+    """Gives names, from a portfolio's file, to those of a book's policies that have none."""
+
+    noun = "naming"
+
+    takeover = models.ForeignKey(Takeover, models.CASCADE, related_name="namings")
+    portfolio = models.ForeignKey(Portfolio, models.SET_NULL, null=True, related_name="+")
+    controls = models.JSONField(default=dict)
+    remarks = models.JSONField(default=list, help_text="The first few.")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Naming {self.pk}"

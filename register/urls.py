@@ -17,4 +17,5 @@ urlpatterns = [
     path("policies/<int:pk>/erase/", policies.erase, name="erase-policy"),
     path("portfolios/<int:pk>/take-over/", takeovers.new_takeover, name="new-takeover"),
     path("portfolios/takeovers/<int:pk>/", takeovers.takeover_page, name="takeover"),
+    path("portfolios/takeovers/<int:pk>/names/", takeovers.add_names, name="takeover-names"),
 ]

@@ -3,6 +3,8 @@
 It is asked only about rows that failed to read as data, so it cannot drop a good row.
 """
 
+from collections.abc import Container
+
 import polars as pl
 
 from tabular.headings import Header
@@ -16,10 +18,11 @@ _FOOTER_START = (
 )
 
 
-def classify(rows: pl.DataFrame, header: Header, *, last_data_row: int | None) -> pl.DataFrame:
+def classify(rows: pl.DataFrame, header: Header, *, last_data_row: int | None, unquoted: Container[str] = ()) -> pl.DataFrame:
     """``ROW``, ``text`` and ``kind``: blank, total, heading, footer, or null for bad data.
 
     A footer must come after ``last_data_row``, which is None until the sheet's end is in sight.
+    ``text`` leaves out the cells under the headings that are ``unquoted``.
     """
     cells = [
         pl.col(column_name(n)).str.strip_chars().replace("", None) for n in range(len(header.names))
@@ -47,6 +50,6 @@ def classify(rows: pl.DataFrame, header: Header, *, last_data_row: int | None) -
         .then(pl.lit("footer"))
     )
     joined = pl.concat_str(cells, separator="\x1f", ignore_nulls=True).fill_null("")
-    return rows.with_columns(text=joined).select(
-        ROW, kind=kind, text=text.str.replace_all("\x1f", ", ").str.head(80)
-    )
+    quoted = [cell for cell, name in zip(cells, header.names, strict=True) if name not in unquoted]
+    quotation = pl.concat_str(pl.lit(None, pl.String), *quoted, separator=", ", ignore_nulls=True)
+    return rows.with_columns(text=joined).select(ROW, kind=kind, text=quotation.str.head(80))

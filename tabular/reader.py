@@ -19,6 +19,7 @@ from tabular.sheet import CELLS, ROW, Sheet, column_name
 
 _PROPHET_HEADER = "!"
 _LISTED = 5
+_HIDDEN = "(hidden)"
 _MOST_PROBLEMS = 500_000  # in one chunk: a bad cell takes far more memory than a good one
 _SCALED_AMOUNTS = re.compile(
     r"\bin (thousands|millions)\b|(?:[$£€]|\b(?:usd|gbp|eur|chf)) ?(?:['’]?000|[km]n?\b)"
@@ -74,14 +75,25 @@ class Reader:
     def remap(self, mapping: ColumnMapping) -> None:
         """Changes the choice of columns and values. The sheet and its header stay."""
         self.stated = self.schema.respelt(mapping)
-        self.mapping = self.schema.guess(self.headings, self.stated)
+        guessed = self.schema.guess(self.headings, self.stated)
+        self.mapping = self.schema.guess_personal(self.headings, guessed, self.first_values)
+        self.private = self.schema.private_headings(self.headings, self.mapping)
         self._doubts: dict[str, list[str]] = {}
         self._telling: list[str] = []
 
     @property
     def spare(self) -> list[str]:
-        """The headings of the columns that are not read, whether ignored or not."""
-        return [each for each in self.headings if each not in self.mapping.columns.values()]
+        """The headings of the columns that are not read, whether ignored or not.
+
+        So is that of a personal field which is ``watched``, while it is only a guess.
+        """
+        fields = self.schema.by_name
+        settled = {
+            heading
+            for name, heading in self.mapping.columns.items()
+            if name in self.stated.columns or not (fields[name].personal and fields[name].watched)
+        }
+        return [each for each in self.headings if each not in settled]
 
     def ask(self, name: str, headings: list[str], question: str) -> AmbiguityError:
         """For a caller that finds in their cells that some spare columns could be a field."""
@@ -98,7 +110,11 @@ class Reader:
 
     @cached_property
     def _sample(self) -> list[list[str]]:
-        return self.preview(50)
+        rows = self.sheet.head(self.header.rows + 50)[self.header.rows :]
+        if self._is_prophet:
+            rows = [row[1:] for row in rows if row[:1] == ["*"]]
+        padded = [row + [""] * (len(self.headings) - len(row)) for row in rows if any(row)]
+        return [[cell[:80].replace("\0", " ") for cell in row] for row in padded]
 
     def first_values(self, heading: str) -> list[str]:
         at = self.headings.index(heading)
@@ -108,7 +124,9 @@ class Reader:
         return column_letter(self.header.names.index(heading))
 
     def describe(self, heading: str) -> str:
-        values = " · ".join(cell[:30] for cell in self.first_values(heading)[:4])
+        at = self.headings.index(heading)
+        cells = [row[at] for row in self.preview(50) if row[at]]
+        values = " · ".join(cell[:30] for cell in cells[:4])
         return f"the column “{heading}” ({self._letter(heading)}): {values or 'empty at first'}"
 
     def _pairs(self, one: str, other: str, *, alike: bool = False) -> Iterator[tuple[str, str]]:
@@ -125,13 +143,16 @@ class Reader:
         return any(sum(self._knows(cell) for cell in row if cell) >= enough for row in sheet.head())
 
     def preview(self, count: int = 8) -> list[list[str]]:
-        rows = self.sheet.head(self.header.rows + 50)[self.header.rows :]
-        if self._is_prophet:
-            rows = [row[1:] for row in rows if row[:1] == ["*"]]
-        padded = [row + [""] * len(self.headings) for row in rows if any(row)]
+        """The first rows, with private cells hidden. In too long a row, those could be any."""
+        rows = self._sample
+        if self.private:
+            rows = [row for row in rows if len(row) == len(self.headings)]
         return [
-            [cell[:80].replace("\0", " ") for cell in row[: len(self.headings)]]
-            for row in padded[:count]
+            [
+                _HIDDEN if cell and heading in self.private else cell
+                for heading, cell in zip(self.headings, row, strict=False)
+            ]
+            for row in rows[:count]
         ]
 
     @property
@@ -252,7 +273,11 @@ class Reader:
         )
         if named := [each for each in unused if not re.fullmatch(r"column \d+", each)]:
             self._notes.append(f"These columns were not used: {', '.join(named)}.")
-        columns = {name: heading for name, heading in mapping.columns.items() if heading}
+        columns = {
+            name: heading
+            for name, heading in mapping.columns.items()
+            if heading and not fields[name].personal
+        }
         self._doubt_scale(columns)
         numeric = {
             heading: fields[name].kind in ("money", "number")
@@ -321,14 +346,16 @@ class Reader:
         self, records: Records, chunk: pl.DataFrame, *, is_last: bool
     ) -> RowChunk | None:
         """None if it has too many bad cells to hold at once."""
+        ragged = self._ragged(chunk)
+        readable = self._without_strays(chunk, ragged)
 
         def cells(heading: str) -> pl.Series:
-            return records.text(chunk, heading)
+            return records.text(readable, heading)
 
         def text(name: str) -> pl.Series:
             if heading := self._converters[name].heading:
                 return cells(heading)
-            return pl.repeat(self.mapping.constants[name], chunk.height, eager=True)
+            return pl.repeat(self.mapping.constants[name], readable.height, eager=True)
 
         columns, problems = [chunk[ROW]], []
         for name, converter in self._converters.items():
@@ -345,15 +372,25 @@ class Reader:
                 if sum(map(len, problems)) > _MOST_PROBLEMS:
                     return None
         rows = pl.DataFrame(columns)
-        faults = pl.concat([self._ragged(chunk), *problems])
+        faults = pl.concat([ragged, *problems])
         kinds = self._non_data_rows(chunk, rows, faults, is_last=is_last)
         if kinds.is_empty():
             return RowChunk(rows, faults, rows.clear(), text, cells)
         totals = rows.join(kinds.filter(kind="total"), on=ROW, how="semi")
         is_data = ~rows[ROW].is_in(kinds[ROW].implode())
-        chunk = chunk.filter(is_data)
+        readable = readable.filter(is_data)
         faults = faults.join(kinds, on=ROW, how="anti")
         return RowChunk(rows.filter(is_data), faults, totals, text, cells)
+
+    def _without_strays(self, chunk: pl.DataFrame, ragged: pl.DataFrame) -> pl.DataFrame:
+        """The chunk without the cells of its ragged rows, where a name could be in any column."""
+        if not self.private or ragged.is_empty():
+            return chunk
+        rows = chunk.join(ragged, on=ROW, how="semi")
+        kinds = non_data_rows.classify(rows, self.header, last_data_row=None)
+        is_stray = pl.col(ROW).is_in(kinds.filter(pl.col("kind").is_null())[ROW].implode())
+        later_columns = map(column_name, range(1, len(self.header.names)))
+        return chunk.with_columns(pl.when(~is_stray).then(name) for name in later_columns)
 
     def _constant(self, name: str) -> pl.Series:
         text = self.mapping.constants[name]
@@ -407,9 +444,12 @@ class Reader:
             chunk.filter(is_suspect),
             self.header,
             last_data_row=last_data_row,  # type: ignore[arg-type]
+            unquoted=self.private,
         ).drop_nulls("kind")
         said = kinds.filter(pl.col("kind") != "blank")
         listed = said.select(ROW, "text").head(_LISTED - len(self._left_out))
-        self._left_out += [f"row {row} (“{text}”)" for row, text in listed.rows()]
+        self._left_out += [
+            f"row {row} (“{text}”)" if text else f"row {row}" for row, text in listed.rows()
+        ]
         self._left_out_count += said.height
         return kinds

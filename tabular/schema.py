@@ -54,6 +54,10 @@ class Field:
     ``asks``, a code that names no choice is a question and not a bad cell. ``choice_words`` reads
     names too many to list, and ``check`` finds the rows that their cell's wording does not fit. A
     choice's own name must fit any row. A date that matches the pattern ``no_date`` stands for none.
+
+    A ``personal`` field is recognised, but its cells are neither converted nor quoted, and it is
+    never asked about. It is guessed only ``beside`` the field so named, and not for a column whose
+    first cells are ``unlike`` it. Of two columns, the one with the earlier alias is taken.
     """
 
     name: str
@@ -75,6 +79,9 @@ class Field:
     asks: bool = False
     choice_words: Callable[[str], str | None] | None = None
     check: Callable[[pl.Series, pl.DataFrame], Misfits | None] | None = None
+    personal: bool = False
+    beside: str = ""
+    unlike: Callable[[str], bool] | None = None
 
     def choice_named(self, cell: str) -> str | None:
         listed = self.choice_for.get(key(cell))
@@ -87,6 +94,11 @@ class Field:
     @cached_property
     def keys(self) -> set[str]:
         return {key(self.name), key(self.label), *_keys(self.aliases)}
+
+    def preferred(self, headings: list[str]) -> str:
+        """Of some headings that name this field, the one that comes first among its aliases."""
+        ranks = {alias: rank for rank, alias in enumerate(_keys(self.aliases))}
+        return min(headings, key=lambda heading: ranks.get(key(heading), len(ranks)))
 
     @cached_property
     def blank_keys(self) -> set[str]:
@@ -186,28 +198,35 @@ class Schema:
     """``required`` lists sets of fields, each of which needs one member.
 
     A heading that matches ``suspect`` is never left out without asking, unless it is ``harmless``.
+    The cells under one that matches ``private`` are not quoted, unless they are read.
     """
 
     fields: tuple[Field, ...]
     required: tuple[tuple[str, ...], ...] = ()
     suspect: str = "$^"
     harmless: str = "$^"
+    private: str = "$^"
 
     @cached_property
     def by_name(self) -> dict[str, Field]:
         return {each.name: each for each in self.fields}
 
+    @cached_property
+    def converted(self) -> tuple[Field, ...]:
+        """The fields that a reader gives values for: all but the personal ones."""
+        return tuple(each for each in self.fields if not each.personal)
+
     def recognise(self, heading: str) -> tuple[Field, str] | None:
-        """The field that a heading names, and the unit that it gives."""
+        """The converted field that a heading names, and the unit that it gives."""
         if key(heading).isdecimal():  # The search for the header offers every figure it meets.
             return None
         stem, unit = split_unit(heading)
         # What looks like a unit may be part of the name, as in debt_years, but not if it is a sign.
         whole = key(heading) if key(heading) != stem else None
-        for candidate in self.fields:
+        for candidate in self.converted:
             if whole in candidate.keys:
                 return candidate, candidate.unit
-        for candidate in self.fields:
+        for candidate in self.converted:
             is_usual = unit == "plain" or (unit == candidate.kind == "years")
             if stem in candidate.keys and (is_usual or unit in candidate.units):
                 return candidate, candidate.unit if is_usual else unit
@@ -235,6 +254,47 @@ class Schema:
                 columns[name] = (exact or candidates)[0]
         ignore = tuple(_found(heading, headings) for heading in chosen.ignore)
         return replace(chosen, columns=columns, ignore=ignore)
+
+    def guess_personal(
+        self, headings: list[str], mapping: ColumnMapping, first: Callable[[str], list[str]]
+    ) -> ColumnMapping:
+        """The mapping, with the personal columns. ``first`` gives a column's first cells."""
+        columns = dict(mapping.columns)
+        taken = {*columns.values(), *mapping.ignore}
+        free = [each for each in headings if each not in taken and not self.recognise(each)]
+        for wanted in self.fields:
+            if not wanted.personal or wanted.name in columns:
+                continue
+            if wanted.beside and not columns.get(wanted.beside):
+                continue
+            named = [
+                heading
+                for heading in free
+                if key(heading) in wanted.keys and not _is_unlike(wanted, first(heading))
+            ]
+            if named:
+                columns[wanted.name] = wanted.preferred(named)
+                free.remove(columns[wanted.name])
+        return replace(mapping, columns=columns)
+
+    def private_headings(self, headings: list[str], mapping: ColumnMapping) -> set[str]:
+        """The headings whose cells must not be quoted, since they may say who someone is."""
+        read_as = {heading: self.by_name.get(name) for name, heading in mapping.columns.items()}
+        private = set()
+        for heading in headings:
+            if own := read_as.get(heading):
+                is_private = own.personal
+            else:
+                is_private = self._looks_private(heading) and not self.recognise(heading)
+            if is_private:
+                private.add(heading)
+        return private
+
+    def _looks_private(self, heading: str) -> bool:
+        wanted = key(re.sub(r" #\d+$", "", heading))
+        if any(wanted in each.keys for each in self.fields if each.personal and not each.beside):
+            return True
+        return bool(re.search(self.private, spaced(heading).strip()))
 
     def _needs_asking(self, candidates: list[str], winner: str) -> bool:
         return any(re.fullmatch(rf"{re.escape(winner)} #\d+", other, re.I) for other in candidates)
@@ -318,6 +378,9 @@ class Schema:
         for name in {*mapping.columns, *mapping.constants, *mapping.units, *mapping.values}:
             if name not in self.by_name:
                 raise ReadError(f"The mapping names “{name}”, which is not a field.")
+        for name in {*mapping.constants, *mapping.values}:
+            if self.by_name[name].personal:
+                raise ReadError(f"A mapping can give {name} only a column.")
         for name, heading in mapping.columns.items():
             if heading and heading not in headings:
                 raise AmbiguityError(
@@ -337,16 +400,22 @@ class Schema:
             return False
         missing = [
             key(each.name)
-            for each in self.fields
+            for each in self.converted
             if each.name not in given and not (each.watched and each.kind == "date")
         ]
         stems = {key(heading), key(re.sub(r"[(\[].*", "", heading))}
         misspelt = any(difflib.get_close_matches(stem, missing, 1, 0.85) for stem in stems)
         # It names a field, but in a unit that the field cannot take.
         unread = any(
-            split_unit(heading)[0] in each.keys and each.name not in given for each in self.fields
+            split_unit(heading)[0] in each.keys and each.name not in given for each in self.converted
         )
         return misspelt or unread or bool(re.search(self.suspect, words))
+
+
+def _is_unlike(field: Field, cells: list[str]) -> bool:
+    """Whether most of some cells cannot be this field's. A dash says nothing either way."""
+    written = [cell for cell in cells if key(cell)]
+    return field.unlike is not None and 2 * sum(map(field.unlike, written)) > len(written)
 
 
 def _found(wanted: str, headings: list[str]) -> str:

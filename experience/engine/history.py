@@ -75,6 +75,7 @@ HISTORIES = Schema(
     # A valuation can pass over a flat extra, but a study would take its lives for standard ones.
     suspect=f"{POLICIES.suspect}|^{_FLAT_EXTRA}",
     harmless=f"^(?!{_FLAT_EXTRA}).*(?:{POLICIES.harmless})",
+    private=POLICIES.private,
 )
 
 

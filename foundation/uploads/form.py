@@ -109,7 +109,7 @@ class MappingForm(forms.Form):
     def _add_constants(self) -> None:
         if not self._headings:
             return
-        for field in self._schema.fields:
+        for field in self._schema.converted:
             given = self._stated.constants.get(field.name)
             value = field.choice_for.get(key(str(given)), given)
             name = f"constant_{field.name}"
@@ -157,7 +157,8 @@ class MappingForm(forms.Form):
         wanted |= {names[0] for names in self._schema.required if with_columns.isdisjoint(names)}
         if not pressing:
             wanted = self._schema.by_name.keys() - wanted - with_columns
-        return [self[f"constant_{name}"] for name in self._schema.by_name if name in wanted]
+        names = [field.name for field in self._schema.converted]
+        return [self[f"constant_{name}"] for name in names if name in wanted]
 
     @property
     def pressing_constants(self) -> list[BoundField]:

@@ -124,6 +124,8 @@ class PolicyFile:
         problems = pl.concat([chunk.problems, by_rules, *by_spare_columns])
         # A cell that could not be read is also empty. Only the first of those causes is any use.
         problems = problems.unique(["row", "column"], keep="first", maintain_order=True)
+        if self._reader.private:
+            problems = _without_echoes(problems)
         duplicates = self._duplicates.find(rows, self.headings.get("policy_id", ""))
         problems = pl.concat([problems, duplicates])
         rows = _with_refused(rows, problems)
@@ -181,6 +183,12 @@ class PolicyFile:
             rows = rows.with_columns(pl.when(pl.col(states.FLAW).is_null()).then("debt_cover"))
         problems = problems.join(excusable, on="row", how="anti", maintain_order="left")
         return PolicyChunk(_with_refused(rows, problems), problems)
+
+
+def _without_echoes(problems: pl.DataFrame) -> pl.DataFrame:
+    """Only the one problem of a ragged row, whose cells the reader has held back."""
+    is_ragged = pl.col("column") == ""
+    return problems.filter(is_ragged | ~is_ragged.any().over("row"))
 
 
 def _with_refused(rows: pl.DataFrame, problems: pl.DataFrame) -> pl.DataFrame:

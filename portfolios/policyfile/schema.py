@@ -2,7 +2,7 @@
 
 from actuarial.fields import NOT_APPLICABLE
 from actuarial.terms import TERMS
-from portfolios.policyfile import exits, states
+from portfolios.policyfile import exits, personal, states
 from tabular.schema import ColumnMapping, Field, Schema
 from terms import columns
 from terms.fields import FIELDS, TEMPORARY
@@ -122,7 +122,7 @@ SPECIAL = (
 )
 
 POLICIES = _Policies(
-    (*CORE, *SPECIAL),
+    (*CORE, *SPECIAL, *personal.FIELDS),
     required=(
         ("policy_id",),
         ("plan",),
@@ -134,6 +134,7 @@ POLICIES = _Policies(
     r"|^(policy )?status$|\b(loadings|extras|xm|life expectancy|(percent|pct) (of )?standard)\b",
     # A flat extra is outside the reserve, and an edit date is no misspelt exit_date.
     harmless=r"\bflat extra\b|^edit ?date$",
+    private=personal.PRIVATE,
 )
 
 TEMPLATE = """\

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from portfolios.policyfile import exits, signs, states
+from portfolios.policyfile import exits, personal, signs, states
 from portfolios.policyfile.schema import POLICIES
 from tabular.headings import key, split_unit
 from tabular.schema import ColumnMapping
@@ -50,6 +50,8 @@ def _still_ignored(mapping: ColumnMapping, headings: list[str]) -> tuple[str, ..
     def stays_ignored(heading: str) -> bool:
         if match := POLICIES.recognise(heading):
             return match[0].name not in _STATE_FIELDS
+        if any(key(heading) in field.keys for field in personal.FIELDS if not field.watched):
+            return True
         if signs.is_headed_status(heading) or signs.is_headed_exit(heading):
             return False
         return key(heading) in suspects or split_unit(heading)[0] in hints

@@ -32,7 +32,9 @@ def person_of(policy: Policy) -> Person:
     if policy.person is None:
         sex = policy.terms.get("sex") or ""
         year = policy.start_date.year - policy.terms["issue_age"]
-        policy.person = records.save(Person(sex=sex, birth_year=year, erased_at=policy.erased_at))
+        policy.person = records.save(
+            Person(sex=sex, birth_year=year, takeover=policy.takeover, erased_at=policy.erased_at)
+        )
         policy.save(update_fields=["person"])
     return policy.person
 

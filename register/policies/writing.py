@@ -40,6 +40,7 @@ def append(
         reverses=undone,
         user=user,
         approved_by=approved_by,
+        takeover=policy.takeover if request.get("by_takeover", 0) == policy.takeover else None,
     )
     event.refresh_from_db()
     note = _note_on(request)

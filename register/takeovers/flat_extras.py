@@ -4,15 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from foundation.storage import files
 from portfolios.models import Portfolio
-from portfolios.policyfile.schema import POLICIES
 from tabular import typed
 from tabular.errors import ReadError
-from tabular.files import open_file
 from tabular.headings import key, spaced
-from tabular.reader import Reader
-from tabular.schema import ColumnMapping
+from tabular.reader import RowChunk
 from terms.fields import FIELDS
 from terms.lists import figures_by_year
 
@@ -46,19 +42,18 @@ class FlatExtras:
         self.problems: dict[int, dict[str, Any]] = {}
         self.stating_premium: set[int] = set()  # The rows that have an office premium of their own.
         self._rates: dict[int, list[float]] = {}
-        mapping = ColumnMapping.from_dict(portfolio.mapping)
-        if not (headings := _headings(portfolio)):
-            return
-        with (
-            files.on_disk(portfolio.require_file()) as path,
-            open_file(path, encoding=mapping.options.encoding) as file,
-        ):
-            for chunk in Reader(file, POLICIES, mapping).chunks():
-                if "office_premium" in chunk.rows.columns:
-                    self.stating_premium.update(chunk.rows.drop_nulls("office_premium")["row"])
-                for row, *cells in zip(chunk.rows["row"], *map(chunk.cells, headings), strict=True):
-                    if any(cells):
-                        self._read(row, dict(zip(headings, cells, strict=True)))
+        self._headings = _headings(portfolio)
+
+    @property
+    def is_wanted(self) -> bool:
+        return bool(self._headings)
+
+    def add(self, chunk: RowChunk, columns: Mapping[str, str]) -> None:
+        if "office_premium" in chunk.rows.columns:
+            self.stating_premium.update(chunk.rows.drop_nulls("office_premium")["row"])
+        for row, *cells in zip(chunk.rows["row"], *map(chunk.cells, self._headings), strict=True):
+            if any(cells):
+                self._read(row, dict(zip(self._headings, cells, strict=True)))
 
     def _read(self, row: int, cells: Mapping[str, str | None]) -> None:
         stated: dict[str, list[float]] = {}

@@ -9,12 +9,15 @@ from actuarial import InputError
 from bases.models import Basis
 from foundation import fields
 from foundation.accounts.models import User
+from foundation.errors import ConflictError
 from foundation.jobs import queue
 from foundation.jobs.managing import delete
 from portfolios.calculations import undone
 from portfolios.models import Portfolio, SigningRule
-from register.models import Takeover
+from register.models import Naming, Takeover
+from register.takeovers import undoing
 from register.takeovers.flat_extras import may_be_in_instalments
+from register.takeovers.lives import has_names
 from underwriting import synthetic
 from underwriting.models import Product
 
@@ -45,6 +48,12 @@ class NewTakeoverSerializer(fields.Strict):
     skip_bad_rows = serializers.BooleanField(default=False)
 
 
+class NewNamingSerializer(fields.Strict):
+    portfolio = fields.Id(
+        required=False, help_text="One whose file has the names. Unless given, the book's own."
+    )
+
+
 @transaction.atomic
 def start(*, user: User, data: Any) -> Takeover:
     """A new takeover, queued for a worker."""
@@ -64,15 +73,35 @@ def start(*, user: User, data: Any) -> Takeover:
 
 
 @transaction.atomic
+def start_naming(*, user: User, takeover: Takeover, data: Any) -> Naming:
+    """A job that names the lives of a book's nameless policies, queued for a worker."""
+    values = fields.validated(NewNamingSerializer, data)
+    locked = takeover.row().select_for_update().first()
+    if not (locked and locked.is_done):
+        raise ConflictError({"status": "This book is not in the register."})
+    if not (portfolio_id := values.get("portfolio", locked.portfolio_id)):
+        raise InputError({"portfolio": "The book's own portfolio has been deleted. Choose one."})
+    portfolio = _portfolio_to_take(portfolio_id)
+    if not has_names(portfolio):
+        message = "Its file has no column of names. If it should, change how it is read."
+        raise InputError({"portfolio": message})
+    naming = Naming.objects.create(takeover=locked, portfolio=portfolio, created_by=user)
+    queue.send(naming)
+    return naming
+
+
+@transaction.atomic
 def undo(*, user: User, takeover: Takeover) -> None:
-    """Deletes a takeover with its policies. What has counted them can then never be signed."""
+    """Deletes a takeover with its policies and people. What counted them can never be signed."""
     SigningRule.locked()  # Of a signature and an undo at one moment, the second sees the first.
     locked = takeover.row().select_for_update().first()
     if locked is None:
         return
+    book_people = undoing.locked_people(locked)
     policies = list(locked.policies.values_list("number", "start_date"))
     own_file = locked.portfolio.sha256 if locked.portfolio else ""
     delete(locked, user=user)
+    undoing.release(book_people, takeover=locked.pk, user=user)
     undone.remember(
         takeover=locked.pk, taken_at=locked.created_at, own_file=own_file, policies=policies
     )

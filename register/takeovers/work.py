@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 import polars as pl
-from django.db import IntegrityError, connections, transaction
+from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from actuarial import InputError
@@ -20,7 +20,12 @@ from portfolios.policyfile import states
 from portfolios.policyfile.policies import REFUSED
 from portfolios.uploads.bad_rows import BadRows
 from register.models import Policy, Takeover
-from register.takeovers import premiums
+from register.policies import listing
+from register.takeovers import original, premiums
+from register.takeovers.bulk import PreparedRows
+from register.takeovers.lives import Life, Lives
+from register.takeovers.people import People
+from register.takeovers.remarks import Remarks
 from register.takeovers.flat_extras import FlatExtras
 from register.takeovers.policies import HAS_EXIT, policy_from
 from register.takeovers.rows import readied
@@ -53,7 +58,7 @@ def load(job: Takeover) -> dict[str, Any]:
             advice += ", or choose to skip bad rows"
         message = f"{words.counted(refused, 'row')} cannot be taken over, so none was. {advice}."
         raise InputError({"skip_bad_rows": message})
-    _insert(job, book.policies)
+    _insert(job, book)
     return {}
 
 
@@ -69,12 +74,16 @@ class _Book:
         self._today = timezone.localdate()
         self._as_at = datetime.date.fromisoformat(options["date"]) if "date" in options else None
         self._numbers_in_use = set(Policy.objects.values_list("number", flat=True))
+        self.remarks = Remarks()
         self._flat_extras = FlatExtras(portfolio)
+        self._lives = Lives(portfolio, self.remarks)
+        original.read(portfolio, self._flat_extras, self._lives)
         product = Product.objects.filter(pk=options["product"]).first()
         self._factors = product.premium_factors if product else {}
         self._sums = dict.fromkeys(("in_force", "terminated", "refused"), Decimal(0))
         self.counts: Counter[str] = Counter()
-        self.policies: list[Policy] = []
+        self.policies: dict[int, Policy] = {}  # by row
+        self.lives: list[Life] = []
         self.problems = [
             *BadRows(portfolio.problem_files)[:_LISTED],
             *list(self._flat_extras.problems.values())[:_LISTED],
@@ -104,7 +113,12 @@ class _Book:
             self._note(row, refusal)
             return "refused"
         factor = premiums.factor_of(row, self._factors)
-        self.policies.append(policy_from(row, self._job, today=self._today, factor=factor))
+        if self._lives.ended_by_death(row):
+            row["status"] = "died"
+        policy = policy_from(row, self._job, today=self._today, factor=factor)
+        self.policies[row["row"]] = policy
+        if life := self._lives.of(row, policy):
+            self.lives.append(life)
         has_left = row[HAS_EXIT] and (row.get("exit_date") or self._today) <= self._today
         return "terminated" if has_left else "in_force"
 
@@ -137,24 +151,23 @@ class _Book:
         }
 
 
-def _insert(job: Takeover, policies: list[Policy]) -> None:
-    """Saves the policies, and marks the job done.
-
-    ``bulk_create`` would prepare each value inside the transaction, and hold up other users.
-    """
-    database = connections["default"]
-    columns = [field for field in Policy._meta.concrete_fields if not field.primary_key]
-    rows = [
-        [field.get_db_prep_save(field.pre_save(policy, True), database) for field in columns]
-        for policy in policies
-    ]
-    names = ", ".join(database.ops.quote_name(field.get_attname()) for field in columns)
-    places = ", ".join(["%s"] * len(columns))
-    statement = f"INSERT INTO {Policy._meta.db_table} ({names}) VALUES ({places})"
+def _insert(job: Takeover, book: _Book) -> None:
+    """Saves the people and the policies, and marks the job done."""
+    people = People(book.lives, takeover=job.pk, remarks=book.remarks)
+    for row, policy in book.policies.items():
+        policy.search_text = listing.search_text(policy.number, None, people.of(row))
+    policies = PreparedRows(Policy, book.policies.values())
     try:
-        with transaction.atomic(), database.cursor() as cursor:
+        with transaction.atomic():
             job.report(status=Status.DONE, progress=1, finished_at=timezone.now())
-            cursor.executemany(statement, rows)
+            people.lock()
+            people.save(job.created_by)
+            policies.set("person", map(people.id_of, book.policies))
+            policies.insert()
+            people.follow_deaths(job.created_by)
+            nameless = {"policies_nameless": len(book.policies) - len(book.lives)}
+            controls = book.controls | people.controls | nameless
+            job.row().update(controls=controls, remarks=book.remarks.first())
     except IntegrityError:
         raise InputError(
             {"portfolio": "Some of its numbers have just entered the register."}

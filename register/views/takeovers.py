@@ -7,16 +7,29 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from bases.models import Basis
+from foundation import words
 from foundation.accounts.roles import ACTUARIES, only, user_of
 from foundation.errors import ConflictError
+from foundation.jobs.models import Status
 from foundation.web import forms
 from foundation.web.pages import posted
 from portfolios.models import Portfolio
-from register.models import Takeover
+from register.models import Naming, Takeover
 from register.takeovers import managing
 from register.takeovers.flat_extras import may_be_in_instalments
+from register.takeovers.lives import has_names
+from register.takeovers.naming import nameless_policies
 from underwriting import synthetic
 from underwriting.models import Product
+
+_PORTFOLIOS_OFFERED = 50
+_COUNTS = {
+    "policies_named": "Policies given a name",
+    "people_made": "New people",
+    "people_joined": "People whom the office had already",
+    "policies_nameless": "Policies left without a name",
+    "claims_opened": "Claims opened, since the life has died",
+}
 
 
 class TakeoverForm(forms.Form):
@@ -50,6 +63,27 @@ class TakeoverForm(forms.Form):
         return self.filled_in()
 
 
+class NamingForm(forms.Form):
+    serializer = managing.NewNamingSerializer
+
+    portfolio = forms.field(
+        "Portfolio with the names",
+        choices={},
+        help_text="Its policy numbers say whose each name is.",
+    )
+
+    def __init__(self, data: Any, *, takeover: Takeover) -> None:
+        super().__init__(data, initial={"portfolio": takeover.portfolio_id})
+        read = Portfolio.objects.filter(status=Status.DONE, source=None).defer("parts")
+        candidates = [*read.filter(pk=takeover.portfolio_id or 0), *read[:_PORTFOLIOS_OFFERED]]
+        self.offered = {
+            str(portfolio.pk): f"{portfolio.name}, {words.day(portfolio.created_at.date())}"
+            for portfolio in candidates
+            if has_names(portfolio)
+        }
+        forms.set_choices(self, "portfolio", self.offered)
+
+
 def _by_name(model: type[Product | Basis]) -> dict[str, str]:
     """A choice for each one's current version."""
     return {name: name for name in model.current().values_list("name", flat=True)}
@@ -67,7 +101,12 @@ def new_takeover(request: HttpRequest, pk: int) -> HttpResponse:
     form = TakeoverForm(posted(request))
     if takeover := form.attempt(start):
         return redirect("takeover", takeover.pk)
-    context = {"form": form, "portfolio": portfolio, "asks_flat": may_be_in_instalments(portfolio)}
+    context = {
+        "form": form,
+        "portfolio": portfolio,
+        "asks_flat": may_be_in_instalments(portfolio),
+        "has_names": has_names(portfolio),
+    }
     return render(request, "register/takeover_form.html", context)
 
 
@@ -79,8 +118,35 @@ def takeover_page(request: HttpRequest, pk: int) -> HttpResponse:
         managing.undo(user=user_of(request), takeover=takeover)
         messages.success(request, "The book is out of the register again.")
         return redirect("policies")
-    context = {"job": takeover, "totals": _control_totals(takeover)}
+    naming = takeover.namings.first()
+    context = {
+        "job": takeover,
+        "totals": _control_totals(takeover),
+        "counts": _counts_of_people(takeover),
+        "naming": naming,
+        "naming_counts": _counts_of_people(naming) if naming else [],
+        "can_be_named": nameless_policies(takeover).exists(),
+    }
     return render(request, "register/takeover.html", context)
+
+
+@only(ACTUARIES)
+def add_names(request: HttpRequest, pk: int) -> HttpResponse:
+    takeover = get_object_or_404(Takeover, pk=pk)
+
+    def start(data: dict[str, Any]) -> Naming:
+        return managing.start_naming(user=user_of(request), takeover=takeover, data=data)
+
+    form = NamingForm(posted(request), takeover=takeover)
+    if form.attempt(start):
+        return redirect("takeover", pk)
+    context = {"form": form, "job": takeover, "nameless": nameless_policies(takeover).count()}
+    return render(request, "register/takeover_names.html", context)
+
+
+def _counts_of_people(job: Takeover | Naming) -> list[tuple[str, float]]:
+    """Each count's label and figure. A takeover by an earlier release has none."""
+    return [(label, job.controls[name]) for name, label in _COUNTS.items() if name in job.controls]
 
 
 def _control_totals(takeover: Takeover) -> list[tuple[str, float | None, float | None]]:

@@ -49,6 +49,7 @@ KINDS = [
 # These go with another job, a request, an erasure or the demonstration office.
 WITHOUT_BUTTONS = {
     "jobs.AwaitedJob",
+    "register.Naming",
     "underwriting.BatchSearch",
     "valuation.Chunk",
     "valuation.Report",

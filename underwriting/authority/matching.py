@@ -111,7 +111,9 @@ def _neighbours(records: Mapping[Key, Identity]) -> dict[Key, set[Key]]:
     neighbours = {key: {key} for key in records}
     earlier: dict[object, list[Key]] = defaultdict(list)
     for key, identity in records.items():
-        shelves = [shelf for shelf in (identity.key, identity.birth_date) if shelf]
+        shelves: list[object] = [identity.key] if identity.key else []
+        if identity.birth_date:
+            shelves += [(identity.birth_date, piece) for piece in names.pieces(identity.name)]
         for other in {other for shelf in shelves for other in earlier[shelf]}:
             if can_be_joined(identity, records[other]):
                 neighbours[key].add(other)

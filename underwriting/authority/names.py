@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from difflib import SequenceMatcher
-from itertools import permutations
+from itertools import pairwise, permutations
 
 _TITLES = {"mr", "mrs", "ms", "miss", "mx", "dr", "prof", "rev", "sir"}
 # Letters that have no accent to drop, but are often typed as others.
@@ -38,6 +38,13 @@ def _spelt(text: str) -> str:
 def spelt_words(text: str) -> list[str]:
     """Its words, in a form that their usual spellings share."""
     return [_spelt(word) for word in _words(text)]
+
+
+def pieces(name: str) -> set[str]:
+    """For an index: two names that are the same, but not just respelt, share one of these."""
+    words = _words(name)
+    joined = [first + second for first, second in pairwise(words)]
+    return {_spelt(piece) for piece in (*words, *joined) if len(piece) > 1}
 
 
 def key_of(name: str) -> str:

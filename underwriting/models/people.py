@@ -23,6 +23,9 @@ class Person(models.Model):
     search_text = models.TextField(blank=True)
     # A duplicate keeps its row, so that its name still matches and the merge can be undone.
     merged_into = models.ForeignKey("self", models.PROTECT, null=True, related_name="duplicates")
+    takeover = models.PositiveIntegerField(
+        null=True, db_index=True, help_text="The id of the job, if a book brought them."
+    )
     revision = models.PositiveIntegerField(default=1)
     created_at = models.DateTimeField(auto_now_add=True)
     erased_at = models.DateTimeField(null=True)

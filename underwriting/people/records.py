@@ -13,7 +13,7 @@ from underwriting.models import Person, PersonEvent
 DETAILS = ("name", "birth_date", "birth_year", "sex", "address", "email", "telephone")
 
 
-def _for_update() -> QuerySet[Person]:
+def for_update() -> QuerySet[Person]:
     # A weaker lock than the usual, so that a new row may still point to the person.
     return Person.objects.select_for_update(no_key=True)
 
@@ -24,7 +24,7 @@ def locked(person: Person) -> Person:
     Locks are taken in this order: people by id, a case, a policy, the thresholds. Whoever holds a
     person may take the others in any order, since no other writer can be holding them.
     """
-    fresh = _for_update().filter(pk=person.pk).first()
+    fresh = for_update().filter(pk=person.pk).first()
     if fresh is None:
         raise ConflictError({"person": "This person has just been removed."})
     if fresh.merged_into_id:
@@ -39,7 +39,7 @@ def lock_person_of(row: QuerySet[Any]) -> Person | None:
     A merge may move it while this waits, so it is read again once the lock is held.
     """
     while person_id := row.values_list("person", flat=True).first():
-        person = _for_update().filter(pk=person_id).first()
+        person = for_update().filter(pk=person_id).first()
         if row.filter(person=person_id).exists():
             return person
     return None

@@ -58,9 +58,8 @@ def explore(data: Any) -> list[Projection]:
     values = fields.validated(ExploreSerializer, data)
     assumptions = chosen_basis(values)[1]
     typed = {name: text for name, text in values["policy"].items() if text}
-    if unknown := sorted(
-        typed.keys() - POLICIES.by_name.keys() | typed.keys() & {*TIMES, "birth_date"}
-    ):
+    terms = {field.name for field in POLICIES.converted} - {*TIMES, "birth_date"}
+    if unknown := sorted(typed.keys() - terms):
         raise InputError({f"policy.{unknown[0]}": "This is not one of the policy's terms."})
     if missing := [name for name in ("plan", "issue_age", "sum_assured") if name not in typed]:
         raise InputError({f"policy.{name}": "This is needed." for name in missing})
