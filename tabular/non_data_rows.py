@@ -18,7 +18,9 @@ _FOOTER_START = (
 )
 
 
-def classify(rows: pl.DataFrame, header: Header, *, last_data_row: int | None, unquoted: Container[str] = ()) -> pl.DataFrame:
+def classify(
+    rows: pl.DataFrame, header: Header, *, last_data_row: int | None, unquoted: Container[str] = ()
+) -> pl.DataFrame:
     """``ROW``, ``text`` and ``kind``: blank, total, heading, footer, or null for bad data.
 
     A footer must come after ``last_data_row``, which is None until the sheet's end is in sight.

@@ -407,7 +407,8 @@ class Schema:
         misspelt = any(difflib.get_close_matches(stem, missing, 1, 0.85) for stem in stems)
         # It names a field, but in a unit that the field cannot take.
         unread = any(
-            split_unit(heading)[0] in each.keys and each.name not in given for each in self.converted
+            split_unit(heading)[0] in each.keys and each.name not in given
+            for each in self.converted
         )
         return misspelt or unread or bool(re.search(self.suspect, words))
 

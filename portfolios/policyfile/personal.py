@@ -4,10 +4,11 @@ import re
 
 from tabular.headings import key
 from tabular.schema import Field
-from terms import plan_names
+from terms import columns, plan_names
 
 # What a heading may call the life. An owner, a client or a policyholder may be someone else.
 _LIFE = ("life assured", "life insured", "insured", "assured", "insureds", "life", "life 1", "la")
+_PLAN = columns.column("plan")
 _FLAGS = {"y", "n", "yes", "no", "true", "false", "single", "joint"}
 
 # Headings that may be about anyone, such as an owner or an agent. Their cells are never quoted.
@@ -42,8 +43,7 @@ def _is_no_name(cell: str) -> bool:
     """Whether a cell under "Name" or "Insured" is rather a plan's name, an amount or a flag."""
     if not re.search(r"[^\W\d_]", cell) or key(cell) in _FLAGS:
         return True
-    plan_name = plan_names.parsed(cell)
-    return bool(plan_name.plan or plan_name.only_premiums)
+    return bool(_PLAN.choice_named(cell) or plan_names.parsed(cell).implies)
 
 
 def _address_line(number: int) -> Field:

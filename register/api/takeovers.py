@@ -13,7 +13,6 @@ from portfolios.api.serializers import ProblemSerializer
 from register.models import Takeover
 from register.takeovers import managing
 
-
 _REMARKS = "The first 200, on details that were left out and people who were kept apart."
 
 
@@ -48,7 +47,7 @@ class Takeovers(JobRoutes):
     @extend_schema(request=managing.NewNamingSerializer, responses={202: NamingSerializer})
     @action(["post"], detail=True)
     def names(self, request: Request, pk: str) -> Response:
-        """Names the book's nameless lives from a portfolio. Follow it in the takeover's `namings`."""
+        """Names the book's nameless lives from a portfolio. Follow the job in `namings`."""
         takeover = self.get_object()
         naming = managing.start_naming(user=user_of(request), takeover=takeover, data=request.data)
         return Response(NamingSerializer(naming).data, status.HTTP_202_ACCEPTED)

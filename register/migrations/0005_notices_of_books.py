@@ -31,7 +31,7 @@ def _guard_the_mark(apps: Any, editor: Any) -> None:
 
 
 def allow(apps: Any, editor: Any) -> None:
-    _refuse_deletion(editor, f"{_IS_REAL} AND (OLD.takeover IS NULL OR OLD.kind <> 'notice')")
+    _refuse_deletion(editor, f"{_IS_REAL} AND (OLD.takeover IS NULL OR OLD.kind <> 'death_notice')")
     _guard_the_mark(apps, editor)
 
 

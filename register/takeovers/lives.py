@@ -92,7 +92,9 @@ class Lives:
             "email": _one_line(cells.get("email", "")),
             "telephone": _one_line(cells.get("telephone", "")),
         }
-        contacts = {field: text for field, text in stated.items() if self._checked(number, field, text)}
+        contacts = {
+            field: text for field, text in stated.items() if self._checked(number, field, text)
+        }
         born = row.get("birth_date")
         identity = Identity(
             name=name,

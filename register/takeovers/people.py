@@ -134,7 +134,9 @@ class People:
             return
         # Most of a book's dead have only the policy that their death ended.
         others = Policy.objects.exclude(opening_status=PolicyStatus.DIED)
-        with_others = others.filter(person__death_date__isnull=False).values_list("person", flat=True)
+        with_others = others.filter(person__death_date__isnull=False).values_list(
+            "person", flat=True
+        )
         for pk in sorted(dead.intersection(with_others)):
             claims = Claim.objects.filter(policy__person=pk, status=ClaimStatus.NOTIFIED)
             before = claims.count()

@@ -23,11 +23,11 @@ from register.models import Policy, Takeover
 from register.policies import listing
 from register.takeovers import original, premiums
 from register.takeovers.bulk import PreparedRows
+from register.takeovers.flat_extras import FlatExtras
 from register.takeovers.lives import Life, Lives
 from register.takeovers.people import People
-from register.takeovers.remarks import Remarks
-from register.takeovers.flat_extras import FlatExtras
 from register.takeovers.policies import HAS_EXIT, policy_from
+from register.takeovers.remarks import Remarks
 from register.takeovers.rows import readied
 from terms.cells import FLAT_EXTRAS
 from underwriting.models import Product

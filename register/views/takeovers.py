@@ -74,7 +74,7 @@ class NamingForm(forms.Form):
 
     def __init__(self, data: Any, *, takeover: Takeover) -> None:
         super().__init__(data, initial={"portfolio": takeover.portfolio_id})
-        read = Portfolio.objects.filter(status=Status.DONE, source=None).defer("parts")
+        read = Portfolio.objects.filter(status=Status.DONE, source__isnull=True).defer("parts")
         candidates = [*read.filter(pk=takeover.portfolio_id or 0), *read[:_PORTFOLIOS_OFFERED]]
         self.offered = {
             str(portfolio.pk): f"{portfolio.name}, {words.day(portfolio.created_at.date())}"

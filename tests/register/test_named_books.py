@@ -15,7 +15,9 @@ from tests.register.test_takeovers import take_over  # noqa: F401
 from underwriting.authority import lives
 from underwriting.models import Person, PersonEvent
 
-HEAD = "policy_id,name,birth_date,sex,status,exit_date,email,plan,issue_age,issue_date,sum_assured\n"
+HEAD = (
+    "policy_id,name,birth_date,sex,status,exit_date,email,plan,issue_age,issue_date,sum_assured\n"
+)
 BORN = "1970-03-14"
 ADA = {"name": "Ada Quill", "birth_date": BORN}
 
@@ -75,8 +77,8 @@ def test_a_named_row_gets_a_person_by_whom_it_is_found(actuary, book_of):
     assert person.address == "1 Elm St\nSalem\nOR\n07301"
     assert (person.email, person.telephone) == ("z@example.org", "0555 01")
     assert counts(book) == [1, 0, 0, 0]
-    assert actuary.get("policies/", q="quill zoe")["count"] == 1
-    assert actuary.get("policies/", q="acme")["count"] == 0
+    assert actuary.get("policies/", search="quill zoe")["count"] == 1
+    assert actuary.get("policies/", search="acme")["count"] == 0
 
 
 @pytest.mark.parametrize(
@@ -115,7 +117,8 @@ def test_rows_are_one_life_only_if_that_is_certain(book_of):
     )
     assert lives_in_register() == ["AB", *"CDEFGHIJKL"]
     assert counts(book) == [10, 0, 1, 0]
-    assert set(lives.same_life(person_of("A")).near) == set(map(person_of, "CEF"))
+    assert lives.same_life(person_of("A")).near == [person_of("C")]
+    assert set(lives.same_life(person_of("E")).near) == set(map(person_of, "DF"))
 
 
 def test_a_row_joins_someone_whom_the_office_has_and_an_undo_restores_them(
@@ -126,7 +129,9 @@ def test_a_row_joins_someone_whom_the_office_has_and_an_undo_restores_them(
     assert counts(book) == [1, 1, 0, 0]
     details.update_person(user=admin.user, person=ada, data={"email": "new@example.org"})
     undo(actuary, book)
-    assert list(Person.objects.values_list("pk", "sex", "email")) == [(ada.pk, "", "new@example.org")]
+    assert list(Person.objects.values_list("pk", "sex", "email")) == [
+        (ada.pk, "", "new@example.org")
+    ]
 
 
 def test_a_row_that_fits_two_people_joins_neither(admin, ada, book_of):
@@ -208,7 +213,10 @@ def test_a_claim_that_was_decided_keeps_the_book_that_gave_the_death(
 def test_no_notice_but_a_takeovers_own_can_be_deleted(book_of):
     book_of(row("A"))
     book_of(row("B", died="2024-02-01"))
-    for attempt in (PolicyEvent.objects.all().delete, lambda: PolicyEvent.objects.update(takeover=1)):
+    for attempt in (
+        PolicyEvent.objects.all().delete,
+        lambda: PolicyEvent.objects.update(takeover=1),
+    ):
         with pytest.raises(DatabaseError, match="cannot be changed"), transaction.atomic():
             attempt()
 
@@ -238,7 +246,11 @@ def test_work_on_one_of_its_people_keeps_a_book(actuary, admin, book_of, deed):
 
 
 def test_a_change_to_a_person_while_it_matches_stops_a_takeover(
-    admin, ada, upload, take_over, monkeypatch  # noqa: F811
+    admin,
+    ada,
+    upload,
+    take_over,  # noqa: F811
+    monkeypatch,
 ):
     def overtaken(*arguments, **options):
         people = People(*arguments, **options)
@@ -261,7 +273,9 @@ def test_a_portfolio_of_an_earlier_release_gives_its_names(upload, take_over):  
 
 
 def test_names_and_flat_extras_take_one_reading(upload, take_over, monkeypatch):  # noqa: F811
-    portfolio = upload(HEAD.replace("\n", ",flat_extra_per_mille\n") + row("A").replace("\n", ",5\n"))
+    portfolio = upload(
+        HEAD.replace("\n", ",flat_extra_per_mille\n") + row("A").replace("\n", ",5\n")
+    )
     readings = []
     chunks = Reader.chunks
     monkeypatch.setattr(Reader, "chunks", lambda reader: readings.append(1) or chunks(reader))
@@ -297,8 +311,11 @@ def test_names_are_added_later(actuary, admin, upload, book_of, add_names):
     naming = add_names(book, portfolio=upload(HEAD + "".join(named))["id"])
     assert (naming["controls"]["policies_named"], counts(naming)) == (2, [1, 0, 3, 1])
     assert places(naming) == [(4, "birth_date"), (5, "issue_date")]
-    assert set(Person.objects.exclude(name="").values_list("name", flat=True)) == {"Ada Quill", "Gus Kept"}
-    assert actuary.get("policies/", q="quill")["count"] == 2
+    assert set(Person.objects.exclude(name="").values_list("name", flat=True)) == {
+        "Ada Quill",
+        "Gus Kept",
+    }
+    assert actuary.get("policies/", search="quill")["count"] == 2
     assert Claim.objects.get().policy.number == "XA"
 
 
@@ -339,4 +356,4 @@ def test_names_need_a_file_that_has_them(actuary, upload, book_of, add_names):
     assert "no column of names" in actuary.refused(path, {})["portfolio"][0]
     assert "portfolio" in actuary.refused(path, {"portfolio": 999})
     naming = add_names(book, portfolio=upload(HEAD + row("Z"))["id"])
-    assert (naming["status"], list(naming["errors"])) == ("failed", ["portfolio"])
+    assert (naming["status"], list(naming["failure"])) == ("failed", ["portfolio"])
