@@ -55,6 +55,8 @@ def cell_text(cell: Any, kind: str) -> str:
         return str(cell)
     if kind == "money":
         return words.money(cell)
+    if kind == "date":
+        return words.day(cell)
     if kind == "rate":
         return f"{cell:,.6f}"
     if kind == "change":

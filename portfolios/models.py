@@ -16,8 +16,9 @@ from foundation.jobs.models import UNFINISHED, Job, Status, kinds
 from foundation.jobs.waiting import wait_for
 from foundation.records import from_json, record
 from foundation.storage import files
-from foundation.storage.models import FilesField, Stored
+from foundation.storage.models import FilesField, Stored, stored_in
 from foundation.uploads.models import Upload
+from portfolios.dues import StoredDues, warnings
 
 
 class ProblemFile(NamedTuple):
@@ -55,6 +56,8 @@ class Portfolio(Upload):
     original = FilesField(null=True)  # Null until a worker has written it from the `source`.
     # Which rows of the register it holds, if it is not an upload.
     source = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    # What those policies have due and unpaid. Read it as `stored_dues`.
+    dues = FilesField(null=True, encoder=DjangoJSONEncoder)
     parts = FilesField(default=list)  # Read it as `chunks`.
     controls = models.JSONField(default=dict)
     lacking = models.JSONField(default=dict)
@@ -102,6 +105,11 @@ class Portfolio(Upload):
     def chunks(self) -> list[StoredChunk]:
         return from_json(list[StoredChunk], self.parts)
 
+    @property
+    def stored_dues(self) -> StoredDues | None:
+        """None for an upload, and for a book of the register that an earlier release wrote."""
+        return from_json(StoredDues, self.dues) if self.dues else None
+
     def holds_any(self, policies: pl.DataFrame) -> bool:
         """Whether any row has both the ``policy_id`` and the ``issue_date`` of one of these."""
         key = ["policy_id", "issue_date"]
@@ -126,13 +134,13 @@ class Portfolio(Upload):
         return f"portfolios/{self.pk}"
 
     def loose_files(self) -> list[Stored]:
-        """The uploaded file, unless another reading of it shares that."""
+        """The uploaded file and any listing of dues, unless another reading shares them."""
         if not self.original:
             return []
         readings = Portfolio.objects.filter(original__name=self.original["name"])
         if readings.exclude(pk=self.pk).exists():
             return []
-        return super().loose_files()
+        return [*super().loose_files(), *stored_in(self.dues)]
 
     def require_deletable(self, user: User) -> None:
         for runs in self.calculations():
@@ -236,6 +244,25 @@ class Calculation(Job):
             return {}
         # A run made before statuses were read has no such count.
         return counts | {"terminated": counts.get("terminated", 0)}
+
+    @property
+    def states_dues(self) -> bool:
+        """Whether it is of a book of the register, at the date for which that was written."""
+        dues = self.portfolio.stored_dues
+        return dues is not None and dues.date == self.request.date
+
+    @property
+    def dues(self) -> StoredDues | None:
+        """The claims and maturities that are due and unpaid, once it is done."""
+        if self.is_done and self.states_dues:
+            return self.portfolio.stored_dues
+        return None
+
+    @property
+    def doubts_of_dues(self) -> list[str]:
+        """What a reader must know of those, or why a book of the register has none stated."""
+        dues = self.portfolio.stored_dues
+        return list(warnings(dues, self.request.date)) if dues else []
 
     @property
     def declared(self) -> Declaration:

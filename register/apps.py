@@ -17,7 +17,7 @@ class Register(AppConfig):
 
         post_migrate.connect(_finish_upgrade, sender=self)
         issued_policies.install(RegisterForCases())
-        supplied.install(books.rows_of)
+        supplied.install(books.contents_of)
         changes.watch_additions(self.get_model("PolicyEvent"), audit_lines.event_saved)
         subjects.register(audit_subjects.meant_by)
 

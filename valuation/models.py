@@ -74,6 +74,13 @@ class Run(Calculation):
         return " and ".join(changes)
 
     @property
+    def reserve_and_dues(self) -> float | None:
+        """The reserve with the claims and maturities due and unpaid, if those are stated."""
+        if not self.dues:
+            return None
+        return self.totals["reserve"] + self.dues.total.amount
+
+    @property
     def stored_checks(self) -> list[StoredCheck]:
         """Its checks. An older run may have stored one as agreeing although it covered nothing."""
         checks = from_json(list[StoredCheck], self.checks)

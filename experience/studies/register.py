@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,14 @@ from django.utils import timezone
 
 from experience.engine.history import HISTORIES
 from foundation import words
+from foundation.money import NIL
 from register.models import Policy, PolicyEvent
+from register.policies import claim_amounts
 from register.policies.timeline import Timeline
 from terms.cells import cells_of
 from terms.history import History, State
 from terms.lists import as_text
+from terms.money import grace
 from terms.policy import PolicyTerms
 from terms.status import PolicyStatus
 from underwriting.guide.finding import Edition
@@ -48,7 +52,8 @@ class Spell:
 def spells_of(history: History) -> list[Spell]:
     """A policy's spells of cover. A cancelled policy has none.
 
-    A lapse that was undone is a gap in the cover, and no lapse.
+    A lapse that was undone is a gap in the cover, and no lapse. Nor is one in whose days of
+    grace the life died, and then the cover runs on to the death.
     """
     spells = [Spell(history.start, history.issued.terms)]
     days = {event.date for event in history.events}
@@ -59,7 +64,10 @@ def spells_of(history: History) -> list[Spell]:
         if state.status == PolicyStatus.CANCELLED:
             return []
         spell = spells[-1]
-        if _starts_a_spell(state, spell):
+        if _is_death_in_grace(history, state, spell):
+            spell.last = day
+            spell.status = state.status.value
+        elif _starts_a_spell(state, spell):
             spell.last = day - _DAY if spell.is_open else min(spell.last or spell.first, day - _DAY)
             spell.status = _GOES_ON
             spell = Spell(max(day, history.start), state.contract.terms)
@@ -71,11 +79,28 @@ def spells_of(history: History) -> list[Spell]:
     return [spell for spell in spells if not spell.last or spell.first <= spell.last]
 
 
+def _is_death_in_grace(history: History, state: State, last: Spell) -> bool:
+    if state.status != PolicyStatus.DIED or last.status != PolicyStatus.LAPSED:
+        return False
+    return grace.is_within(history.before_claim(), state.since)
+
+
 def _starts_a_spell(state: State, last: Spell) -> bool:
     """New terms do, and so does cover that is put back, even if a death ends it that same day."""
     if last.is_open:
         return state.is_covered and state.contract.terms != last.terms
     return state.is_covered or (state.status == PolicyStatus.DIED and last.status != state.status)
+
+
+def _debt_deducted(timeline: Timeline) -> Decimal | None:
+    """What the debt took off the claim, or is expected to. None leaves it to the debt's terms."""
+    if not (timeline.has_claim and timeline.death_date):
+        return None
+    if decision := timeline.decision:
+        claim = decision.figures.get("claim")
+        return Decimal(claim["debt"]) if claim else NIL
+    expected = claim_amounts.expected(timeline, timeline.death_date, timeline.policy.claim.cause)
+    return expected.debt if expected else None
 
 
 def _as_text(terms: PolicyTerms) -> dict[str, Any]:
@@ -140,10 +165,11 @@ class Register:
                 "pk", "impairments", "erased_at", "terms_set_by__username"
             ).iterator(2000)
         }
-        for policy in self._policies.prefetch_related("basis").order_by("pk").iterator(2000):
+        policies = self._policies.prefetch_related("basis", "product").order_by("pk")
+        for policy in policies.iterator(2000):
             timeline = Timeline(policy, events[policy.pk])
             impairments, underwriter = rated.get(policy.case_id, (None, None))
-            claims = [event.figures["claim"] for event in timeline.events if event.kind == "death"]
+            debt_deducted = _debt_deducted(timeline)
             has_begun = False
             for spell in spells_of(timeline.history):
                 self.numbers.append(policy.number)
@@ -157,7 +183,7 @@ class Register:
                     "exit_date": spell.last,
                     "impairments": impairments,
                     "underwriter": underwriter,
-                    "debt_deducted": claims[-1]["debt"] if claims else None,
+                    "debt_deducted": debt_deducted,
                 }
                 has_begun |= spell.first <= self.last and self.first <= (spell.last or self.last)
             if has_begun and impairments == ERASED:

@@ -49,6 +49,7 @@ def project(file: Path, assumptions: str, **flags: Any) -> None:
             with given["flows"].open("wb") as stream:
                 write_csv([frame], stream, places=PLACES)
     warnings = totals.warnings(summary.counts)
+    warnings += totals.of_maturities(summary.counts, summary.maturities_due)
     for kind, lines in (("Note", passage.notes), ("Warning", warnings)):
         for line in lines:
             say(f"{kind}: {line}")

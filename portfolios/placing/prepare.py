@@ -83,6 +83,21 @@ class Prepared:
         due = np.where(policies.is_extended, policies.extended_endowment, policies.at_maturity)
         return self.ran_out & (due > 0)
 
+    @property
+    def maturities_due(self) -> float | None:
+        """What those rows come to, if there are any: with bonuses, and before any loan."""
+        if not (self.status == EXPIRED).any() or not self.maturity_due.any():
+            return None
+        policies = self.policies
+        bonus = np.where(policies.is_term_cover, 0, policies.bonus)
+        per_unit = np.where(
+            policies.is_extended, policies.extended_endowment, policies.at_maturity + bonus
+        )
+        is_at_the_end = policies.survival_bonus_term == policies.term
+        is_at_the_end |= policies.survival_bonus_term == 0
+        per_unit += np.where(is_at_the_end, policies.survival_bonus, 0)
+        return float((per_unit * self.amount)[self.maturity_due].sum())
+
     def status_counts(self) -> dict[str, int]:
         """How many rows have each status."""
         return {name: how_many(self.status == code) for code, name in enumerate(STATUSES)}

@@ -4,9 +4,10 @@ The register lies above portfolios. When its app is ready, it installs the funct
 rows which a portfolio's ``source`` describes.
 """
 
+import datetime
 import io
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 from django.core.exceptions import ImproperlyConfigured
@@ -15,17 +16,29 @@ from django.core.files import File
 from foundation.accounts.models import User
 from foundation.jobs import queue
 from foundation.jobs.models import TakenOverError
+from foundation.records import as_json
 from foundation.storage import files
+from portfolios import dues
 from portfolios.models import Portfolio
 
 _FILE_NAME = "policies.csv"
 _FOLDER = "uploads"
-_rows_of: Callable[[Any], pl.DataFrame] | None = None
 
 
-def install(rows_of: Callable[[Any], pl.DataFrame]) -> None:
-    global _rows_of
-    _rows_of = rows_of
+class Contents(NamedTuple):
+    """A book's rows on a day, and what it then had due and unpaid."""
+
+    rows: pl.DataFrame
+    day: datetime.date
+    dues: list[dues.Due]
+
+
+_contents_of: Callable[[Any], Contents] | None = None
+
+
+def install(contents_of: Callable[[Any], Contents]) -> None:
+    global _contents_of
+    _contents_of = contents_of
 
 
 def from_frame(*, user: User | None, name: str, frame: pl.DataFrame) -> Portfolio:
@@ -46,14 +59,19 @@ def from_source(*, user: User, name: str, source: Any, synthetic: bool) -> Portf
 
 
 def write_file(portfolio: Portfolio) -> None:
-    """Gives a running portfolio the file that its source describes."""
-    if _rows_of is None:
+    """Gives a running portfolio the file that its source describes, and its dues with it."""
+    if _contents_of is None:
         raise ImproperlyConfigured("This portfolio needs “register” among the installed apps.")
-    portfolio.original = files.store(_FOLDER, _as_file(_rows_of(portfolio.source)))
+    contents = _contents_of(portfolio.source)
+    listing = None
+    if contents.dues:
+        listing = files.store_frame(_FOLDER, dues.as_frame(contents.dues))
+    portfolio.original = files.store(_FOLDER, _as_file(contents.rows))
+    portfolio.dues = as_json(dues.added_up(contents.dues, contents.day, listing))
     try:
-        portfolio.report(original=portfolio.original)
+        portfolio.report(original=portfolio.original, dues=portfolio.dues)
     except TakenOverError:
-        files.delete(portfolio.original)
+        files.delete(portfolio.original, listing)
         raise
 
 

@@ -44,6 +44,7 @@ def remap(*, user: User, portfolio: Portfolio, mapping: dict[str, Any]) -> Portf
             name=f"{portfolio.name[:185]} (read again)",
             file_name=portfolio.file_name,
             original=portfolio.original,
+            dues=portfolio.dues,
             synthetic=portfolio.synthetic,
             status=Status.FAILED,
             created_by=user,

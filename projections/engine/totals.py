@@ -1,5 +1,6 @@
 """A projection's totals, and what its reader must be told."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -36,8 +37,6 @@ _WARNINGS = {
     "within_a_year": "Rows that are part of the way through a policy year: {}. Yearly steps start "
     "each at its next anniversary, and leave out the rest of this year. Use monthly steps.",
     "nil_premium": "Rows with premiums still to pay, whose office premium is 0: {}.",
-    "maturity_due": "Rows that have matured and are not marked as paid: {}. They have no liability "
-    "here, so allow for them among the outstanding claims.",
     "stated_surrender": "Rows with a surrender_value: {}. It is for one day, and was not used.",
 }
 _NOTES = {
@@ -64,17 +63,20 @@ class ProjectionSummary:
     breakdowns: dict[str, dict[str, Totals]]
     flows: dict[str, list[float]]
     stresses: list[Totals]
+    maturities_due: float | None = None
 
     @classmethod
     def of_all(cls, summaries: Iterable["ProjectionSummary"]) -> "ProjectionSummary":
         chunks = list(summaries)
         by_stress = zip(*(chunk.stresses for chunk in chunks), strict=True)
+        due = [chunk.maturities_due for chunk in chunks if chunk.maturities_due]
         return cls(
             counts=totals.add([chunk.counts for chunk in chunks]),
             totals=totals.add([chunk.totals for chunk in chunks]),
             breakdowns=totals.add([chunk.breakdowns for chunk in chunks]),
             flows={name: added(chunk.flows[name] for chunk in chunks).tolist() for name in FLOWS},
             stresses=[totals.add(stress) for stress in by_stress],
+            maturities_due=math.fsum(due) or None,
         )
 
 
@@ -105,6 +107,7 @@ def summarise(chunk: ProjectedChunk, *, breakdowns: bool) -> ProjectionSummary:
         breakdowns=broken_down(prepared, codes, measures),
         flows={name: figures.tolist() for name, figures in projected.flows.items()},
         stresses=[_present_values(stressed) for stressed in chunk.stressed()],
+        maturities_due=prepared.maturities_due,
     )
 
 
@@ -167,6 +170,17 @@ def _sentences(texts: Mapping[str, str], counts: Mapping[str, int]) -> list[str]
 def warnings(counts: Mapping[str, int]) -> list[str]:
     """What may make the BEL misleading."""
     return _sentences(_WARNINGS, counts)
+
+
+def of_maturities(counts: Mapping[str, int], amount: float | None) -> list[str]:
+    """The warning of a file's unpaid maturities. An older projection did not keep their amount."""
+    if not counts.get("maturity_due"):
+        return []
+    what = words.money(amount) if amount else "for them"
+    return [
+        f"Rows that have matured and are not marked as paid: {counts['maturity_due']:,}. They have "
+        f"no liability here, so allow {what} among the outstanding claims."
+    ]
 
 
 def notes(settings: ProjectionSettings, summary: ProjectionSummary) -> Iterator[str]:

@@ -11,6 +11,7 @@ from foundation import words
 from foundation.jobs.models import Status
 from foundation.records import as_json, record
 from foundation.tables import Table
+from portfolios import dues
 from portfolios.calculations.wording import STATUS_NAMES, identity
 from portfolios.policyfile.spare import unread_notes
 from projections.engine import totals
@@ -121,9 +122,22 @@ def warnings(run: ProjectionRun) -> list[str]:
     sentences = []
     if skipped := run.counts.get("skipped"):
         sentences.append(f"These totals leave out {words.counted(skipped, 'bad row')}.")
-    sentences += totals.warnings(run.counts)
+    sentences += of_liability(run)
     sentences += unread_notes(run.notes)
     return sentences
+
+
+def of_liability(run: ProjectionRun) -> list[str]:
+    """What may make the liability misleading, and what is owed outside it."""
+    sentences = totals.warnings(run.counts)
+    if not run.dues:
+        sentences += totals.of_maturities(run.counts, run.summary.get("maturities_due"))
+    elif run.dues.total.count:
+        sentences.append(
+            f"Outside this liability, {words.money(run.dues.total.amount)} is due and unpaid: "
+            f"{dues.in_words(run.dues)}."
+        )
+    return sentences + run.doubts_of_dues
 
 
 def notes(run: ProjectionRun) -> list[str]:

@@ -232,7 +232,7 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         signed_for = f"{valuation.request.currency} {signed_for}"
     context = {
         "notes": content.notes(run),
-        "warnings": totals.warnings(run.counts),
+        "warnings": content.of_liability(run),
         "signed_for": signed_for,
     }
     return sign_off_page(request, run, context)

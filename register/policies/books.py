@@ -8,8 +8,9 @@ from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
 
 from actuarial import InputError
 from foundation.records import from_json, record
+from portfolios.uploads.supplied import Contents
 from register.models import Policy, PolicyEvent
-from register.policies import export
+from register.policies import dues, export
 from register.policies.export import Extract
 from terms.status import COVERED
 
@@ -74,10 +75,13 @@ def books_at(request: Mapping[str, Any]) -> list[Book]:
     ]
 
 
-def rows_of(source: Any) -> pl.DataFrame:
-    """A stored book's rows, with only the columns that it uses."""
+def contents_of(source: Any) -> Contents:
+    """A stored book's rows, with only the columns that it uses, and its dues."""
     book = from_json(Book, source)
+    # The rows come last, since counting them shows whether any policy has gone meanwhile.
+    unpaid = dues.dues_of(book.extract, book.policies)
     rows = export.rows_of(book.extract, book.policies).drop("currency", "basis")
     if rows.height != book.policy_count:
         raise InputError({"register": _UNDONE})
-    return pl.DataFrame([column for column in rows if column.null_count() < rows.height])
+    used = pl.DataFrame([column for column in rows if column.null_count() < rows.height])
+    return Contents(used, book.extract.day, unpaid)

@@ -5,17 +5,23 @@ from decimal import Decimal
 
 from actuarial import InputError
 from foundation.money import NIL
+from register.models import PolicyEvent
 from register.policies.timeline import Timeline
 from terms.history import PAYMENT
 from terms.money import claims
 from terms.money.figures import Claim
 
 
+def paid_in_ignorance(timeline: Timeline) -> list[PolicyEvent]:
+    """The events after the death on which the office paid out, before it knew."""
+    return [event for event in timeline.after_the_death if event.figures["payer"] == "office"]
+
+
 def death_on(
     timeline: Timeline, day: date, cause: str, unpaid_from: date | None = None
 ) -> claims.Death:
     """The death, with whatever the office paid out on the policy in ignorance of it."""
-    paid_out = [event for event in timeline.after_the_death if event.figures["payer"] == "office"]
+    paid_out = paid_in_ignorance(timeline)
     already_paid = sum((Decimal(event.figures["amount"]) for event in paid_out), NIL)
     return claims.Death(day, cause, unpaid_from, already_paid)
 
@@ -25,16 +31,22 @@ def by_contract(timeline: Timeline, day: date, cause: str) -> Claim:
     return claims.claim_for(timeline.history.before_claim(), death_on(timeline, day, cause))
 
 
-def estimate(timeline: Timeline, day: date, cause: str = "") -> Decimal | None:
-    """What to allow for a claim that is not yet decided. None if a book's file leaves it unknown.
+def expected(timeline: Timeline, day: date, cause: str = "") -> Claim | None:
+    """How an undecided claim is likely to be settled. None if a book's file leaves it unknown.
 
     A cause that would cut the claim is not counted on, until someone has decided so.
     """
     assumed = claims.ACCIDENT if cause == claims.ACCIDENT else claims.ILLNESS
     try:
-        return by_contract(timeline, day, assumed).amount_payable
+        return by_contract(timeline, day, assumed)
     except InputError:
         return None
+
+
+def estimate(timeline: Timeline, day: date, cause: str = "") -> Decimal | None:
+    """What to allow for a claim that is not yet decided, if that can be worked out."""
+    claim = expected(timeline, day, cause)
+    return claim.amount_payable if claim else None
 
 
 def amount_of(timeline: Timeline, cause: str = "") -> Decimal | None:

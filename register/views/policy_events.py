@@ -25,6 +25,7 @@ from underwriting.inputs.form_fields import RATING, RatingForm
 _DATES = {
     "death": "Date of death",
     "lapse": "First day without cover",
+    "maturity": "Paid on",
     "change": "At the first anniversary from",
 }
 # What each button that saves does, and then says.
@@ -57,6 +58,9 @@ class EventForm(RatingForm):
             forms.set_choices(
                 self, "cause", {k: v for k, v in claims.CAUSES.items() if k != claims.EXCLUDED}
             )
+        if kind == "maturity":
+            self.fields["date"].required = False
+            self.fields["date"].help_text = "If this is empty, it was paid when it fell due."
         if kind == REVERSAL:
             self.fields["comment"].label = "Reason"
 
@@ -98,7 +102,7 @@ def _fields_for(timeline: Timeline, kind: str) -> set[str]:
         names.remove("amount")
     if kind == "change":
         names |= {*RATING, "rerated"}
-    if kind not in (REVERSAL, "maturity"):
+    if kind != REVERSAL:
         names.add("date")
     if not latest.contract.policy.has_debt[0]:
         names.discard("keep")

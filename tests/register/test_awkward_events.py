@@ -178,7 +178,7 @@ def test_a_valuation_says_why_a_policy_has_run_out(issue, valued, actuary):
     issue({}, term=10), issue({}, term=10, plan="term"), issue()
     assert valued("2025-12-31")["exit_reason"].to_list() == ["maturity_due", "expired", None]
     run = actuary.get("valuations/")["results"][0]["id"]
-    assert "outstanding claims" in str(actuary.get(f"valuations/{run}/"))
+    assert actuary.get(f"valuations/{run}/")["dues"]["maturities"] == {"count": 1, "amount": 100000}
 
 
 def test_a_row_that_is_still_to_leave_is_in_force_until_then(

@@ -45,7 +45,7 @@ def _report_response(report: Report) -> Response:
 class Valuations(CancelAndRetryRoutes, BadRowRoutes):
     """Valuation runs. Workers do each one: poll it until its status is `done` or `failed`."""
 
-    queryset = Run.objects.select_related("final_by", "first_signed_by")
+    queryset = Run.objects.select_related("portfolio", "final_by", "first_signed_by")
     filterset_fields = ["portfolio"]
     calculations = ("explore", "model_office")
 

@@ -3,7 +3,9 @@ from typing import Any
 from rest_framework import serializers as s
 
 from foundation.jobs.serializers import JobSerializer
+from foundation.web.described import described
 from portfolios.api.serializers import CalculationSerializer
+from portfolios.dues import Dues
 from valuation.models import Run
 from valuation.reports import content, work
 from valuation.reports.warnings import of_standing
@@ -24,6 +26,11 @@ class CheckSerializer(s.Serializer):
 class RunSerializer(CalculationSerializer):
     previous = s.IntegerField(source="previous_id", allow_null=True)
     checks = CheckSerializer(many=True, source="stored_checks")
+    dues = described(Dues)(
+        allow_null=True,
+        help_text="Claims and maturities due and unpaid. Null unless it values the register.",
+    )
+    reserve_and_dues = s.FloatField(allow_null=True, help_text="The reserve, and their total.")
 
 
 class RunDetailSerializer(RunSerializer):

@@ -52,8 +52,6 @@ _NOTES = {
     "[Its|Their] cover is what the cash value buys on this valuation's basis, before any shift.",
     "year_counted_back": "{} [row states|rows state] no year of issue. [Its block was|Their "
     "blocks were] chosen by counting the duration back from the valuation date.",
-    "maturity_due": "{} [row has|rows have] matured and [is|are] not marked as paid. [It "
-    "holds|They hold] no reserve here, so allow for [it|them] among the outstanding claims.",
     "altered_with_bonus": "{} altered [row has|rows have] bonuses. Each altered_reserve was taken "
     "to include their value, even if they were declared since.",
 }
@@ -66,6 +64,7 @@ class Summary:
     counts: dict[str, int]
     totals: Totals
     breakdowns: dict[str, dict[str, Totals]] | None = None
+    maturities_due: float | None = None  # on the rows that have matured and are not marked as paid
 
     @classmethod
     def of_all(cls, summaries: Iterable["Summary"]) -> "Summary":
@@ -93,6 +92,7 @@ def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
         counts=_counts(prepared, measures),
         totals={name: float(figures.sum()) for name, figures in measures.items()},
         breakdowns=broken_down(prepared, codes, measures) or None,
+        maturities_due=prepared.maturities_due,
     )
 
 
@@ -195,8 +195,12 @@ def _added(values: list[Any]) -> Any:
     return math.fsum(values)
 
 
-def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
-    """What the reader of a run's totals must be told."""
+def notes(settings: Settings, summary: Summary, *, states_dues: bool = False) -> Iterable[str]:
+    """What the reader of a run's totals must be told.
+
+    One that ``states_dues`` has the register's own figures for its unpaid maturities.
+    """
+    counts = summary.counts
     for block in settings.divided:
         for note in block.assumptions.notes:
             yield f"{block.name}: {note}" if settings.blocks else note
@@ -207,8 +211,18 @@ def notes(settings: Settings, counts: Mapping[str, int]) -> Iterable[str]:
             continue
         if counts.get(name):
             yield words.agreed(counts[name], text)
+    if summary.maturities_due and not states_dues:
+        yield _maturities_in_words(counts["maturity_due"], summary.maturities_due)
     if exits := _exits_in_words(counts):
         yield f"These had left by the valuation date, and hold no reserve: {exits}."
+
+
+def _maturities_in_words(rows: int, amount: float) -> str:
+    text = (
+        "{} [row has|rows have] matured and [is|are] not marked as paid. [It holds|They hold] no "
+        "reserve here, so allow"
+    )
+    return f"{words.agreed(rows, text)} {words.money(amount)} among the outstanding claims."
 
 
 def _asks_for_anniversaries(settings: Settings) -> bool:

@@ -69,7 +69,7 @@ def value_file(
         problems=problems,
     )
     outcome.summary = totals.Summary.of_all(summaries)
-    outcome.notes = [*outcome.notes, *totals.notes(settings, outcome.summary.counts)]
+    outcome.notes = [*outcome.notes, *totals.notes(settings, outcome.summary)]
     if not outcome.stopped:
         outcome.checks = [
             checks.conclude(

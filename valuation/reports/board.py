@@ -1,17 +1,19 @@
 """The valuation report for the board, as a PDF."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import IO
 
 from foundation import __version__, pdf
 from foundation.accounts.models import Office
 from foundation.tables import Table
 from portfolios.uploads.bad_rows import BadRows
-from valuation.reports import content, front_page, sections
+from valuation.reports import content, dues, front_page, sections
 from valuation.reports.findings import Findings
 from valuation.runs import comparatives
 
 _BAD_ROWS_LISTED = 40
+_DUES_LISTED = 200
 # These breakdowns fill pages, so they come last.
 _LONG = ("issue_year", "attained_age")
 
@@ -39,6 +41,7 @@ class _Body:
         self._movement()
         self._sensitivities()
         self._substandard()
+        self._dues()
         self._controls()
         self._basis()
         self._appendix()
@@ -104,6 +107,17 @@ class _Body:
             self._put(table, [0.19, 0.08, 0.15, 0.15, 0.14, 0.15, 0.14], small=True)
         else:
             self._say("Substandard lives", "No policy in force is rated or has a debt.")
+
+    def _dues(self) -> None:
+        lines = dues.listing(self.run)
+        if lines.height > _DUES_LISTED:
+            text = (
+                f"The {lines.height:,} policies are listed in a download on the valuation's page."
+            )
+            self._say(dues.TITLE, text)
+        elif lines.height:
+            table = replace(dues.by_policy(lines), title=dues.TITLE)
+            self._put(table, [0.22, 0.35, 0.25, 0.18], text_columns=2, small=True)
 
     def _controls(self) -> None:
         self._put(sections.controls(self.found), [0.6, 0.15, 0.25])

@@ -11,7 +11,7 @@ from portfolios.calculations.wording import STATUS_NAMES, signing_status
 from portfolios.uploads.bad_rows import BadRows
 from tabular.excel import EXCEL_ROWS, Book, Column, Page
 from valuation.models import Run
-from valuation.reports import content, sections, warnings
+from valuation.reports import content, dues, sections, warnings
 from valuation.reports.findings import Findings
 
 # More than this goes in a CSV of its own, and the report says so.
@@ -79,6 +79,9 @@ def _summary_sheet(book: Book, found: Findings) -> None:
     page.heading(run.name)
     page.paragraph(f"{signing_status(run)}.")
     page.fact("Reserve", run.totals["reserve"], "money", strong=True)
+    if run.dues:
+        page.fact(dues.TITLE, run.dues.total.amount, "money")
+        page.fact(dues.total_label(run.dues), run.reserve_and_dues, "money")
     page.fact("Currency", run.request.currency or "Not stated", "figure")
     page.fact("Valuation date", words.day(day) if (day := run.request.date) else "None", "figure")
     if found.previous:
@@ -94,10 +97,23 @@ def _summary_sheet(book: Book, found: Findings) -> None:
         page.table(_columns(table), table.rows)
 
 
+def _dues_sheets(book: Book, run: Run) -> None:
+    if table := dues.beside_reserve(run):
+        _sheet(book, replace(table, title=dues.WITH_RESERVE))
+    lines = dues.listing(run)
+    if lines.height > _ROWS_IN_A_SHEET:
+        book.sheet(dues.BY_POLICY).note(
+            f"This listing has {lines.height:,} rows. Download it as CSV from the run's page."
+        )
+    elif lines.height:
+        _sheet(book, dues.by_policy(lines))
+
+
 def workbook(found: Findings, stream: IO[bytes]) -> None:
     run = found.run
     with Book(stream, title=f"Valuation {run.pk}: {run.name}") as book:
         _summary_sheet(book, found)
+        _dues_sheets(book, run)
         for table in (
             sections.movement(found),
             sections.mortality(found),

@@ -7,7 +7,8 @@ from itertools import accumulate
 from foundation import pdf, words
 from portfolios.calculations.wording import signing_status
 from valuation.engine.movement import Movement, left_out_in_words
-from valuation.reports import content, sections, warnings
+from valuation.models import Run
+from valuation.reports import content, dues, sections, warnings
 from valuation.reports.findings import Findings
 
 
@@ -33,6 +34,7 @@ def write(document: pdf.Document, found: Findings) -> None:
             ("Net premiums a year", words.trimmed(totals["net_premium_payable"], 0)),
         ]
     )
+    _dues(document, run)
     if said := warnings.every(found):
         with document.panel("warning"):
             document.write("Warnings and notes", "strong")
@@ -45,6 +47,15 @@ def write(document: pdf.Document, found: Findings) -> None:
         document.drawing(pdf.bars(drawn), description=title)
     with document.section("In brief"):
         document.bullets(list(_in_brief(found)))
+
+
+def _dues(document: pdf.Document, run: Run) -> None:
+    if table := dues.beside_reserve(run):
+        head = [table.title, *(title for title, _ in table.columns[1:])]
+        rows = [table.written(row) for row in (*table.rows, table.total)]
+        document.table([head, *rows], [0.6, 0.15, 0.25], total=True)
+    elif sentence := dues.none_in_words(run):
+        document.write(sentence)
 
 
 def _change(found: Findings) -> str:

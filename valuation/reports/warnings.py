@@ -85,6 +85,7 @@ def of_run(run: Run, sums_skipped: float = 0) -> Iterator[str]:
     yield from _of_conflicting_finals(run)
     if run.counts["skipped"]:
         yield _rows_skipped(run, sums_skipped)
+    yield from run.doubts_of_dues
     for check in run.stored_checks:
         if check.agrees is False:
             difference = content.amount(run, check.difference)

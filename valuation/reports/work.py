@@ -28,7 +28,7 @@ from valuation.engine.run_off import RunOff
 from valuation.engine.substandard import Substandard
 from valuation.engine.surplus import Sharing, Surplus
 from valuation.models import Report
-from valuation.reports import board, content, documents, sections, warnings
+from valuation.reports import board, content, documents, dues, sections, warnings
 from valuation.reports.findings import Findings
 from valuation.runs.comparatives import Comparatives
 from valuation.runs.results import as_finished
@@ -99,6 +99,14 @@ def _parquet(report: Report, stream: IO[bytes]) -> None:
 def _policies(report: Report, stream: IO[bytes]) -> None:
     rows = (row for results in _results(report) for row in results.iter_rows())
     documents.policies_workbook(report.run, rows, next(by_chunk(report.run)).columns, stream)
+
+
+def _dues(report: Report, stream: IO[bytes]) -> None:
+    if not report.run.dues:
+        raise InputError(
+            {"kind": "Only a valuation of the register states what is due and unpaid."}
+        )
+    write_csv([dues.listing(report.run)], stream, places=2)
 
 
 def _substandard_figures(report: Report, side: Finished) -> Substandard:
@@ -244,6 +252,7 @@ KINDS = {
         lambda r, _: warnings.Warnings(warnings=warnings.every(_findings(r))),
         compares=True,
     ),
+    "dues": Kind(dues.TITLE, "csv", _dues, 250_000),
     "substandard": Kind("Substandard lives", "", lambda r, _: substandard.substandard(_side(r))),
     "run_off": Kind("Run-off", "csv", _run_off, edition=3),
     "movement": Kind("Movement", "csv", _movement, parameters=MovementSerializer, edition=4),

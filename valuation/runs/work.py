@@ -72,7 +72,7 @@ def _conclude(run: Run, chunks: list[Chunk]) -> dict[str, Any]:
     notes = []
     if run.request.has_unused_basis:
         notes.append(_UNUSED_BASIS)
-    notes += totals.notes(settings, summary.counts)
+    notes += totals.notes(settings, summary, states_dues=run.states_dues)
     notes += unread_notes(run.portfolio.notes)
     return {"summary": as_json(summary), "checks": as_json(outcomes), "notes": notes}
 

@@ -24,7 +24,7 @@ from valuation.engine.breakdowns import DIMENSIONS
 from valuation.engine.substandard import Substandard
 from valuation.engine.totals import MEASURES
 from valuation.models import Run
-from valuation.reports import asking, comparison, content, documents, warnings
+from valuation.reports import asking, comparison, content, documents, dues, warnings
 from valuation.reports.comparison import Compared
 from valuation.runs import accepted, comparatives, results, signing, starting
 from valuation.views.forms import VariationsForm
@@ -114,6 +114,11 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "valuation/run.html", context)
 
 
+def _dues(run: Run) -> dict[str, Any]:
+    table = dues.beside_reserve(run)
+    return {"dues": table.shown if table else None, "no_dues": dues.none_in_words(run)}
+
+
 def _figures(run: Run, by: str) -> dict[str, Any]:
     """What the page shows of a finished valuation, with its breakdown by one dimension."""
     dimensions = content.dimensions(run)
@@ -132,7 +137,8 @@ def _figures(run: Run, by: str) -> dict[str, Any]:
         "by": by,
         "dimensions": dimensions,
         "notes": content.notes(run),
-        "warnings": list(warnings.of_standing(run)),
+        "warnings": [*warnings.of_standing(run), *run.doubts_of_dues],
+        **_dues(run),
         "summary": content.summary(run).shown,
         "counts": content.row_counts(run).shown,
         "breakdown": content.breakdown(run, by).linked(links),
@@ -246,6 +252,7 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
         "signed_for": content.amount(run, run.totals["reserve"]),
         "previous": Run.objects.filter(pk=compared.previous or 0).first(),
         "sensitivities": compared.sensitivities,
+        **_dues(run),
     }
     return sign_off_page(
         request, run, context, sign_off=signing.sign_off, template="valuation/sign_off.html"
