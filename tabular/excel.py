@@ -163,7 +163,7 @@ class Page:
                 bottom=1,
                 bg_color="#eef2f6",
                 text_wrap=True,
-                align="left" if column.kind == "text" else "right",
+                align="left" if column.kind in ("text", "date") else "right",
             )
             self._write(index, column.title, style)
         lines = [len(textwrap.wrap(each.title, self._widths[n])) for n, each in enumerate(columns)]

@@ -127,10 +127,10 @@ def _died_before_start(extract: Extract, policies: QuerySet[Policy]) -> Iterator
     snapshot = extract.snapshot
     suspects = policies.filter(person__death_date__lt=F("start_date")).select_related("person")
     if snapshot.recorded_before:
-        notices = PersonEvent.objects.filter(
-            action=PersonEvent.Action.DEATH_NOTIFIED, at__lt=snapshot.recorded_before
+        later = PersonEvent.objects.filter(
+            action=PersonEvent.Action.DEATH_NOTIFIED, at__gte=snapshot.recorded_before
         )
-        suspects = suspects.filter(person__in=notices.values("person"))
+        suspects = suspects.exclude(person__in=later.values("person"))
     for timeline in _timelines(snapshot, suspects):
         person = timeline.policy.person
         if person and person.death_date and timeline.on(extract.day).is_covered:

@@ -19,6 +19,7 @@ from register.policies.timeline import Timeline
 from tests.register.lives import row
 from tests.register.test_policies import PRODUCT
 from tests.support import workbook
+from underwriting.models import PersonEvent
 
 YEAR_END = "2025-12-31"
 TODAY = timezone.localdate()
@@ -226,6 +227,8 @@ def test_what_cannot_be_counted_is_said(take_over, steps, value, actuary, client
     for text in (page, str(actuary.report(run, "warnings")["figures"])):
         assert "so allow for it apart: A." in text
         assert "died before it started: B." in text
+    PersonEvent.objects.update(at=timezone.now() + timedelta(2))
+    assert value(recorded_by=str(TODAY))["dues"]["died_before_start"] == []
 
 
 def test_a_projection_says_that_they_are_outside_it(office, actuary, work):

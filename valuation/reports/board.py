@@ -41,10 +41,10 @@ class _Body:
         self._movement()
         self._sensitivities()
         self._substandard()
-        self._dues()
         self._controls()
         self._basis()
         self._appendix()
+        self._dues()
 
     def _put(
         self, table: Table, widths: Sequence[float], *, text_columns: int = 1, small: bool = False
