@@ -19,6 +19,7 @@ from portfolios.api.portfolios import Portfolios
 from projections.api.projections import Projections
 from register.api.cases import Cases
 from register.api.desk import MyWork
+from register.api.people import People
 from register.api.policies import Policies
 from register.api.takeovers import Takeovers
 from underwriting.api.batches import Batches
@@ -38,6 +39,7 @@ for routes in (
     Curves,
     Products,
     Guides,
+    People,
     Cases,
     Policies,
     Batches,

@@ -1,11 +1,31 @@
 from django.urls import path
 
-from register.views import desk, people, policies, policy_events, referrals, takeovers
+from register.views import (
+    desk,
+    people,
+    people_editing,
+    people_on_policies,
+    policies,
+    policy_events,
+    referrals,
+    takeovers,
+)
 
 urlpatterns = [
     path("", desk.my_work, name="home"),
     path("people/", people.people_list, name="people"),
     path("people/<int:pk>/", people.person_page, name="person"),
+    path("people/<int:pk>/change/", people_editing.change, name="change-person"),
+    path("people/<int:pk>/merge/", people_editing.merge, name="merge-person"),
+    path("people/<int:pk>/different/", people_editing.different, name="different-person"),
+    path("people/<int:pk>/part/", people_editing.part, name="part-person"),
+    path("people/<int:pk>/death/withdraw/", people_editing.withdraw_death, name="withdraw-death"),
+    path("policies/<int:pk>/life/", people_on_policies.name_life, name="name-life"),
+    path(
+        "policies/<int:pk>/beneficiaries/",
+        people_on_policies.owner_and_beneficiaries,
+        name="policy-interests",
+    ),
     path("policies/", policies.policy_list, name="policies"),
     path("policies/export/", policies.export, name="export-policies"),
     path("policies/<int:pk>/", policies.policy_page, name="policy"),

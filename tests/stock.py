@@ -64,6 +64,10 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         ids["person"] = senior.get(f"cases/{ids['draft']}/")["person"]
         evidence = SimpleUploadedFile("scan.pdf", b"%PDF-1.7")
         ids["evidence"] = caller.send(f"cases/{ids['draft']}/documents/", 201, file=evidence)["id"]
+        namesake = {"name": "Synthetic Namesake", "birth_date": CASE["birth_date"]}
+        ids["namesake"] = senior.post("people/", namesake, 201)["id"]
+        ids["deceased"] = senior.post("people/", {"name": "Synthetic Departed"}, 201)["id"]
+        caller.post(f"people/{ids['deceased']}/death/", {"date": "2022-06-01"})
         ids["table_name"] = actuary.get(f"tables/{ids['table']}/")["name"]
         death = {"date": "2022-06-01", "cause": "illness", "record": True}
         senior.post(f"cases/{ids['claimed']}/claim/", death)
@@ -91,6 +95,7 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         history = SimpleUploadedFile("history.csv", HISTORY)
         ids["study"] = actuary.send("studies/", file=history, **period)["id"]
         work()
+        ids["nameless"] = actuary.get("policies/", takeover=ids["takeover"])["results"][0]["id"]
         for name in ("to_study", "unstudied"):
             ids[name] = actuary.post("studies/", {"register": True, **period}, 202)["id"]
         actuary.post(f"studies/{ids['unstudied']}/cancel/")

@@ -33,6 +33,7 @@ urlpatterns = [
     path("cases/<int:pk>/offers/again/", cases.quote_again, name="quote-again"),
     path("cases/<int:pk>/documents/<int:number>/", cases.document, name="document"),
     path("cases/total/", case_editing.total, name="case-total"),
+    path("cases/suggestions/", case_editing.suggestions, name="case-suggestions"),
     path("cases/<int:pk>/erase/", erasing.erase, name="erase"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/template/", batches.template, name="batch-template"),

@@ -16,7 +16,8 @@ from register import erasure, letters
 from register.api import policy_serializers as serializers
 from register.medical import PolicyAccess
 from register.models import Policy
-from register.policies import events, listing, referrals
+from register.people import naming
+from register.policies import events, interests, listing, referrals
 from register.policies.export import AtDateSerializer, as_download
 from underwriting.api.case_serializers import DocumentSerializer
 from underwriting.cases import documents
@@ -53,11 +54,18 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
         context = {**query, "request": request}
         return Response(serializers.PolicySerializer(self.get_object(), context=context).data)
 
-    @extend_schema(request=listing.ReminderSerializer)
+    @extend_schema(request=interests.PolicyChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Marks the rating for review. Everything else changes only by an event."""
-        saved = listing.set_review(**self._user_and_policy(request), data=request.data)
+        """Sets the owner, the beneficiaries or the date of review. The terms change by events."""
+        saved = interests.update_policy(**self._user_and_policy(request), data=request.data)
         return Response(self.get_serializer(saved).data)
+
+    @extend_schema(request=naming.LifeSerializer)
+    @action(["post"], detail=True)
+    def life(self, request: Request, pk: str) -> Response:
+        """Names the life of a policy whose book gave no name, or links it to a person."""
+        naming.name_life(**self._user_and_policy(request), data=request.data)
+        return Response(self.get_serializer(self.get_object()).data)
 
     @extend_schema(responses=serializers.PolicyEventSerializer(many=True))
     @action(["get"], detail=True, url_path="events", **_UNPAGED)

@@ -8,6 +8,7 @@ from rest_framework import serializers as s
 
 from foundation import fields
 from foundation.web.described import described, money
+from register import parties
 from register.medical import PolicyAccess
 from register.models import Policy
 from register.policies import listing, pending, referrals, sequence
@@ -70,6 +71,8 @@ class PolicySerializer(PolicySummarySerializer):
     basis = s.IntegerField(source="basis_id")
     product = s.IntegerField(source="product_id", allow_null=True)
     terms = s.DictField(help_text="At issue, as the cells of a policy file.")
+    policyholder = parties.PartySerializer(allow_null=True, help_text="Null for the life assured.")
+    beneficiaries = s.SerializerMethodField()
     position = s.SerializerMethodField(help_text="Today, or on the `date` asked for.")
     possible_events = s.SerializerMethodField()
     referral = s.SerializerMethodField()
@@ -94,6 +97,10 @@ class PolicySerializer(PolicySummarySerializer):
         can_approve = not waiting.cannot_approve
         shown = PolicyAccess(user).referral(waiting.referral, can_approve=can_approve)
         return ReferralSerializer(shown).data
+
+    @extend_schema_field(parties.ShareSerializer(many=True))
+    def get_beneficiaries(self, policy: Policy) -> Any:
+        return policy.beneficiaries or []
 
     def get_possible_events(self, policy: Policy) -> list[str]:
         return sequence.possible(self._timeline)

@@ -1,6 +1,5 @@
 """A person's cases, policies and claims, and the cover that they come to."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -9,9 +8,9 @@ from django.utils import timezone
 
 from foundation.money import NIL
 from register.models import Claim, Policy
-from register.policies import cover, listing, misstatement
+from register.policies import cover, listing, misstatement, sequence
 from register.policies.timeline import Timeline
-from terms.status import PolicyStatus
+from terms.status import ClaimStatus, PolicyStatus
 from underwriting.cases import worklist
 from underwriting.models import Case, Person
 
@@ -22,12 +21,12 @@ class HeldPolicy:
     status: PolicyStatus
     cover: Decimal  # today, as a limit counts it
     misstated: list[str]
+    can_be_corrected: bool
 
 
 @dataclass
 class Cover:
-    """In one currency."""
-
+    currency: str
     in_force: Decimal = NIL
     applied_for: Decimal = NIL
 
@@ -49,29 +48,40 @@ class Holdings:
 
     @cached_property
     def claims(self) -> list[Claim]:
+        """Those that stand. One that was withdrawn is only in its policy's timeline."""
         claims = Claim.objects.filter(policy__person=self.person).select_related("policy")
-        return list(claims.defer("cause", "reason"))
+        return list(claims.exclude(status=ClaimStatus.WITHDRAWN))
+
+    @property
+    def can_be_split(self) -> bool:
+        """Whether a case or policy could go to another person, and leave this one something."""
+        taken_over = [held for held in self.policies if not held.policy.case_id]
+        return len(self.cases) + len(taken_over) > 1
 
     @cached_property
-    def cover(self) -> dict[str, Cover]:
+    def cover(self) -> list[Cover]:
         """By currency, since amounts in two cannot be added. Someone who has died has none."""
         if self.person.death_date:
-            return {}
-        totals: dict[str, Cover] = defaultdict(Cover)
+            return []
+        totals: dict[str, Cover] = {}
         for held in self.policies:
             if held.cover:
-                totals[held.policy.currency].in_force += held.cover
+                currency = held.policy.currency
+                totals.setdefault(currency, Cover(currency)).in_force += held.cover
         for case in self.cases:
             if case.is_open:
-                totals[case.product.currency].applied_for += case.sum_assured
-        return dict(sorted(totals.items()))
+                currency = case.product.currency
+                totals.setdefault(currency, Cover(currency)).applied_for += case.sum_assured
+        return [totals[currency] for currency in sorted(totals)]
 
 
 def _held(policy: Policy) -> HeldPolicy:
     timeline = Timeline(policy)
+    misstated = misstatement.misstated(timeline)
     return HeldPolicy(
         policy,
         status=listing.state_of(policy),
         cover=cover.on(timeline, timezone.localdate()),
-        misstated=misstatement.misstated(timeline),
+        misstated=misstated,
+        can_be_corrected=bool(misstated) and "correction" in sequence.possible(timeline),
     )

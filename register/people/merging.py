@@ -14,7 +14,7 @@ from register.medical import PolicyAccess
 from register.models import Policy
 from register.policies import deaths
 from underwriting import issued_policies
-from underwriting.authority import rule
+from underwriting.authority import lives, matching, rule
 from underwriting.models import Case, Person, PersonEvent
 from underwriting.people import applicants, distinctions, records
 
@@ -64,9 +64,8 @@ def merge(*, user: User, person: Person, data: Any) -> Person:
     If either has died, a claim opens on the other's policies.
     """
     person, duplicate = _locked_pair(user, person, data)
-    PolicyAccess(user).require_person(duplicate)
-    _require_mergeable(user, person, duplicate)
-    filled = [name for name in _FILLED if getattr(duplicate, name) and not getattr(person, name)]
+    require_mergeable(user, person, duplicate)
+    filled = lacking(person, duplicate)
     for name in filled:
         setattr(person, name, getattr(duplicate, name))
     if person.death_date:
@@ -84,15 +83,29 @@ def merge(*, user: User, person: Person, data: Any) -> Person:
     return person
 
 
-def _require_mergeable(user: User, person: Person, other: Person) -> None:
+def lacking(person: Person, other: Person) -> list[str]:
+    """The details that the other has and the person has not, which a merge would give them."""
+    names = [name for name in _FILLED if getattr(other, name) and not getattr(person, name)]
+    if person.birth_date or other.birth_date:
+        return [name for name in names if name != "birth_year"]
+    return names
+
+
+def require_mergeable(user: User, person: Person, other: Person) -> None:
+    """Refuses a merge that cannot be true, or that is beyond the user's authority."""
+    access = PolicyAccess(user)
+    access.require_person(person)
+    access.require_person(other)
     if _differ(person, other, "death_date"):
         assert person.death_date
         assert other.death_date
         days = f"{words.day(person.death_date)} and {words.day(other.death_date)}"
         raise InputError({"other": f"These two died on different days: {days}."})
+    _require_born_before_policies(person, other)
     if not rule.has_limits(user):
         return
-    if _differ(person, other, "birth_date") or _differ(person, other, "sex"):
+    births = [lives.identity_of(person), lives.identity_of(other)]
+    if not matching.could_be_born_together(*births) or _differ(person, other, "sex"):
         raise PermissionDenied(
             "Only a user with no limits can merge people whose date of birth or sex differs."
         )
@@ -101,6 +114,15 @@ def _require_mergeable(user: User, person: Person, other: Person) -> None:
             f"{settled.user} has said that these are different people. Only a user with no limits "
             "can merge them."
         )
+
+
+def _require_born_before_policies(person: Person, other: Person) -> None:
+    born = person.birth_date or other.birth_date
+    if born is None:
+        return
+    if policy := Policy.objects.filter(person__in=[person, other], start_date__lt=born).first():
+        message = f"Policy {policy} started before the date of birth, {words.day(born)}."
+        raise InputError({"other": message})
 
 
 def _differ(one: Person, other: Person, name: str) -> bool:

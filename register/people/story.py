@@ -1,6 +1,7 @@
 """A person's history in sentences."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from foundation import words
 from register.models import Policy
@@ -22,10 +23,15 @@ _PLAIN: dict[str, str] = {
 }
 
 
-def told(person: Person) -> list[tuple[PersonEvent, str]]:
+class Line(NamedTuple):
+    event: PersonEvent
+    sentence: str
+
+
+def told(person: Person) -> list[Line]:
     """Each event with its sentence, the latest first."""
     events = person.events.select_related("user").order_by("-pk")
-    return [(event, f"{event.user} {_deed(event)}.") for event in events]
+    return [Line(event, f"{event.user} {_deed(event)}.") for event in events]
 
 
 def details_in_words(names: Sequence[str]) -> str:

@@ -3,11 +3,15 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from foundation.accounts.models import User
+from foundation.accounts.roles import user_of
 from foundation.web.pages import page_of
+from register.medical import PolicyAccess
 from register.models import Policy
 from register.people import finding, story
 from register.people.holdings import Holdings
@@ -19,11 +23,15 @@ def people_list(request: HttpRequest) -> HttpResponse:
     return render(request, "register/people.html", searched(request))
 
 
-def searched(request: HttpRequest, *, besides: Person | None = None) -> dict[str, Any]:
+def searched(
+    request: HttpRequest, *, to_choose: bool = False, besides: Person | None = None
+) -> dict[str, Any]:
     """What ``register/people_search.html`` shows: the search, and a page of those it finds."""
     rows = finding.people()
+    if to_choose:
+        rows = rows.filter(erased_at=None)
     if besides:
-        rows = rows.exclude(pk=besides.pk).filter(erased_at=None)
+        rows = rows.exclude(pk=besides.pk)
     search = finding.PersonFilter(request.GET, rows)
     rows = search.qs if search.is_valid() else rows.none()
     page = page_of(request, rows.values_list("pk", flat=True))
@@ -48,11 +56,21 @@ def person_page(request: HttpRequest, pk: int) -> HttpResponse:
     if person.merged_into_id:
         messages.info(request, f"Person {pk} has been merged into this one.")
         return redirect("person", person.survivor().pk)
+    user = user_of(request)
     context = {
         "person": person,
+        "may_change": _may_change(user, person),
         "holdings": Holdings(person),
-        "matches": matches.of(person),
+        "matches": matches.of(person, user),
         "duplicates": list(person.duplicates.all()),
         "story": story.told(person),
     }
     return render(request, "register/person.html", context)
+
+
+def _may_change(user: User, person: Person) -> bool:
+    try:
+        PolicyAccess(user).require_person(person)
+    except PermissionDenied:
+        return False
+    return not person.erased_at

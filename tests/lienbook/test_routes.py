@@ -35,6 +35,7 @@ POLICIES = {"file": carment_csv().encode()}
 CASES = {"file": BATCH, "product": CASE["product"]}
 RATE_BOOK = {"file": b"plan,term,age,rate\nendowment,25,40,35.5\n"}
 DEATH = {"date": "2022-06-01", "cause": "illness"}
+BORN = {"birth_date": CASE["birth_date"]}
 LAPSE = {"kind": "lapse", "date": "2023-03-01"}
 ASSUMED = {"name": "Synthetic", "table": "soa:253", "interest": 0.03}
 CURVE = {"name": "Synthetic", "rates": {"1": 0.02}}
@@ -95,6 +96,14 @@ PAGES = {
         ("/reckoner/", 200, 200),
         ("/people/", 200, 200),
         ("/people/{person}/", 200, 200),
+        ("/people/{person}/change/", 200, 302, {"name": "Synthetic Applicant", **BORN}),
+        ("/people/{person}/merge/", 200, 302, {"other": "{namesake}"}),
+        ("/people/{person}/different/", 405, 302, {"other": "{namesake}"}),
+        ("/people/{person}/part/", 200, 302, {"what": "case {draft}"}),
+        ("/people/{deceased}/death/withdraw/", 200, 200),
+        ("/policies/{nameless}/life/", 200, 302, {"name": "Synthetic Newcomer"}),
+        ("/policies/{untouched}/beneficiaries/", 200, 302, {"name_0": "Synthetic Heir"}),
+        ("/cases/suggestions/", 405, 200, {"applicant": "Synthetic Applicant", **BORN}),
         ("/cases/", 200, 200),
         ("/cases/export/csv/", 200, 200),
         ("/cases/new/", 200, 200),
@@ -261,6 +270,17 @@ REST = {
         ("GET", "guides/template/", 200),
         ("GET", "guides/{guide}/", 200),
         ("GET", "guides/{guide}/workbook/", 200),
+        ("GET", "people/", 200),
+        ("POST", "people/", 201, {"name": "Synthetic Newcomer"}),
+        ("GET", "people/suggestions/?name=Synthetic+Applicant&birth_date=1980-03-01", 200),
+        ("GET", "people/{person}/", 200),
+        ("PATCH", "people/{person}/", 200, {"telephone": "0100"}),
+        ("POST", "people/{person}/merge/", 200, {"other": "{namesake}"}),
+        ("POST", "people/{person}/different/", 200, {"other": "{namesake}"}),
+        ("POST", "people/{person}/part/", 200, {"case": "{draft}"}),
+        ("POST", "people/{namesake}/death/", 200, DEATH),
+        ("DELETE", "people/{deceased}/death/", 204, {"comment": "A mistake"}),
+        ("POST", "policies/{nameless}/life/", 200, {"name": "Synthetic Newcomer"}),
         ("GET", "cases/", 200),
         ("POST", "cases/", 201, CASE),
         ("GET", "cases/export/xlsx/", 200),

@@ -67,6 +67,7 @@ def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
         "evidence": senior.send(f"cases/{draft['id']}/documents/", 201, file=file)["id"],
         "schedule": senior.get(f"{policy}documents/")[0]["id"],
         "referral": 1,
+        "nameless": accepted["policy"],
         "untouched": accepted["policy"],
         "revision": senior.get(f"cases/{draft['id']}/")["revision"],
     }

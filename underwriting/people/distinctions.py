@@ -21,14 +21,23 @@ def between(one: Person, other: Person) -> QuerySet[Distinction]:
 def record(person: Person, other: Person, user: User) -> None:
     """Keeps the user's word that they differ, unless that of a higher authority is on record."""
     first, second = sorted([person.pk, other.pk])
-    said = Distinction(first_id=first, second_id=second, user=user, sum_limit=user.sum_limit)
-    said.is_final = not rule.has_limits(user)
     earlier = between(person, other).first()
-    if earlier and _weight(earlier) >= _weight(said):
+    if earlier and not outweighs(user, earlier):
         return
-    said.pk = earlier.pk if earlier else None
-    said.save()
+    distinction = _word_of(user, first_id=first, second_id=second)
+    distinction.pk = earlier.pk if earlier else None
+    distinction.save()
     records.note(person, user, PersonEvent.Action.TOLD_APART, other=other.pk)
+
+
+def outweighs(user: User, earlier: Distinction) -> bool:
+    """Whether the user's word would hold further than the one on record."""
+    return _weight(_word_of(user)) > _weight(earlier)
+
+
+def _word_of(user: User, **people: int) -> Distinction:
+    is_final = not rule.has_limits(user)
+    return Distinction(user=user, sum_limit=user.sum_limit, is_final=is_final, **people)
 
 
 def _weight(distinction: Distinction) -> tuple[bool, Decimal]:

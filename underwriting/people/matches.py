@@ -5,8 +5,10 @@ from decimal import Decimal
 
 from django.db.models import Q
 
+from foundation.accounts.models import User
 from underwriting.authority import lives
 from underwriting.models import Distinction, Person
+from underwriting.people import distinctions
 
 
 @dataclass(frozen=True)
@@ -14,7 +16,8 @@ class Match:
     """Someone who looks alike, with any user's word that they are different."""
 
     person: Person
-    distinction: Distinction | None = None
+    distinction: Distinction | None
+    is_open_to_user: bool  # whether this user's word that they differ would add anything
 
     @property
     def is_settled(self) -> bool:
@@ -27,14 +30,19 @@ class Match:
         return self.distinction.sum_limit if self.distinction else None
 
 
-def of(person: Person) -> list[Match]:
+def of(person: Person, user: User) -> list[Match]:
     """The near matches, then those told apart within a limit, and then those settled."""
     life = lives.same_life(person)
-    matches = [Match(other) for other in life.near]
-    matches += [Match(other, distinction) for other, distinction in life.told_apart.items()]
+    told_apart = dict(life.told_apart)
     final = Distinction.objects.filter(Q(first=person) | Q(second=person), is_final=True)
     for distinction in final.select_related("first", "second", "user"):
         other = distinction.second if distinction.first_id == person.pk else distinction.first
         if not other.merged_into_id and other not in life.people:
-            matches.append(Match(other, distinction))
-    return matches
+            told_apart[other] = distinction
+    return [
+        *(Match(other, None, is_open_to_user=True) for other in life.near),
+        *(
+            Match(other, distinction, distinctions.outweighs(user, distinction))
+            for other, distinction in told_apart.items()
+        ),
+    ]

@@ -18,6 +18,7 @@ from underwriting.cases import editing, impairments, offers
 from underwriting.inputs.form_fields import LIFE
 from underwriting.inputs.requests import RatingSerializer
 from underwriting.models import Case, Event
+from underwriting.views import case_suggestions
 from underwriting.views.case_form import CaseForm, DecidedCaseForm
 from underwriting.views.case_page import told
 from underwriting.views.quote_form import QuoteForm
@@ -28,7 +29,10 @@ def _form(request: HttpRequest, initial: dict[str, Any]) -> CaseForm:
 
 
 def new_case(request: HttpRequest) -> HttpResponse:
-    form = _form(request, {"key": uuid.uuid4().hex})
+    initial = {"key": uuid.uuid4().hex}
+    if person := case_suggestions.person_with_id(request.GET.get("person", "")):
+        initial |= case_suggestions.initial_for(person)
+    form = _form(request, initial)
     if outcome := form.attempt(
         lambda data: editing.create_case(
             user=user_of(request), data=data, idempotency_key=form.cleaned_data["key"]
@@ -63,6 +67,13 @@ def total(request: HttpRequest) -> HttpResponse:
     case = Case.objects.filter(pk=wanted).first() if wanted.isdecimal() else None
     form = CaseForm(request.POST, initial={"impairments": case.impairments if case else []})
     return render(request, "underwriting/case_total.html", {"form": form})
+
+
+@require_POST
+def suggestions(request: HttpRequest) -> HttpResponse:
+    """Who the applicant may be. It is posted, so that no name is left in a log of addresses."""
+    form = CaseForm(request.POST, initial={})
+    return render(request, "underwriting/case_suggestions.html", {"form": form})
 
 
 @require_POST

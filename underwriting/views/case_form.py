@@ -21,6 +21,7 @@ from underwriting.inputs.form_fields import LifeForm
 from underwriting.models import Product
 from underwriting.products import listing
 from underwriting.quoting.proposal import age_of
+from underwriting.views import case_suggestions
 from underwriting.views.guide_hints import Hint, code_for, hint_for
 from underwriting.views.product_choices import offer_products
 
@@ -93,6 +94,7 @@ class CaseForm(LifeForm, _DetailsForm):
     review_after = forms.field("Review the rating after", "years")
     offers = forms.hidden()  # what the quote page had been asked
     key = forms.hidden()
+    who = forms.hidden()  # drawn by the suggestions, when there are any
 
     def __init__(self, data: Any, *, initial: dict[str, Any], more_rows: bool = False) -> None:
         self._saved = initial.get("impairments", [])
@@ -136,6 +138,11 @@ class CaseForm(LifeForm, _DetailsForm):
             return {}
 
     @property
+    def suggestions(self) -> case_suggestions.Suggestions:
+        """Who the applicant may be, from what has been typed so far."""
+        return case_suggestions.for_form(self._typed.cleaned_data)
+
+    @property
     def total(self) -> str:
         """What the rows add up to so far, in words, whatever else is missing."""
         return self._typed._total()
@@ -146,7 +153,7 @@ class CaseForm(LifeForm, _DetailsForm):
         request |= self.life()
         request["exclusions"] = self.cleaned_data["exclusions"] or []
         request["impairments"] = self._impairments()
-        return request
+        return request | case_suggestions.as_request(self.cleaned_data["who"])
 
     @cached_property
     def _typed(self) -> "CaseForm":

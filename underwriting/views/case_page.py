@@ -10,13 +10,14 @@ from foundation.accounts.models import User
 from foundation.accounts.roles import user_of
 from foundation.web import forms
 from underwriting import issued_policies
-from underwriting.authority import lives, rule
+from underwriting.authority import rule
 from underwriting.authority.cases import Authority
 from underwriting.authority.medical import WITHHELD, MedicalAccess
 from underwriting.cases import comparison, documents, impairments, offers, story, workflow
 from underwriting.letters import cases as letters
 from underwriting.letters import marks
 from underwriting.models import Case, Document, Event, Offer
+from underwriting.people import matches
 from underwriting.quoting.answers import Quote
 from underwriting.views.offer_form import OfferForm
 from underwriting.views.offers import COLOURS, compared
@@ -103,8 +104,12 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     events = reader.history(case)[::-1]
     withheld = "" if reader.sees(case) else WITHHELD
     case = reader.case(case)
+    person = case.life_assured
     context = {
         "case": case,
+        "person": person,
+        "may_change": not withheld,
+        "is_ended_by_death": case.is_open and bool(person.death_date),
         "policy": issued_policies.register().policy_of(case),
         "withheld": withheld,
         "may_reassign": reader.may_reassign(case),
@@ -114,7 +119,8 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
         "evidence_form": evidence_form,
         "warnings": offers.warnings(case),
         "should_quote_again": offers.should_quote_again(case),
-        "others": lives.likely_duplicates(case),
+        "matches": [match for match in matches.of(person, user) if not match.is_settled],
+        "other_cases": person.cases.exclude(pk=pk).only("reference", "status", "person"),
         "impairments": [(row, impairments.describe(row, in_full=True)) for row in case.impairments],
         "documents": [
             (document, marks.mark_of(document), documents.may_remove(user, document))
