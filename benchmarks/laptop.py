@@ -19,21 +19,27 @@ _CASES = 100_000
 
 
 def copy_first_case(site: Site) -> None:
+    """Each copy is for a person of its own."""
+    numbers = (
+        f"(WITH RECURSIVE c(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM c WHERE n < {_CASES}) "
+        "SELECT n FROM c)"
+    )
+    key = "'applicant s' || n"
+    both = {
+        "id": "n",
+        "search_text": "'synthetic applicant s' || n",
+        "birth_date": "date('1960-01-01', (n % 14000) || ' days')",
+    }
+    case = {
+        "person_id": "n",
+        "reference": "'S' || n",
+        "life_key": key,
+        "status": "CASE n % 50 WHEN 0 THEN 'referred' ELSE status END",
+    }
     with closing(sqlite3.connect(site.home / "lienbook.sqlite3")) as database, database:
-        names = [row[1] for row in database.execute("PRAGMA table_info(underwriting_case)")]
-        own = {
-            "id": "n",
-            "reference": "'S' || n",
-            "search_text": "'synthetic applicant s' || n",
-            "life_key": "'applicant s' || n",
-            "birth_date": "date('1960-01-01', (n % 14000) || ' days')",
-            "status": "CASE n % 50 WHEN 0 THEN 'referred' ELSE status END",
-        }
-        columns = ", ".join(own.get(name, f'"{name}"') for name in names)
-        database.execute(
-            f"WITH RECURSIVE c(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM c WHERE n < {_CASES}) "
-            f"INSERT INTO underwriting_case SELECT {columns} FROM c, underwriting_case WHERE id = 1"
-        )
+        person = both | {"name_key": key}
+        sites.copy_first(database, "underwriting_person", person, for_each=numbers)
+        sites.copy_first(database, "underwriting_case", both | case, for_each=numbers)
 
 
 def quotes_with_profit(client: Client) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """What the benchmarks of a running site share. The servers are those that the tests start."""
 
+import sqlite3
 import statistics
 import time
 from collections.abc import Callable
@@ -56,6 +57,18 @@ def value(client: Client, source: Path) -> str:
     """From the start of the upload to the stored totals."""
     finish(client, run := start(client, source))
     return run
+
+
+def copy_first(
+    database: sqlite3.Connection, table: str, own: dict[str, str], *, for_each: str
+) -> None:
+    """Copies a table's first row for each row of a source. ``own`` has SQL for some columns."""
+    names = [row[1] for row in database.execute(f"PRAGMA table_info({table})")]
+    columns = ", ".join(own.get(name, f'original."{name}"') for name in names)
+    database.execute(
+        f"INSERT INTO {table} SELECT {columns} FROM {for_each}, {table} original "
+        "WHERE original.id = 1"
+    )
 
 
 def signed_in(site: Site) -> Callable[..., Any]:
