@@ -54,7 +54,7 @@ def test_a_nickname_is_suggested_merged_and_parted(site, desk_of):
     desk.press("Robert Synthetic")
     desk.sees("Stopped", "#cases")
     desk.look("person-died", audit=False)
-    client.json("DELETE", "people/1/death/?comment=A+mistake")
+    client.request("DELETE", "people/1/death/?comment=A+mistake")
     desk.press("Part…")
     desk.look("person-part", audit=False)
     desk.press("Part them")
