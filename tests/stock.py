@@ -28,8 +28,8 @@ BATCH = b"reference,age,plan,term,sum_assured,rating\n1,40,endowment,25,100000,+
 def stock(actuary, senior, make_user, upload, run_on, work):
     """Makes one of everything, in each state that some route needs, and gives their ids."""
 
-    def case(*steps):
-        made = senior.post("cases/", CASE, 201)["id"]
+    def case(*steps, **changes):
+        made = senior.post("cases/", CASE | changes, 201)["id"]
         senior.post(f"cases/{made}/offers/", {"solve": "fraction", "debt": {"term": 25}}, 201)
         for step in steps:
             senior.post(f"cases/{made}/steps/", {"step": step})
@@ -53,7 +53,7 @@ def stock(actuary, senior, make_user, upload, run_on, work):
             "draft": case(),
             "offered": case("offer"),
             "accepted": case("offer", "accept"),
-            "claimed": case("offer", "accept"),
+            "claimed": case("offer", "accept", applicant="Another Life"),
             "batch": batch["id"],
             "portfolio": run["portfolio"],
             "unvalued": upload(carment_csv() + "X,whole_life,30,1,,100,0,level,0,0\n")["id"],

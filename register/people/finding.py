@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 
 from foundation.web import forms
 from underwriting.authority import names
+from underwriting.cases.worklist import KeywordFilter
 from underwriting.models import Person
 
 
@@ -52,9 +53,10 @@ class _DayFilter(django_filters.DateFilter):
 class PersonFilter(django_filters.FilterSet):
     search = django_filters.CharFilter(method="matching", label="Name", max_length=200)
     birth_date = _DayFilter(label="Date of birth")
-    died = django_filters.TypedChoiceFilter(
+    died = KeywordFilter(
         method="having_died",
-        choices=[("", "Either"), ("false", "Living"), ("true", "Died")],
+        choices=[("false", "Living"), ("true", "Died")],
+        empty_label="Either",
         label="Living or died",
     )
 
