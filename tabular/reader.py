@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import mode
 from typing import Any
 
 import polars as pl
@@ -35,6 +36,12 @@ def column_letter(index: int) -> str:
     """
     before, last = divmod(index, 26)
     return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def hidden(row: list[str], headings: list[str], private: set[str]) -> list[str]:
+    """A row's cells, with a mark in place of each that is under a private heading."""
+    cells = zip(headings, row, strict=False)
+    return [_HIDDEN if cell and heading in private else cell for heading, cell in cells]
 
 
 @dataclass
@@ -77,7 +84,7 @@ class Reader:
         self.stated = self.schema.respelt(mapping)
         guessed = self.schema.guess(self.headings, self.stated)
         self.mapping = self.schema.guess_personal(self.headings, guessed, self.first_values)
-        self.private = self.schema.private_headings(self.headings, self.mapping)
+        self.private = self.schema.private_headings(self.headings, self.mapping.columns)
         self._doubts: dict[str, list[str]] = {}
         self._telling: list[str] = []
 
@@ -113,12 +120,11 @@ class Reader:
         rows = self.sheet.head(self.header.rows + 50)[self.header.rows :]
         if self._is_prophet:
             rows = [row[1:] for row in rows if row[:1] == ["*"]]
-        padded = [row + [""] * (len(self.headings) - len(row)) for row in rows if any(row)]
-        return [[cell[:80].replace("\0", " ") for cell in row] for row in padded]
+        return [[cell[:80].replace("\0", " ") for cell in row] for row in rows if any(row)]
 
     def first_values(self, heading: str) -> list[str]:
         at = self.headings.index(heading)
-        return [row[at] for row in self._sample if row[at]]
+        return [row[at] for row in self._sample if at < len(row) and row[at]]
 
     def _letter(self, heading: str) -> str:
         return column_letter(self.header.names.index(heading))
@@ -143,17 +149,15 @@ class Reader:
         return any(sum(self._knows(cell) for cell in row if cell) >= enough for row in sheet.head())
 
     def preview(self, count: int = 8) -> list[list[str]]:
-        """The first rows, with private cells hidden. In too long a row, those could be any."""
+        """The first rows, with private cells hidden. In a ragged row, those could be any."""
         rows = self._sample
-        if self.private:
-            rows = [row for row in rows if len(row) == len(self.headings)]
-        return [
-            [
-                _HIDDEN if cell and heading in self.private else cell
-                for heading, cell in zip(self.headings, row, strict=False)
-            ]
-            for row in rows[:count]
-        ]
+        width = len(self.headings)
+        if self.private and rows and not self.sheet.typed:
+            longest = max(width, mode(map(len, rows)))
+            keeps_empties = any(len(row) == width and not row[-1] for row in rows)
+            shortest = width if keeps_empties else 0
+            rows = [row for row in rows if shortest <= len(row) <= longest]
+        return [hidden(row + [""] * width, self.headings, self.private) for row in rows[:count]]
 
     @property
     def unknown_codes(self) -> dict[str, list[str]]:
@@ -278,6 +282,8 @@ class Reader:
             for name, heading in mapping.columns.items()
             if heading and not fields[name].personal
         }
+        last_read = max(map(self.headings.index, columns.values()), default=0)
+        self.sheet.has_prose = not self.private.isdisjoint(self.headings[:last_read])
         self._doubt_scale(columns)
         numeric = {
             heading: fields[name].kind in ("money", "number")

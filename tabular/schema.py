@@ -81,7 +81,7 @@ class Field:
     check: Callable[[pl.Series, pl.DataFrame], Misfits | None] | None = None
     personal: bool = False
     beside: str = ""
-    unlike: Callable[[str], bool] | None = None
+    unlike: Callable[[list[str]], bool] | None = None
 
     def choice_named(self, cell: str) -> str | None:
         listed = self.choice_for.get(key(cell))
@@ -260,30 +260,29 @@ class Schema:
     ) -> ColumnMapping:
         """The mapping, with the personal columns. ``first`` gives a column's first cells."""
         columns = dict(mapping.columns)
-        taken = {*columns.values(), *mapping.ignore}
-        free = [each for each in headings if each not in taken and not self.recognise(each)]
+        free = [each for each in headings if each not in columns.values()]
+        free = [heading for heading in free if not self.recognise(heading)]
         for wanted in self.fields:
             if not wanted.personal or wanted.name in columns:
                 continue
             if wanted.beside and not columns.get(wanted.beside):
                 continue
-            named = [
-                heading
-                for heading in free
-                if key(heading) in wanted.keys and not _is_unlike(wanted, first(heading))
-            ]
-            if named:
-                columns[wanted.name] = wanted.preferred(named)
-                free.remove(columns[wanted.name])
+            named = [heading for heading in free if key(heading) in wanted.keys]
+            if wanted.unlike:
+                named = [heading for heading in named if not wanted.unlike(first(heading))]
+            # To ignore the likeliest column is not to ask for the next.
+            if named and (heading := wanted.preferred(named)) not in mapping.ignore:
+                columns[wanted.name] = heading
         return replace(mapping, columns=columns)
 
-    def private_headings(self, headings: list[str], mapping: ColumnMapping) -> set[str]:
+    def private_headings(self, headings: list[str], columns: Mapping[str, str]) -> set[str]:
         """The headings whose cells must not be quoted, since they may say who someone is."""
-        read_as = {heading: self.by_name.get(name) for name, heading in mapping.columns.items()}
+        read_as = {heading: name for name, heading in columns.items()}
         private = set()
         for heading in headings:
-            if own := read_as.get(heading):
-                is_private = own.personal
+            if heading in read_as:
+                own = self.by_name.get(read_as[heading])
+                is_private = own is not None and own.personal
             else:
                 is_private = self._looks_private(heading) and not self.recognise(heading)
             if is_private:
@@ -294,7 +293,7 @@ class Schema:
         wanted = key(re.sub(r" #\d+$", "", heading))
         if any(wanted in each.keys for each in self.fields if each.personal and not each.beside):
             return True
-        return bool(re.search(self.private, spaced(heading).strip()))
+        return bool(wanted and re.search(self.private, spaced(heading).strip()))
 
     def _needs_asking(self, candidates: list[str], winner: str) -> bool:
         return any(re.fullmatch(rf"{re.escape(winner)} #\d+", other, re.I) for other in candidates)
@@ -411,12 +410,6 @@ class Schema:
             for each in self.converted
         )
         return misspelt or unread or bool(re.search(self.suspect, words))
-
-
-def _is_unlike(field: Field, cells: list[str]) -> bool:
-    """Whether most of some cells cannot be this field's. A dash says nothing either way."""
-    written = [cell for cell in cells if key(cell)]
-    return field.unlike is not None and 2 * sum(map(field.unlike, written)) > len(written)
 
 
 def _found(wanted: str, headings: list[str]) -> str:

@@ -23,6 +23,8 @@ class Sheet(ABC):
     name = ""
     # True where the format stores numbers as numbers, so that their text has a decimal point.
     typed = False
+    # Its reader sets this if a separator in a name or an address would move cells that it reads.
+    has_prose = False
     # The number of the first row that `rows` gives.
     first_row = 1
     # The share of the sheet that `chunks` has read.

@@ -34,16 +34,25 @@ def _field(name: str, label: str, headings: str, help: str, *, beside: str = "")
         help,
         personal=True,
         beside=beside,
-        unlike=_is_no_name if name == "name" else None,
+        unlike=_are_no_names if name == "name" else None,
         watched=name == "region",  # A column headed "State" may yet turn out to hold statuses.
     )
 
 
-def _is_no_name(cell: str) -> bool:
-    """Whether a cell under "Name" or "Insured" is rather a plan's name, an amount or a flag."""
-    if not re.search(r"[^\W\d_]", cell) or key(cell) in _FLAGS:
+def _are_no_names(cells: list[str]) -> bool:
+    """Whether the cells under "Name" or "Insured" are rather plans, amounts or flags.
+
+    One plan that implies a term is enough, since a spare column is checked for those.
+    """
+    if any(plan_names.parsed(cell).implies for cell in cells):
         return True
-    return bool(_PLAN.choice_named(cell) or plan_names.parsed(cell).implies)
+    written = [cell for cell in cells if key(cell)]
+    others = [
+        cell
+        for cell in written
+        if not re.search(r"[^\W\d_]", cell) or key(cell) in _FLAGS or _PLAN.choice_named(cell)
+    ]
+    return 2 * len(others) > len(written)
 
 
 def _address_line(number: int) -> Field:

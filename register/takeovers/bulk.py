@@ -1,4 +1,4 @@
-"""Inserting very many rows, while holding up other users as briefly as may be."""
+"""Inserting and deleting very many rows, while holding up other users as briefly as may be."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -31,3 +31,10 @@ class PreparedRows:
         places = ", ".join(["%s"] * len(self._fields))
         with database.cursor() as cursor:
             cursor.executemany(f"INSERT INTO {self._table} ({names}) VALUES ({places})", self._rows)
+
+
+def delete(rows: models.QuerySet[Any]) -> None:
+    """Deletes rows that nothing points to, without the loading of each that Django would do."""
+    query, values = rows.order_by().values("pk").query.sql_with_params()
+    with connections["default"].cursor() as cursor:
+        cursor.execute(f"DELETE FROM {rows.model._meta.db_table} WHERE id IN ({query})", values)

@@ -10,6 +10,7 @@ from foundation.errors import ConflictError
 from register.models import Takeover
 from register.policies import deaths
 from register.policies.timeline import Timeline
+from register.takeovers import bulk
 from register.takeovers.lives import CONTACTS
 from terms.status import PolicyStatus
 from underwriting.models import Distinction, Person, PersonEvent
@@ -42,7 +43,9 @@ def release(ids: list[int], *, takeover: int, user: User) -> None:
         _require_unmerged(brought)
         unneeded = brought.filter(cases=None, policies=None, merged_into=None, duplicates=None)
         _require_untouched(unneeded)
-        unneeded.only("pk").delete()
+        PersonEvent.objects.filter(person__in=unneeded).delete()
+        Distinction.objects.filter(Q(first__in=unneeded) | Q(second__in=unneeded)).delete()
+        bulk.delete(unneeded)
     lines = PersonEvent.objects.filter(facts__takeover=takeover).select_related("person")
     for line in lines.order_by("-pk"):
         line.person.refresh_from_db()

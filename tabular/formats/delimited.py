@@ -204,7 +204,11 @@ class DelimitedSheet(Sheet):
         may_split = self.separator == "," and not self.typed
         for row in rows:
             # Empty cells past the header's end mean nothing, unless a comma pushed them there.
-            if may_split and len(row) > width and _splits_a_number(row, odd=len(row) > usual):
+            is_odd = len(row) > usual
+            may_be_prose = is_odd and self.has_prose and not self.typed and any(row)
+            if len(row) > width and (
+                may_be_prose or (may_split and _splits_a_number(row, odd=is_odd))
+            ):
                 counts.append(len(row))
                 continue
             while len(row) > width and not row[-1]:

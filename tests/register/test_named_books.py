@@ -12,6 +12,8 @@ from register.takeovers import work as takeover_work
 from register.takeovers.people import People
 from tabular.reader import Reader
 from tests.register.test_takeovers import take_over  # noqa: F401
+from tests.underwriting.test_authority import opened
+from tests.underwriting.test_cases import step
 from underwriting.authority import lives
 from underwriting.models import Person, PersonEvent
 
@@ -138,6 +140,15 @@ def test_a_row_that_fits_two_people_joins_neither(admin, ada, book_of):
     twin = details.create_person(user=admin.user, data=ADA | {"name": "Ann Quill"})
     book_of(row("A", "A Quill"))
     assert set(lives.same_life(person_of("A")).near) == {ada, twin}
+
+
+@pytest.mark.parametrize(
+    ("applicant", "status"), [("Ada Quill", 403), ("Addie Quill", 403), ("Bo Reed", 200)]
+)
+def test_cover_that_was_taken_over_counts_against_a_limit(underwriter, book_of, applicant, status):
+    book_of(row("A"))  # 400,000, of a limit of 500,000
+    path = opened(underwriter, applicant=applicant, birth_date=BORN, age=None, sum_assured=150000)
+    step(underwriter, path, "offer", status)
 
 
 def test_a_bad_detail_is_left_out_and_its_policy_is_not(book_of):

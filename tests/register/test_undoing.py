@@ -54,6 +54,13 @@ def test_so_does_one_that_a_signed_projection_of_an_export_counted(book, actuary
     assert f"Projection {run} is signed" in refusal["errors"]["takeover"][0]
 
 
+def test_a_signed_run_on_a_second_upload_of_its_file_does_not_keep_a_book(book, actuary, run_on):
+    run = run_on(BOOK, basis=ready.MARX, **AT)
+    actuary.post(f"valuations/{run['id']}/sign-off/")
+    actuary.delete(f"takeovers/{book['id']}/")
+    assert actuary.get("policies/")["count"] == 0
+
+
 def test_no_other_valuation_keeps_a_book(book, actuary, work, run_on):
     value_register(actuary, work)
     request = {"portfolio": book["portfolio"], "basis": ready.MARX, **AT}
