@@ -119,12 +119,19 @@ class PolicyEvent(models.Model):
     def comment(self) -> str:
         return self.note.text if hasattr(self, "note") else ""
 
+    @property
+    def reason(self) -> str:
+        """That which the client is told, without the office's own comment."""
+        return self.note.reason if hasattr(self, "note") else ""
+
 
 class PolicyNote(models.Model):
     """A user's words on an event. They are kept apart, so that they can be erased."""
 
     event = models.OneToOneField(PolicyEvent, models.PROTECT, primary_key=True, related_name="note")
     text = models.TextField()
+    reason = models.TextField(blank=True, default="", help_text="The part that a letter states.")
+    person_changes = json_field(null=True, help_text="By a correction: [before, after] for each.")
 
     class Meta:
         db_table = "underwriting_policynote"

@@ -120,6 +120,7 @@ class PolicyEventSerializer(s.Serializer):
     terms = s.DictField(allow_null=True, help_text="From that date, if any changed.")
     reverses = s.IntegerField(source="reverses.number", allow_null=True)
     comment = s.CharField(allow_blank=True)
+    reason = s.CharField(allow_blank=True, help_text="The part of that which the client is told.")
     user = s.CharField(source="user.username")
     approved_by = s.CharField(source="approved_by.username", allow_null=True)
     recorded_at = s.DateTimeField()

@@ -24,7 +24,7 @@ from register.policies import deaths, life_stakes, pending, reviews, sequence, w
 from register.policies.kinds import KINDS, noun_of
 from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.history import CONVERSIONS, DEATH, REFUSAL, REVIEW
+from terms.history import CONVERSIONS, DEATH, REFUSAL, REVIEW, VOIDING
 from terms.money import claims, loans
 from terms.money.review import WAYS_TO_PAY
 from terms.status import COVERED, PolicyStatus
@@ -53,7 +53,10 @@ class EventInputSerializer(fields.Strict):
     reason = serializers.CharField(
         max_length=2000,
         required=False,
-        help_text="For declining a claim, or fixing its amount. The client's letter states it.",
+        help_text="For declining a claim, fixing its amount, or voiding. The letter states it.",
+    )
+    refund = serializers.BooleanField(
+        required=False, help_text="Whether a voiding refunds the premiums."
     )
     unpaid_from = fields.Day(
         required=False, help_text="At a death in the days of grace: the first premium not paid."
@@ -150,7 +153,7 @@ def require_sight(user: User, timeline: Timeline, kind: str) -> None:
     """Refuses a death claim, or its reversal, to a user who is not shown what it turns on."""
     access = PolicyAccess(user)
     last = timeline.last_event
-    if kind in (DEATH, REFUSAL):
+    if kind in (DEATH, REFUSAL) or (kind == VOIDING and timeline.has_claim):
         access.require_claim(timeline.policy)
     if kind == REVERSAL and last and not access.may_reverse(last):
         raise PermissionDenied("Only a user who is shown this death claim can reverse it.")

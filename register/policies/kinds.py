@@ -12,10 +12,10 @@ from django.utils import timezone
 
 from foundation import words
 from foundation.money import NIL
-from register.policies import claim_steps, reviews, stakes
+from register.policies import claim_steps, reviews, stakes, voiding
 from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.history import DEATH, NOTICE, PAYMENT, REFUSAL, REINSTATEMENT, REVIEW, History
+from terms.history import DEATH, NOTICE, PAYMENT, REFUSAL, REINSTATEMENT, REVIEW, VOIDING, History
 from terms.money import arrears, claims, conversion, review, surrender
 from terms.money.figures import Figures, Outcome, Payer, payer_of
 from terms.status import COVERED, ClaimStatus, PolicyStatus
@@ -213,6 +213,15 @@ KINDS = {
         work_out=_cancellation,
         takes=("amount",),
         after_death=(PolicyStatus.IN_FORCE, PolicyStatus.NOT_STARTED),
+    ),
+    VOIDING: Kind(
+        label="Void for non-disclosure",
+        noun="voiding",
+        allowed_in=(*COVERED, PolicyStatus.LAPSED),
+        work_out=voiding.work_out,
+        takes=("reason", "refund", "amount", "unpaid_from"),
+        at_claim=(ClaimStatus.NOTIFIED,),
+        after_death=(PolicyStatus.LAPSED,),
     ),
     REVERSAL: Kind(
         label="Reverse the last event",

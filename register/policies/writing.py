@@ -45,7 +45,7 @@ def append(
     event.refresh_from_db()
     note = _note_on(request)
     if note and not policy.erased_at:
-        PolicyNote.objects.create(event=event, text=note)
+        PolicyNote.objects.create(event=event, text=note, reason=request.get("reason", ""))
     after = Timeline(policy, [*timeline.all_events, event])
     reminders.follow(policy, timeline.events, after.events)
     after.summarise()

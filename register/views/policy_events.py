@@ -17,7 +17,8 @@ from register.policies.claim_steps import exclusions
 from register.policies.kinds import KINDS
 from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
-from terms.money import claims, instalments
+from terms.history import PAYMENT, VOIDING
+from terms.money import claims, instalments, voiding
 from terms.money.review import WAYS_TO_PAY, effective_duration
 from underwriting.authority import rule
 from underwriting.inputs.form_fields import RATING, RatingForm
@@ -28,6 +29,8 @@ _DATES = {
     "maturity": "Paid on",
     "change": "At the first anniversary from",
 }
+_REFUNDS = {"yes": "Refund them", "no": "Keep them"}
+_FIRST = ("date", "cause", "reason", "refund", "amount", "unpaid_from", "keep", "pay")
 # What each button that saves does, and then says.
 _SAVING: dict[str, tuple[Callable[..., Any], str]] = {
     "record": (events.record, "Recorded."),
@@ -41,6 +44,9 @@ class EventForm(RatingForm):
     date = forms.field("Date", required=True)
     cause = forms.field("Cause", names=claims.CAUSES)
     amount = forms.field("Amount", hint="worked out", help_text="Only if the office has fixed one.")
+    reason = forms.field("Reason", lines=3, help_text="The letter to the client states it.")
+    refund = forms.field("The premiums paid", choices=_REFUNDS, empty="Choose")
+    unpaid_from = forms.field("First premium not paid", help_text="Only if one was overdue.")
     keep = forms.field("Keep", "% of the debt", hint="100", doubtful=1.01, help_text="0 lifts it.")
     pay = forms.field("Paid for", names=WAYS_TO_PAY)
     rerated = forms.tick("The rating has changed")
@@ -63,16 +69,20 @@ class EventForm(RatingForm):
             self.fields["date"].help_text = "If this is empty, it was paid when it fell due."
         if kind == REVERSAL:
             self.fields["comment"].label = "Reason"
+        if kind == VOIDING and "amount" in self.fields:
+            self.fields["amount"].label = "Total of the premiums paid"
+            self.fields["amount"].help_text = "For a refund. The book's file does not give it."
+            self.fields["amount"].widget.attrs.pop("placeholder")
 
     @property
     def first_fields(self) -> list[Any]:
-        return [
-            self[name] for name in ("date", "cause", "amount", "keep", "pay") if name in self.fields
-        ]
+        return [self[name] for name in _FIRST if name in self.fields]
 
     def as_request(self) -> dict[str, Any]:
         request = self.filled_in(without=[*RATING, "shown"])
         request["kind"] = self.kind
+        if "refund" in request:
+            request["refund"] = request["refund"] == "yes"
         if self.cleaned_data.get("rerated"):
             request["rating"] = self.rating()
             request["years_from"] = "change"
@@ -99,11 +109,17 @@ def _fields_for(timeline: Timeline, kind: str) -> set[str]:
     latest = timeline.latest
     names = {*KINDS[kind].takes, "comment", "shown"}
     if kind == "death":
+        names -= {"amount", "reason"}
+    if not history.grace_days or (kind == VOIDING and not timeline.has_claim):
+        names.discard("unpaid_from")
+    if kind == VOIDING and voiding.are_premiums_known(history, timezone.localdate()):
         names.remove("amount")
     if kind == "change":
         names |= {*RATING, "rerated"}
     if kind != REVERSAL:
         names.add("date")
+    if timeline.has_claim and kind != PAYMENT:
+        names.discard("date")  # It is that of the death.
     if not latest.contract.policy.has_debt[0]:
         names.discard("keep")
     if latest.contract.terms.premiums.office_premium and not history.is_undated(latest):
