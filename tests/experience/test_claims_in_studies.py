@@ -72,3 +72,12 @@ def test_a_death_in_the_days_of_grace_is_no_lapse(issue, steps, studied, died_on
         assert studied() == (1, 0, exposure(died_on, died=True), approx(DEBT_THEN))
     else:
         assert studied() == (0, 1, exposure(lapsed_on), 0)
+
+
+def test_a_voided_policy_is_left_out(issue, steps, studied):  # noqa: F811
+    issue()
+    alive, dead = (row(issue(applicant=name)) for name in ("Another", "Third Life"))
+    steps.record(alive, "voiding", date="2020-06-01", reason="Not disclosed.", refund=False)
+    steps.notify(dead, "2020-06-01")
+    steps.record(dead, "voiding", reason="Not disclosed.", refund=True)
+    assert studied() == (0, 0, exposure(), 0)

@@ -175,6 +175,17 @@ def test_a_declined_claim_is_due_only_for_its_refund(issue, steps, value):
     assert value()["dues"]["total"] == {"count": 1, "amount": approx(one_premium)}
 
 
+def test_the_refund_on_a_claim_that_is_voided_is_due_until_it_is_paid(issue, steps, value):
+    policy = row(issue())
+    steps.notify(policy, "2017-06-01")
+    steps.record(policy, "voiding", reason="Not disclosed.", refund=True)
+    steps.pay(policy, "2018-01-15")
+    before, after = value("2017-12-31"), value("2018-01-15")
+    three_premiums = 3 * policy.terms["office_premium"]
+    assert before["dues"]["decided_claims"] == {"count": 1, "amount": approx(three_premiums)}
+    assert (before["totals"]["policies"], after["dues"]["total"]) == (0, NONE)
+
+
 def test_what_was_recorded_later_is_left_out(waived, steps, value, monkeypatch):
     policy = waived
     now = timezone.now()
