@@ -1,17 +1,15 @@
 """The register's side of ``underwriting.issued_policies``, which says what each method is for."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 
 from django.utils import timezone
 
 from register import documents, erasure
 from register.models import Policy
 from register.policies import cover, listing
-from register.policies.timeline import Timeline
+from register.policies.timeline import timelines_of
 from underwriting.contracts import issuing
-from underwriting.issued_policies import IssuedPolicy, Register
+from underwriting.issued_policies import IssuedPolicy, PolicyCover, Register
 from underwriting.models import Case, Document, Offer, Person
 
 
@@ -47,15 +45,14 @@ class RegisterForCases(Register):
         if policy := Policy.objects.filter(case=case).first():
             erasure.renumber(policy, case.reference)
 
-    def cover_in_force(
-        self, people: Sequence[Person], *, besides: int | None
-    ) -> dict[int, Decimal]:
-        policies = Policy.objects.filter(person__in=people).exclude(pk=besides or 0)
-        amounts: dict[int, Decimal] = defaultdict(Decimal)
-        for policy in policies.prefetch_related("basis", "product"):
+    def cover_in_force(self, people: Sequence[Person]) -> list[PolicyCover]:
+        covers = []
+        for timeline in timelines_of(Policy.objects.filter(person__in=people)):
+            policy = timeline.policy
             assert policy.person_id
-            amounts[policy.person_id] += cover.on(Timeline(policy), timezone.localdate())
-        return amounts
+            amount = cover.on(timeline, timezone.localdate())
+            covers.append(PolicyCover(policy.pk, policy.case_id, policy.person_id, amount))
+        return covers
 
     def mark_of(self, document: Document) -> str:
         return documents.mark_of(document)

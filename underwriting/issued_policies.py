@@ -18,6 +18,13 @@ class IssuedPolicy(NamedTuple):
     number: str
 
 
+class PolicyCover(NamedTuple):
+    policy_id: int
+    case_id: int | None
+    person_id: int
+    amount: Decimal
+
+
 class Register(Protocol):
     def issue(self, case: Case, offer: Offer) -> IssuedPolicy:
         """The new policy for an offer that has just been accepted."""
@@ -34,10 +41,8 @@ class Register(Protocol):
     def renumber(self, case: Case) -> None:
         """Numbers the case's policy, if it has one, by the reference that an erasure has made."""
 
-    def cover_in_force(
-        self, people: Sequence[Person], *, besides: int | None
-    ) -> dict[int, Decimal]:
-        """By each person's id, what their policies cover today, but for the one with that id."""
+    def cover_in_force(self, people: Sequence[Person]) -> list[PolicyCover]:
+        """What each of these people's policies covers today."""
 
     def has_policies(self, person: Person, *, besides: Case) -> bool:
         """Whether the person has any policy that is not this case's."""

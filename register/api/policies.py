@@ -97,7 +97,7 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
         return Response(serializers.ClosedReferralSerializer(shown, many=True).data)
 
     @extend_schema(
-        request=events.EventInputSerializer, responses={201: serializers.ReferralSerializer}
+        request=referrals.ReferralInputSerializer, responses={201: serializers.ReferralSerializer}
     )
     @list_referrals.mapping.post
     def refer(self, request: Request, pk: str) -> Response:

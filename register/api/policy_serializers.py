@@ -10,7 +10,7 @@ from foundation import fields
 from foundation.web.described import described, money
 from register import parties
 from register.medical import PolicyAccess
-from register.models import Policy
+from register.models import Policy, Referral
 from register.policies import listing, pending, referrals, sequence
 from register.policies.timeline import Timeline
 from register.policies.today import Position, position
@@ -51,7 +51,21 @@ class ReferralSerializer(s.Serializer):
     figures = described(Figures)()
     reasons = s.ListField(child=s.CharField())
     user = s.CharField(source="user.username")
+    referred_to = s.CharField(source="referred_to.username", allow_null=True)
     created_at = s.DateTimeField()
+
+
+class EventApprovalSerializer(s.Serializer):
+    reasons = s.ListField(child=s.CharField(), help_text="Today's.")
+    shown = s.CharField(help_text="Send it to approve. It covers the figures and these reasons.")
+
+
+class WaitingReferralSerializer(ReferralSerializer):
+    approval = s.SerializerMethodField(help_text="What an approver is told.")
+
+    @extend_schema_field(EventApprovalSerializer)
+    def get_approval(self, referral: Referral) -> Any:
+        return EventApprovalSerializer(self.context["referred"]).data
 
 
 class ClosedReferralSerializer(s.Serializer):
@@ -87,16 +101,16 @@ class PolicySerializer(PolicySummarySerializer):
         day = self.context.get("date") or timezone.localdate()
         return described(Position)(position(self._timeline, day)).data
 
-    @extend_schema_field(ReferralSerializer(allow_null=True))
+    @extend_schema_field(WaitingReferralSerializer(allow_null=True))
     def get_referral(self, policy: Policy) -> Any:
         referral = pending.on(policy)
         if referral is None:
             return None
         user = self.context["request"].user
-        waiting = referrals.as_today(user, referral, self._timeline)
-        can_approve = not waiting.cannot_approve
+        waiting = referrals.as_today(referral, self._timeline)
+        can_approve = not waiting.referred.to_decide(user)
         shown = PolicyAccess(user).referral(waiting.referral, can_approve=can_approve)
-        return ReferralSerializer(shown).data
+        return WaitingReferralSerializer(shown, context={"referred": waiting.referred}).data
 
     @extend_schema_field(parties.ShareSerializer(many=True))
     def get_beneficiaries(self, policy: Policy) -> Any:

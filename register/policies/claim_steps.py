@@ -7,7 +7,7 @@ from actuarial import InputError
 from foundation import words
 from foundation.errors import ConflictError
 from foundation.money import NIL
-from register.policies import claim_amounts, claim_rows, claim_stakes
+from register.policies import claim_amounts, claim_stakes
 from register.policies.results import EventResult, Request
 from register.policies.timeline import Timeline
 from terms.money import claims
@@ -63,8 +63,7 @@ def refusal(timeline: Timeline, day: date, request: Request) -> EventResult:
 
 def payment(timeline: Timeline, day: date, request: Request) -> EventResult:
     """Records that the amount which was decided has been paid, or more, such as with interest."""
-    claim = claim_rows.claim_on(timeline.policy)
-    assert claim
+    claim = timeline.policy.claim
     assert timeline.decision
     due = Decimal(timeline.decision.figures["amount"])
     if not due:

@@ -80,30 +80,34 @@ class Preview:
     result: EventResult
     shown: str  # stands for these figures, so that no others are saved
     reasons: list[str]  # why it is beyond the user's authority
+    stake: life_stakes.EventStake
 
 
 def work_out(user: User, timeline: Timeline, request: Request, thresholds: Thresholds) -> Preview:
     """What an event would come to, and whether the user may record it alone."""
-    policy = timeline.policy
-    name = request["kind"]
-    kind = KINDS[name]
+    result = result_of(timeline, request)
+    stake = life_stakes.EventStake(timeline, request, result)
+    reasons = rule.beyond(user, stake.whole(user), thresholds, timezone.localdate())
+    return Preview(request, result, digest(timeline.policy, request, result), reasons, stake)
+
+
+def digest(policy: Policy, request: Request, result: EventResult) -> str:
+    """Stands for an event's figures, on the policy as it now is."""
+    facts = [policy.pk, policy.revision, request["kind"], as_json(result.figures), result.cells]
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
+
+
+def _require_fitting(policy: Policy, request: Request) -> None:
+    kind = KINDS[request["kind"]]
     if request.get("revision", policy.revision) != policy.revision:
         raise ConflictError({"revision": _MOVED_ON})
     if stray := sorted(request.keys() & _OWN_FIELDS - {*kind.takes}):
         raise InputError(dict.fromkeys(stray, f"A {kind.noun} does not take this."))
-    result = _result_of(timeline, request)
-    stake = life_stakes.stake_for(user, timeline, request, result)
-    shown = json.dumps([policy.pk, policy.revision, name, as_json(result.figures), result.cells])
-    return Preview(
-        request,
-        result,
-        hashlib.sha256(shown.encode()).hexdigest()[:32],
-        rule.beyond(user, stake, thresholds, timezone.localdate()),
-    )
 
 
-def _result_of(timeline: Timeline, request: Request) -> EventResult:
+def result_of(timeline: Timeline, request: Request) -> EventResult:
     """The event's own result, with what follows from any reviews that it supersedes."""
+    _require_fitting(timeline.policy, request)
     name = request["kind"]
     day = sequence.effective_day(timeline, request)
     overtaken = sequence.overtaken_by(timeline, name, day)

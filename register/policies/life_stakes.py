@@ -1,68 +1,117 @@
 """Adds to an event's stake what is known of the life, beyond the one policy."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 
 from django.utils import timezone
 
 from foundation.accounts.models import User
-from register.models import Claim, Policy, PolicyEvent
+from register.models import Policy, PolicyEvent
 from register.policies import claim_amounts, cover
 from register.policies.results import EventResult, Request
-from register.policies.timeline import REVERSAL, Timeline
+from register.policies.timeline import REVERSAL, Timeline, timelines_of
 from terms.history import CLAIM_STEPS, DEATH
 from terms.money import claims
-from terms.status import ClaimStatus
-from underwriting.authority import cases, concerns, lives, rule
+from underwriting.authority import concerns, rule
+from underwriting.authority.lives import SameLife
 from underwriting.authority.rule import Concern, Stake
+from underwriting.authority.survey import Survey
+from underwriting.models import Person
 
 _SLIP_DAYS = 7
 
 
-def stake_for(user: User, timeline: Timeline, request: Request, result: EventResult) -> Stake:
-    """All that an event would commit the office to. A user with no limits is spared the search."""
-    stake = result.stake
-    if not rule.has_limits(user):
+class PolicySurvey(Survey):
+    """What is known of some policies' lives, with every policy that a claim may be made on."""
+
+    def __init__(self, policies: Iterable[Policy]) -> None:
+        super().__init__(policy.person for policy in policies if policy.person)
+
+    @cached_property
+    def _timelines(self) -> dict[int | None, list[Timeline]]:
+        policies = Policy.objects.filter(person__in=self.everyone).select_related("claim")
+        timelines = defaultdict(list)
+        for timeline in timelines_of(policies):
+            timelines[timeline.policy.person_id].append(timeline)
+        return timelines
+
+    def timelines(self, person: Person, *, besides: Policy) -> list[Timeline]:
+        return [other for other in self._timelines[person.pk] if other.policy != besides]
+
+
+class EventStake:
+    """One event's stake, ready to be set against any user."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        request: Request,
+        result: EventResult,
+        survey: PolicySurvey | None = None,
+    ) -> None:
+        self.timeline = timeline
+        self.request = request
+        self.result = result
+        self._survey = survey or PolicySurvey([timeline.policy])
+
+    def own(self, user: User) -> Stake:
+        """What its own policy tells. Whatever is found on the life can only add to it."""
+        return self._as_taken_by(user, self.result.stake)
+
+    def whole(self, user: User) -> Stake:
+        """All that it would commit the office to. A user with no limits is spared the search."""
+        if not rule.has_limits(user):
+            return self.result.stake
+        return self._as_taken_by(user, self._with_the_life)
+
+    def _as_taken_by(self, user: User, stake: Stake) -> Stake:
+        if self.request["kind"] == REVERSAL:
+            return _as_a_reversal(stake, user, self.timeline.events[-1])
         return stake
-    policy = timeline.policy
-    if policy.person:
-        life = lives.same_life(policy.person)
-        if request["kind"] in CLAIM_STEPS:
-            day = timeline.death_date or result.figures.date
-            stake = _with_other_claims(stake, life, policy, day, request)
-        else:
-            stake = _with_other_cover(stake, life, policy)
-    if request["kind"] == REVERSAL:
-        stake = _as_a_reversal(stake, user, timeline.events[-1])
-    return stake
 
+    @cached_property
+    def _with_the_life(self) -> Stake:
+        person = self.timeline.policy.person
+        if person is None:
+            return self.result.stake
+        life = self._survey.life_of(person)
+        if self.request["kind"] in CLAIM_STEPS:
+            return self._with_other_claims(life)
+        return self._with_other_cover(life)
 
-def _with_other_cover(stake: Stake, life: lives.SameLife, policy: Policy) -> Stake:
-    stake = replace(stake, concerns=[*stake.concerns, *concerns.deaths(life.others)])
-    if not stake.cover:
-        return stake
-    amounts = cases.cover_by_person(life.people, policy_id=policy.pk)
-    return replace(stake, other_cover=life.total(amounts, beside=stake.cover))
+    def _with_other_cover(self, life: SameLife) -> Stake:
+        stake = self.result.stake
+        stake = replace(stake, concerns=[*stake.concerns, *concerns.deaths(life.others)])
+        if not stake.cover:
+            return stake
+        policy = self.timeline.policy
+        other_cover = self._survey.other_cover(
+            life, beside=stake.cover, case_id=policy.case_id, policy_id=policy.pk
+        )
+        return replace(stake, other_cover=other_cover)
 
-
-def _with_other_claims(
-    stake: Stake, life: lives.SameLife, policy: Policy, day: date, request: Request
-) -> Stake:
-    """Counts every other claim on the life, with those that this death has yet to open."""
-    raised = list(stake.concerns)
-    if request["kind"] == DEATH:
-        raised += concerns.deaths(other for other in life.others if other.death_date != day)
-        raised += _of_other_causes(life, policy, request["cause"])
-    if not stake.payment:
-        return replace(stake, concerns=raised)
-    amounts: dict[int, Decimal] = defaultdict(Decimal)
-    others = Policy.objects.filter(person__in=life.people).exclude(pk=policy.pk)
-    for other in others.select_related("basis", "product"):
-        assert other.person_id
-        amounts[other.person_id] += _claim_on(Timeline(other), day, request.get("cause", ""))
-    return replace(stake, concerns=raised, other_claims=life.total(amounts, beside=stake.payment))
+    def _with_other_claims(self, life: SameLife) -> Stake:
+        """Counts every other claim on the life, with those that this death has yet to open."""
+        stake = self.result.stake
+        policy = self.timeline.policy
+        day = self.timeline.death_date or self.result.figures.date
+        cause = self.request.get("cause", "")
+        raised = list(stake.concerns)
+        if self.request["kind"] == DEATH:
+            raised += concerns.deaths(other for other in life.others if other.death_date != day)
+            raised += _of_other_causes(self._survey.timelines(life.person, besides=policy), cause)
+        if not stake.payment:
+            return replace(stake, concerns=raised)
+        amounts: dict[int, Decimal] = defaultdict(Decimal)
+        for person in life.people:
+            for other in self._survey.timelines(person, besides=policy):
+                amounts[person.pk] += _claim_on(other, day, cause)
+        other_claims = life.total(amounts, beside=stake.payment)
+        return replace(stake, concerns=raised, other_claims=other_claims)
 
 
 def _claim_on(timeline: Timeline, day: date, cause: str) -> Decimal:
@@ -76,11 +125,10 @@ def _claim_on(timeline: Timeline, day: date, cause: str) -> Decimal:
     return cover.at_stake(timeline.on(day).contract, day) if amount is None else amount
 
 
-def _of_other_causes(life: lives.SameLife, policy: Policy, cause: str) -> list[Concern]:
+def _of_other_causes(others: Iterable[Timeline], cause: str) -> list[Concern]:
     """That a decided claim gives another cause. An exclusion is each policy's own."""
-    decided = Claim.objects.filter(policy__person=life.person).exclude(policy=policy)
-    decided = decided.exclude(status__in=(ClaimStatus.NOTIFIED, ClaimStatus.WITHDRAWN))
-    if decided.exclude(cause__in=("", cause, claims.EXCLUDED)).exists():
+    causes = {other.policy.claim.cause for other in others if other.decision}
+    if causes - {"", cause, claims.EXCLUDED}:
         return [Concern("cause", "another claim on this life gives a different cause")]
     return []
 

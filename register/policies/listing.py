@@ -47,18 +47,22 @@ def state_of(policy: Policy, day: date | None = None) -> PolicyStatus:
 
 def in_state(rows: QuerySet[Policy], state: str) -> QuerySet[Policy]:
     """The policies to which :func:`state_of` gives this status today."""
+    return rows.filter(is_in_state(state))
+
+
+def is_in_state(state: str) -> Q:
     today = timezone.localdate()
     if state == PolicyStatus.NOT_STARTED:
-        return rows.filter(status__in=COVERED, start_date__gt=today)
+        return Q(status__in=COVERED, start_date__gt=today)
     if state in COVERED:
         is_running = Q(ends_on=None) | Q(ends_on__gt=today)
-        return rows.filter(is_running, start_date__lte=today, status=state)
+        return Q(is_running, start_date__lte=today, status=state)
     has_ended = Q(status__in=COVERED, ends_on__lte=today)
     ends_by_its_file = Q(ends_on=F("opening_exit"))
     if state in (PolicyStatus.DUE, PolicyStatus.EXPIRED):
         ends_by_its_term = Q(opening_exit=None) | ~ends_by_its_file
-        return rows.filter(has_ended, ends_by_its_term, matures=state == PolicyStatus.DUE)
-    return rows.filter(Q(status=state) | (has_ended & ends_by_its_file & Q(opening_status=state)))
+        return Q(has_ended, ends_by_its_term, matures=state == PolicyStatus.DUE)
+    return Q(status=state) | (has_ended & ends_by_its_file & Q(opening_status=state))
 
 
 class PolicyFilter(django_filters.FilterSet):

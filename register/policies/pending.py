@@ -9,7 +9,7 @@ from terms.history import CLAIM_STEPS, DEATH
 
 def on(policy: Policy) -> Referral | None:
     """The referral that waits on the policy, if there is one."""
-    return Referral.objects.filter(policy=policy).select_related("user").first()
+    return Referral.objects.filter(policy=policy).select_related("user", "referred_to").first()
 
 
 def in_the_way(user: User, referral: Referral | None) -> str:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
-from django.utils import timezone
 from rest_framework import serializers
 
 from actuarial import InputError
@@ -17,14 +17,19 @@ from foundation.audit import log
 from foundation.errors import ConflictError
 from foundation.records import as_json
 from register.models import ClosedReferral, Policy, PolicyEvent, Referral
-from register.policies import events, life_stakes, pending
+from register.policies import events, pending
 from register.policies.events import EventInputSerializer, Preview
-from register.policies.timeline import REVERSAL, Timeline
-from underwriting.authority import rule
+from register.policies.life_stakes import EventStake, PolicySurvey
+from register.policies.timeline import REVERSAL, Timeline, timelines_of
+from terms.history import CLAIM_STEPS
+from underwriting.authority import referring, rule
+from underwriting.authority.referring import Referred
 from underwriting.cases.editing import ERASED
 from underwriting.models import Thresholds
 
-_READ_TOGETHER = 200
+
+class ReferralInputSerializer(EventInputSerializer):
+    to = serializers.CharField(required=False, help_text="A user name. Without it, anyone.")
 
 
 class AnswerSerializer(fields.Strict):
@@ -36,102 +41,130 @@ class AnswerSerializer(fields.Strict):
 class ApprovalSerializer(AnswerSerializer):
     shown = serializers.CharField(
         required=False,
-        help_text="From the policy's `referral.request`. Needed if the figures have moved since "
-        "it was referred.",
+        help_text="From the policy's `referral.approval`, or its `referral.request`, which does "
+        "not cover the reasons. Needed if the figures have moved since it was referred.",
     )
 
 
 @dataclass(frozen=True)
 class Waiting:
-    """A waiting referral as one user finds it today."""
+    """A waiting referral, worked out afresh, since arrears grow while it waits."""
 
     referral: Referral  # with today's figures: to show, and never to save
-    reasons: list[str]  # why it needs approval
-    cannot_approve: str  # why the user may not approve it, or nothing
+    referred: Referred
+
+
+def if_referred_by(user: User, preview: Preview, thresholds: Thresholds) -> Referred:
+    """The event as it would wait, once this user had referred it."""
+    return Referred(
+        referrer=user,
+        authors=[user.pk],
+        thresholds=thresholds,
+        stake_for=preview.stake.whole,
+        figures=lambda: preview.shown,
+    )
 
 
 def refer(*, user: User, policy: Policy, data: Any) -> Referral:
     """A new referral, which takes the place of the user's own earlier one on the policy."""
-    request = fields.validated(EventInputSerializer, data)
+    request = fields.validated(ReferralInputSerializer, data)
+    to = request.pop("to", None)
     comment = ERASED if policy.erased_at else request["comment"]
     with events.locked(policy) as (timeline, thresholds):
         events.require_sight(user, timeline, request["kind"])
         pending.make_way(user, timeline.policy, request["kind"])
         preview = events.as_shown(user, timeline, request, thresholds)
+        approver = if_referred_by(user, preview, thresholds).approver_named(to) if to else None
+        event = {name: value for name, value in data.items() if name != "to"}
         return Referral.objects.create(
             policy=policy,
-            request={**data, "shown": preview.shown, "comment": comment},
+            request={**event, "shown": preview.shown, "comment": comment},
             figures=as_json(preview.result.figures),
             reasons=preview.reasons,
             user=user,
+            referred_to=approver,
         )
 
 
-def as_today(
-    user: User, referral: Referral, timeline: Timeline, thresholds: Thresholds | None = None
-) -> Waiting:
-    """The referral, worked out afresh, since arrears grow while it waits.
-
-    If its event is no longer possible, it keeps the figures and reasons that it was referred with.
-    """
-    request = fields.validated(EventInputSerializer, referral.request)
-    thresholds = thresholds or Thresholds.get()
-    try:
-        preview = events.work_out(rule.measured_by(referral.user), timeline, request, thresholds)
-    except InputError as refusal:
-        if _depends_on_figures(user, referral):
-            cannot_approve = refusal.messages[0]
-        else:
-            cannot_approve = _why_not(user, referral, rule.Stake(), thresholds)
-        return Waiting(referral, list(referral.reasons), cannot_approve)
-    updated = copy(referral)
-    updated.figures = json.loads(json.dumps(as_json(preview.result.figures)))
-    updated.request = referral.request | {"shown": preview.shown}
-    stake = _stake_for(user, timeline, preview)
-    return Waiting(updated, preview.reasons, _why_not(user, referral, stake, thresholds))
+def _request_in(referral: Referral) -> dict[str, Any]:
+    return fields.validated(EventInputSerializer, referral.request)
 
 
-def to_approve(user: User, referral: Referral, timeline: Timeline | None = None) -> str:
-    """Why a user may not approve a referral, or nothing."""
-    if _depends_on_figures(user, referral):
-        return as_today(user, referral, timeline or Timeline(referral.policy)).cannot_approve
-    return _why_not(user, referral, rule.Stake(), Thresholds.get())
-
-
-def approvable_by(user: User) -> Iterator[Referral]:
-    """Every waiting referral that a user may approve: death claims first, then the oldest.
-
-    Each is worked out only when it is asked for, so a caller may stop at a screenful.
-    """
-    deaths_first = models.Case(models.When(request__kind="death", then=0), default=1)
-    waiting = Referral.objects.exclude(user=user).order_by(deaths_first, "pk")
-    waiting = waiting.select_related("policy__case", "user")
-    if not rule.has_limits(user):
-        yield from waiting.iterator(_READ_TOGETHER)
-        return
-    # Policies that are fetched together share one basis, whose tables are then loaded once.
-    recorded = PolicyEvent.objects.select_related("user", "approved_by", "note")
-    waiting = waiting.prefetch_related(
-        "policy__basis", "policy__product", models.Prefetch("policy__events", recorded)
+def _referred(referral: Referral, stake: EventStake, thresholds: Thresholds) -> Referred:
+    return Referred(
+        referrer=referral.user,
+        referred_to=referral.referred_to,
+        authors=[referral.user_id],
+        thresholds=thresholds,
+        stake_for=stake.whole,
+        figures=lambda: events.digest(referral.policy, stake.request, stake.result),
     )
+
+
+def as_today(referral: Referral, timeline: Timeline) -> Waiting:
+    """The referral today. If its event is no longer possible, it keeps its figures and reasons."""
+    referral = copy(referral)
+    referral.policy = timeline.policy
+    request = _request_in(referral)
     thresholds = Thresholds.get()
-    for referral in waiting.iterator(_READ_TOGETHER):
-        timeline = Timeline(referral.policy, list(referral.policy.events.all()))
-        if not as_today(user, referral, timeline, thresholds).cannot_approve:
+    try:
+        result = events.result_of(timeline, request)
+    except InputError as refusal:
+        return Waiting(referral, _stopped(referral, refusal, thresholds))
+    referred = _referred(referral, EventStake(timeline, request, result), thresholds)
+    referral.figures = json.loads(json.dumps(as_json(result.figures)))
+    referral.request = referral.request | {"shown": referred.figures()}
+    return Waiting(referral, referred)
+
+
+def _stopped(referral: Referral, refusal: InputError, thresholds: Thresholds) -> Referred:
+    return Referred(
+        referrer=referral.user,
+        referred_to=referral.referred_to,
+        authors=[referral.user_id],
+        thresholds=thresholds,
+        stake_for=lambda _: rule.Stake(),
+        figures=lambda: referral.request["shown"],
+        stopped=refusal.messages[0],
+        reasons_then=referral.reasons,
+    )
+
+
+def to_decide_by(user: User) -> Iterator[Referral]:
+    """Every waiting referral that is put to a user who may decide it: claims, then the oldest.
+
+    They are worked out some at a time, so a caller may stop at a screenful.
+    """
+    claims_first = models.Case(models.When(request__kind__in=CLAIM_STEPS, then=0), default=1)
+    waiting = Referral.objects.filter(referring.is_put_to(user)).exclude(user=user)
+    waiting = waiting.select_related(
+        "policy__case", "policy__person", "policy__claim", "user", "referred_to"
+    )
+    rows = waiting.order_by(claims_first, "pk").iterator(referring.JUDGED_TOGETHER)
+    if not rule.has_limits(user):
+        yield from rows
+        return
+    thresholds = Thresholds.get()
+    while some := list(islice(rows, referring.JUDGED_TOGETHER)):
+        yield from _approvable_by(user, some, thresholds)
+
+
+def _approvable_by(user: User, some: list[Referral], thresholds: Thresholds) -> Iterator[Referral]:
+    hopeful = {}
+    timelines = timelines_of(referral.policy for referral in some)
+    for referral, timeline in zip(some, timelines, strict=True):
+        request = _request_in(referral)
+        try:
+            stake = EventStake(timeline, request, events.result_of(timeline, request))
+        except InputError:
+            continue
+        if not referring.is_beyond(user, stake.own(user), thresholds):
+            hopeful[referral] = stake
+    survey = PolicySurvey(referral.policy for referral in hopeful)
+    for referral, stake in hopeful.items():
+        surveyed = EventStake(stake.timeline, stake.request, stake.result, survey)
+        if not _referred(referral, surveyed, thresholds).to_approve(user):
             yield referral
-
-
-def _depends_on_figures(user: User, referral: Referral) -> bool:
-    """Whatever the figures, the referrer cannot approve, and anyone else with no limits can."""
-    return rule.has_limits(user) and user != referral.user
-
-
-def _stake_for(user: User, timeline: Timeline, preview: Preview) -> rule.Stake:
-    return life_stakes.stake_for(user, timeline, preview.request, preview.result)
-
-
-def _why_not(user: User, referral: Referral, stake: rule.Stake, thresholds: Thresholds) -> str:
-    return rule.to_approve(user, [referral.user_id], stake, thresholds, timezone.localdate())
 
 
 def _still_waiting(policy: Policy, referral_id: int) -> Referral:
@@ -145,15 +178,16 @@ def approve(*, user: User, policy: Policy, referral: int, data: Any = None) -> P
     approval = fields.validated(ApprovalSerializer, data or {})
     with events.locked(policy) as (timeline, thresholds):
         waiting = _still_waiting(policy, referral)
-        request = fields.validated(EventInputSerializer, waiting.request)
-        if request["kind"] == REVERSAL:  # Its date is today's, which is no part of what was asked.
-            del request["shown"]
-        elif "shown" in approval:
-            request["shown"] = approval["shown"]
+        request = _request_in(waiting)
         if approval["comment"]:
             request["comment"] += f" {user}: {approval['comment']}"
-        preview = events.as_shown(user, timeline, request, thresholds)
-        if obstacle := _why_not(user, waiting, _stake_for(user, timeline, preview), thresholds):
+        preview = events.work_out(user, timeline, request, thresholds)
+        referred = _referred(waiting, preview.stake, thresholds)
+        shown = approval.get("shown", request["shown"])
+        # A reversal's date is today's, which is no part of what was asked.
+        if shown != preview.shown and request["kind"] != REVERSAL:
+            referred.require_as_shown(shown)
+        if obstacle := referred.to_approve(user):
             raise PermissionDenied(obstacle)
         log.explain_deletions()  # The referral becomes an event, which names its approver.
         waiting.delete()
@@ -168,6 +202,7 @@ def dismiss(*, user: User, policy: Policy, referral: int, data: Any = None) -> C
     answer = fields.validated(AnswerSerializer, data or {})["comment"]
     with events.locked(policy) as (timeline, _):
         waiting = _still_waiting(policy, referral)
-        if user != waiting.user and (obstacle := to_approve(user, waiting, timeline)):
+        obstacle = as_today(waiting, timeline).referred.to_decide(user)
+        if obstacle and user != waiting.user:
             raise PermissionDenied(obstacle)
         return pending.close(waiting, user, answer)

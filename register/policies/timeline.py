@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Protocol, TypeVar
 
+from django.db.models import Prefetch, prefetch_related_objects
 from django.utils import timezone
 
 from actuarial import Method, SurrenderScale
@@ -236,3 +237,11 @@ class Timeline:
         policy.plan = state.contract.terms.cover.plan
         policy.sum_assured = cents(state.contract.terms.cover.sum_assured)
         policy.ends_on, policy.matures = self.ending(state)
+
+
+def timelines_of(policies: Iterable[Policy]) -> list[Timeline]:
+    """Many policies' timelines, read together. They share a basis, whose tables then load once."""
+    rows = list(policies)
+    recorded = PolicyEvent.objects.select_related("user", "approved_by", "note")
+    prefetch_related_objects(rows, "basis", "product", Prefetch("events", recorded))
+    return [Timeline(policy, list(policy.events.all())) for policy in rows]

@@ -11,7 +11,6 @@ from register import desk
 def my_work(request: HttpRequest) -> HttpResponse:
     context = {
         "work": desk.work_of(user_of(request)),
-        "most": desk.MOST_LISTED,
         "today": timezone.localdate(),
     }
     return render(request, "register/my_work.html", context)

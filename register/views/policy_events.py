@@ -22,6 +22,8 @@ from terms.money import claims, instalments, voiding
 from terms.money.review import WAYS_TO_PAY, effective_duration
 from underwriting.authority import rule
 from underwriting.inputs.form_fields import RATING, RatingForm
+from underwriting.models import Thresholds
+from underwriting.views import referring
 
 _DATES = {
     "death": "Date of death",
@@ -52,6 +54,7 @@ class EventForm(RatingForm):
     rerated = forms.tick("The rating has changed")
     review_after = forms.field("Review again after", "years")
     comment = forms.field("Comment")
+    to = referring.ApproverField()
     shown = forms.field(kind=forms.hidden)
 
     def __init__(self, data: Any, *, kind: str, timeline: Timeline) -> None:
@@ -107,7 +110,7 @@ def _fields_for(timeline: Timeline, kind: str) -> set[str]:
     """The fields that a kind of event needs on this policy."""
     history = timeline.history
     latest = timeline.latest
-    names = {*KINDS[kind].takes, "comment", "shown"}
+    names = {*KINDS[kind].takes, "comment", "to", "shown"}
     if kind == "death":
         names -= {"amount", "reason"}
     if not history.grace_days or (kind == VOIDING and not timeline.has_claim):
@@ -143,9 +146,13 @@ def event_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     if preview and button and not has_changed:
         save, confirmation = _SAVING[button]
         shown = {"shown": preview.shown}
+        if button == "refer":
+            shown |= forms.given(form.cleaned_data, ["to"])
         if form.attempt(lambda data: save(user=user, policy=policy, data=data | shown)):
             messages.success(request, confirmation)
             return redirect("policy", pk)
+    if preview and preview.reasons:
+        referring.offer_approvers(form, referrals.if_referred_by(user, preview, Thresholds.get()))
     waiting = pending.on(policy)
     context = {
         "waiting": waiting,

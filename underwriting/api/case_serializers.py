@@ -57,9 +57,12 @@ class OfferSerializer(s.Serializer):
 
 
 class ApprovalSerializer(s.Serializer):
-    reasons = s.ListField(source="for_the_approver", child=s.CharField(), help_text="Today's.")
+    reasons = s.ListField(source="referred.reasons", child=s.CharField(), help_text="Today's.")
     total_cover = money(help_text="All the cover on the life, with this case's.")
-    shown = s.CharField(help_text="Send it with the step, which is refused if these have changed.")
+    shown = s.CharField(
+        source="referred.shown",
+        help_text="Send it with the step, which is refused if these have changed.",
+    )
 
 
 class CaseSerializer(CaseSummarySerializer):

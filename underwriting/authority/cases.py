@@ -1,7 +1,5 @@
 """What is at stake in a case, and what an approval of it covers."""
 
-import hashlib
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -10,14 +8,14 @@ from typing import Any
 
 from django.utils import timezone
 
+from foundation import words
 from foundation.accounts.models import User
-from underwriting import issued_policies
-from underwriting.authority import concerns, lives, names, rule
-from underwriting.models import Case, Offer, Person, Thresholds
+from underwriting.authority import concerns, lives, names, referring, rule
+from underwriting.authority.referring import Referred
+from underwriting.authority.survey import CaseSurvey
+from underwriting.models import Case, Offer, Thresholds
 
 Status = Case.Status
-# The office is bound by these, or has been asked to be.
-_COUNTED = (Status.REFERRED, Status.APPROVED, Status.OFFERED)
 _APPROVED_FIELDS = (
     *("applicant", "birth_date", "sex", "smoker", "age", "impairments", "rating", "exclusions"),
     *("plan", "term", "premium_term", "loan_interest", "sum_assured", "frequency", "start_date"),
@@ -31,45 +29,42 @@ def subject_of_approval(case: Case) -> list[Any]:
     return [*values, case.product.name, offer_ids]
 
 
-def cover_by_person(
-    people: Sequence[Person], *, case: Case | None = None, policy_id: int | None = None
-) -> dict[int, Decimal]:
-    """By each person's id, the cover that their cases offer and that their policies give today.
-
-    The ``case`` that is at stake is left out with its policy, as is the policy with that id.
-    """
-    register = issued_policies.register()
-    offered = Case.objects.filter(person__in=people, status__in=_COUNTED)
-    if case:
-        offered = offered.exclude(pk=case.pk)
-        if case.status == Status.ACCEPTED and (issued := register.policy_of(case)):
-            policy_id = issued.id
-    cover = defaultdict(Decimal, register.cover_in_force(people, besides=policy_id))
-    for person_id, sum_assured in offered.values_list("person", "sum_assured"):
-        assert person_id
-        cover[person_id] += sum_assured
-    return cover
-
-
-def stake_in(case: Case, thresholds: Thresholds) -> rule.Stake:
-    """All that offering the case would commit the office to."""
-    life = lives.same_life(case.life_assured)
-    cases = Case.objects.filter(person__in=life.people).only("reference")
+def own_stake(case: Case) -> rule.Stake:
+    """What the case's own row says is at stake. Whatever else is found can only add to it."""
     return rule.Stake(
         cover=case.sum_assured,
-        other_cover=life.total(cover_by_person(life.people, case=case), beside=case.sum_assured),
         extra_mortality=case.extra_mortality,
         credit=case.credit,
         departure=case.departure or 0,
-        given_away=[_rounded(offer) for offer in case.current_offers if offer.answer["rounding"]],
         start=case.start_date,
+    )
+
+
+def stake_in(case: Case, survey: CaseSurvey) -> rule.Stake:
+    """All that offering the case would commit the office to."""
+    life = survey.life_of(case.life_assured)
+    offers = survey.offers[case.pk]
+    product = case.product
+    return replace(
+        own_stake(case),
+        other_cover=survey.other_cover(life, beside=case.sum_assured, case_id=case.pk),
+        given_away=[_rounded(offer) for offer in offers if offer.answer["rounding"]],
         concerns=[
             *concerns.deaths(life.others),
-            *concerns.refusals(cases, thresholds),
-            *concerns.of_product(case),
-            *concerns.of_guide(case, thresholds),
+            *survey.refusals(life),
+            *concerns.of_product(
+                case, offers, survey.listing(product.name), survey.latest(product)
+            ),
+            *concerns.of_guide(case, survey.thresholds, survey.edition),
         ],
     )
+
+
+def approvable_by(user: User, cases: Sequence[Case], thresholds: Thresholds) -> list[Case]:
+    """Those of some referred cases that the user may approve."""
+    hopeful = [case for case in cases if not referring.is_beyond(user, own_stake(case), thresholds)]
+    survey = CaseSurvey(hopeful, thresholds)
+    return [case for case in hopeful if not Authority(case, survey=survey).to_approve(user)]
 
 
 def _rounded(offer: Offer) -> tuple[Decimal, Decimal, str]:
@@ -90,13 +85,16 @@ def _rounded(offer: Offer) -> tuple[Decimal, Decimal, str]:
 class Authority:
     """One case's stake, ready to be set against any user."""
 
-    def __init__(self, case: Case, thresholds: Thresholds | None = None) -> None:
+    def __init__(
+        self, case: Case, thresholds: Thresholds | None = None, *, survey: CaseSurvey | None = None
+    ) -> None:
         self.case = case
-        self.thresholds = thresholds or Thresholds.get()
+        self._survey = survey
+        self.thresholds = survey.thresholds if survey else thresholds or Thresholds.get()
 
     @cached_property
     def stake(self) -> rule.Stake:
-        return stake_in(self.case, self.thresholds)
+        return stake_in(self.case, self._survey or CaseSurvey([self.case], self.thresholds))
 
     @property
     def total_cover(self) -> Decimal:
@@ -109,16 +107,27 @@ class Authority:
         return rule.beyond(user, stake or self.stake, self.thresholds, timezone.localdate())
 
     @property
-    def for_the_approver(self) -> list[str]:
-        """Why a referred case needs approval as things now stand."""
-        referrer = self.case.referred_by
-        return self.reasons(rule.measured_by(referrer)) if referrer else []
+    def stopped(self) -> str:
+        """Why the case can go no further towards cover, or nothing."""
+        died_on = self.case.life_assured.death_date
+        return f"This person is recorded as having died on {words.day(died_on)}." if died_on else ""
 
-    @property
-    def shown(self) -> str:
-        """A digest of what an approver is told that the case's own revision does not cover."""
-        facts = [f"{self.total_cover:.2f}", *self.for_the_approver]
-        return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+    @cached_property
+    def referred(self) -> Referred:
+        """The case, while it waits for approval."""
+        return self.if_referred_by(self.case.referred_by)
+
+    def if_referred_by(self, user: User | None) -> Referred:
+        """The case as it would wait, once this user had referred it."""
+        return Referred(
+            referrer=user,
+            referred_to=self.case.referred_to,
+            authors=[*self.case.authors, user.pk] if user else self.case.authors,
+            thresholds=self.thresholds,
+            stake_for=lambda _: self.stake,
+            figures=lambda: f"{self.total_cover:.2f}",  # The case's revision covers the rest.
+            stopped=self.stopped,
+        )
 
     @property
     def news(self) -> list[rule.Concern]:
@@ -144,14 +153,7 @@ class Authority:
 
     def to_approve(self, user: User) -> str:
         """Why the user may not approve the case, or nothing."""
-        stake = self.stake if rule.has_limits(user) else rule.Stake()  # This spares the search.
-        today = timezone.localdate()
-        return rule.to_approve(user, self.case.authors, stake, self.thresholds, today)
-
-    def approvers(self, *, besides: User) -> list[User]:
-        """The active users who could approve the case."""
-        users = User.objects.filter(is_active=True).exclude(pk=besides.pk)
-        return [user for user in users if not self.to_approve(user)]
+        return self.referred.to_approve(user)
 
     def to_rename(self, user: User, values: Mapping[str, Any]) -> str:
         """Why the user may not give the case these values, or nothing.

@@ -1,5 +1,6 @@
 """What is known of a life or a product, outside a case, that a user with limits must refer."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import timedelta
 
@@ -8,7 +9,7 @@ from django.utils import timezone
 from foundation import words
 from underwriting.authority.rule import Concern
 from underwriting.guide import applying, dropping, finding
-from underwriting.models import Case, Event, Listing, Person, Product, Thresholds
+from underwriting.models import Case, Event, Listing, Offer, Person, Product, Thresholds
 
 Status = Case.Status
 REFUSALS = (Status.DECLINED, Status.POSTPONED)
@@ -22,9 +23,16 @@ _PRICING = (
 
 def refusals(cases: Iterable[Case], thresholds: Thresholds) -> list[Concern]:
     """Declines, and postponements that have not run their time. One with no date runs a year."""
+    return [
+        refusal for theirs in refusals_by_case(cases, thresholds).values() for refusal in theirs
+    ]
+
+
+def refusals_by_case(cases: Iterable[Case], thresholds: Thresholds) -> dict[int, list[Concern]]:
+    """The same, by the id of the case."""
     references = {case.pk: case.reference for case in cases}
     since = timezone.now() - timedelta(days=366 * thresholds.decline_years)
-    concerns = []
+    concerns = defaultdict(list)
     for event in Event.objects.filter(case__in=references, action__in=REFUSALS, at__gt=since):
         day = timezone.localdate(event.at)
         until = event.postponed_until or day + timedelta(days=365)
@@ -32,7 +40,7 @@ def refusals(cases: Iterable[Case], thresholds: Thresholds) -> list[Concern]:
             continue
         reference = references[event.case_id]
         reason = f"{event.user_name} {event.action} this life on {words.day(day)} ({reference})"
-        concerns.append(Concern(f"refusal {event.pk}", reason, event.user_id))
+        concerns[event.case_id].append(Concern(f"refusal {event.pk}", reason, event.user_id))
     return concerns
 
 
@@ -49,21 +57,21 @@ def deaths(people: Iterable[Person]) -> list[Concern]:
     ]
 
 
-def of_product(case: Case) -> list[Concern]:
+def of_product(
+    case: Case, offers: Iterable[Offer], listing: Listing, latest: Product
+) -> list[Concern]:
     """That the case's product is not on sale, or has been repriced since it was quoted.
 
     Only an actuary's own listing counts: an office may have been selling a ready product.
     """
     name = case.product.name
     concerns = []
-    listing = Listing.of(name)
     if listing.state != Listing.State.ON_SALE and listing.created_by_id:
         state = "retired" if listing.state == Listing.State.RETIRED else "only for study"
         concerns.append(Concern(listing.state, f"{name} is {state}"))
     if case.status == Status.OFFERED:  # The client has its price, which holds until it expires.
         return concerns
-    latest = case.product.latest()
-    older = {offer.product for offer in case.current_offers if offer.product_id != latest.pk}
+    older = {offer.product for offer in offers if offer.product_id != latest.pk}
     if any(_is_priced_otherwise(version, latest) for version in older):
         concerns.append(Concern(f"version {latest.pk}", f"{name} has changed since it was quoted"))
     return concerns
@@ -73,19 +81,20 @@ def _is_priced_otherwise(one: Product, other: Product) -> bool:
     return any(getattr(one, field) != getattr(other, field) for field in _PRICING)
 
 
-def of_guide(case: Case, thresholds: Thresholds) -> list[Concern]:
+def of_guide(case: Case, thresholds: Thresholds, editions: finding.Editions) -> list[Concern]:
     """Where the rating guide refuses the life, is silent, has been got round, or has changed.
 
     No entry is named, since these words go into the part of the history that is never erased.
     """
     concerns = []
-    for action in sorted({action for _, action in applying.refusals(case.impairments, case.age)}):
+    refused = applying.refusals(case.impairments, case.age, editions)
+    for action in sorted({action for _, action in refused}):
         concerns.append(Concern(f"guide says {action}", f"the guide says to {action}"))
-    if applying.is_silent(case.impairments, case.age):
+    if applying.is_silent(case.impairments, case.age, editions):
         concerns.append(Concern("guide silent", "the life is outside the guide's ages or builds"))
     concerns += _of_dropped_impairments(case, thresholds)
-    if case.status != Status.OFFERED and applying.outdated(case.impairments, case.age):
-        key = f"guide {finding.edition().version}"
+    if case.status != Status.OFFERED and applying.outdated(case.impairments, case.age, editions):
+        key = f"guide {editions(None).version}"
         concerns.append(Concern(key, "the guide has changed since the life was rated"))
     return concerns
 

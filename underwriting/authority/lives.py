@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, prefetch_related_objects
 
 from foundation.money import NIL
 from underwriting.authority import matching, names
@@ -29,48 +29,82 @@ def identity_on(case: Case) -> Identity:
     return Identity(case.applicant, case.birth_date, case.start_date.year - case.age, case.sex)
 
 
+def _with_duplicates(people: Iterable[Person]) -> dict[int, list[Person]]:
+    """By each person's id, that person and every record that has been merged into them."""
+    records = {person.pk: [person] for person in people}
+    stands_for = {pk: pk for pk in records}
+    while stands_for:
+        merged = Person.objects.filter(merged_into__in=stands_for).order_by()
+        stands_for = {record.pk: stands_for[record.merged_into_id or 0] for record in merged}
+        for record in merged:
+            records[stands_for[record.pk]].append(record)
+    return records
+
+
 def with_duplicates(person: Person) -> list[Person]:
     """The person, and every record that has been merged into them."""
-    records = [person]
-    for record in records:
-        records.extend(record.duplicates.all())
-    return records
+    return _with_duplicates([person])[person.pk]
+
+
+def _identities(records: Mapping[int, list[Person]]) -> dict[int, set[Identity]]:
+    identities = {
+        pk: {identity_of(record) for record in theirs if record.name_key}
+        for pk, theirs in records.items()
+    }
+    cases = Case.objects.filter(person__in=records).exclude(life_key="")
+    for case in cases.order_by().only(*_OF_A_CASE):
+        assert case.person_id
+        identities[case.person_id].add(identity_on(case))
+    return identities
 
 
 def identities_of(person: Person) -> list[Identity]:
     """Each name and birth that a person is known by: their own, their duplicates' and cases'."""
-    records = [record for record in with_duplicates(person) if record.name_key]
-    cases = person.cases.exclude(life_key="").only(*_OF_A_CASE)
-    return list({*map(identity_of, records), *map(identity_on, cases)})
+    return list(_identities(_with_duplicates([person]))[person.pk])
 
 
-def _candidates(identities: Sequence[Identity]) -> dict[int, list[Identity]]:
-    """By the id of their person, the records with one of these names or dates of birth."""
-    keys = {identity.key for identity in identities} - {""}
-    is_born_then = Q(birth_date__in={identity.birth_date for identity in identities} - {None})
-    people = Person.objects.filter(Q(name_key__in=keys) | is_born_then).exclude(name_key="")
-    cases = Case.objects.filter(Q(life_key__in=keys) | is_born_then).exclude(life_key="")
-    candidates = defaultdict(list)
-    for person in people.order_by().only(*_OF_A_PERSON):
-        candidates[person.survivor().pk].append(identity_of(person))
-    for case in cases.exclude(person=None).order_by().only(*_OF_A_CASE):
-        assert case.person_id
-        candidates[case.person_id].append(identity_on(case))
-    return candidates
+def _load_survivors(records: Iterable[Person]) -> None:
+    """Reads whoever these were merged into, so that ``survivor`` needs no query for each."""
+    while merged := [record for record in records if record.merged_into_id]:
+        prefetch_related_objects(merged, "merged_into")
+        records = [record.merged_into for record in merged if record.merged_into]
 
 
-def _near_to(identities: Sequence[Identity]) -> set[int]:
-    """The ids of the people who are a near match for any of these."""
-    return {
-        person_id
-        for person_id, theirs in _candidates(identities).items()
-        if any(matching.is_near(one, other) for one in identities for other in theirs)
-    }
+class _Candidates:
+    """The records that have the name or the date of birth of any of some identities."""
+
+    def __init__(self, identities: Collection[Identity]) -> None:
+        keys = {identity.key for identity in identities} - {""}
+        is_born_then = Q(birth_date__in={identity.birth_date for identity in identities} - {None})
+        people = Person.objects.filter(Q(name_key__in=keys) | is_born_then).exclude(name_key="")
+        cases = Case.objects.filter(Q(life_key__in=keys) | is_born_then).exclude(life_key="")
+        self._shelves: dict[object, set[tuple[int, Identity]]] = defaultdict(set)
+        records = list(people.order_by().only(*_OF_A_PERSON))
+        _load_survivors(records)
+        for person in records:
+            self._shelve(person.survivor().pk, identity_of(person))
+        for case in cases.exclude(person=None).order_by().only(*_OF_A_CASE):
+            assert case.person_id
+            self._shelve(case.person_id, identity_on(case))
+
+    def _shelve(self, person_id: int, identity: Identity) -> None:
+        for shelf in (identity.key, identity.birth_date):
+            if shelf:
+                self._shelves[shelf].add((person_id, identity))
+
+    def near_to(self, identities: Iterable[Identity]) -> set[int]:
+        """The ids of the people who are a near match for any of these."""
+        return {
+            person_id
+            for one in identities
+            for person_id, other in self._shelves[one.key] | self._shelves[one.birth_date]
+            if matching.is_near(one, other)
+        }
 
 
 def suggestions(identity: Identity) -> list[Person]:
     """The people whom a new application, or a new name, may be."""
-    return list(Person.objects.filter(pk__in=_near_to([identity])))
+    return list(Person.objects.filter(pk__in=_Candidates([identity]).near_to([identity])))
 
 
 def certain_match(identity: Identity) -> Person | None:
@@ -118,24 +152,54 @@ class SameLife:
 
 def same_life(person: Person) -> SameLife:
     """The person with their near matches. An erased or nameless person has none of those."""
-    near = _near_to(identities_of(person))
+    return same_lives([person])[person.pk]
+
+
+def same_lives(people: Sequence[Person]) -> dict[int, SameLife]:
+    """The same for many people, by their ids, in as few queries as one takes."""
+    records = _with_duplicates(people)
+    identities = _identities(records)
+    candidates = _Candidates([identity for theirs in identities.values() for identity in theirs])
+    near = {pk: candidates.near_to(theirs) - {pk} for pk, theirs in identities.items()}
+    matches = Person.objects.in_bulk({pk for ids in near.values() for pk in ids})
+    distinctions = _distinctions([record.pk for theirs in records.values() for record in theirs])
+    return {
+        person.pk: _settled(
+            person,
+            [matches[pk] for pk in sorted(near[person.pk] & matches.keys(), reverse=True)],
+            records[person.pk],
+            distinctions,
+        )
+        for person in people
+    }
+
+
+def _settled(
+    person: Person, near: list[Person], records: list[Person], distinctions: list[Distinction]
+) -> SameLife:
+    """The life, once what users have said of the person's records is allowed for."""
+    own_ids = {record.pk for record in records}
     told_apart = {}
-    own_ids = {record.pk for record in with_duplicates(person)}
-    for distinction in _distinctions(own_ids):
+    different = set()
+    for distinction in distinctions:
+        if own_ids.isdisjoint((distinction.first_id, distinction.second_id)):
+            continue
         other = distinction.second if distinction.first_id in own_ids else distinction.first
         if not distinction.is_final:
             told_apart[other.survivor()] = distinction
         elif person.pk in (distinction.first_id, distinction.second_id):
             # It was said of these two records, and not of any that they have since joined.
-            near.discard(other.pk)
+            different.add(other)
     told_apart.pop(person, None)
-    near -= {person.pk, *(other.pk for other in told_apart)}
-    return SameLife(person, list(Person.objects.filter(pk__in=near)), told_apart)
+    unsettled = [other for other in near if other not in different and other not in told_apart]
+    return SameLife(person, unsettled, told_apart)
 
 
-def _distinctions(ids: Collection[int]) -> Iterable[Distinction]:
+def _distinctions(ids: Collection[int]) -> list[Distinction]:
     rows = Distinction.objects.filter(Q(first__in=ids) | Q(second__in=ids))
-    return rows.select_related("first", "second", "user")
+    distinctions = list(rows.select_related("first", "second", "user"))
+    _load_survivors([person for row in distinctions for person in (row.first, row.second)])
+    return distinctions
 
 
 def likely_duplicates(case: Case) -> list[Case]:

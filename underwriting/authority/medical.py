@@ -41,9 +41,10 @@ class MedicalAccess:
             return True
         if case.status != Case.Status.REFERRED:
             return False
-        if case.referred_to and case.referred_to.is_active:
+        referred = Authority(case).referred
+        if referred.waits_for:
             return False
-        return not Authority(case).to_approve(self.user)  # It is put to anyone who can approve it.
+        return not referred.to_decide(self.user)  # It is put to anyone who can approve it.
 
     def require(self, case: Case | None) -> None:
         if not self.sees(case):

@@ -15,6 +15,7 @@ from foundation.errors import ConflictError
 from underwriting import issued_policies
 from underwriting.authority.cases import Authority
 from underwriting.authority.medical import MedicalAccess
+from underwriting.authority.referring import colleague
 from underwriting.authority.rule import Stake
 from underwriting.cases import editing, history, offers
 from underwriting.guide import applying
@@ -26,6 +27,8 @@ _UNDECIDED = (Status.DRAFT, Status.REFERRED, Status.APPROVED, Status.OFFERED)
 _CLOSED = (Status.DECLINED, Status.POSTPONED, Status.NOT_TAKEN_UP)
 _NEED_LIVE_OFFERS = ("offer", "refer", "approve")
 _TOWARDS_COVER = (*_NEED_LIVE_OFFERS, "accept")
+# The steps that end a referral without approving it.
+TURNING_DOWN = ("reopen", "postpone", "decline")
 Values = Mapping[str, Any]
 
 
@@ -68,9 +71,8 @@ class AssignSerializer(fields.Strict):
 
 def obstacle(user: User, authority: Authority, step: str) -> str:
     """Why this user may not take a step that the case is ready for, or nothing."""
-    died_on = authority.case.life_assured.death_date
-    if died_on and step in _TOWARDS_COVER:
-        return f"This person is recorded as having died on {words.day(died_on)}."
+    if authority.stopped and step in _TOWARDS_COVER:
+        return authority.stopped
     if step == "offer" and authority.case.status == Status.DRAFT:
         return authority.to_act(user)
     if step in ("offer", "accept"):
@@ -145,13 +147,6 @@ def _measure_credits(case: Case) -> None:
         editing.measure(case, proposal_from(editing.quote_request(case), product=case.product))
 
 
-def colleague(username: str, field: str) -> User:
-    """The active user with this name. A refusal is put against ``field``."""
-    if user := User.objects.filter(username__iexact=username[:150], is_active=True).first():
-        return user
-    raise InputError({field: f"There is no active user “{username[:60]}”."})
-
-
 def assign(*, user: User, case: Case, data: Any) -> Case:
     """The case, once it has been given to another user."""
     owner = colleague(fields.validated(AssignSerializer, data)["owner"], "owner")
@@ -171,10 +166,7 @@ def _refer(change: history.Change, user: User, authority: Authority, values: Val
     if reasons := authority.reasons(user):
         change.remarks["reason"] = "; ".join(reasons)
     if "to" in values:
-        case.referred_to = colleague(values["to"], "to")
-        if authority.to_approve(case.referred_to):
-            message = f"{case.referred_to} has had a hand in this case, or lacks the authority."
-            raise InputError({"to": message})
+        case.referred_to = authority.if_referred_by(user).approver_named(values["to"])
         change.remarks["to"] = str(case.referred_to)
 
 
@@ -183,12 +175,8 @@ def _authorise(change: history.Change, user: User, authority: Authority, values:
 
 
 def _approve(change: history.Change, user: User, authority: Authority, values: Values) -> None:
-    if values.get("shown", authority.shown) != authority.shown:
-        message = (
-            "The cover on this life, or the reasons for approval, have changed since you opened "
-            "the case. Look at them, and try again."
-        )
-        raise ConflictError({"shown": message})
+    if "shown" in values:
+        authority.referred.require_as_shown(values["shown"])
     _authorise(change, user, authority, values)
     change.case.approved_by = user
     if authority.stake.other_cover:

@@ -5,7 +5,7 @@ from typing import Any
 
 from actuarial import InputError
 from underwriting.guide.entries import DEBIT, Line, plain
-from underwriting.guide.finding import Edition, edition
+from underwriting.guide.finding import Edition, Editions, edition
 
 Row = Mapping[str, Any]
 _STATED = ("severity", "reason", *DEBIT)
@@ -92,39 +92,43 @@ def _judged(row: Row, age: int, guide: Edition) -> dict[str, Any]:
     }
 
 
-def advised(rows: Sequence[Row], age: int) -> Iterator[tuple[Row, Line | None]]:
+def advised(
+    rows: Sequence[Row], age: int, editions: Editions = edition
+) -> Iterator[tuple[Row, Line | None]]:
     """Each coded row, with its line in the version that it was rated on."""
     for row in rows:
         if "code" in row:
-            entry = edition(row["guide_version"]).entry(row["code"])
+            entry = editions(row["guide_version"]).entry(row["code"])
             assert entry
             yield row, entry.line_for(row.get("severity", ""), age)
 
 
-def refusals(rows: Sequence[Row], age: int) -> list[tuple[Row, str]]:
+def refusals(rows: Sequence[Row], age: int, editions: Editions = edition) -> list[tuple[Row, str]]:
     """The rows for which the guide says to postpone or decline, and which."""
     return [
-        (row, line.action) for row, line in advised(rows, age) if line and line.action != "rate"
+        (row, line.action)
+        for row, line in advised(rows, age, editions)
+        if line and line.action != "rate"
     ]
 
 
-def is_silent(rows: Sequence[Row], age: int) -> bool:
+def is_silent(rows: Sequence[Row], age: int, editions: Editions = edition) -> bool:
     """Whether the life is outside every line of some row's entry."""
-    return any(line is None for _, line in advised(rows, age))
+    return any(line is None for _, line in advised(rows, age, editions))
 
 
-def outdated(rows: Sequence[Row], age: int) -> list[tuple[Row, str]]:
+def outdated(rows: Sequence[Row], age: int, editions: Editions = edition) -> list[tuple[Row, str]]:
     """The rows of which the latest version says something new that they do not follow."""
     outdated_rows = []
-    for row, line_then in advised(rows, age):
-        if advice := _new_advice(row, line_then, age):
+    for row, line_then in advised(rows, age, editions):
+        if advice := _new_advice(row, line_then, age, editions(None)):
             outdated_rows.append((row, advice))
     return outdated_rows
 
 
-def _new_advice(row: Row, line_then: Line | None, age: int) -> str:
+def _new_advice(row: Row, line_then: Line | None, age: int, latest: Edition) -> str:
     """What the latest version says of a row, if that is new and the row does not follow it."""
-    entry = edition().entry(row["code"])
+    entry = latest.entry(row["code"])
     if not entry:
         return "nothing, since the entry was removed"
     try:

@@ -1,5 +1,6 @@
 """A version of the guide, ready to be looked things up in."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, lru_cache
@@ -39,6 +40,10 @@ class Edition:
         return [
             entry for entry in self.entries if any(wanted in plain(name) for name in entry.names)
         ]
+
+
+# `edition`, or a copy of it that remembers its answers while many cases are judged.
+Editions = Callable[[int | None], Edition]
 
 
 def edition(version: int | None = None) -> Edition:

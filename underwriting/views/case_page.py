@@ -19,6 +19,7 @@ from underwriting.letters import marks
 from underwriting.models import Case, Document, Event, Offer
 from underwriting.people import matches
 from underwriting.quoting.answers import Quote
+from underwriting.views import referring
 from underwriting.views.offer_form import OfferForm
 from underwriting.views.offers import COLOURS, compared
 
@@ -40,7 +41,7 @@ class StepForm(forms.Form):
     shown = forms.field(kind=forms.hidden)
     offer = forms.field("The client accepted", choices={})
     start_date = forms.field("Cover starts")
-    to = forms.field("Refer to", choices={})
+    to = referring.ApproverField()
     until = forms.field("If postponed, look again on")
     comment = forms.field("Comment")
 
@@ -89,7 +90,7 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     forms.set_choices(assign_form, "owner", {person.username: str(person) for person in people})
     evidence_form = EvidenceForm(sent("attach"), request.FILES if sent("attach") else None)
     for form, action, done in (
-        (step_form, workflow.take_step, "The case is now {status}."),
+        (step_form, _take_step, "The case is now {status}."),
         (offer_form, offers.add_offer, "Saved the offer."),
         (assign_form, workflow.assign, "{owner} has the case now."),
         (evidence_form, documents.attach, "Attached the evidence."),
@@ -136,6 +137,12 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "underwriting/case.html", context)
 
 
+def _take_step(*, user: User, case: Case, data: dict[str, Any]) -> Case:
+    if case.status == Case.Status.REFERRED and data.get("step") in workflow.TURNING_DOWN:
+        referring.require_comment(user, case.referred_by, data)
+    return workflow.take_step(user=user, case=case, data=data)
+
+
 def told(events: list[Event]) -> list[tuple[Event, str, list[str]]]:
     """Each event of a case's history, with its headline and its details."""
     return [(event, story.headline(event), story.details(event)) for event in events]
@@ -150,9 +157,8 @@ def _step_form(data: Any, user: User, authority: Authority, names: dict[int, str
     }
     unchosen = {"": "Choose…"} if len(names) > 1 else {}
     forms.set_choices(form, "offer", unchosen | numbered)
-    able = authority.approvers(besides=user) if case.status == Case.Status.DRAFT else []
-    anyone = {"": "Any approver" if able else "No approver yet"}
-    forms.set_choices(form, "to", anyone | {person.username: str(person) for person in able})
+    if case.status == Case.Status.DRAFT:
+        referring.offer_approvers(form, authority.if_referred_by(user))
     return form
 
 
@@ -163,9 +169,7 @@ def _next_step(
     case = authority.case
     allowed = workflow.next_steps(user, authority)
     steps = [(name, workflow.STEPS[name].label) for name in allowed]
-    referral = next((event for event in events if event.action == Case.Status.REFERRED), None)
     moved = next((event for event in events if "status" in event.changes), None)
-    cannot_approve = case.status == Case.Status.REFERRED and authority.to_approve(user)
     is_stopped = bool(authority.to_go_on(user))
     last_days = [offer.expires_on for offer in case.current_offers if offer.expires_on]
     # Only a user with no limits can record the acceptance of an offer that has run out.
@@ -185,15 +189,20 @@ def _next_step(
         "news": rule.listed([concern.reason for concern in authority.news]),
         "is_stopped": is_stopped,
         "in_front": in_front,
-        "cannot_approve": cannot_approve,
         "is_approver": "approve" in allowed,
-        "referrer_has_limits": case.referred_by and rule.has_limits(case.referred_by),
-        "referral": referral,
+        "card": _card(user, authority, events) if case.status == Case.Status.REFERRED else None,
         "sent_back": moved if moved and _is_sent_back(moved, user) else None,
         "open_until": min(last_days, default=None),
         "expired_on": offers.expired_on(case),
         "decision": next((event for event in events if event.action == case.status), None),
     }
+
+
+def _card(user: User, authority: Authority, events: list[Event]) -> referring.Card:
+    referral = next((event for event in events if event.action == Case.Status.REFERRED), None)
+    if referral is None:
+        return referring.Card(authority.referred, user, authority.case.updated_at, "")
+    return referring.Card(authority.referred, user, referral.at, referral.comment)
 
 
 def _is_sent_back(event: Event, user: User) -> bool:
