@@ -10,13 +10,14 @@ class Register(AppConfig):
     def ready(self) -> None:
         from foundation.audit import changes, subjects
         from portfolios.uploads import supplied
-        from register import audit_lines, audit_subjects
+        from register import audit_lines, audit_subjects, medical
         from register.for_cases import RegisterForCases
-        from register.policies import books
+        from register.policies import books, referrals
         from underwriting import issued_policies
 
         post_migrate.connect(_finish_upgrade, sender=self)
         issued_policies.install(RegisterForCases())
+        medical.install(referrals.may_decide)
         supplied.install(books.contents_of)
         changes.watch_additions(self.get_model("PolicyEvent"), audit_lines.event_saved)
         subjects.register(audit_subjects.meant_by)

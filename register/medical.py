@@ -1,22 +1,40 @@
 """Who is shown the medical details of a policy, its events and its referrals.
 
 It follows from who is shown the policy's case, which ``underwriting.authority.medical`` decides.
+Sight of one case or claim never gives sight of the person's others. So nothing is gained by
+opening a case for them, merging with them or notifying their death.
 """
 
+from collections.abc import Callable
 from copy import copy
 from typing import Any
 
-from django.db.models import QuerySet
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
 
-from register.models import ClosedReferral, Policy, PolicyEvent, PolicyNote, Referral
-from terms.history import DEATH, REFUSAL
+from foundation.accounts.models import User
+from register.models import Claim, ClosedReferral, Policy, PolicyEvent, PolicyNote, Referral
+from terms.history import CLAIM_STEPS, DEATH, NOTICE, REFUSAL, VOIDING
+from terms.money.claims import CAUSES
 from underwriting.authority.medical import MedicalAccess
-from underwriting.models import Document, Person
+from underwriting.models import Document, Person, PersonEvent
 
 GROUPS_WITHHELD = (
     "Medical details are restricted, so only admins see the register's groups by impairment."
 )
+CLAIM_WITHHELD = (
+    "Medical details are restricted, so only those who deal with this claim, its approvers and "
+    "admins see it, or decide it."
+)
+_DECISIONS = (DEATH, REFUSAL, VOIDING)
 _MEDICAL_IN_A_REQUEST = ("cause", "comment", "reason")
+# Whether a referral is for a user to decide. That rule lies above this one, and is installed.
+_may_decide: Callable[[User, Referral], bool]
+
+
+def install(may_decide: Callable[[User, Referral], bool]) -> None:
+    global _may_decide
+    _may_decide = may_decide
 
 
 class PolicyAccess(MedicalAccess):
@@ -33,11 +51,71 @@ class PolicyAccess(MedicalAccess):
     def policy_documents(self, policy: Policy) -> QuerySet[Document]:
         """The policy's papers, or none of them, since they word the exclusions."""
         documents = policy.documents.select_related("created_by")
-        return documents if self.sees(policy.case) else documents.none()
+        if not self.sees(policy.case):
+            return documents.none()
+        return documents if self.sees_claim(policy) else documents.filter(claim=None)
 
     def require_claim(self, policy: Policy) -> None:
         """Refuses a user who is not shown what a claim on the policy turns on."""
-        self.require(policy.case)
+        if not self.sees_claim(policy):
+            raise PermissionDenied(CLAIM_WITHHELD)
+
+    def sees_claim(self, policy: Policy) -> bool:
+        """Whether the user is shown the cause, reason, working and papers of the policy's claim.
+
+        With no case, the claim is anyone's to take up, until it holds something medical.
+        """
+        if self.deals_with_claim(policy):
+            return True
+        if policy.case is None and not _holds_medical_details(policy):
+            return True
+        return self._is_asked_to_decide(policy)
+
+    def claim(self, claim: Claim) -> Claim:
+        """The claim as the user is shown it."""
+        if self.sees_claim(claim.policy):
+            return claim
+        shown = copy(claim)
+        shown.cause = ""
+        shown.reason = ""
+        return shown
+
+    def deals_with_claim(self, policy: Policy) -> bool:
+        """Whether the user sees its case or decided it, or with no case, gave it its details."""
+        if self.user.pk is None:  # The stand-in by whose limits a referral is explained.
+            return self.sees_all
+        if self._sees_notes_on(policy):
+            return True
+        decisions = _standing_events(policy).filter(kind__in=_DECISIONS)
+        if decisions.filter(Q(user=self.user) | Q(approved_by=self.user)).exists():
+            return True
+        return policy.case is None and self._gave_details(policy)
+
+    def _gave_details(self, policy: Policy) -> bool:
+        """Whether the user gave the claim a cause or evidence, or once decided it."""
+        if _evidence(policy).filter(created_by=self.user).exists():
+            return True
+        if policy.events.filter(kind__in=(DEATH, REFUSAL), user=self.user).exists():
+            return True
+        changes = PersonEvent.objects.filter(person=policy.person_id, facts__policy=policy.pk)
+        if any("cause" in line.facts.get("fields", ()) for line in changes.filter(user=self.user)):
+            return True
+        notice = _standing_events(policy).filter(kind=NOTICE).last()
+        if not (notice and notice.user_id == self.user.pk):
+            return False
+        # Notifying a death afresh must not open the evidence that an earlier notice gathered.
+        has_earlier_evidence = _evidence(policy).filter(created_at__lt=notice.recorded_at).exists()
+        return notice.comment.startswith(tuple(CAUSES.values())) and not has_earlier_evidence
+
+    def _is_asked_to_decide(self, policy: Policy) -> bool:
+        """Whether a decision on the claim, or its reversal, waits for this user's approval."""
+        referral = Referral.objects.filter(policy=policy).first()
+        if referral is None:
+            return False
+        kind = referral.request["kind"]
+        if kind == "reversal" and (undone := _standing_events(policy).last()):
+            kind = undone.kind
+        return kind in _DECISIONS and _may_decide(self.user, referral)
 
     def require_person(self, person: Person) -> None:
         """Refuses a change to a person by a user who could change none of their cases."""
@@ -47,10 +125,16 @@ class PolicyAccess(MedicalAccess):
 
     def sees_event(self, event: PolicyEvent) -> bool:
         is_own = self.user.pk in (event.user_id, event.approved_by_id)
-        return is_own or self._sees_notes_on(event.policy)
+        if is_own or self._sees_notes_on(event.policy):
+            return True
+        if event.kind not in CLAIM_STEPS:
+            return False
+        return self.deals_with_claim(event.policy) or self._is_asked_to_decide(event.policy)
 
     def may_reverse(self, event: PolicyEvent) -> bool:
-        return event.kind not in (DEATH, REFUSAL) or self.sees_event(event)
+        if event.kind == VOIDING and not Claim.objects.filter(policy=event.policy).exists():
+            return True
+        return event.kind not in _DECISIONS or self.sees_event(event)
 
     def event(self, event: PolicyEvent) -> PolicyEvent:
         """The event as the user is shown it. Its note holds the comment, and a death's cause."""
@@ -92,7 +176,7 @@ class PolicyAccess(MedicalAccess):
         """
         if policy.case is None:
             return []
-        is_approving_a_claim = approving and approving.figures.get("claim")
+        is_approving_a_claim = approving and approving.request["kind"] in (DEATH, REFUSAL)
         if is_approving_a_claim or self.sees(policy.case):
             return policy.case.exclusions
         return []
@@ -105,10 +189,25 @@ class PolicyAccess(MedicalAccess):
         return self.sees_all or (policy.case is not None and self.sees(policy.case))
 
 
+def _standing_events(policy: Policy) -> QuerySet[PolicyEvent]:
+    undone = policy.events.exclude(reverses=None).values("reverses")
+    return policy.events.filter(reverses=None).exclude(pk__in=undone)
+
+
+def _evidence(policy: Policy) -> QuerySet[Document]:
+    return Document.objects.filter(claim__policy=policy, kind=Document.Kind.EVIDENCE)
+
+
+def _holds_medical_details(policy: Policy) -> bool:
+    has_words = Claim.objects.filter(policy=policy).exclude(cause="", reason="").exists()
+    return has_words or _evidence(policy).exists()
+
+
 def _without_cause(figures: dict[str, Any]) -> dict[str, Any]:
     """An event's figures less a claim's working, which tells of an accident or an exclusion."""
     if not figures.get("claim"):
         return figures
     shown = {**figures, "working": []}
-    del shown["claim"]
+    if shown.pop("claim").get("is_declined"):  # It then reads as any other refusal does.
+        shown["summary"] = "The claim is declined."
     return shown

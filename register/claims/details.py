@@ -8,10 +8,12 @@ from foundation.errors import ConflictError
 from register import parties
 from register.medical import PolicyAccess
 from register.models import Claim
-from register.policies import claim_amounts, events, pending
+from register.policies import claim_amounts, deaths, events, pending
 from register.policies.timeline import Timeline
 from terms.money import claims
 from terms.status import ClaimStatus
+from underwriting.models import Person, PersonEvent
+from underwriting.people import records
 
 
 class ClaimChangeSerializer(fields.Strict):
@@ -27,16 +29,24 @@ def update_claim(*, user: User, claim: Claim, data: Any) -> Claim:
         if pending.on(timeline.policy):
             message = "A step is waiting for approval. Withdraw or decide that first."
             raise ConflictError({"referral": message})
+        changed = [name for name in values if values[name] != getattr(claim, name)]
         if "cause" in values:
             PolicyAccess(user).require_claim(timeline.policy)
             _set_cause(claim, timeline, values["cause"])
         if values.get("payees", claim.payees) != claim.payees:
             _set_payees(claim, values["payees"])
         claim.save()
+        if changed:
+            _note_change(claim, deaths.person_of(timeline.policy), user, changed)
         timeline.policy.revision += 1
         timeline.policy.save(update_fields=["revision"])
     claim.refresh_from_db()
     return claim
+
+
+def _note_change(claim: Claim, person: Person, user: User, changed: list[str]) -> None:
+    facts = {"fields": changed, "policy": claim.policy_id, "claim": claim.pk}
+    records.note(person, user, PersonEvent.Action.CHANGED, **facts)
 
 
 def _set_cause(claim: Claim, timeline: Timeline, cause: str) -> None:

@@ -10,6 +10,7 @@ from functools import cached_property
 from django.utils import timezone
 
 from foundation.accounts.models import User
+from register.medical import PolicyAccess
 from register.models import Policy, PolicyEvent
 from register.policies import claim_amounts, cover
 from register.policies.results import EventResult, Request
@@ -66,7 +67,24 @@ class EventStake:
         """All that it would commit the office to. A user with no limits is spared the search."""
         if not rule.has_limits(user):
             return self.result.stake
-        return self._as_taken_by(user, self._with_the_life)
+        stake = self._as_taken_by(user, self._with_the_life)
+        return replace(stake, concerns=[*stake.concerns, *self._of_other_causes(user)])
+
+    def _of_other_causes(self, user: User) -> list[Concern]:
+        """That a decided claim gives another cause. An exclusion is each policy's own."""
+        policy = self.timeline.policy
+        if self.request["kind"] != DEATH or policy.person is None:
+            return []
+        others = self._survey.timelines(policy.person, besides=policy)
+        decided = [other.policy for other in others if other.decision and other.policy.claim.cause]
+        if not decided:
+            return []
+        # Otherwise a withheld cause could be found, by trying each in turn.
+        if not all(map(PolicyAccess(user).deals_with_claim, decided)):
+            return [Concern("cause", "another claim on this life has a cause that is withheld")]
+        if {other.claim.cause for other in decided} - {self.request["cause"], claims.EXCLUDED}:
+            return [Concern("cause", "another claim on this life gives a different cause")]
+        return []
 
     def _as_taken_by(self, user: User, stake: Stake) -> Stake:
         if self.request["kind"] == REVERSAL:
@@ -103,7 +121,6 @@ class EventStake:
         raised = list(stake.concerns)
         if self.request["kind"] == DEATH:
             raised += concerns.deaths(other for other in life.others if other.death_date != day)
-            raised += _of_other_causes(self._survey.timelines(life.person, besides=policy), cause)
         if not stake.payment:
             return replace(stake, concerns=raised)
         amounts: dict[int, Decimal] = defaultdict(Decimal)
@@ -123,14 +140,6 @@ def _claim_on(timeline: Timeline, day: date, cause: str) -> Decimal:
     else:
         return Decimal(0)
     return cover.at_stake(timeline.on(day).contract, day) if amount is None else amount
-
-
-def _of_other_causes(others: Iterable[Timeline], cause: str) -> list[Concern]:
-    """That a decided claim gives another cause. An exclusion is each policy's own."""
-    causes = {other.policy.claim.cause for other in others if other.decision}
-    if causes - {"", cause, claims.EXCLUDED}:
-        return [Concern("cause", "another claim on this life gives a different cause")]
-    return []
 
 
 def _as_a_reversal(stake: Stake, user: User, undone: PolicyEvent) -> Stake:

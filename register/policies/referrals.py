@@ -117,6 +117,11 @@ def as_today(referral: Referral, timeline: Timeline) -> Waiting:
     return Waiting(referral, referred)
 
 
+def may_decide(user: User, referral: Referral) -> bool:
+    """Whether the referral is for this user to approve or refuse."""
+    return not as_today(referral, Timeline(referral.policy)).referred.to_decide(user)
+
+
 def _stopped(referral: Referral, refusal: InputError, thresholds: Thresholds) -> Referred:
     return Referred(
         referrer=referral.user,
