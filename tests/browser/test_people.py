@@ -19,7 +19,7 @@ def test_a_nickname_is_suggested_merged_and_parted(site, desk_of):
         client.post(f"{case}steps/", {"step": step})
     desk = desk_of("junior")
     desk.go("/cases/new/")
-    desk.fill(product=ROBERT["product"])
+    desk.field("product").select_option(ROBERT["product"])
     desk.fill(applicant="Bob Synthetic", birth_date="1975-03-01", sum_assured="450000", term="20")
     desk.sees("Robert Synthetic, born 1 Mar 1975", "#suggestions")
     desk.page.get_by_label("Someone else").check()
