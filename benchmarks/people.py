@@ -113,7 +113,7 @@ def _load(site: Site, lives: list[_Life], cases: list[tuple[int, str]]) -> None:
 
 
 def _issue_one(client: Client) -> None:
-    client.post("cases/", CASE)
+    client.post("cases/", CASE | {"address": "123 Synthetic Street\nSampleton\nZZ1 2AB"})
     client.post("cases/1/offers/", {"solve": "fraction", "debt": {"term": 25}})
     for step in ("offer", "accept"):
         client.post("cases/1/steps/", {"step": step})

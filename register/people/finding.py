@@ -4,7 +4,9 @@ import re
 from typing import Any
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import StrIndex
+from django.db.models.lookups import GreaterThan
 
 from foundation.web import forms
 from underwriting.authority import names
@@ -17,10 +19,15 @@ def people() -> QuerySet[Person]:
     return Person.objects.filter(merged_into=None)
 
 
+def _has(word: str) -> GreaterThan:
+    """The name has this in it. SQLite takes twice as long over the LIKE of ``contains``."""
+    return GreaterThan(StrIndex("search_text", Value(word)), 0)
+
+
 def _is_named(text: str) -> Q:
     """Every word is in the name, or the text is the whole name in another spelling."""
     words = re.split(r"[\s,.]+", names.searchable(text))
-    has_words = Q(*(Q(search_text__contains=word) for word in words if word))
+    has_words = Q(*(_has(word) for word in words if word))
     key = names.key_of(text)
     if not (has_words and key):
         return Q(pk=None)

@@ -52,9 +52,11 @@ def is_same_life(one: Identity, other: Identity) -> bool:
 
     A middle name or an initial may differ only where both have the same date of birth.
     """
+    if not could_be_born_together(one, other):
+        return False
     if one.key != other.key and not _share_a_birthday(one, other):
         return False
-    return could_be_born_together(one, other) and names.is_same(one.name, other.name)
+    return names.is_same(one.name, other.name)
 
 
 def is_near(one: Identity, other: Identity) -> bool:

@@ -39,8 +39,9 @@ def of(person: Person, user: User) -> list[Match]:
         other = distinction.second if distinction.first_id == person.pk else distinction.first
         if not other.merged_into_id and other not in life.people:
             told_apart[other] = distinction
+    near = sorted(life.near, key=lambda other: other.birth_date != person.birth_date)
     return [
-        *(Match(other, None, is_open_to_user=True) for other in life.near),
+        *(Match(other, None, is_open_to_user=True) for other in near),
         *(
             Match(other, distinction, distinctions.outweighs(user, distinction))
             for other, distinction in told_apart.items()
