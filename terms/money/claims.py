@@ -71,7 +71,7 @@ def claim_for(history: History, death: Death) -> Claim:
     if death.cause == EXCLUDED:
         excluded = _because(nothing, "The policy excludes this cause, so nothing is payable.")
         return replace(excluded, is_declined=True)
-    if death.cause == SUICIDE and day < _end_of_suicide_clause(history, day):
+    if death.cause == SUICIDE and day < end_of_suicide_clause(history, day):
         payable = _after_suicide(history, nothing, paid_to)
     else:
         payable = _after_debt(history, nothing, death.cause, paid_to)
@@ -106,7 +106,7 @@ def _because(so_far: Claim, *sentences: str) -> Claim:
     return replace(so_far, working=[*so_far.working, *sentences])
 
 
-def _end_of_suicide_clause(history: History, day: date) -> date:
+def end_of_suicide_clause(history: History, day: date) -> date:
     """The first day on which suicide is paid in full. A reinstatement starts the time again."""
     return days.months_on(history.covered_since(day), history.suicide_months)
 
@@ -119,7 +119,7 @@ def _after_suicide(history: History, nothing: Claim, paid_to: date) -> Claim:
     terms = history.on(nothing.date).contract.terms
     paid = instalments.total(due)
     natural = _after_debt(history, nothing, ILLNESS, paid_to).amount_payable
-    last_day = days.eve_of(_end_of_suicide_clause(history, nothing.date))
+    last_day = days.eve_of(end_of_suicide_clause(history, nothing.date))
     working = [
         f"The policy does not cover suicide until after {words.day(last_day)}. It refunds the "
         f"{words.counted(len(due), 'premium')} paid, which come to {words.money(paid)}."
@@ -248,7 +248,7 @@ def _adjustments(history: History, day: date, working: list[str]) -> Decimal:
     contract = history.recorded(day).contract
     adjustments = {
         "Bonuses add": contract.bonus_on_death,
-        "The return of premiums adds": _premiums_returned(history, day),
+        "The return of premiums adds": premiums_returned(history, day),
         "The loan takes off": -loans.stated(contract.terms),
     }
     for what, amount in adjustments.items():
@@ -257,7 +257,8 @@ def _adjustments(history: History, day: date, working: list[str]) -> Decimal:
     return sum(adjustments.values(), NIL)
 
 
-def _premiums_returned(history: History, day: date) -> Decimal:
+def premiums_returned(history: History, day: date) -> Decimal:
+    """What a policy that returns its premiums on an early death adds to a claim."""
     contract = history.recorded(day).contract
     if contract.duration_on(day) >= (contract.terms.cover.return_years or 0):
         return NIL

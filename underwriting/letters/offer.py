@@ -6,7 +6,7 @@ from datetime import date
 from foundation import pdf, words
 from underwriting.cases import comparison
 from underwriting.cases.offers import quote_of
-from underwriting.letters import benefits
+from underwriting.letters import benefits, clauses
 from underwriting.letters.option import LetterOption
 from underwriting.letters.stationery import Letter
 from underwriting.models import Case, Offer
@@ -140,6 +140,20 @@ class OfferLetter(Letter):
             self.write(f"{option.premiums()} {option.cover()}")
             if endorsement := option.endorsement():
                 self.write(endorsement)
+        self._clauses()
+
+    def _clauses(self) -> None:
+        """The days of grace and the suicide clause, with the options that have each if not all."""
+        labels: dict[str, list[str]] = {}
+        for offer, option in zip(self.offers, self.options, strict=True):
+            if grace := clauses.grace(offer.product.grace_days):
+                labels.setdefault(f"Days of grace. {grace}", []).append(option.label)
+            suicide = clauses.suicide(offer.product.suicide_months)
+            if suicide and self.case.plan != "pure_endowment":
+                labels.setdefault(f"Suicide. {suicide}", []).append(option.label)
+        for clause, having in labels.items():
+            is_for_all = len(having) == len(self.options)
+            self.write(clause if is_for_all else f"{clause} This applies to {', '.join(having)}.")
 
     def _benefits_fit_a_page(self) -> bool:
         years = zip(*(quote.schedule for quote in self.quotes), strict=False)

@@ -43,6 +43,9 @@ class Letter:
             footer=f"{self.office.name} · {reference}",
         )
         self.write = self.document.write
+        self.letterhead()
+
+    def letterhead(self) -> None:
         self.document.letterhead(
             self.office.name, pdf.address(self.office.address), self.office.logo_png
         )
@@ -58,14 +61,16 @@ class Letter:
     def amount(self, figure: Decimal) -> str:
         return f"{self.currency}\N{NO-BREAK SPACE}{words.money(figure)}".strip()
 
-    def open(self, *, to: str, address: str, dated: date, subject: str, also: str = "") -> None:
+    def open(
+        self, *, to: str, address: str, dated: date, subject: str, also: str = "", dear: str = ""
+    ) -> None:
         to = pdf.one_line(to)
         self.document.side_by_side(
             f"{to}\n{pdf.address(address)}",
             f"{words.day(dated)}\nOur reference: {self.reference}\n{also}",
         )
         self.write(subject, "heading")
-        self.write(f"Dear {to},")
+        self.write(f"Dear {dear or to},")
 
     def close(self) -> None:
         with self.document.panel():

@@ -37,6 +37,9 @@ class Document(models.Model):
     extension = models.CharField(max_length=4)
     file = FilesField()
     digest = models.CharField(max_length=64, blank=True, help_text="Of what a letter says.")
+    parties_digest = models.CharField(
+        max_length=64, blank=True, default="", help_text="Of the payees or owners that it names."
+    )
     created_by = user_field()
     created_at = models.DateTimeField(auto_now_add=True)
 

@@ -7,11 +7,12 @@ from itertools import groupby
 from django.utils import timezone
 from django.utils.text import capfirst
 
-from actuarial import InputError
 from foundation import pdf, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from register import documents
+from register.letters import addressees
+from register.letters.paper import PolicyLetter
 from register.models import Policy, PolicyEvent
 from register.policies.timeline import Timeline
 from terms import days, wording
@@ -22,7 +23,7 @@ from terms.money import claims, instalments, loans
 from terms.names import EACH_PAYMENT
 from terms.status import PolicyStatus
 from underwriting.authority.medical import MedicalAccess
-from underwriting.letters import benefits, stationery
+from underwriting.letters import benefits, clauses
 from underwriting.models import Document
 
 Kind = Document.Kind
@@ -36,16 +37,6 @@ _ENDED = {
     PolicyStatus.CANCELLED: "This policy was cancelled",
     PolicyStatus.TERMINATED: "This policy ended",
 }
-
-
-def obstacle(policy: Policy) -> InputError | None:
-    """Why no paper can be written for a policy, if none can."""
-    if policy.erased_at:
-        return ConflictError({"status": "An erased policy has no documents."})
-    texts = {"number": policy.number}
-    if policy.case:
-        texts = {"applicant": policy.case.applicant, "address": policy.case.address} | texts
-    return stationery.obstacle(texts)
 
 
 def schedule(*, user: User, policy: Policy) -> Document:
@@ -120,16 +111,11 @@ def _summary_for_client(event: PolicyEvent) -> str:
     return ". ".join(sentences).rstrip(".") or "We have reviewed this policy"
 
 
-class _PolicyPaper(stationery.Letter):
+class _PolicyPaper(PolicyLetter):
     def __init__(self, timeline: Timeline, kind: Document.Kind) -> None:
-        self.policy = timeline.policy
+        super().__init__(timeline.policy, kind)
+        self.history = timeline.history
         self.payments = timeline.history.payments
-        if refusal := obstacle(self.policy):
-            raise refusal
-        super().__init__(
-            title=kind.label, reference=self.policy.number, currency=self.policy.currency
-        )
-        self.mark_if_specimen(self.policy.product)
 
     def close_with(self, dated: date) -> None:
         self.write(f"Issued by {self.office_name} on {words.day(dated)}.", "small")
@@ -150,9 +136,7 @@ class _PolicyPaper(stationery.Letter):
         terms = contract.terms
         ends_on, matures = contract.ending
         facts = {"Policy number": self.reference}
-        if case := self.policy.case:
-            facts["Life assured"] = case.applicant
-            facts["Address"] = ", ".join(pdf.address(case.address).splitlines())
+        facts |= self._parties()
         facts["Age at the start"] = str(terms.life.age)
         facts["Plan"] = words.label(terms.cover.plan)
         facts["Sum assured"] = self.amount(contract.money(1))
@@ -168,7 +152,23 @@ class _PolicyPaper(stationery.Letter):
         facts["Also paid"] = ". ".join(wording.other_benefits(contract))
         if contract.policy.has_debt[0]:
             facts["Debt"] = capfirst(wording.debt_in_words(contract))
+        facts["Days of grace"] = clauses.grace(self.history.grace_days)
+        if terms.plan.on_death:
+            facts["Suicide"] = clauses.suicide(self.history.suicide_months)
         return facts
+
+    def _parties(self) -> dict[str, str]:
+        policy = self.policy
+        address = pdf.address(addressees.address_on_schedule(policy))
+        return {
+            "Life assured": addressees.name_of_life(policy),
+            "Address": ", ".join(address.splitlines()),
+            "Owner": policy.policyholder["name"] if policy.policyholder else "",
+            "Beneficiaries": "; ".join(
+                f"{party['name']}, {words.percent(party['share'], 2)}"
+                for party in policy.beneficiaries or ()
+            ),
+        }
 
     def _premiums(self, contract: Contract, duration: int) -> str:
         """The instalments from a policy year on, in words. It is empty if they are not known."""

@@ -1,0 +1,7 @@
+"""A policy's papers: its schedule and endorsements, and the letters on its events and its claim."""
+
+from register.letters.giving import STEPS, claim_letter, event_letter, events_with_letters
+from register.letters.paper import obstacle
+from register.letters.schedules import endorsement, schedule
+
+__all__ = ["STEPS", "events_with_letters", "claim_letter", "endorsement", "event_letter", "obstacle", "schedule"]
