@@ -27,7 +27,12 @@ def kept(
 ) -> Document:
     """The paper as it was first given out, if that says the same. Otherwise this one is kept."""
     unsaved = Document(
-        case=policy.case, policy=policy, event=event, claim=claim, kind=kind, name=f"{kind.label} {policy}"
+        case=policy.case,
+        policy=policy,
+        event=event,
+        claim=claim,
+        kind=kind,
+        name=f"{kind.label} {policy}",
     )
     unsaved.parties_digest = _digest_of_parties(unsaved)
     owner_row: QuerySet[Case] | QuerySet[Policy]
@@ -35,7 +40,13 @@ def kept(
         owner_row = Case.objects.filter(pk=policy.case_id)
     else:
         owner_row = Policy.objects.filter(pk=policy.pk)
-    return case_documents.kept(user=user, unsaved=unsaved, letter=letter, owner_row=owner_row, holds=lambda given: not _is_readdressed(given))
+    return case_documents.kept(
+        user=user,
+        unsaved=unsaved,
+        letter=letter,
+        owner_row=owner_row,
+        holds=lambda given: not _is_readdressed(given),
+    )
 
 
 def mark_of(document: Document) -> str:

@@ -2,6 +2,7 @@ from django.urls import path
 
 from register.views import (
     desk,
+    letters,
     people,
     people_editing,
     people_on_policies,
@@ -33,6 +34,10 @@ urlpatterns = [
     path("policies/<int:pk>/referrals/<int:number>/", referrals.decide, name="decide-referral"),
     path("policies/<int:pk>/schedule/", policies.schedule, name="policy-schedule"),
     path("policies/<int:pk>/endorsements/<int:number>/", policies.endorsement, name="endorsement"),
+    path(
+        "policies/<int:pk>/events/<int:number>/letter/", letters.event_letter, name="event-letter"
+    ),
+    path("claims/<int:pk>/letters/<slug:step>/", letters.claim_letter, name="claim-letter"),
     path("policies/<int:pk>/documents/<int:number>/", policies.document, name="policy-document"),
     path("policies/<int:pk>/erase/", policies.erase, name="erase-policy"),
     path("portfolios/<int:pk>/take-over/", takeovers.new_takeover, name="new-takeover"),

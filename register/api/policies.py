@@ -153,10 +153,18 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
             letters.endorsement(**self._user_and_policy(request), number=int(number))
         )
 
+    @extend_schema(responses=FILE, parameters=[_NUMBER])
+    @action(["get"], detail=True, url_path=r"events/(?P<number>[0-9]{1,6})/letter")
+    def letter(self, request: Request, pk: str, number: str) -> HttpResponseBase:
+        """For a lapse, a surrender, a conversion, a maturity, a voiding or a step of a claim."""
+        return documents.as_download(
+            letters.event_letter(**self._user_and_policy(request), number=int(number))
+        )
+
     @extend_schema(responses=DocumentSerializer(many=True))
     @action(["get"], detail=True, url_path="documents", **_UNPAGED)
     def list_documents(self, request: Request, pk: str) -> Response:
-        """The schedules and endorsements, as they were given out."""
+        """The schedules, endorsements and letters, as they were given out."""
         shown = PolicyAccess(user_of(request)).policy_documents(self.get_object())
         return Response(DocumentSerializer(shown, many=True).data)
 

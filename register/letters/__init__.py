@@ -4,4 +4,12 @@ from register.letters.giving import STEPS, claim_letter, event_letter, events_wi
 from register.letters.paper import obstacle
 from register.letters.schedules import endorsement, schedule
 
-__all__ = ["STEPS", "events_with_letters", "claim_letter", "endorsement", "event_letter", "obstacle", "schedule"]
+__all__ = [
+    "STEPS",
+    "claim_letter",
+    "endorsement",
+    "event_letter",
+    "events_with_letters",
+    "obstacle",
+    "schedule",
+]

@@ -125,7 +125,7 @@ class ClaimLetter(PolicyLetter):
         self.write(f"{self._opening()} {outcome}")
         if lines := statement.lines_of(self.history, decided):
             self._sum(lines)
-        if lines or not decided.due and decided.by_contract is None:
+        if lines or (not decided.due and decided.by_contract is None):
             self._explain(Explanation(self.timeline, decided, self.amount))
         if decided.by_contract is not None:
             instead = f", in place of the {self.amount(decided.due)} that the policy's terms give"
@@ -148,7 +148,10 @@ class ClaimLetter(PolicyLetter):
     def _sum(self, lines: list[statement.Line]) -> None:
         rows = [
             ["How the amount is made up", self.currency],
-            *([line.label, words.money(line.amount).replace("-", "\N{MINUS SIGN}")] for line in lines),
+            *(
+                [line.label, words.money(line.amount).replace("-", "\N{MINUS SIGN}")]
+                for line in lines
+            ),
             ["Amount payable", words.money(self.payable)],
         ]
         self.document.table(rows, [0.62, 0.2], total=True)

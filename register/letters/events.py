@@ -180,7 +180,9 @@ class EventLetter(PolicyLetter):
         ends_on, matures = contract.ending
         if ends_on and matures:
             at_maturity = self.amount(claims.payable_at_maturity(contract))
-            self.write(f"If the life assured is living on {words.day(ends_on)}, we pay {at_maturity}.")
+            self.write(
+                f"If the life assured is living on {words.day(ends_on)}, we pay {at_maturity}."
+            )
         duration = contract.duration_on(self.event.date)
         if contract.debt(duration) and not contract.terms.debt.waiting_months:
             self.write(
@@ -196,7 +198,8 @@ class EventLetter(PolicyLetter):
 
     def _voiding(self) -> None:
         self.write(
-            f"We are sorry to tell you that we have declared {self.the_policy} void. {WHAT_VOID_MEANS}"
+            f"We are sorry to tell you that we have declared {self.the_policy} void. "
+            f"{WHAT_VOID_MEANS}"
         )
         if self.event.reason:
             self.write(f"Our reason is this: {sentence(self.event.reason)}")

@@ -16,7 +16,9 @@ WHAT_VOID_MEANS = (
     "That means that it is treated as never having begun, because we were not given full and "
     "correct information when we agreed to the cover."
 )
-WHAT_IS_REFUNDED = "That is the premiums paid, less anything that we have paid or lent on the policy."
+WHAT_IS_REFUNDED = (
+    "That is the premiums paid, less anything that we have paid or lent on the policy."
+)
 
 
 def obstacle(policy: Policy, also: Mapping[str, str] | None = None) -> InputError | None:
