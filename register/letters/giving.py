@@ -47,12 +47,12 @@ def _why_not_reached(claim: Claim, step: str) -> str:
 
 def event_letter(*, user: User, policy: Policy, number: int) -> Document:
     """The letter on a standing event. That on a step of a claim is the claim's."""
-    PolicyAccess(user).require(policy.case)
     timeline = Timeline(policy)
     if claim := claim_rows.claim_on(policy):
         steps = {event.number: step for step, event in claims.steps_of(timeline, claim).items()}
         if number in steps:
             return claim_letter(user=user, claim=claim, step=steps[number])
+    PolicyAccess(user).require(policy.case)
     event = next((event for event in timeline.events if event.number == number), None)
     if event is None or event.kind not in events.KINDS:
         message = (
@@ -66,9 +66,13 @@ def event_letter(*, user: User, policy: Policy, number: int) -> Document:
     )
 
 
-def events_with_letters(timeline: Timeline) -> set[int]:
-    """The numbers of the events that have a letter."""
-    lettered = [event for event in timeline.events if event.kind in events.KINDS]
-    if claim := claim_rows.claim_on(timeline.policy):
-        lettered += claims.steps_of(timeline, claim).values()
-    return {event.number for event in lettered}
+def events_with_letters(timeline: Timeline, access: PolicyAccess) -> set[int]:
+    """The numbers of the events that have a letter which the user is shown."""
+    policy = timeline.policy
+    numbers = set()
+    if access.sees(policy.case):
+        numbers = {event.number for event in timeline.events if event.kind in events.KINDS}
+    if claim := claim_rows.claim_on(policy):
+        steps = {event.number for event in claims.steps_of(timeline, claim).values()}
+        return numbers | steps if access.sees_claim(policy) else numbers - steps
+    return numbers

@@ -18,7 +18,7 @@ register = template.Library()
 @register.simple_tag
 def letters_of(claim: Claim, user: User) -> dict[str, Any]:
     """The letters that can be written now, and those given out that no longer hold."""
-    if not PolicyAccess(user).sees(claim.policy.case):
+    if not PolicyAccess(user).sees_claim(claim.policy):
         return {"is_withheld": True}
     steps = claims.steps_of(Timeline(claim.policy), claim)
     kept = claim.documents.exclude(kind=Document.Kind.EVIDENCE)

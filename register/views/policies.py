@@ -88,7 +88,7 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         "policy": policy,
         "withheld": not access.sees(policy.case),
         "obstacle": letters.obstacle(policy),
-        "with_letters": letters.events_with_letters(timeline),
+        "with_letters": letters.events_with_letters(timeline, access),
         "documents": [(paper, marks.mark_of(paper)) for paper in access.policy_documents(policy)],
         "form": form,
         **_today(timeline),
