@@ -31,9 +31,11 @@ def _is_named(text: str) -> Q:
     key = names.key_of(text)
     if not (has_words and key):
         return Q(pk=None)
-    alike = Person.objects.filter(name_key=key).order_by().values_list("name", flat=True)
-    spellings = [name for name in alike.distinct() if names.is_respelt(text, name)]
-    return has_words | Q(name_key=key, name__in=spellings)
+    alike = Person.objects.filter(name_key=key).order_by()
+    spellings = alike.exclude(has_words).values_list("name", flat=True).distinct()
+    if respelt := [name for name in spellings if names.is_respelt(text, name)]:
+        return has_words | Q(pk__in=alike.filter(name__in=respelt))
+    return has_words
 
 
 def named(rows: QuerySet[Person], text: str) -> QuerySet[Person]:
@@ -54,7 +56,7 @@ class _DayField(forms.Day):
 
 
 class _DayFilter(django_filters.DateFilter):
-    field_class = _DayField  # type: ignore[assignment]
+    field_class = _DayField
 
 
 class PersonFilter(django_filters.FilterSet):

@@ -43,7 +43,11 @@ class Holdings:
 
     @cached_property
     def policies(self) -> list[HeldPolicy]:
-        policies = self.person.policies.select_related("case").prefetch_related("basis", "product")
+        policies = self.person.policies.prefetch_related("basis", "product", "events")
+        cases = {case.pk: case for case in self.cases}
+        for policy in policies:
+            if policy.case_id in cases:
+                policy.case = cases[policy.case_id]
         return [_held(policy) for policy in policies]
 
     @cached_property
@@ -76,7 +80,7 @@ class Holdings:
 
 
 def _held(policy: Policy) -> HeldPolicy:
-    timeline = Timeline(policy)
+    timeline = Timeline(policy, list(policy.events.all()))
     misstated = misstatement.misstated(timeline)
     return HeldPolicy(
         policy,

@@ -15,8 +15,8 @@ from underwriting.authority.matching import Identity
 from underwriting.models import Case, Distinction, Event, Person
 
 _MOST_SHOWN = 10
-_OF_A_CASE = ("person", "applicant", "birth_date", "start_date", "age", "sex")
-_OF_A_PERSON = ("name", "birth_date", "birth_year", "sex", "merged_into")
+_OF_A_CASE = ("person", "applicant", "life_key", "birth_date", "start_date", "age", "sex")
+_OF_A_PERSON = ("name", "name_key", "birth_date", "birth_year", "sex", "merged_into")
 
 
 def identity_of(person: Person) -> Identity:
@@ -82,13 +82,13 @@ class _Candidates:
         records = list(people.order_by().only(*_OF_A_PERSON))
         _load_survivors(records)
         for person in records:
-            self._shelve(person.survivor().pk, identity_of(person))
+            self._shelve(person.survivor().pk, person.name_key, identity_of(person))
         for case in cases.exclude(person=None).order_by().only(*_OF_A_CASE):
             assert case.person_id
-            self._shelve(case.person_id, identity_on(case))
+            self._shelve(case.person_id, case.life_key, identity_on(case))
 
-    def _shelve(self, person_id: int, identity: Identity) -> None:
-        for shelf in (identity.key, identity.birth_date):
+    def _shelve(self, person_id: int, key: str, identity: Identity) -> None:
+        for shelf in (key, identity.birth_date):
             if shelf:
                 self._shelves[shelf].add((person_id, identity))
 

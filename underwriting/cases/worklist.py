@@ -55,7 +55,7 @@ class _IdField(django.forms.IntegerField):
 
 
 class IdFilter(django_filters.NumberFilter):
-    field_class = _IdField  # type: ignore[assignment]
+    field_class = _IdField
 
 
 class CaseFilter(django_filters.FilterSet):
