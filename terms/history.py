@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 from actuarial import InputError, Method
 from foundation import words
@@ -30,6 +31,13 @@ PAYMENT = "claim_payment"
 CLAIM_STEPS = (NOTICE, DEATH, REFUSAL, PAYMENT)
 
 
+class Restated(NamedTuple):
+    """What the terms at issue, or those of an event, would have been on the true life."""
+
+    terms: PolicyTerms
+    into_reserve: Decimal
+
+
 @dataclass(frozen=True)
 class Event:
     """Something that happened to a policy, and has been neither reversed nor superseded."""
@@ -40,6 +48,7 @@ class Event:
     terms: PolicyTerms | None = None  # all of them from that date, if any changed
     amount: Decimal = NIL  # that changed hands
     into_reserve: Decimal = NIL  # what a review added to the reserve at once
+    restated: Sequence[Restated] = ()  # by a correction: issue, then each event that has terms
 
 
 @dataclass(frozen=True)
@@ -110,6 +119,26 @@ class History:
                 event = replace(event, status=history.recorded(event.date).status)
             history = history.then(event)
         return history
+
+    def as_corrected(self, day: date = date.max) -> "History":
+        """The history as if the policy had been issued on the life that is known by a day.
+
+        The corrections made by then are left out, and the terms before them are restated.
+        """
+        if not any(event.kind == CORRECTION for event in self.until(day)):
+            return self
+        issued = self.issued
+        events: list[Event] = []
+        for event in self.events:
+            if event.kind != CORRECTION or event.date > day:
+                events.append(event)
+            elif event.restated:
+                at_issue, *later = event.restated
+                issued = issued.with_terms(at_issue.terms)
+                places = [place for place, earlier in enumerate(events) if earlier.terms]
+                for place, (terms, into_reserve) in zip(places, later, strict=True):
+                    events[place] = replace(events[place], terms=terms, into_reserve=into_reserve)
+        return replace(self, issued=issued, events=events)
 
     def covered_since(self, day: date) -> date:
         """The start, or else the last day up to this one on which lapsed cover was put back."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from actuarial.plans import PLANS, Plan
+from foundation.money import cents
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +49,22 @@ class Cover:
     coupon: Decimal | None = None
     coupon_increase: Decimal | None = None
     return_years: int | None = None  # in which a death also returns the premiums
+
+    def scaled(self, share: float) -> "Cover":
+        """The same cover, with every benefit changed in one proportion."""
+
+        def part_of(benefit: Decimal | None) -> Decimal | None:
+            return None if benefit is None else cents(float(benefit) * share)
+
+        return replace(
+            self,
+            sum_assured=cents(float(self.sum_assured) * share),
+            maturity_amount=part_of(self.maturity_amount),
+            bonus=part_of(self.bonus),
+            survival_bonus=part_of(self.survival_bonus),
+            coupon=part_of(self.coupon),
+            coupon_increase=part_of(self.coupon_increase),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -55,6 +55,7 @@ def spells_of(history: History) -> list[Spell]:
     A lapse that was undone is a gap in the cover, and no lapse. Nor is one in whose days of
     grace the life died, and then the cover runs on to the death.
     """
+    history = history.as_corrected()  # The true life was at risk from the start.
     spells = [Spell(history.start, history.issued.terms)]
     days = {event.date for event in history.events}
     if history.exit_in_file:

@@ -129,6 +129,6 @@ def review(*, case: Case, data: Any) -> Review:
         raise InputError({"date": "This policy has no debt."})
     if duration >= max(held.debt_term[0], held.waiting_months[0] / 12):
         raise InputError({"date": f"The debt has run off by {words.day(day)}."})
-    loading = reviews.loading_of(policy)
+    loading = reviews.loading_of(policy, history)
     with reviews.naming_the_request():
         return cost_of(history, reviews.proposed_by(request, duration), loading=loading).review

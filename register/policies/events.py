@@ -14,17 +14,19 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from actuarial import InputError
+from bases.assumptions import SEXES
 from foundation import fields, json, words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
+from foundation.money import CENT
 from foundation.records import as_json
 from register.medical import PolicyAccess
 from register.models import Policy, PolicyEvent
-from register.policies import deaths, life_stakes, pending, reviews, sequence, writing
+from register.policies import deaths, life_stakes, pending, reviews, sequence, true_details, writing
 from register.policies.kinds import KINDS, noun_of
 from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.history import CONVERSIONS, DEATH, REFUSAL, REVIEW, VOIDING
+from terms.history import CONVERSIONS, CORRECTION, DEATH, REFUSAL, REVIEW, VOIDING
 from terms.money import claims, loans
 from terms.money.review import WAYS_TO_PAY
 from terms.status import COVERED, PolicyStatus
@@ -62,6 +64,12 @@ class EventInputSerializer(fields.Strict):
         required=False, help_text="At a death in the days of grace: the first premium not paid."
     )
     reference = serializers.CharField(max_length=100, required=False, help_text="Of a payment.")
+    birth_date = fields.Day(required=False, help_text="For a correction: the true one.")
+    age = fields.Whole(required=False, help_text="The true one, at issue.")
+    sex = fields.Choice(SEXES, required=False, help_text="The true one.")
+    sum_assured = fields.Money(
+        min_value=CENT, required=False, help_text="After a correction, if it cannot be worked out."
+    )
     rating = RatingSerializer(required=False, help_text="The whole of the new one.")
     years_from = reviews.years_from_field()
     keep = fields.Share(required=False, help_text="The share of the debt that stays. 0 lifts it.")
@@ -235,5 +243,11 @@ def save(
 ) -> PolicyEvent:
     """Writes an event that has been allowed, and all that follows from it."""
     event = writing.append(timeline, shown.request, shown.result, user, approved_by)
-    deaths.follow_event(timeline.policy, event, shown.request, approved_by or user)
+    policy = timeline.policy
+    decided_by = approved_by or user
+    if event.kind == CORRECTION:
+        true_details.give(deaths.person_of(policy), event, shown.request, decided_by)
+    elif event.reverses and event.reverses.kind == CORRECTION:
+        true_details.take_back(deaths.person_of(policy), event.reverses, decided_by)
+    deaths.follow_event(policy, event, shown.request, decided_by)
     return event

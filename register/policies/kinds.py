@@ -12,10 +12,20 @@ from django.utils import timezone
 
 from foundation import words
 from foundation.money import NIL
-from register.policies import claim_steps, reviews, stakes, voiding
+from register.policies import claim_steps, corrections, reviews, stakes, voiding
 from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.history import DEATH, NOTICE, PAYMENT, REFUSAL, REINSTATEMENT, REVIEW, VOIDING, History
+from terms.history import (
+    CORRECTION,
+    DEATH,
+    NOTICE,
+    PAYMENT,
+    REFUSAL,
+    REINSTATEMENT,
+    REVIEW,
+    VOIDING,
+    History,
+)
 from terms.money import arrears, claims, conversion, review, surrender
 from terms.money.figures import Figures, Outcome, Payer, payer_of
 from terms.status import COVERED, ClaimStatus, PolicyStatus
@@ -34,7 +44,7 @@ def _maturity(timeline: Timeline, day: date, request: Request) -> EventResult:
 def _review(timeline: Timeline, day: date, request: Request) -> EventResult:
     history = timeline.history
     proposed = reviews.proposed_by(request, review.effective_duration(history, day))
-    loading = reviews.loading_of(timeline.policy)
+    loading = reviews.loading_of(timeline.policy, history)
     pay = request.get("pay")
     with reviews.naming_the_request():
         outcome = review.review(
@@ -103,6 +113,8 @@ def _reversal(timeline: Timeline, day: date, request: Request) -> EventResult:
             working.append(f"The {noun_of(event.kind)} of {words.day(event.date)} stands again.")
     if undone.kind == NOTICE:
         working.append("The death is taken off the person's record, and off all their policies.")
+    if undone.kind == CORRECTION:
+        working.append("Any birth or sex that it gave the person goes back, unless changed since.")
     figures = Figures(
         date=day,
         status=restored.latest.status,
@@ -213,6 +225,14 @@ KINDS = {
         work_out=_cancellation,
         takes=("amount",),
         after_death=(PolicyStatus.IN_FORCE, PolicyStatus.NOT_STARTED),
+    ),
+    CORRECTION: Kind(
+        label="Correct the age or sex",
+        noun="correction",
+        allowed_in=(*COVERED, PolicyStatus.LAPSED),
+        work_out=corrections.work_out,
+        takes=("birth_date", "age", "sex", "sum_assured"),
+        at_claim=(ClaimStatus.NOTIFIED,),
     ),
     VOIDING: Kind(
         label="Void for non-disclosure",

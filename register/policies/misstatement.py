@@ -1,6 +1,9 @@
 """Whether a policy was issued for the age and sex that its person is now known to have."""
 
+from datetime import date
+
 from actuarial.dates import AGE_RULES
+from register.models import Policy
 from register.policies.timeline import Timeline
 from underwriting.quoting.proposal import age_on
 
@@ -13,11 +16,14 @@ def misstated(timeline: Timeline) -> list[str]:
         return []
     life = timeline.latest.contract.terms.life
     differences = []
-    if person.birth_date:
-        # A book's file does not say by which rule its ages were reckoned.
-        rules = [policy.basis.age_rule] if policy.case_id else list(AGE_RULES)
-        if life.age not in {age_on(person.birth_date, policy.start_date, rule) for rule in rules}:
-            differences.append("age")
+    if person.birth_date and life.age not in ages_at_issue(policy, person.birth_date):
+        differences.append("age")
     if person.sex and life.sex and person.sex != life.sex:
         differences.append("sex")
     return differences
+
+
+def ages_at_issue(policy: Policy, birth_date: date) -> set[int]:
+    """The ages that a date of birth can give. A book's file does not say which rule it used."""
+    rules = [policy.basis.age_rule] if policy.case_id else list(AGE_RULES)
+    return {age_on(birth_date, policy.start_date, rule) for rule in rules}

@@ -7,10 +7,11 @@ from typing import Any
 from actuarial import InputError
 from foundation import fields
 from register.models import Policy
+from register.policies import price_lists
+from terms.history import History
 from terms.money.review_cost import Proposed
 from terms.ratings import Rating
 from underwriting.inputs.requests import REQUEST_NAMES
-from underwriting.quoting.proposal import proposal_from
 
 # A new rating can take any of these terms past the table's end.
 _SPOILT_BY_A_RATING = ("debt_term", "waiting_months", "premium_term", "altered_at", "term")
@@ -43,13 +44,6 @@ def naming_the_request() -> Iterator[None]:
         raise refusal.renamed(_NAMES_IN_A_REQUEST) from None
 
 
-def loading_of(policy: Policy) -> float:
+def loading_of(policy: Policy, history: History) -> float:
     """What 1 of net premium costs the client: as on the accepted offer, or else the product."""
-    case = policy.case
-    if case and (offer := case.accepted_offer):
-        request = {name: value for name, value in offer.request.items() if name != "product"}
-        request["sum_assured"] = case.sum_assured
-        return proposal_from(request, product=offer.product).tariff.scale / float(case.sum_assured)
-    if policy.product and policy.product.loading:
-        return 1 + policy.product.loading.get("share", 0)
-    return 1.0
+    return price_lists.loading_of(policy, history.issued, history.as_corrected().issued)

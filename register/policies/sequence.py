@@ -12,7 +12,7 @@ from register.models import PolicyEvent
 from register.policies.kinds import KINDS, noun_of
 from register.policies.results import Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.history import CLAIM_STEPS, DEATH, PAYMENT, REVIEW
+from terms.history import CLAIM_STEPS, CORRECTION, DEATH, PAYMENT, REVIEW
 from terms.money import grace, instalments
 from terms.money.review import effective_duration
 from terms.status import PolicyStatus
@@ -47,6 +47,8 @@ def _is_possible(timeline: Timeline, name: str) -> bool:
             timeline.history, latest.since
         )
         return had_grace or status in kind.allowed_in or latest.status in kind.allowed_in
+    if name == CORRECTION and status == PolicyStatus.DUE:  # It is dated before the term ran out.
+        return True
     if status not in kind.allowed_in:
         return False
     if name == REVERSAL:

@@ -9,7 +9,7 @@ from register.models import PolicyEvent
 from register.policies import cover
 from register.policies.timeline import Timeline
 from terms.contract import Contract
-from terms.history import DEATH, NOTICE, REVIEW, State
+from terms.history import CORRECTION, DEATH, NOTICE, REVIEW, State
 from terms.money.figures import Outcome
 from terms.money.review_cost import flat_extras_forgone, value_of_flat_extras
 from terms.money.surrender import CashValue
@@ -65,8 +65,10 @@ def of_review(timeline: Timeline, outcome: Outcome, *, is_free: bool) -> Stake:
 
 def _last_authorised(timeline: Timeline) -> Contract:
     """The terms from which credits count, so that a large one cannot be given in small steps."""
-    issued = timeline.history.issued
-    for row, event in reversed(list(zip(timeline.events, timeline.history.events, strict=True))):
+    history = timeline.history.as_corrected()
+    issued = history.issued
+    rows = [row for row in timeline.events if row.kind != CORRECTION]
+    for row, event in reversed(list(zip(rows, history.events, strict=True))):
         if event.kind == REVIEW and event.terms and (row.approved_by or not has_limits(row.user)):
             return issued.with_terms(event.terms)
     return issued
@@ -92,5 +94,5 @@ def of_reversal(timeline: Timeline, undone: PolicyEvent, day: date, *, repaid: D
         credit=held.extra_mortality(duration) - stake.extra_mortality,
         given_away=[_flat_extras_taken_off(held, restored.contract, duration)],
         takes_effect=undone.date if undone.kind == REVIEW else None,
-        lapsed_on=None if undone.kind in (REVIEW, NOTICE, DEATH) else undone.date,
+        lapsed_on=None if undone.kind in (REVIEW, CORRECTION, NOTICE, DEATH) else undone.date,
     )

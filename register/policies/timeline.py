@@ -13,6 +13,7 @@ from actuarial import Method, SurrenderScale
 from actuarial.reserves import SURRENDER_METHODS
 from bases.models import Basis
 from foundation.money import cents
+from foundation.records import from_json
 from register.models import Policy, PolicyEvent
 from terms import days
 from terms.cells import terms_from
@@ -29,6 +30,7 @@ from terms.history import (
     History,
     State,
 )
+from terms.money.figures import Correction, restated_by
 from terms.status import ClaimStatus, PolicyStatus
 from underwriting.products.pricing import scale_of
 
@@ -101,6 +103,7 @@ def history_of(policy: Policy, events: Iterable[PolicyEvent]) -> History:
 
 
 def _as_typed(event: PolicyEvent) -> Event:
+    correction = event.figures.get("correction")
     return Event(
         kind=event.kind,
         date=event.date,
@@ -108,6 +111,7 @@ def _as_typed(event: PolicyEvent) -> Event:
         terms=terms_from(event.terms) if event.terms else None,
         amount=Decimal(event.figures["amount"]),
         into_reserve=Decimal(event.figures.get("into_reserve") or 0),
+        restated=restated_by(from_json(Correction, correction) if correction else None),
     )
 
 

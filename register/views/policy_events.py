@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
+from django.forms import BoundField
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -12,14 +13,16 @@ from foundation.accounts.roles import user_of
 from foundation.web import forms
 from foundation.web.pages import posted
 from register.models import Policy
-from register.policies import events, pending, referrals
+from register.policies import events, misstatement, pending, referrals
 from register.policies.claim_steps import exclusions
 from register.policies.kinds import KINDS
 from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
-from terms.history import PAYMENT, VOIDING
+from terms import days
+from terms.history import CORRECTION, PAYMENT, VOIDING
 from terms.money import claims, instalments, voiding
 from terms.money.review import WAYS_TO_PAY, effective_duration
+from terms.status import PolicyStatus
 from underwriting.authority import rule
 from underwriting.inputs.form_fields import RATING, RatingForm
 from underwriting.models import Thresholds
@@ -33,6 +36,7 @@ _DATES = {
 }
 _REFUNDS = {"yes": "Refund them", "no": "Keep them"}
 _FIRST = ("date", "cause", "reason", "refund", "amount", "unpaid_from", "keep", "pay")
+_TRUE_LIFE = ("birth_date", "age", "sex", "sum_assured")
 # What each button that saves does, and then says.
 _SAVING: dict[str, tuple[Callable[..., Any], str]] = {
     "record": (events.record, "Recorded."),
@@ -49,6 +53,10 @@ class EventForm(RatingForm):
     reason = forms.field("Reason", lines=3, help_text="The letter to the client states it.")
     refund = forms.field("The premiums paid", choices=_REFUNDS, empty="Choose")
     unpaid_from = forms.field("First premium not paid", help_text="Only if one was overdue.")
+    birth_date = forms.field("True date of birth")
+    age = forms.field("or true age at the start", "years")
+    sex = forms.field("True sex", empty="As it is")
+    sum_assured = forms.field("New sum assured")
     keep = forms.field("Keep", "% of the debt", hint="100", doubtful=1.01, help_text="0 lifts it.")
     pay = forms.field("Paid for", names=WAYS_TO_PAY)
     rerated = forms.tick("The rating has changed")
@@ -79,7 +87,9 @@ class EventForm(RatingForm):
 
     @property
     def first_fields(self) -> list[Any]:
-        return [self[name] for name in _FIRST if name in self.fields]
+        """A sum assured is asked for only once it is known that it cannot be worked out."""
+        shown = [self[name] for name in (*_FIRST, *_TRUE_LIFE) if name in self.fields]
+        return [field for field in shown if field.name != "sum_assured" or _is_in_use(field)]
 
     def as_request(self) -> dict[str, Any]:
         request = self.filled_in(without=[*RATING, "shown"])
@@ -92,6 +102,10 @@ class EventForm(RatingForm):
         return request
 
 
+def _is_in_use(field: BoundField) -> bool:
+    return bool(field.errors or field.data)
+
+
 def _initial(timeline: Timeline, kind: str) -> dict[str, Any]:
     """What the form opens with. A lapse is most likely at the last instalment."""
     today = timezone.localdate()
@@ -101,8 +115,22 @@ def _initial(timeline: Timeline, kind: str) -> dict[str, Any]:
     last_due = instalments.last_due(history, today)
     if kind == "death":
         initial["date"] = None
+    elif kind == CORRECTION:
+        initial |= _initial_correction(timeline)
     elif kind == "lapse" and all(event.date <= last_due for event in timeline.events):
         initial["date"] = last_due
+    return initial
+
+
+def _initial_correction(timeline: Timeline) -> dict[str, Any]:
+    """Whatever the person's record says against the policy, and a day within its term."""
+    initial: dict[str, Any] = {}
+    state = timeline.on(timezone.localdate())
+    if state.status == PolicyStatus.DUE:
+        initial["date"] = days.eve_of(state.since)
+    for what in misstatement.misstated(timeline):
+        name = "birth_date" if what == "age" else what
+        initial[name] = getattr(timeline.policy.person, name)
     return initial
 
 

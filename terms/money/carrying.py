@@ -25,6 +25,7 @@ def for_valuation(
     """
     if method == history.method and not basis_for:
         return history.recorded(day).contract
+    history = history.as_corrected(day)
     contract = replace(history.issued, basis_for=basis_for or history.issued.basis_for)
     for event in history.until(day):
         after = _after(contract, event)
@@ -83,6 +84,7 @@ class CashReserve:
 
 def for_cash_value(history: History, day: date, method: Method) -> CashReserve:
     """The reserve that a surrender scale's method has carried up to a day."""
+    history = history.as_corrected(day)
     held = CashReserve(history.issued, method)
     for event in history.until(day):
         after = _after(held.contract, event)

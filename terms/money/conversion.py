@@ -19,7 +19,7 @@ from terms.history import History
 from terms.money import loans
 from terms.money.figures import Figures, Outcome
 from terms.money.surrender import CashValue
-from terms.policy import Alteration, Cover, Debt, Premiums
+from terms.policy import Alteration, Debt, Premiums
 from terms.status import PolicyStatus, status_while_covered
 
 
@@ -29,7 +29,7 @@ def paid_up(history: History, day: date, cash: CashValue) -> Outcome:
     terms = replace(terms, premiums=replace(terms.premiums, paid_up=True))
     price = history.issued.with_terms(terms).reserve(day)
     share = float(paid_up_share(float(cash.amount), price))
-    terms = replace(terms, cover=_reduced(terms.cover, share))
+    terms = replace(terms, cover=terms.cover.scaled(share))
     if not terms.cover.sum_assured:
         raise InputError({"amount": "This is too little to buy any cover."})
     purchase = (
@@ -49,21 +49,6 @@ def paid_up(history: History, day: date, cash: CashValue) -> Outcome:
         warnings=[*cash.warnings, *_unspent(cash.amount, cents(price))],
     )
     return Outcome(figures, terms)
-
-
-def _reduced(cover: Cover, share: float) -> Cover:
-    """Every benefit falls in the same proportion."""
-
-    def part_of(benefit: Decimal | None) -> Decimal | None:
-        return None if benefit is None else cents(float(benefit) * share)
-
-    return replace(
-        cover,
-        sum_assured=cents(float(cover.sum_assured) * share),
-        maturity_amount=part_of(cover.maturity_amount),
-        bonus=part_of(cover.bonus),
-        survival_bonus=part_of(cover.survival_bonus),
-    )
 
 
 def extended_term(history: History, day: date, cash: CashValue) -> Outcome:

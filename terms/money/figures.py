@@ -3,11 +3,12 @@
 import datetime
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from foundation.money import NIL
 from foundation.records import record
-from terms.history import Event
+from terms.cells import terms_from
+from terms.history import Event, Restated
 from terms.policy import PolicyTerms
 from terms.status import PolicyStatus
 
@@ -48,6 +49,28 @@ class Review:
 
 
 @record
+class RestatedTerms:
+    terms: Annotated[dict[str, Any], "As the cells of a policy file."]
+    into_reserve: Decimal
+
+
+@record
+class Correction:
+    sum_assured_before: Decimal
+    sum_assured_after: Decimal
+    restated: Annotated[
+        list[RestatedTerms], "On the true life: at issue, and after each review and conversion."
+    ]
+
+
+def restated_by(correction: Correction | None) -> list[Restated]:
+    """A correction's restated terms, as a history takes them."""
+    if correction is None:
+        return []
+    return [Restated(terms_from(row.terms), row.into_reserve) for row in correction.restated]
+
+
+@record
 class Figures:
     date: Annotated[datetime.date, "When it takes effect."]
     status: Annotated[str, "The policy's, from then."]
@@ -57,6 +80,7 @@ class Figures:
     working: list[str]
     claim: Claim | None = None
     review: Review | None = None
+    correction: Correction | None = None
     into_reserve: Annotated[Decimal | None, "What a change adds to the reserve at once."] = None
     arrears: Annotated[
         Decimal | None, "Of premium, on a backdated change. Negative is a refund."
@@ -81,6 +105,7 @@ class Outcome:
             self.terms,
             figures.amount,
             figures.into_reserve or NIL,
+            restated_by(figures.correction),
         )
 
 

@@ -64,11 +64,11 @@ def review(
     charge = _charge(history, cost, pay)
     if _has_same_future(held, cost.after, duration):
         # Even an alteration that carried the reserve over would level the method's premiums.
-        into_reserve = 0.0
+        added = 0.0
         terms = replace(held.terms, premiums=charge.terms.premiums)
     else:
-        into_reserve = _into_reserve(history, cost, pay)
-        terms = charge.terms.altered(duration, held.reserve(day, history.method) + into_reserve)
+        added = into_reserve(history, cost.after, duration, cost.net_cost, pay)
+        terms = charge.terms.altered(duration, held.reserve(day, history.method) + added)
     after = held.with_terms(terms)
     shortfall = arrears.shortfall(history, after, day, today)
     summary = [
@@ -82,11 +82,11 @@ def review(
         amount=charge.single_payment,
         payer=payer_of(charge.single_payment, "client"),
         summary=" ".join(summary),
-        working=[*cost.review.working, charge.working, *_on_own_method(cost, into_reserve)],
+        working=[*cost.review.working, charge.working, *_on_own_method(cost, added)],
         review=cost.review,
-        into_reserve=cents(into_reserve),
+        into_reserve=cents(added),
         arrears=shortfall.amount or None,
-        warnings=_warnings(cost, cents(into_reserve), charge.single_payment),
+        warnings=_warnings(cost, cents(added), charge.single_payment),
     )
     outcome = Outcome(figures, terms)
     if cost.review.net_cost < 0:
@@ -108,20 +108,22 @@ def _has_same_future(held: Contract, after: Contract, duration: int) -> bool:
     )
 
 
-def _into_reserve(history: History, cost: Cost, pay: WayToPay) -> float:
+def into_reserve(
+    history: History, after: Contract, duration: int, net_cost: float, pay: WayToPay
+) -> float:
     """What a review adds to the reserve at once: whatever no premium to come will pay for.
 
     While premiums are left, a saving lowers the valuation premium, and releases nothing.
     """
-    if not cost.annuity_due:
-        return cost.net_cost
-    if pay == "yearly" or cost.net_cost <= 0:
+    if not after.annuity_due(duration):
+        return net_cost
+    if pay == "yearly" or net_cost <= 0:
         return 0.0
     if pay == "single":
-        return cost.net_cost
-    day = cost.review.effective_date
+        return net_cost
+    day = after.anniversary(duration)
     held = history.recorded(day).contract
-    needed = carrying.reserve_for_gift(held, cost.after, cost.review.duration, history.method)
+    needed = carrying.reserve_for_gift(held, after, duration, history.method)
     return needed - held.reserve(day, history.method)
 
 

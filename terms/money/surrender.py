@@ -42,6 +42,7 @@ def cash_value(history: History, scale: SurrenderScale | None, day: date) -> Cas
 
     A lapsed policy keeps the value that it had on lapsing, with no interest.
     """
+    history = history.as_corrected(day)
     state = history.on(day)
     if state.status != PolicyStatus.LAPSED:
         return _while_covered(history, scale, day)

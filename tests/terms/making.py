@@ -7,7 +7,7 @@ from actuarial import Basis, Method, MortalityTable
 from terms.cells import terms_from
 from terms.contract import Contract
 from terms.history import Event, History
-from terms.money import review
+from terms.money import correction, review
 from terms.money.review_cost import Proposed
 from terms.ratings import Rating
 from terms.status import PolicyStatus
@@ -53,6 +53,13 @@ def reviewed(history, duration, *, rating=None, pay=None, scale=None, today=None
 
 def after_review(history, duration, **request):
     return history.then(reviewed(history, duration, **request).as_event("change"))
+
+
+def corrected(history, on, age, *, sex=None, scale=None, stated=None, premium=None):
+    """The outcome of a correction, by the ratio of net premiums unless ``premium`` is a list."""
+    prices = correction.Prices(premium=premium, loading=lambda contract: 1.1)
+    life = correction.TrueLife(age, sex)
+    return correction.correction(history, on, life, prices=prices, scale=scale, stated=stated)
 
 
 def money(amount):

@@ -16,13 +16,14 @@ from actuarial.terms import RATING
 from bases.readers import catalogue
 from terms.cells import cells_of
 from terms.history import History
-from terms.money import arrears, carrying, claims, conversion, instalments, surrender
+from terms.money import arrears, carrying, claims, conversion, instalments, surrender, voiding
 from tests import plain
-from tests.terms.making import policy, reviewed
+from tests.terms.making import corrected, policy, reviewed
 
 TABLE = catalogue.load("soa:257")
 OTHER_BASIS = Basis(catalogue.load("soa:300"), 0.04)
-SEEDS = range(24)
+SEEDS = range(36)
+FIRST_CORRECTED = 24  # the seeds from here have their ages corrected after each event
 CENT = 0.0101
 PLANS = [
     {"plan": "endowment", "term": 25},
@@ -121,7 +122,7 @@ def random_review(rng, sample):
 
 @cache
 def sample_of(seed):
-    """A random policy, after a random run of reviews, lapses and conversions."""
+    """A random policy, after a random run of reviews, lapses, conversions and corrections."""
     rng = random.Random(seed)
     sample = new_policy(rng)
     for kind in rng.choices(["change", "change", "change", "lapse", "paid_up"], k=seed % 4):
@@ -134,7 +135,45 @@ def sample_of(seed):
         elif outcome := sample.converted("paid_up", sample.day):
             sample = sample.after(outcome, "paid_up")
         sample = replace(sample, duration=sample.duration + rng.randint(1, 3))
+        if seed >= FIRST_CORRECTED:
+            sample = with_age(sample, sample.contract.terms.life.age + rng.choice([-3, 1, 4]))
     return sample
+
+
+def with_age(sample, age):
+    """The sample, corrected on the eve of its anniversary."""
+    outcome = corrected(sample.history, sample.day - timedelta(1), age, scale=sample.scale)
+    return sample.after(outcome, "correction")
+
+
+@pytest.mark.parametrize("seed", range(FIRST_CORRECTED))
+def test_a_correction_there_and_back_moves_nothing(seed):
+    before = sample_of(seed)
+    age = before.contract.terms.life.age
+    assert with_age(before, age).contract.terms == before.contract.terms
+    there = with_age(before, age + 3)
+    assert there.contract.terms.cover != before.contract.terms.cover
+    after = with_age(there, age)
+    assert after.contract.terms.cover == before.contract.terms.cover
+    day = before.day + timedelta(500)
+    assert float(after.cash(day)) == approx(float(before.cash(day)), abs=2 * CENT)
+    for method, basis in ((before.history.method, None), (Method("fpt"), OTHER_BASIS)):
+        old, new = (s.valued(day, method, basis).reserve(day, method) for s in (before, after))
+        assert new == approx(old, abs=CENT)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_voiding_refunds_what_was_paid_and_leaves_nothing(seed):
+    """A correction changes no payment, so the refund is the same with it and without."""
+    before = sample_of(seed)
+    older = with_age(before, before.contract.terms.life.age + 2)
+    outcome = voiding.voiding(before.history, before.day, refunds=True)
+    assert voiding.voiding(older.history, before.day, refunds=True) == outcome
+    paid_once = sum(event.amount for event in before.history.events)
+    first = instalments.due(before.history, before.history.start, before.history.start)
+    assert outcome.figures.amount >= paid_once + first[0].amount
+    after = before.after(outcome, "voiding")
+    assert claims.claim(after.history, before.day, "accident").amount_payable == 0
 
 
 @pytest.mark.parametrize("seed", SEEDS)

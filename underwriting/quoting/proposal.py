@@ -1,7 +1,7 @@
 """A life, its cover and its rating, on a basis: everything in a quote but the debt."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -293,6 +293,21 @@ def _proposal(values: Mapping[str, Any], product: "Product | None", any_sum: boo
         raise InputError({"frequency": "A single premium is paid all at once."})
     proposal.rated_premium  # noqa: B018 (a rate book that lacks the age is refused here)
     return proposal
+
+
+def proposal_for(terms: PolicyTerms, product: "Product") -> Proposal:
+    """That of a policy's terms, to price them again. The product's limits do not apply."""
+    full_cover = replace(terms, debt=Debt(accident_rate=product.accident_rate))
+    return Proposal(
+        basis=product.basis.assumptions.basis_for(terms.life.sex, terms.life.smoker),
+        terms=full_cover,
+        rating=Rating({}),
+        loading=_loading({}, product, terms),
+        conditions=product.conditions,
+        surrender=scale_of(product.surrender),
+        product=product,
+        payments=payments_for(terms.premiums.frequency or "yearly", product),
+    )
 
 
 def _unrated(values: Mapping[str, Any], product: "Product | None", age_rule: str) -> PolicyTerms:
