@@ -9,13 +9,13 @@ from django.utils import timezone
 from foundation.accounts.models import User
 from foundation.storage import sqlite
 from register.models import Policy, PolicyNote, Referral
+from register.policies import pending
 from register.signals import impairments_erased
 from underwriting import erasure as case_erasure
 from underwriting.authority.names import searchable
 from underwriting.batches import searching, uploading
 from underwriting.batches.mentions import Person
 from underwriting.cases import claims, documents
-from underwriting.cases.editing import ERASED
 from underwriting.contracts.issuing import free_number
 from underwriting.models import BatchSearch, Case
 
@@ -75,7 +75,7 @@ def _erase(policy: Policy) -> None:
         figures = claims.event_without_working(death.figures)
         policy.events.filter(pk=death.pk).update(figures=figures)
     for referral in Referral.objects.filter(policy=policy):  # A claim must still be decided.
-        referral.request["comment"] = ERASED
+        referral.request = pending.erased(referral.request, referral.figures)
         referral.save(update_fields=["request"])
     policy.closed_referrals.update(comment="", answer="")
     documents.delete_with_files(policy.documents.all())

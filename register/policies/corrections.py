@@ -47,7 +47,7 @@ def _true_life(timeline: Timeline, request: Request) -> TrueLife:
     if not request.keys() & {"birth_date", "age", "sex"}:
         raise InputError({"birth_date": "Give the true date of birth, age or sex."})
     policy = timeline.policy
-    born = policy.person.birth_date if policy.person else None
+    born = policy.person.birth_date if policy.person and not policy.erased_at else None
     age = request.get("age", held.age)
     if "birth_date" in request:
         age = _age_from(timeline, request)

@@ -1,10 +1,14 @@
 """The referral that waits on a policy, and what is kept of one that is not approved."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from register.models import ClosedReferral, Policy, Referral
 from register.policies.kinds import KINDS
 from terms.history import CLAIM_STEPS, DEATH
+from underwriting.cases.editing import ERASED
 
 
 def on(policy: Policy) -> Referral | None:
@@ -62,3 +66,16 @@ def close(referral: Referral, user: User, answer: str = "") -> ClosedReferral:
     )
     referral.delete()
     return closed
+
+
+def erased(request: Mapping[str, Any], figures: Mapping[str, Any]) -> dict[str, Any]:
+    """A referred request without its personal words. It can still be approved.
+
+    A correction's date of birth gives way to the age that it came to.
+    """
+    kept = {**request, "comment": ERASED}
+    if kept.get("reason"):
+        kept["reason"] = ERASED
+    if kept.pop("birth_date", None) and figures.get("correction"):
+        kept["age"] = figures["correction"]["restated"][0]["terms"]["issue_age"]
+    return kept

@@ -24,7 +24,6 @@ from register.policies.timeline import REVERSAL, Timeline, timelines_of
 from terms.history import CLAIM_STEPS
 from underwriting.authority import referring, rule
 from underwriting.authority.referring import Referred
-from underwriting.cases.editing import ERASED
 from underwriting.models import Thresholds
 
 
@@ -69,17 +68,18 @@ def refer(*, user: User, policy: Policy, data: Any) -> Referral:
     """A new referral, which takes the place of the user's own earlier one on the policy."""
     request = fields.validated(ReferralInputSerializer, data)
     to = request.pop("to", None)
-    comment = ERASED if policy.erased_at else request["comment"]
     with events.locked(policy) as (timeline, thresholds):
         events.require_sight(user, timeline, request["kind"])
         pending.make_way(user, timeline.policy, request["kind"])
         preview = events.as_shown(user, timeline, request, thresholds)
         approver = if_referred_by(user, preview, thresholds).approver_named(to) if to else None
         event = {name: value for name, value in data.items() if name != "to"}
+        event |= {"shown": preview.shown, "comment": request["comment"]}
+        figures = as_json(preview.result.figures)
         return Referral.objects.create(
             policy=policy,
-            request={**event, "shown": preview.shown, "comment": comment},
-            figures=as_json(preview.result.figures),
+            request=pending.erased(event, figures) if policy.erased_at else event,
+            figures=figures,
             reasons=preview.reasons,
             user=user,
             referred_to=approver,

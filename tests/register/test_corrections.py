@@ -7,13 +7,14 @@ from pytest import approx
 
 from bases.basis import ready
 from experience.studies.register import spells_of
-from register.models import Claim, PolicyEvent, PolicyNote
+from register.models import Claim, PolicyEvent, PolicyNote, Referral
 from register.policies.misstatement import misstated
 from register.policies.timeline import Timeline
-from tests import plain
+from tests import plain, plain_flows
 from tests.register.test_policies import HELD, PREMIUM, PRODUCT, TABLE
 from tests.register.test_voiding import notify, policy_at
 from tests.support import pdf_text
+from tests.underwriting.test_profit import USUAL
 from underwriting.models import Person
 
 DAY = "2020-06-01"
@@ -177,3 +178,41 @@ def test_the_page_opens_with_the_persons_birth_and_records_it(issue, senior, cli
     shown = client.post(page, typed).context["preview"].shown
     assert client.post(page, typed | {"shown": shown, "record": ""}).status_code == 302
     assert PolicyEvent.objects.get().terms["issue_age"] == 45
+
+
+def test_a_product_of_equal_profit_gives_a_standard_lifes_profit(issue, happens, actuary):
+    actuary.post("assumptions/", {"name": "A", "table": "soa:257", **USUAL}, 201)
+    product = {"name": "Even", "basis": ready.MARX, "loading": {"share": 0.3, "fee": 40}}
+    actuary.post("products/", product | {"assumptions": "A", "debts_by": "equal_profit"}, 201)
+    terms = happens(issue(product="Even"), "correction", DAY, age=45)["terms"]
+
+    def liability(policy, premium):
+        own = {"sum_assured": terms["sum_assured"], "premium": premium, "payments": 1}
+        return plain_flows.project(policy, **own, **USUAL)[0]["liability"]
+
+    standard = slow(45, multiple=1, debt_fraction=0)
+    usual = liability(standard, 1.3 * standard.premium * terms["sum_assured"] + 40)
+    assert liability(slow(45), terms["office_premium"]) == approx(usual, abs=0.02)
+
+
+def test_a_referral_outlives_an_erasure_without_the_birth(issue, underwriter, admin):
+    path = issue(**BORN)
+    asked = {"kind": "correction", "date": DAY, "birth_date": TRUE_BIRTH}
+    referral = underwriter.post(f"{path}referrals/", asked, 201)
+    admin.post(f"{path}erase/")
+    assert "1970" not in str(Referral.objects.values().get())
+    event = admin.post(f"{path}referrals/{referral['id']}/", {}, 201)
+    assert event["terms"]["sum_assured"] == approx(BOUGHT, abs=0.006)
+
+
+def test_an_accepted_case_points_to_the_correction(issue, senior):
+    case = f"cases/{senior.get(issue())['case']}/"
+    change = {"age": 45, "revision": senior.get(case)["revision"]}
+    assert "corrected on its policy" in str(senior.patch(case, change, 409))
+
+
+def test_it_comes_before_a_maturity_that_is_due(issue, happens, senior):
+    path = issue(start_date="2000-03-01")
+    assert "correction" in senior.get(path)["possible_events"]
+    happens(path, "correction", "2025-02-28", age=45)
+    assert happens(path, "maturity")["amount"] == approx(BOUGHT, abs=0.006)

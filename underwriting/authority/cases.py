@@ -167,6 +167,11 @@ class Authority:
         is_decided = self.case.status == Status.ACCEPTED or is_refused_by_another
         if not is_decided or self._is_same_life(values):
             return ""
+        if self.case.status == Status.ACCEPTED:
+            return (
+                "This case has been accepted, so only a user with no limits can change the name. "
+                "A misstated age or sex is corrected on its policy."
+            )
         return (
             "This case has been decided, so only a user with no limits can change the name, the "
             "date of birth or the age."

@@ -298,9 +298,10 @@ def _update_decided(case: Case, values: dict[str, Any], *, is_same_product: bool
     fixed = {*values, *settled} - {*_ALWAYS, "revision", "product"}
     if not is_same_product or any(values.get(name) != settled.get(name) for name in fixed):
         state = case.get_status_display().lower()
-        raise ConflictError(
-            {"status": f"This case is {state}. Only the name, address and notes can change."}
-        )
+        message = f"This case is {state}. Only the name, address and notes can change."
+        if case.status == Case.Status.ACCEPTED:
+            message += " A misstated age or sex is corrected on its policy."
+        raise ConflictError({"status": message})
     for name in _ALWAYS:
         setattr(case, name, values.get(name))
 
