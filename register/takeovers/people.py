@@ -108,7 +108,9 @@ class People:
         new = Person.objects.filter(takeover=self._takeover, pk__gt=last_id).order_by("pk")
         for person, pk in zip(self._made, new.values_list("pk", flat=True), strict=True):
             person.pk = pk
-        lines = [(person, Action.DEATH_NOTIFIED, {}) for person in self._made if person.death_date]
+        lines: list[tuple[Person, PersonEvent.Action, dict[str, Any]]] = [
+            (person, Action.DEATH_NOTIFIED, {}) for person in self._made if person.death_date
+        ]
         for pk, filled in self._filled.items():
             person = self._known[pk]
             if filled:

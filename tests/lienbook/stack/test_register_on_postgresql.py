@@ -6,6 +6,7 @@ import psycopg
 import pytest
 
 from bases.basis import ready
+from tests.register.test_named_books import HEAD, row
 from tests.register.test_policies import CASE, DEBT, PRODUCT
 from tests.register.test_undoing import BOOK, LAPSE
 from tests.servers import query, until
@@ -98,3 +99,23 @@ def test_of_an_undo_and_a_signature_at_one_moment_the_second_is_refused(stack, o
             answers.append(threads.submit(client.request, *calls[name], json={}))
             until(lambda: query(url, WAITING) == [(len(answers),)])
     assert [answer.result().status_code for answer in answers] == statuses
+
+
+def test_a_books_people_and_its_own_claims_come_and_go(stack):
+    client = stack.actuary
+    url = stack.settings["DATABASE_URL"]
+    worker = stack.service("worker")
+    portfolios = []
+    for name in ("", "Pia Greslow"):
+        rows = row("1", "Pia Greslow", died="2024-02-01") + row("2", "Pia Greslow") + row("3", name)
+        portfolios.append(client.upload(HEAD + rows))
+        client.finished(f"portfolios/{portfolios[-1]}/")
+    request = {"portfolio": portfolios[0], "basis": ready.MARX, "prefix": "named-"}
+    takeover = f"takeovers/{client.post('takeovers/', request)['id']}/"
+    assert client.finished(takeover)["controls"]["claims_opened"] == 1
+    client.post(f"{takeover}names/", {"portfolio": portfolios[1]})
+    until(lambda: client.get(takeover)["namings"][0]["finished_at"])
+    worker.kill()
+    assert client.get(takeover)["namings"][0]["controls"]["claims_opened"] == 1
+    assert client.request("DELETE", takeover).status_code == 204
+    assert query(url, "SELECT id FROM underwriting_person WHERE name = 'Pia Greslow'") == []
