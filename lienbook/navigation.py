@@ -44,7 +44,7 @@ GROUPS = (
     ),
     Group("People", EVERYONE, (Page("People", "people"),)),
     Group("Cases", EVERYONE, (Page("Cases", "cases"),)),
-    Group("Policies", EVERYONE, (Page("Policies", "policies"),)),
+    Group("Policies", EVERYONE, (Page("Policies", "policies"), Page("Claims", "claims"))),
     Group(
         "Actuarial",
         ACTUARIES,

@@ -18,6 +18,7 @@ from lienbook.status import views as status
 from portfolios.api.portfolios import Portfolios
 from projections.api.projections import Projections
 from register.api.cases import Cases
+from register.api.claims import Claims
 from register.api.desk import MyWork
 from register.api.people import People
 from register.api.policies import Policies
@@ -42,6 +43,7 @@ for routes in (
     People,
     Cases,
     Policies,
+    Claims,
     Batches,
     Portfolios,
     Takeovers,

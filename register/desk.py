@@ -10,11 +10,12 @@ from django.db.models import Exists, Min, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from foundation.accounts.models import User
+from register.claims.listing import IS_OPEN
 from register.models import Claim, ClosedReferral, Policy, PolicyEvent, Referral
 from register.policies import listing, referrals
 from register.policies.kinds import KINDS
 from terms.history import CLAIM_STEPS
-from terms.status import ClaimStatus, PolicyStatus
+from terms.status import PolicyStatus
 from underwriting.authority import referring
 from underwriting.authority.cases import approvable_by
 from underwriting.cases.worklist import cases
@@ -145,8 +146,7 @@ def _is_in_the_care_of(user: User, prefix: str = "") -> Q:
 
 def _claims(user: User) -> Listed[Claim]:
     """The claims to decide or to pay, on the user's policies or of deaths that they notified."""
-    is_unpaid = Q(status__in=(ClaimStatus.ADMITTED, ClaimStatus.DECLINED), amount__gt=0)
-    rows = Claim.objects.filter(Q(status=ClaimStatus.NOTIFIED) | is_unpaid, is_historic=False)
+    rows = Claim.objects.filter(IS_OPEN)
     rows = rows.filter(_is_in_the_care_of(user, "policy__") | Q(notified_by=user))
     is_referred = Exists(Referral.objects.filter(policy=OuterRef("policy")))
     rows = rows.select_related("policy__person").annotate(is_referred=is_referred)

@@ -1,6 +1,9 @@
 from django.urls import path
 
 from register.views import (
+    claim_notices,
+    claim_steps,
+    claims,
     desk,
     letters,
     people,
@@ -27,6 +30,13 @@ urlpatterns = [
         people_on_policies.owner_and_beneficiaries,
         name="policy-interests",
     ),
+    path("people/<int:pk>/death/", claim_notices.of_person, name="notify-death"),
+    path("policies/<int:pk>/death/", claim_notices.on_policy, name="notify-death-on-policy"),
+    path("claims/", claims.claim_list, name="claims"),
+    path("claims/<int:pk>/", claims.claim_page, name="claim"),
+    path("claims/<int:pk>/payees/", claims.name_payees, name="claim-payees"),
+    path("claims/<int:pk>/documents/<int:number>/", claims.document, name="claim-document"),
+    path("claims/<int:pk>/steps/<slug:step>/", claim_steps.step_page, name="claim-step"),
     path("policies/", policies.policy_list, name="policies"),
     path("policies/export/", policies.export, name="export-policies"),
     path("policies/<int:pk>/", policies.policy_page, name="policy"),

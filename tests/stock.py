@@ -71,6 +71,15 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         ids["table_name"] = actuary.get(f"tables/{ids['table']}/")["name"]
         death = {"date": "2022-06-01", "cause": "illness", "record": True}
         senior.post(f"cases/{ids['claimed']}/claim/", death)
+        claimed = senior.get(f"cases/{ids['claimed']}/")["policy"]
+        ids["unpaid_claim"] = senior.get(f"policies/{claimed}/")["claim"]
+        senior.patch(f"claims/{ids['unpaid_claim']}/", {"payees": [{"name": "Heir", "share": 1}]})
+        late = case("offer", "accept", applicant="Late Person", birth_date="1979-05-05")
+        notice = {"policy": senior.get(f"cases/{late}/")["policy"], "date": "2022-06-01"}
+        ids["open_claim"] = senior.post("claims/", notice, 201)[0]["id"]
+        scan = SimpleUploadedFile("scan.pdf", b"%PDF-1.7 of a certificate")
+        papers = f"claims/{ids['open_claim']}/documents/"
+        ids["certificate"] = caller.send(papers, 201, file=scan)["id"]
         ids["policy"] = senior.get(f"cases/{ids['accepted']}/")["policy"]
         ids["untouched"] = senior.get(f"cases/{case('offer', 'accept')}/")["policy"]
         policy = f"policies/{ids['policy']}/"

@@ -7,6 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from foundation import fields
+from foundation.accounts.models import User
 from foundation.web.described import described, money
 from register import parties
 from register.medical import PolicyAccess
@@ -27,6 +28,7 @@ class PolicySummarySerializer(s.Serializer):
     holder = s.SerializerMethodField(help_text="The name of the life assured, if it is known.")
     person = s.IntegerField(source="person_id", allow_null=True)
     death_date = s.DateField(source="person.death_date", allow_null=True, help_text="Its person's.")
+    claim = s.SerializerMethodField(help_text="Its id, unless it was withdrawn.")
     plan = s.CharField()
     currency = s.CharField(allow_blank=True)
     sum_assured = money()
@@ -39,6 +41,10 @@ class PolicySummarySerializer(s.Serializer):
         if policy.person and policy.person.name:
             return policy.person.name
         return None
+
+    def get_claim(self, policy: Policy) -> int | None:
+        claim = listing.claim_of(policy)
+        return claim.pk if claim else None
 
     def get_status(self, policy: Policy) -> str:
         return listing.state_of(policy)
@@ -68,6 +74,17 @@ class WaitingReferralSerializer(ReferralSerializer):
         return EventApprovalSerializer(self.context["referred"]).data
 
 
+def waiting_referral(user: User, timeline: Timeline) -> Any:
+    """The referral that waits on a policy, as the user is shown it, or None."""
+    referral = pending.on(timeline.policy)
+    if referral is None:
+        return None
+    waiting = referrals.as_today(referral, timeline)
+    can_approve = not waiting.referred.to_decide(user)
+    shown = PolicyAccess(user).referral(waiting.referral, can_approve=can_approve)
+    return WaitingReferralSerializer(shown, context={"referred": waiting.referred}).data
+
+
 class ClosedReferralSerializer(s.Serializer):
     policy = s.IntegerField(source="policy_id")
     kind = s.CharField()
@@ -88,7 +105,8 @@ class PolicySerializer(PolicySummarySerializer):
     policyholder = parties.PartySerializer(allow_null=True, help_text="Null for the life assured.")
     beneficiaries = s.SerializerMethodField()
     position = s.SerializerMethodField(help_text="Today, or on the `date` asked for.")
-    possible_events = s.SerializerMethodField()
+    possible_events = s.SerializerMethodField(help_text="A claim has its own `next_steps`.")
+    possible_corrections = s.SerializerMethodField(help_text="Of correction and voiding.")
     referral = s.SerializerMethodField()
     erased_at = s.DateTimeField(allow_null=True)
 
@@ -103,21 +121,17 @@ class PolicySerializer(PolicySummarySerializer):
 
     @extend_schema_field(WaitingReferralSerializer(allow_null=True))
     def get_referral(self, policy: Policy) -> Any:
-        referral = pending.on(policy)
-        if referral is None:
-            return None
-        user = self.context["request"].user
-        waiting = referrals.as_today(referral, self._timeline)
-        can_approve = not waiting.referred.to_decide(user)
-        shown = PolicyAccess(user).referral(waiting.referral, can_approve=can_approve)
-        return WaitingReferralSerializer(shown, context={"referred": waiting.referred}).data
+        return waiting_referral(self.context["request"].user, self._timeline)
 
     @extend_schema_field(parties.ShareSerializer(many=True))
     def get_beneficiaries(self, policy: Policy) -> Any:
         return policy.beneficiaries or []
 
     def get_possible_events(self, policy: Policy) -> list[str]:
-        return sequence.possible(self._timeline)
+        return sequence.ordinary(self._timeline)
+
+    def get_possible_corrections(self, policy: Policy) -> list[str]:
+        return sequence.corrections(self._timeline)
 
 
 class OnDateSerializer(fields.Strict):

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from actuarial import InputError
 from foundation import fields
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from register import parties
 from register.medical import PolicyAccess
 from register.models import Claim
-from register.policies import claim_amounts, deaths, events, pending
+from register.policies import claim_amounts, claim_steps, deaths, events, pending
 from register.policies.timeline import Timeline
 from terms.money import claims
 from terms.status import ClaimStatus
@@ -56,6 +57,8 @@ def _set_cause(claim: Claim, timeline: Timeline, cause: str) -> None:
         raise ConflictError({"cause": f"The claim is {claim.status}, so its cause is settled."})
     if timeline.policy.erased_at:
         raise ConflictError({"cause": "An erased person's cause of death is not kept."})
+    if cause not in claim_steps.causes(timeline):
+        raise InputError({"cause": "This policy has no exclusions."})
     claim.cause = cause
     claim.amount = claim_amounts.amount_of(timeline, cause)
 

@@ -20,6 +20,13 @@ def exclusions(timeline: Timeline) -> list[str]:
     return case.exclusions if case else []
 
 
+def causes(timeline: Timeline) -> dict[str, str]:
+    """The causes of death that a claim on the policy can have, with their names."""
+    if exclusions(timeline):
+        return claims.CAUSES
+    return {name: label for name, label in claims.CAUSES.items() if name != claims.EXCLUDED}
+
+
 def claim_on(timeline: Timeline, day: date, cause: str) -> Claim:
     """What a death would pay, whatever the policy's state."""
     _require_possible_cause(timeline, cause)

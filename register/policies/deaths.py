@@ -1,6 +1,6 @@
 """A death belongs to the person. This keeps each of their policies in step with it.
 
-Every function here needs the person to be locked.
+Every function here that writes needs the person to be locked.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from foundation import words
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.money import NIL
-from register.models import Policy, PolicyEvent
+from register.models import Policy, PolicyEvent, Referral
 from register.policies import pending, writing
 from register.policies.kinds import KINDS, noun_of
 from register.policies.results import EventResult, Request
@@ -30,13 +30,19 @@ from underwriting.people import records
 def person_of(policy: Policy) -> Person:
     """The person of a policy that is locked. One from a book with no names is given one now."""
     if policy.person is None:
-        sex = policy.terms.get("sex") or ""
-        year = policy.start_date.year - policy.terms["issue_age"]
-        policy.person = records.save(
-            Person(sex=sex, birth_year=year, takeover=policy.takeover, erased_at=policy.erased_at)
-        )
+        policy.person = records.save(nameless(policy))
         policy.save(update_fields=["person"])
     return policy.person
+
+
+def nameless(policy: Policy) -> Person:
+    """An unsaved person, of whom only what the policy's terms say is known."""
+    return Person(
+        sex=policy.terms.get("sex") or "",
+        birth_year=policy.start_date.year - policy.terms["issue_age"],
+        takeover=policy.takeover,
+        erased_at=policy.erased_at,
+    )
 
 
 def _timelines(person: Person) -> Iterator[Timeline]:
@@ -47,14 +53,19 @@ def _timelines(person: Person) -> Iterator[Timeline]:
 
 def notify(person: Person, user: User, day: date, details: Request | None = None) -> None:
     """Records the death, and opens the claims. ``details`` may have a cause and ``notified_on``."""
-    if person.death_date:
-        message = f"This person is recorded as having died on {words.day(person.death_date)}."
-        raise ConflictError({"date": message})
-    require_born_by(person, day, "date")
+    require_notifiable(person, day)
     person.death_date = day
     records.save(person)
     records.note(person, user, PersonEvent.Action.DEATH_NOTIFIED)
     follow(person, user, details)
+
+
+def require_notifiable(person: Person, day: date) -> None:
+    """Refuses a second death, or one before the birth."""
+    if person.death_date:
+        message = f"This person is recorded as having died on {words.day(person.death_date)}."
+        raise ConflictError({"date": message})
+    require_born_by(person, day, "date")
 
 
 def require_born_by(person: Person, death_date: date, field: str) -> None:
@@ -114,7 +125,7 @@ def rests_on_death(timeline: Timeline) -> bool:
 def _give_notice(timeline: Timeline, user: User, day: date, details: Request) -> None:
     """Ends the cover at the death, and supersedes whatever was recorded as coming after it."""
     _close_referral(timeline.policy, user, day)
-    figures = _notice(timeline, day)
+    figures = notice_for(timeline, day)
     if figures is None:
         return
     request = {**details, "kind": NOTICE}
@@ -122,15 +133,17 @@ def _give_notice(timeline: Timeline, user: User, day: date, details: Request) ->
 
 
 def _close_referral(policy: Policy, user: User, day: date) -> None:
-    """Stops an event that waits for approval, unless it is a claim for this very death."""
     referral = pending.on(policy)
-    if referral is None:
-        return
-    if (referral.request["kind"], referral.figures["date"]) != (DEATH, day.isoformat()):
+    if referral and stops(referral, day):
         pending.close(referral, user, "The person's death was notified.")
 
 
-def _notice(timeline: Timeline, day: date) -> Figures | None:
+def stops(referral: Referral, day: date) -> bool:
+    """Whether a death stops an event that waits. Only a claim for that very death goes on."""
+    return (referral.request["kind"], referral.figures["date"]) != (DEATH, day.isoformat())
+
+
+def notice_for(timeline: Timeline, day: date) -> Figures | None:
     """The figures of the policy's notice. It needs none if it has had no cover since the death."""
     policy = timeline.policy
     if timeline.latest_of("cancellation", VOIDING) or day < policy.start_date:

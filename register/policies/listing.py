@@ -1,5 +1,6 @@
 """Finding policies, and the few things about one that are not events."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -10,9 +11,9 @@ from django.utils import timezone
 
 from foundation import fields
 from foundation.accounts.models import User
-from register.models import Policy
-from terms.history import status_on
-from terms.status import COVERED, PolicyStatus
+from register.models import Claim, Policy, PolicyEvent
+from terms.history import VOIDING, status_on
+from terms.status import COVERED, ClaimStatus, PolicyStatus
 from underwriting.authority.names import searchable
 from underwriting.cases.worklist import IdFilter, KeywordFilter
 from underwriting.models import Case, Person
@@ -20,7 +21,7 @@ from underwriting.models import Case, Person
 
 def policies() -> QuerySet[Policy]:
     """Every policy, with only what a list needs."""
-    rows = Policy.objects.select_related("case", "owner", "person")
+    rows = Policy.objects.select_related("case", "owner", "person", "claim")
     return rows.defer("terms", "case__impairments", "case__rating", "case__claim", "case__notes")
 
 
@@ -43,6 +44,20 @@ def state_of(policy: Policy, day: date | None = None) -> PolicyStatus:
     if status == PolicyStatus.EXPIRED and policy.ends_on == policy.opening_exit:
         return PolicyStatus(policy.opening_status)  # The exit in its book's file has come about.
     return status
+
+
+def claim_of(policy: Policy) -> Claim | None:
+    """The claim that was read with the policy, unless it has been withdrawn."""
+    claim: Claim | None = getattr(policy, "claim", None)
+    return claim if claim and claim.status != ClaimStatus.WITHDRAWN else None
+
+
+def voided_among(policies: Iterable[Policy]) -> set[int]:
+    """The ids of those that are voided. Their status alone reads as cancelled, or as died."""
+    events = PolicyEvent.objects.filter(policy__in=list(policies))
+    undone = events.exclude(reverses=None).values("reverses")
+    voidings = events.filter(kind=VOIDING).exclude(pk__in=undone)
+    return set(voidings.values_list("policy", flat=True))
 
 
 def in_state(rows: QuerySet[Policy], state: str) -> QuerySet[Policy]:

@@ -35,7 +35,8 @@ class WithdrawalSerializer(fields.Strict):
     comment = serializers.CharField(max_length=2000, help_text="Why it was a mistake.")
 
 
-def _notice_in(data: Any) -> dict[str, Any]:
+def notice_in(data: Any) -> dict[str, Any]:
+    """The notice, once its fields and their dates are checked."""
     request = fields.validated(NoticeSerializer, data)
     today = timezone.localdate()
     if request["date"] > today:
@@ -47,7 +48,7 @@ def _notice_in(data: Any) -> dict[str, Any]:
 
 def notify(*, user: User, person: Person, data: Any) -> Person:
     """The person, once their death is on record, with a claim on each policy that covered it."""
-    request = _notice_in(data)
+    request = notice_in(data)
     with transaction.atomic():
         fresh = records.locked(person)
         deaths.notify(fresh, user, request["date"], request)
@@ -56,7 +57,7 @@ def notify(*, user: User, person: Person, data: Any) -> Person:
 
 def notify_on(*, user: User, policy: Policy, data: Any) -> Person:
     """The same, for the person of a policy, whose name may not be known."""
-    request = _notice_in(data)
+    request = notice_in(data)
     with events.locked(policy) as (timeline, _):
         person = deaths.person_of(timeline.policy)
         deaths.notify(person, user, request["date"], request)

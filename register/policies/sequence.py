@@ -12,15 +12,27 @@ from register.models import PolicyEvent
 from register.policies.kinds import KINDS, noun_of
 from register.policies.results import Request
 from register.policies.timeline import REVERSAL, Timeline
-from terms.history import CLAIM_STEPS, CORRECTION, DEATH, PAYMENT, REVIEW
+from terms.history import CLAIM_STEPS, CORRECTION, DEATH, PAYMENT, REFUSAL, REVIEW, VOIDING
 from terms.money import grace, instalments
 from terms.money.review import effective_duration
 from terms.status import PolicyStatus
+
+_CORRECTIONS = (CORRECTION, VOIDING)
 
 
 def possible(timeline: Timeline) -> list[str]:
     """The kinds of event that could come next, at some date."""
     return [name for name in KINDS if _is_possible(timeline, name)]
+
+
+def ordinary(timeline: Timeline) -> list[str]:
+    """Of those, all but the corrections, and the steps that only a claim has."""
+    return [name for name in possible(timeline) if name not in (*_CORRECTIONS, REFUSAL, PAYMENT)]
+
+
+def corrections(timeline: Timeline) -> list[str]:
+    """Of those, the ones that put right what the application said."""
+    return [name for name in possible(timeline) if name in _CORRECTIONS]
 
 
 def died_on(timeline: Timeline) -> date | None:

@@ -14,6 +14,7 @@ from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
 from register import erasure, letters
+from register.claims import uncovered
 from register.medical import PolicyAccess
 from register.models import Policy
 from register.policies import listing, sequence
@@ -23,6 +24,8 @@ from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
 from register.views import referrals
 from terms import days, wording
+from terms.history import DEATH, VOIDING
+from terms.money import grace
 from terms.names import EACH_PAYMENT
 from terms.status import PolicyStatus
 from underwriting.cases import documents
@@ -60,11 +63,12 @@ def policy_list(request: HttpRequest) -> HttpResponse:
     if not filters.is_valid():
         raise InputError({name: list(map(str, errors)) for name, errors in filters.errors.items()})
     page = page_of(request, filters.qs.values_list("pk", flat=True))
-    shown = listing.policies().filter(pk__in=list(page))
+    shown = list(listing.policies().filter(pk__in=list(page)))
     context = {
         "filter": filters.form,
         "page": page,
-        "rows": [(policy, listing.state_of(policy)) for policy in shown],
+        "rows": [(policy, listing.state_of(policy), listing.claim_of(policy)) for policy in shown],
+        "voided": listing.voided_among(shown),
         "is_filtered": any(filters.form.cleaned_data.values()),
     }
     return render(request, "register/policies.html", context)
@@ -92,6 +96,7 @@ def policy_page(request: HttpRequest, pk: int) -> HttpResponse:
         "documents": [(paper, marks.mark_of(paper)) for paper in access.policy_documents(policy)],
         "form": form,
         **_today(timeline),
+        **_death(timeline),
         **_events(timeline, access),
         **_referrals(timeline, access),
     }
@@ -108,6 +113,8 @@ def _today(timeline: Timeline) -> dict[str, Any]:
         "today": today,
         "now": now,
         "state": state.status,
+        "is_voided": bool(timeline.latest_of(VOIDING)),
+        "grace_until": grace.is_within(history, today) and grace.last_day(history, state.since),
         "state_since": _HAPPENED.get(state.status, f"{state.status.label.capitalize()} since"),
         "is_undated": history.is_undated(state) or timeline.was_converted_in_file(today),
         "other_benefits": wording.other_benefits(state.contract),
@@ -116,18 +123,32 @@ def _today(timeline: Timeline) -> dict[str, Any]:
     }
 
 
+def _death(timeline: Timeline) -> dict[str, Any]:
+    """The person's death, with the claim for it, or else with why there is none."""
+    died_on = sequence.died_on(timeline)
+    if timeline.has_claim:
+        return {"died_on": timeline.death_date, "claim": listing.claim_of(timeline.policy)}
+    if died_on is None or timeline.policy.opening_status == PolicyStatus.DIED:
+        return {"died_on": died_on}
+    return {
+        "died_on": died_on,
+        "why_no_claim": uncovered.reason(timeline, died_on),
+        "left_to_do": uncovered.left_to_do(timeline, died_on),
+    }
+
+
 def _events(timeline: Timeline, access: PolicyAccess) -> dict[str, Any]:
     """The events so far, as the user is shown them, and those that the user could record next."""
     shown = {event.pk: access.event(event) for event in timeline.all_events}
     reversed_ids = {event.reverses_id for event in timeline.all_events}
-    not_offered = {REVERSAL} if access.sees(timeline.policy.case) else {REVERSAL, "death"}
     last = timeline.last_event
     return {
         "kinds": [
             (name, KINDS[name].label)
-            for name in sequence.possible(timeline)
-            if name not in not_offered
+            for name in sequence.ordinary(timeline)
+            if name not in (REVERSAL, DEATH)
         ],
+        "corrections": [(name, KINDS[name].label) for name in sequence.corrections(timeline)],
         "timeline": [
             (shown[event.pk], event in timeline.events, event.pk in reversed_ids)
             for event in reversed(timeline.all_events)

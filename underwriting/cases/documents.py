@@ -2,7 +2,8 @@
 
 import io
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
@@ -79,29 +80,47 @@ def _is_plain_word(file: Any) -> bool:
     return "word/document.xml" in names and not has_macros
 
 
-def attach(*, user: User, case: Case, data: Any) -> Document:
-    """The uploaded file, as new evidence on the case."""
-    MedicalAccess(user).require(case)
+@contextmanager
+def uploaded(user: User, data: Any) -> Iterator[Document]:
+    """The uploaded file as unsaved evidence with no owner. It is deleted if the block fails."""
     file = fields.validated(EvidenceSerializer, data)["file"]
     extension = _type_of(file)
     name = pdf.one_line(PurePosixPath(file.name).stem)[:200]
     stored = files.store("documents", file)
     try:
-        # A file's name may say whose it is, so it goes in the comment, which erasure removes.
-        with history.changing(case, user=user, action="evidence_attached", comment=name) as change:
-            _require_not_erased(change.case.erased_at)
-            if case.documents.filter(kind=Document.Kind.EVIDENCE).count() >= MOST_ON_A_CASE:
-                raise ConflictError({"file": f"A case can have {MOST_ON_A_CASE} files."})
-            return case.documents.create(
-                kind=Document.Kind.EVIDENCE,
-                name=name or "Evidence",
-                extension=extension,
-                file=stored,
-                created_by=user,
-            )
+        yield Document(
+            kind=Document.Kind.EVIDENCE,
+            name=name or "Evidence",
+            extension=extension,
+            file=stored,
+            created_by=user,
+        )
     except BaseException:
         files.delete(stored)
         raise
+
+
+def require_room(documents: QuerySet[Document], erased_at: datetime | None, owner: str) -> None:
+    """Refuses more evidence to a case or a claim that is erased, or has all that it can."""
+    _require_not_erased(erased_at)
+    if documents.filter(kind=Document.Kind.EVIDENCE).count() >= MOST_ON_A_CASE:
+        raise ConflictError({"file": f"A {owner} can have {MOST_ON_A_CASE} files."})
+
+
+def attach(*, user: User, case: Case, data: Any) -> Document:
+    """The uploaded file, as new evidence on the case."""
+    MedicalAccess(user).require(case)
+    # A file's name may say whose it is, so it goes in the comment, which erasure removes.
+    with (
+        uploaded(user, data) as evidence,
+        history.changing(
+            case, user=user, action="evidence_attached", comment=evidence.name
+        ) as change,
+    ):
+        require_room(case.documents.all(), change.case.erased_at, "case")
+        evidence.case = case
+        evidence.save()
+    return evidence
 
 
 def may_remove(user: User, document: Document) -> bool:

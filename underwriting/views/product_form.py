@@ -21,6 +21,8 @@ from underwriting.views import book_questions
 from underwriting.views.book_questions import Pending
 from underwriting.views.surrender_form import SurrenderForm
 
+_CLAUSES = ("grace_days", "suicide_months")  # Each is off at 0, which the form shows as empty.
+
 
 def _premium_factor(frequency: str, label: str) -> forms.Declaration:
     return forms.field(label, "% of yearly", source=f"premium_factors.{frequency}", hint="none")
@@ -87,6 +89,18 @@ class ProductForm(SurrenderForm):
     )
     waives = forms.tick("An accidental death waives the debt")
     accidents = forms.Number("Accidental deaths", "per 1,000 a year")
+    grace_days = forms.field(
+        "Days of grace",
+        "days",
+        hint="none",
+        help_text="A death this soon after a missed premium is paid, less what was not paid.",
+    )
+    suicide_months = forms.field(
+        "Suicide clause",
+        "months",
+        hint="none",
+        help_text="Suicide this soon after the start or a reinstatement only refunds the premiums.",
+    )
     assumptions = forms.field("Assumptions", choices={})
     debts_by = forms.field("Set debts and extra premiums by", names=DEBTS_BY)
 
@@ -102,6 +116,7 @@ class ProductForm(SurrenderForm):
                 "accidents": round(start.accident_rate * 1000, 9) or None,
             }
             self.fill(ProductSerializer(start).data)
+            self.fill({name: getattr(start, name) or None for name in _CLAUSES})
         else:
             self.fill(vars(Conditions()))
         forms.set_choices(self, "basis", basis_choices(start.basis if start else None))
@@ -166,6 +181,7 @@ class ProductForm(SurrenderForm):
             "loading": None,
             "rate_book": [],
             "accident_rate": 0,
+            **dict.fromkeys(_CLAUSES, 0),
             **self.filled_in(),
         }
         if values["pricing"] == "book":
