@@ -131,7 +131,9 @@ def _to_approve(user: User, today: date) -> Iterator[Case]:
 def _stopped(user: User) -> Listed[Case]:
     """The open cases of people who have died. Those of an owner who has left are everyone's."""
     is_theirs = Q(owner=user) | referring.has_left("owner")
-    rows = cases().filter(is_theirs, person__in=_the_dead(), status__in=_OPEN)
+    # The dead are found first, by their own index, since nearly every case may be open.
+    of_the_dead = Case.objects.filter(person__in=_the_dead()).values("pk")
+    rows = cases().filter(is_theirs, pk__in=of_the_dead, status__in=_OPEN)
     return Listed(rows.order_by("person__death_date", "pk"))
 
 
@@ -167,7 +169,6 @@ def _to_wind_up(user: User) -> Listed[Policy]:
     is_left_open = Q()
     for state in states:
         is_left_open |= listing.is_in_state(state)
-    # The dead are found first, by their own index, since nearly every policy is in such a state.
     of_the_dead = Policy.objects.filter(person__in=_the_dead()).values("pk")
     rows = listing.policies().filter(is_left_open, _is_in_the_care_of(user), pk__in=of_the_dead)
     return Listed(rows.order_by("person__death_date", "pk"))

@@ -64,6 +64,9 @@ class Policy(models.Model):
                 fields=["status", "id", "start_date", "ends_on", "matures"], name="policy_state"
             ),
             models.Index(fields=["owner", "review_on"]),
+            models.Index(
+                fields=["status", "ends_on"], condition=models.Q(matures=True), name="policy_due"
+            ),
         ]
 
     def __str__(self) -> str:

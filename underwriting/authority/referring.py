@@ -16,7 +16,7 @@ from underwriting.authority.rule import Stake
 from underwriting.models import Thresholds
 
 # My work judges this many referrals with one search of their lives.
-JUDGED_TOGETHER = 100
+JUDGED_TOGETHER = 50
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,6 +33,11 @@ class Person(models.Model):
     class Meta:
         ordering = ["-pk"]
         verbose_name_plural = "people"
+        indexes = [
+            models.Index(
+                fields=["death_date"], condition=models.Q(death_date__isnull=False), name="the_dead"
+            )
+        ]
 
     def __str__(self) -> str:
         return self.name or f"Person {self.pk}"
