@@ -3,11 +3,14 @@
 import hashlib
 import json
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
+from django.http import FileResponse
 from django.utils import timezone
 
 from foundation import pdf
 from foundation.accounts.models import User
+from register.medical import PolicyAccess
 from register.models import Claim, Policy, PolicyEvent
 from register.policies.timeline import standing
 from underwriting.cases import documents as case_documents
@@ -47,6 +50,24 @@ def kept(
         owner_row=owner_row,
         holds=lambda given: not _is_readdressed(given),
     )
+
+
+def require_sight_of_reason(access: PolicyAccess, event: PolicyEvent) -> None:
+    """Refuses an event's letter to a user who is not shown the reason that it states."""
+    if event.reason and not access.sees_event(event):
+        raise PermissionDenied("Medical details are restricted, and this letter gives a reason.")
+
+
+def as_download(user: User, document: Document) -> FileResponse:
+    """A policy's paper as it was kept, for a user who is shown it."""
+    access = PolicyAccess(user)
+    if document.claim:
+        access.require_claim(document.claim.policy)
+    else:
+        access.require(document.case)
+    if document.event and document.kind == Kind.VOIDING:
+        require_sight_of_reason(access, document.event)
+    return case_documents.as_download(document, mark_of(document))
 
 
 def mark_of(document: Document) -> str:

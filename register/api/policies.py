@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from foundation.accounts.roles import ACTUARIES, ADMINS, require, user_of
 from foundation.fields import validated
 from foundation.web.api import FILE
+from register import documents as papers
 from register import erasure, letters
 from register.api import policy_serializers as serializers
 from register.medical import PolicyAccess
@@ -22,7 +23,6 @@ from register.policies.export import AtDateSerializer, as_download
 from underwriting.api.case_serializers import DocumentSerializer
 from underwriting.cases import documents
 from underwriting.erasure import ErasureSerializer
-from underwriting.letters import marks
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 _NUMBER = OpenApiParameter("number", int, "path")
@@ -171,7 +171,7 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
     @extend_schema(responses=FILE, parameters=[_NUMBER], operation_id="policies_document_file")
     @action(["get"], detail=True, url_path=r"documents/(?P<number>[0-9]{1,15})")
     def document(self, request: Request, pk: str, number: str) -> HttpResponseBase:
-        return marks.as_download(
+        return papers.as_download(
             user_of(request), get_object_or_404(self.get_object().documents, pk=number)
         )
 

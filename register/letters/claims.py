@@ -125,14 +125,19 @@ class ClaimLetter(PolicyLetter):
         self.write(f"{self._opening()} {outcome}")
         if lines := statement.lines_of(self.history, decided):
             self._sum(lines)
-        if lines or (not decided.due and decided.by_contract is None):
-            self._explain(Explanation(self.timeline, decided, self.amount))
+        explanation = Explanation(self.timeline, decided, self.amount)
+        for paragraph in explanation.of_the_rest():
+            self.write(paragraph)
         if decided.by_contract is not None:
             instead = f", in place of the {self.amount(decided.due)} that the policy's terms give"
             self.write(
                 f"We have fixed the amount at {self.amount(self.payable)}"
                 f"{instead if lines else ''}. {self._reason()}"
             )
+        if paragraphs := explanation.of_debt():
+            self.write("What the “debt” means", "strong")
+            for paragraph in paragraphs:
+                self.write(paragraph)
         self._how_it_is_paid(place)
         self.write(
             "If anything here is unclear, or you think that the amount is wrong, please tell us, "
@@ -156,14 +161,6 @@ class ClaimLetter(PolicyLetter):
         ]
         self.document.table(rows, [0.62, 0.2], total=True)
 
-    def _explain(self, explanation: Explanation) -> None:
-        for paragraph in explanation.of_the_rest():
-            self.write(paragraph)
-        if paragraphs := explanation.of_debt():
-            self.write("What the “debt” means", "strong")
-            for paragraph in paragraphs:
-                self.write(paragraph)
-
     def _reason(self) -> str:
         return f"Our reason is this: {sentence(self.claim.reason)}" if self.claim.reason else ""
 
@@ -173,13 +170,12 @@ class ClaimLetter(PolicyLetter):
         return words.percent(portions[place], 2), shares.divided(self.payable, portions)[place]
 
     def _how_it_is_paid(self, place: int) -> None:
-        if not self.payable:
+        if not self.payable or self.claim.is_historic:  # That is taken as paid already.
             return
+        self.write("What happens next", "strong")
         if len(self.claim.payees) > 1:
             share, amount = self._share(place)
-            self.write(f"Your share is {share}, which is {self.amount(amount)}.", "strong")
-        if self.claim.is_historic:  # It is taken as paid, so no payment is promised.
-            return
+            self.write(f"The payment is shared. Your share is {share}, or {self.amount(amount)}.")
         if self.claim.payees:
             self.write("We will write again when we have made the payment.")
         else:
@@ -206,8 +202,7 @@ class ClaimLetter(PolicyLetter):
 
     def _declined_by_terms(self, decided: Decided) -> None:
         if self.claim.cause == claims.EXCLUDED:
-            self.write("The cause of death is one that the policy does not cover. It excludes:")
-            self.document.bullets(self.policy.case.exclusions if self.policy.case else [])
+            self._exclusion()
         else:
             self._suicide_clause(decided)
         if decided.by_contract is not None:
@@ -217,6 +212,15 @@ class ClaimLetter(PolicyLetter):
             )
         elif self.claim.reason:
             self.write(sentence(self.claim.reason))
+
+    def _exclusion(self) -> None:
+        """Quotes a policy's only exclusion. To list several would tell of unrelated illnesses."""
+        exclusions = self.policy.case.exclusions if self.policy.case else []
+        not_covered = "The cause of death is one that the policy does not cover."
+        if len(exclusions) == 1:
+            self.write(f"{not_covered} It excludes this: {sentence(exclusions[0])}")
+        else:
+            self.write(f"{not_covered} It is among the exclusions in the policy's schedule.")
 
     def _suicide_clause(self, decided: Decided) -> None:
         last_day = days.eve_of(claims.end_of_suicide_clause(self.history, decided.day))
@@ -262,7 +266,7 @@ class ClaimLetter(PolicyLetter):
                 f"{self.amount(self.payable - due)} that we have added to it."
             )
         self.write(
-            "If the money does not reach you within a few working days, please tell us, quoting "
+            "If the money has not reached you within a few working days, please tell us, quoting "
             f"{self.reference}. Please keep this letter, as whoever deals with the estate may "
             "need it."
         )

@@ -47,7 +47,7 @@ class Explanation:
             size += f" It had fallen from {self.amount(contract.debt(0))} in the first year."
         return [
             f"{agreed} The policy calls the part that is not paid a “debt”. {size}",
-            "Despite its name, this is not money that anyone owes. Nothing was borrowed, and we "
+            "Despite its name, this is not money that anyone owes. It was not borrowed, and we "
             "will never ask you, the family or the estate to pay it.",
         ]
 
@@ -81,6 +81,8 @@ class Explanation:
                 "“debt”, though it is not money that anyone owes. It does not apply to a death by "
                 "accident, so we have not taken it off."
             )
+        if terms.loan:
+            yield "Money had been borrowed against the policy, and that loan comes off the claim."
         if decided.unpaid_premiums:
             grace = words.counted(self.timeline.history.grace_days, "day")
             yield (

@@ -52,7 +52,8 @@ def event_letter(*, user: User, policy: Policy, number: int) -> Document:
         steps = {event.number: step for step, event in claims.steps_of(timeline, claim).items()}
         if number in steps:
             return claim_letter(user=user, claim=claim, step=steps[number])
-    PolicyAccess(user).require(policy.case)
+    access = PolicyAccess(user)
+    access.require(policy.case)
     event = next((event for event in timeline.events if event.number == number), None)
     if event is None or event.kind not in events.KINDS:
         message = (
@@ -60,6 +61,7 @@ def event_letter(*, user: User, policy: Policy, number: int) -> Document:
             "a step of a claim, while that event stands."
         )
         raise ConflictError({"event": message})
+    documents.require_sight_of_reason(access, event)
     letter = events.EventLetter(timeline, event).written()
     return documents.kept(
         user=user, policy=policy, kind=events.KINDS[event.kind], letter=letter, event=event
@@ -71,7 +73,10 @@ def events_with_letters(timeline: Timeline, access: PolicyAccess) -> set[int]:
     policy = timeline.policy
     numbers = set()
     if access.sees(policy.case):
-        numbers = {event.number for event in timeline.events if event.kind in events.KINDS}
+        lettered = [event for event in timeline.events if event.kind in events.KINDS]
+        numbers = {
+            event.number for event in lettered if not event.reason or access.sees_event(event)
+        }
     if claim := claim_rows.claim_on(policy):
         steps = {event.number for event in claims.steps_of(timeline, claim).values()}
         return numbers | steps if access.sees_claim(policy) else numbers - steps

@@ -154,7 +154,7 @@ class _PolicyPaper(PolicyLetter):
             facts["Debt"] = capfirst(wording.debt_in_words(contract))
         facts["Days of grace"] = clauses.grace(self.history.grace_days)
         if terms.plan.on_death:
-            facts["Suicide"] = clauses.suicide(self.history.suicide_months)
+            facts["Suicide clause"] = clauses.suicide(self.history.suicide_months)
         return facts
 
     def _parties(self) -> dict[str, str]:

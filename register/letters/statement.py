@@ -63,7 +63,7 @@ def lines_of(history: History, decided: Decided) -> list[Line]:
         return []
     shortfall = -_total(lines)
     if shortfall > 0:
-        lines.append(Line("Not covered by the claim, and so not taken off", shortfall))
+        lines.append(Line("The part of those that the claim is too small to meet", shortfall))
     if _total(lines) != decided.due:
         return []
     if change := decided.amount - decided.due:

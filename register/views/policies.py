@@ -13,6 +13,7 @@ from actuarial import InputError
 from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
+from register import documents as papers
 from register import erasure, letters
 from register.claims import uncovered
 from register.medical import PolicyAccess
@@ -183,7 +184,7 @@ def endorsement(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
 
 def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     policy = get_object_or_404(Policy, pk=pk)
-    return marks.as_download(user_of(request), get_object_or_404(policy.documents, pk=number))
+    return papers.as_download(user_of(request), get_object_or_404(policy.documents, pk=number))
 
 
 @only(ADMINS)

@@ -122,7 +122,7 @@ def test_a_nameless_policy_s_sum_adds_up(policy, senior, happens, letter):
 def test_a_loan_larger_than_the_claim_leaves_nothing(policy, happens, letter):
     path = with_terms(policy(), loan=70_000)
     happens(path, "death", DIED, cause="illness")
-    assert "not taken off 6,000.00 Amount payable 0.00" in letter(path, 1)
+    assert "too small to meet 6,000.00 Amount payable 0.00" in letter(path, 1)
 
 
 def test_a_wait_refunds_and_an_accident_waives(policy, happens, letter):
@@ -187,7 +187,7 @@ def test_a_lapse_goes_to_the_present_address_and_is_void_once_reversed(
     assert f"cash value of GBP {senior.get(path)['position']['on_surrender']:,.2f}" in text
     assert f"/{path}events/1/letter/" in client_for(senior.user).get(f"/{path}").text
     notify(senior, path)
-    after_death = letter(path, 1)
+    after_death = pdf_text(senior.file(f"{path}events/1/letter/"))
     assert "The personal representatives of" in after_death
     assert "reinstate" not in after_death
     assert marks(senior, path) == ["superseded", ""]
@@ -231,5 +231,18 @@ def test_a_schedule_and_an_offer_state_the_parties_and_clauses(policy, senior, k
     assert "Owner Synthetic Bank Beneficiaries Synthetic Ash, 33.33%; Synthetic Birch" in schedule
     for text in (offer, schedule):
         assert "within 30 days of its due date" in text
-        assert "Suicide within 24 months" in text
+        assert "suicide within 24 months" in text
     assert marks(senior, path) == ["superseded", ""]
+
+
+def test_a_restricted_reason_is_not_shown_by_a_letter(policy, senior, underwriter, admin, happens):
+    claimed = with_terms(policy())
+    voided = with_terms(policy())
+    happens(claimed, "death", DIED, cause="illness")
+    happens(voided, "voiding", "2022-03-01", reason="An illness was not told", refund=False)
+    admin.call("PUT", "office/privacy/", {"restrict_medical": True}, 200)
+    for path in (claimed, voided):
+        admin.file(f"{path}events/1/letter/")
+        (kept,) = admin.get(f"{path}documents/")
+        underwriter.get(f"{path}events/1/letter/", 403)
+        underwriter.get(f"{path}documents/{kept['id']}/", 403)

@@ -16,7 +16,7 @@ def suicide(months: int) -> str:
     if not months:
         return ""
     return (
-        f"Suicide within {words.months(months)} of the start of cover, or of a reinstatement, is "
-        "not covered. We then refund the premiums paid, up to what a natural death would have "
-        "brought."
+        f"A death by suicide within {words.months(months)} of the start of cover, or of a "
+        "reinstatement, is not covered. We then refund the premiums paid, up to what we would "
+        "have paid on a natural death."
     )

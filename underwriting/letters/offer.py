@@ -150,7 +150,7 @@ class OfferLetter(Letter):
                 labels.setdefault(f"Days of grace. {grace}", []).append(option.label)
             suicide = clauses.suicide(offer.product.suicide_months)
             if suicide and self.case.plan != "pure_endowment":
-                labels.setdefault(f"Suicide. {suicide}", []).append(option.label)
+                labels.setdefault(f"Suicide clause. {suicide}", []).append(option.label)
         for clause, having in labels.items():
             is_for_all = len(having) == len(self.options)
             self.write(clause if is_for_all else f"{clause} This applies to {', '.join(having)}.")
