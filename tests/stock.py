@@ -72,6 +72,7 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         death = {"date": "2022-06-01", "cause": "illness", "record": True}
         senior.post(f"cases/{ids['claimed']}/claim/", death)
         claimed = senior.get(f"cases/{ids['claimed']}/")["policy"]
+        ids["claimed_policy"] = claimed
         ids["unpaid_claim"] = senior.get(f"policies/{claimed}/")["claim"]
         senior.patch(f"claims/{ids['unpaid_claim']}/", {"payees": [{"name": "Heir", "share": 1}]})
         late = case("offer", "accept", applicant="Late Person", birth_date="1979-05-05")

@@ -15,6 +15,7 @@ from foundation import fields
 from foundation.accounts.models import User
 from foundation.accounts.roles import user_of
 from foundation.web.api import FILE
+from register import letters
 from register.api import claim_serializers as serializers
 from register.claims import details, evidence, listing, steps
 from register.medical import PolicyAccess
@@ -22,11 +23,12 @@ from register.models import Claim, Policy
 from register.policies import events, notices, referrals
 from register.policies.timeline import Timeline
 from underwriting.api.case_serializers import DocumentSerializer
-from underwriting.cases.documents import EvidenceSerializer
+from underwriting.cases.documents import EvidenceSerializer, as_download
 from underwriting.models import Person
 
 _UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 _NUMBER = OpenApiParameter("number", int, "path")
+_STEP = OpenApiParameter("step", str, "path", enum=letters.STEPS)
 _TAKEN = {200: serializers.DeathClaimSerializer, 202: serializers.DeathClaimSerializer}
 
 
@@ -99,6 +101,13 @@ class Claims(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericV
     def pay(self, request: Request, pk: str) -> Response:
         """Records that the payees have been paid. It needs the date and a reference."""
         return self._take(request, steps.PAY, serializers.PaymentSerializer)
+
+    @extend_schema(responses=FILE, parameters=[_STEP])
+    @action(["get"], detail=True, url_path=r"letters/(?P<step>[a-z]+)")
+    def letter(self, request: Request, pk: str, step: str) -> HttpResponseBase:
+        """For a step that the claim has reached. Each payee's letter starts a new page."""
+        claim = self.get_object()
+        return as_download(letters.claim_letter(user=user_of(request), claim=claim, step=step))
 
     @extend_schema(responses=DocumentSerializer(many=True))
     @action(

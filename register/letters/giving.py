@@ -1,5 +1,7 @@
 """Which letters a policy's events and its claim have, and giving each out."""
 
+from django.http import Http404
+
 from actuarial import InputError
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
@@ -25,6 +27,8 @@ def claim_obstacle(claim: Claim) -> InputError | None:
 
 def claim_letter(*, user: User, claim: Claim, step: str) -> Document:
     """The letter for a step that the claim has reached, with a sheet for each payee."""
+    if step not in STEPS:
+        raise Http404("A claim has no such step.")
     policy = claim.policy
     PolicyAccess(user).require_claim(policy)
     if refusal := claim_obstacle(claim):

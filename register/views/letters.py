@@ -1,6 +1,6 @@
 """Downloading the letter on an event, or on a step of a claim."""
 
-from django.http import Http404, HttpRequest
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
@@ -17,8 +17,6 @@ def event_letter(request: HttpRequest, pk: int, number: int) -> HttpResponseBase
 
 
 def claim_letter(request: HttpRequest, pk: int, step: str) -> HttpResponseBase:
-    if step not in letters.STEPS:
-        raise Http404
     claim = get_object_or_404(Claim, pk=pk)
     letter = letters.claim_letter(user=user_of(request), claim=claim, step=step)
     return documents.as_download(letter)

@@ -127,6 +127,8 @@ PAGES = {
         ("/policies/{policy}/referrals/{referral}/", 405, 302, {"approve": "1"}),
         ("/policies/{policy}/schedule/", 200, 200),
         ("/policies/{policy}/endorsements/1/", 200, 200),
+        ("/policies/{claimed_policy}/events/1/letter/", 200, 200),
+        ("/claims/{open_claim}/letters/notified/", 200, 200),
         ("/policies/{policy}/documents/{schedule}/", 200, 200),
         ("/batches/", 200, 302, CASES),
         ("/batches/template/", 200, 200),
@@ -327,6 +329,8 @@ REST = {
         ("DELETE", "policies/{policy}/referrals/{referral}/", 204),
         ("GET", "policies/{policy}/schedule/", 200),
         ("GET", "policies/{policy}/events/1/endorsement/", 200),
+        ("GET", "policies/{claimed_policy}/events/1/letter/", 200),
+        ("GET", "claims/{open_claim}/letters/notified/", 200),
         ("GET", "policies/{policy}/documents/", 200),
         ("GET", "policies/{policy}/documents/{schedule}/", 200),
         ("GET", "batches/", 200),
@@ -477,7 +481,7 @@ class Call:
     def only_reads(self):
         """Whether a read-only token is always answered. A letter is kept when first fetched."""
         if self.method == "GET":
-            return self.is_rest and not re.search("/(letter|schedule|endorsement)/", self.path)
+            return self.is_rest and not re.search("/(letters?|schedule|endorsement)/", self.path)
         calculations = (
             "/(quotes|p?review|proposal|explore|model-office|profit-test|read-rate-book)/"
         )

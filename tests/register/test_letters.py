@@ -168,6 +168,9 @@ def test_a_historic_claim_promises_no_payment(policy, senior, happens, letter, c
     route = f"/claims/{claim_on(path).pk}/letters/"
     assert "in a separate letter" in pdf_text(body(pages.get(f"{route}notified/")))
     assert pages.get(f"{route}other/").status_code == 404
+    assert "64,000.00" in pdf_text(senior.file(f"{route[1:]}admitted/"))
+    assert "before payments" in senior.get(f"{route[1:]}paid/", 409)["errors"]["step"][0]
+    assert f"{route}admitted/" in pages.get(f"/claims/{claim_on(path).pk}/").text
     card = {"claim": claim_on(path), "user": senior.user}
     assert f"{route}admitted/" in render_to_string("register/claim_letters.html", card)
     Policy.objects.update(erased_at=row(path).created_at)
