@@ -4,6 +4,7 @@ import itertools
 import os
 import random
 import sqlite3
+import statistics
 import tempfile
 from collections import Counter
 from contextlib import closing
@@ -20,6 +21,7 @@ from tests.servers import Client, Site
 from underwriting.authority import names
 
 _PEOPLE = 100_000
+_CALLS = 40
 _MOST_POLICIES = 10  # One person has this many.
 _SYLLABLES = "al ber cé dan el fro gar hil jo kin lu mor nis ö per ros smi ton ul wen".split()  # noqa: SIM905
 # One person in so many is of each kind.
@@ -139,6 +141,7 @@ def figures(site: Site) -> list[list[str]]:
         rows.append([kind.capitalize(), f"{count:,}", ""])
     rows.append(["People with the commonest name", str(namesakes), ""])
     calls: dict[str, partial[Any]] = {
+        "/healthz": partial(requests.Session().get, f"{site.url}/healthz"),
         "The list": partial(page, "people/"),
         "A search for the commonest name": partial(page, "people/", search=name),
         "For its surname": partial(page, "people/", search=name.split()[1]),
@@ -151,12 +154,11 @@ def figures(site: Site) -> list[list[str]]:
         "That person over REST": partial(client.get, f"people/{busiest.id}/"),
         "Suggestions": partial(client.get, f"people/suggestions/?name={name}&age=50"),
     }
-    floor = sites.latency(partial(requests.Session().get, f"{site.url}/healthz"))
     for label, call in calls.items():
-        slow = sites.latency(call, 40)
-        rows.append(
-            [f"{label}, 95th percentile", f"{slow:.0f} ms", f"{slow / floor:.0f} times /healthz"]
-        )
+        call()
+        times = [sites.milliseconds(call) for _ in range(_CALLS)]
+        median = f"median {statistics.median(times):.0f} ms"
+        rows.append([label, median, f"95th percentile {sites.percentile_95(times):.0f} ms"])
     rows.append(["The machine's load average", f"{os.getloadavg()[0]:.1f}", ""])
     return rows
 

@@ -16,7 +16,8 @@ from underwriting.models import Person
 
 def people() -> QuerySet[Person]:
     """Everyone, without the records that have been merged into another."""
-    return Person.objects.filter(merged_into=None)
+    # For ``merged_into=None`` SQLite would take that column's index, which is slower than none.
+    return Person.objects.exclude(merged_into__gt=0)
 
 
 def _has(word: str) -> GreaterThan:

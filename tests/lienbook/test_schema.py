@@ -21,6 +21,7 @@ OBJECTS = {
     "tables": "table",
     "bases": "basis",
     "products": "product",
+    "people": "person",
     "cases": "draft",
     "policies": "policy",
     "takeovers": "takeover",

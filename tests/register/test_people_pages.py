@@ -115,6 +115,7 @@ def test_details_keep_what_was_typed_and_warn_of_a_misstated_age(issue, senior, 
     assert "Moved since" in page
     page = browser.post(f"/{path}change/", typed | {"revision": revision}, follow=True).text
     assert "was issued for another age" in page
+    assert browser.get(re.search(r'href="([^"]*)">correct the policy', page)[1]).status_code == 200
     assert "&lt;b&gt;0100" in page
     assert error_on(browser.get("/people/", {"birth_date": "soon"}).text, "birth_date")
 
