@@ -19,9 +19,10 @@ def changes(policy: Policy, request: Request) -> dict[str, Any]:
     if policy.erased_at or (person and person.erased_at):
         return {}
     details = {name: request[name] for name in ("birth_date", "sex") if name in request}
-    if "birth_date" in request:
+    born = person.birth_date if person else None
+    if request.get("birth_date", born) != born:
         details["birth_year"] = request["birth_date"].year
-    elif "age" in request and not (person and person.birth_date):
+    elif "age" in request and not born:
         details["birth_year"] = policy.start_date.year - request["age"]
     return {name: value for name, value in details.items() if getattr(person, name, None) != value}
 

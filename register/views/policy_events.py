@@ -35,7 +35,7 @@ _DATES = {
     "change": "At the first anniversary from",
 }
 _REFUNDS = {"yes": "Refund them", "no": "Keep them"}
-_FIRST = ("date", "cause", "reason", "refund", "amount", "unpaid_from", "keep", "pay")
+_FIRST = ("date", "cause", "reason", "refund", "amount", "reference", "unpaid_from", "keep", "pay")
 _TRUE_LIFE = ("birth_date", "age", "sex", "sum_assured")
 # What each button that saves does, and then says.
 _SAVING: dict[str, tuple[Callable[..., Any], str]] = {
@@ -52,6 +52,7 @@ class EventForm(RatingForm):
     amount = forms.field("Amount", hint="worked out", help_text="Only if the office has fixed one.")
     reason = forms.field("Reason", lines=3, help_text="The letter to the client states it.")
     refund = forms.field("The premiums paid", choices=_REFUNDS, empty="Choose")
+    reference = forms.field("Reference of the payment")
     unpaid_from = forms.field("First premium not paid", help_text="Only if one was overdue.")
     birth_date = forms.field("True date of birth")
     age = forms.field("or true age at the start", "years")
