@@ -98,5 +98,11 @@ def share_a_word(one: str, other: str) -> bool:
 
 def look_alike(one: str, other: str) -> bool:
     """Whether most of their letters agree, as those of Jon Smyth and John Smith do."""
-    first, second = sorted(" ".join(sorted(spelt_words(name))) for name in (one, other))
+    as_given = [spelt_words(one), spelt_words(other)]
+    # Sorting allows for another order, but makes one when a name's first letter differs.
+    return _are_alike(*as_given) or _are_alike(*map(sorted, as_given))
+
+
+def _are_alike(one: list[str], other: list[str]) -> bool:
+    first, second = sorted([" ".join(one), " ".join(other)])
     return SequenceMatcher(None, first, second).ratio() >= _LEAST_LIKENESS
