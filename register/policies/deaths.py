@@ -112,7 +112,7 @@ def follow_event(policy: Policy, event: PolicyEvent, request: Request, user: Use
 def _was_the_only_word(policy: Policy) -> bool:
     """Whether a claim that was just reversed was all that the person's death rested on."""
     assert policy.person
-    if Timeline(policy).death_date:
+    if Timeline(policy).death_date or len(records.notifiers(policy.person)) > 1:
         return False
     return not any(rests_on_death(timeline) for timeline in _timelines(policy.person))
 

@@ -15,13 +15,14 @@ from register.models import Policy, PolicyEvent
 from register.policies import claim_amounts, cover
 from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline, timelines_of
-from terms.history import CLAIM_STEPS, DEATH
+from terms.history import CLAIM_STEPS, DEATH, NOTICE
 from terms.money import claims
 from underwriting.authority import concerns, rule
 from underwriting.authority.lives import SameLife
 from underwriting.authority.rule import Concern, Stake
 from underwriting.authority.survey import Survey
 from underwriting.models import Person
+from underwriting.people import records
 
 _SLIP_DAYS = 7
 
@@ -99,7 +100,12 @@ class EventStake:
         life = self._survey.life_of(person)
         if self.request["kind"] in CLAIM_STEPS:
             return self._with_other_claims(life)
-        return self._with_other_cover(life)
+        stake = self._with_other_cover(life)
+        if self.request["kind"] == REVERSAL and self.timeline.events[-1].kind == NOTICE:
+            # Whoever merged two records wrote this notice, but another may have told of the death.
+            undoes = [_reverses(user) for user in records.notifiers(person)]
+            return replace(stake, concerns=[*stake.concerns, *undoes])
+        return stake
 
     def _with_other_cover(self, life: SameLife) -> Stake:
         stake = self.result.stake
@@ -142,11 +148,14 @@ def _claim_on(timeline: Timeline, day: date, cause: str) -> Decimal:
     return cover.at_stake(timeline.on(day).contract, day) if amount is None else amount
 
 
+def _reverses(decided_by: User) -> Concern:
+    return Concern("reversal", f"it reverses a decision by {decided_by}", decided_by.pk)
+
+
 def _as_a_reversal(stake: Stake, user: User, undone: PolicyEvent) -> Stake:
     decided_by = undone.approved_by or undone.user
     if decided_by != user:
-        reverses = Concern("reversal", f"it reverses a decision by {decided_by}", decided_by.pk)
-        return replace(stake, concerns=[*stake.concerns, reverses])
+        return replace(stake, concerns=[*stake.concerns, _reverses(decided_by)])
     # Putting right a slip of one's own adds no risk, unless other cover now rests on it.
     is_recent = timezone.now() - undone.recorded_at < timedelta(_SLIP_DAYS)
     if is_recent and stake.cover and not (undone.approved_by or stake.other_cover):

@@ -17,7 +17,7 @@ from register.policies.timeline import REVERSAL, Timeline
 from terms.history import NOTICE
 from terms.money import claims
 from underwriting.authority import rule
-from underwriting.models import Person, PersonEvent
+from underwriting.models import Person
 from underwriting.people import records
 
 # An exclusion is one policy's own, so it is given on that policy's claim.
@@ -87,8 +87,7 @@ def withdraw(*, user: User, person: Person, data: Any) -> Person:
         events.record(user=user, policy=policy, data=reversal)
         person.refresh_from_db()
         return person
-    notified = person.events.filter(action=PersonEvent.Action.DEATH_NOTIFIED).last()
-    if rule.has_limits(user) and not (notified and notified.user == user):
+    if rule.has_limits(user) and set(records.notifiers(person)) != {user}:
         raise PermissionDenied("Only a user with no limits can withdraw another user's notice.")
     deaths.withdraw(person, user, comment)
     return person

@@ -60,11 +60,12 @@ def beyond(user: User, stake: Stake, thresholds: Thresholds, today: date) -> lis
     """Each way in which the stake passes the user's authority."""
     if not has_limits(user):
         return []
-    return [
+    reasons = [
         *_past_own_limits(user, stake),
         *_past_thresholds(stake, thresholds, today),
         *(concern.reason for concern in stake.concerns if not concern.is_by(user)),
     ]
+    return list(dict.fromkeys(reasons))
 
 
 def _past_own_limits(user: User, stake: Stake) -> list[str]:

@@ -7,10 +7,12 @@ from django.db.models import QuerySet
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from underwriting import issued_policies
-from underwriting.authority import names
+from underwriting.authority import lives, names
 from underwriting.models import Person, PersonEvent
 
 DETAILS = ("name", "birth_date", "birth_year", "sex", "address", "email", "telephone")
+_NOTIFIED = PersonEvent.Action.DEATH_NOTIFIED
+_WITHDRAWN = PersonEvent.Action.DEATH_WITHDRAWN
 
 
 def for_update() -> QuerySet[Person]:
@@ -69,3 +71,12 @@ def save(person: Person) -> Person:
 def note(person: Person, user: User, action: PersonEvent.Action, **facts: Any) -> PersonEvent:
     """Adds a line to the person's history. The facts must not identify anyone."""
     return person.events.create(action=action, user=user, facts=facts)
+
+
+def notifiers(person: Person) -> list[User]:
+    """Who gave each notice of the person's death that stands, on their record or a duplicate."""
+    lines = PersonEvent.objects.filter(
+        person__in=lives.with_duplicates(person), action__in=(_NOTIFIED, _WITHDRAWN)
+    )
+    last_words = {line.person_id: line for line in lines.select_related("user")}
+    return [line.user for line in last_words.values() if line.action == _NOTIFIED]
