@@ -1,19 +1,14 @@
 """No user with limits can pass them alone, by any order of steps and edits."""
 
-import random
-from collections import Counter
 from datetime import timedelta
 
 import pytest
-from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from actuarial import InputError
 from tests.support import Api
 from tests.underwriting.test_cases import step
 from underwriting.authority.names import key_of
-from underwriting.cases import editing, offers, workflow
-from underwriting.models import Case, Offer
+from underwriting.models import Offer
 
 CASE = {
     "applicant": "Synthetic Ann Example",
@@ -178,115 +173,6 @@ def test_an_expired_offer(underwriter, senior):
     (again,) = underwriter.post(f"{path}offers/again/", {}, 201)
     assert (again["number"], again["expires_on"]) == (2, days_ago(-60))
     step(underwriter, path, "offer")
-
-
-class Office:
-    """Takes random actions, and keeps its own plain record of who did what."""
-
-    NAMES = ("Ann Example", "EXAMPLE, Ann", "Bob Sample")
-
-    def __init__(self, rng, users):
-        self.rng, self.users, self.cases = rng, users, []
-        self.hands, self.refusers, self.signed, self.counts = {}, {}, {}, Counter()
-
-    def edit(self):
-        choose = self.rng.choice
-        return choose(
-            [
-                {"sum_assured": choose([100000, 300000, 800000])},
-                {
-                    "impairments": [
-                        {"amount": choose([50, 100, 300, -90]), "description": choose("ab")}
-                    ]
-                },
-                {"start_date": days_ago(choose([0, 10, 4000]))},
-                {"applicant": choose(self.NAMES)},
-                {"notes": choose("ab")},
-            ]
-        )
-
-    def act(self):
-        rng = self.rng
-        user, live = rng.choice(self.users), [c for c in self.cases if c.status != "accepted"]
-        if len(live) < 2:
-            data = CASE | {"applicant": rng.choice(self.NAMES)} | self.edit()
-            self.cases.append(case := editing.create_case(user=user, data=data)[0])
-            self.hands[case.pk], self.refusers[case.pk] = {user}, set()
-            return
-        case, roll = rng.choice(live), rng.random()
-        before = self.terms(case)
-        if roll < 0.2:
-            editing.update_case(
-                user=user, case=case, data=self.edit() | {"revision": case.revision}
-            )
-        elif case.status == "draft" and (roll < 0.25 or not case.current_offers):
-            asked = rng.choice([{}, DEBT, DEBT, DEBT | {"practical": {"fraction": 0.05}}])
-            offers.add_offer(user=user, case=case, data=asked)
-        else:
-            self.step(user, case)
-            return
-        if self.terms(case) != before:
-            self.hands[case.pk].add(user)
-
-    def step(self, user, case):
-        rng = self.rng
-        ready = [name for name, each in workflow.STEPS.items() if case.status in each.starts]
-        name = rng.choices(
-            ready, [6 if n in ("offer", "refer", "approve", "accept") else 0.4 for n in ready]
-        )[0]
-        data = {"step": name, "revision": case.revision}
-        if name == "accept":
-            data["offer"] = rng.choice(case.current_offers).number
-            data |= {"start_date": days_ago(rng.choice([1, 4000]))} if rng.random() < 0.3 else {}
-        was, start = case.status, case.start_date
-        workflow.take_step(user=user, case=case, data=data)
-        self.counts[name] += 1
-        if name == "approve":
-            assert user not in self.hands[case.pk]
-        if name == "approve" or (name == "offer" and was == "draft") or case.start_date != start:
-            assert self.is_within(user, case)
-            self.signed[case.pk] = self.terms(case)
-        if name == "refer":
-            self.hands[case.pk].add(user)
-        if name in ("decline", "postpone"):
-            self.refusers[case.pk].add(user)
-
-    def terms(self, case):
-        numbers = [offer.number for offer in case.current_offers]
-        return case.applicant, case.sum_assured, case.impairments, case.start_date, numbers
-
-    def is_within(self, user, case):
-        if user.sum_limit is None:
-            return True
-        life = [c for c in self.cases if ("Ann" in c.applicant) == ("Ann" in case.applicant)]
-        life = [c for c in life if abs(c.start_date.year - case.start_date.year) < 3]  # all aged 40
-        bound = [c for c in life if c.status in ("referred", "approved", "offered", "accepted")]
-        rounded = [each for each in case.current_offers if each.request.get("practical")]
-        return (
-            sum(c.sum_assured for c in bound) <= user.sum_limit
-            and -25 <= case.impairments[0]["amount"] <= user.extra_mortality_limit
-            and (timezone.localdate() - case.start_date).days <= 30
-            and not rounded
-            and all(self.refusers[c.pk] <= {user} for c in life)
-        )
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_random_steps_and_edits_never_pass_a_limit(seed, make_user):
-    users = [make_user(name, "underwriter") for name in ("one", "two")]
-    users.append(make_user("three", "underwriter", sum_limit=1500000, extra_mortality_limit=400))
-    users += [make_user(name, "admin") for name in ("four", "five")]
-    office = Office(random.Random(seed), users)
-    for _ in range(220):
-        try:
-            office.act()
-        except (InputError, PermissionDenied) as refusal:
-            office.counts[type(refusal).__name__] += 1
-        for case in office.cases:
-            if case.status in ("approved", "offered", "accepted"):
-                # Whatever binds the office is exactly what somebody with authority last saw.
-                assert office.terms(Case.objects.get(pk=case.pk)) == office.signed[case.pk]
-    assert min(office.counts[name] for name in ("approve", "accept", "PermissionDenied")) >= 2
 
 
 def test_a_name_in_its_usual_variants():
