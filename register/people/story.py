@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from foundation import words
 from register.models import Policy
+from underwriting.authority import lives
 from underwriting.models import Case, Person, PersonEvent
 
 Action = PersonEvent.Action
@@ -29,9 +30,19 @@ class Line(NamedTuple):
 
 
 def told(person: Person) -> list[Line]:
-    """Each event with its sentence, the latest first."""
-    events = person.events.select_related("user").order_by("-pk")
-    return [Line(event, f"{event.user} {_deed(event)}.") for event in events]
+    """Each event with its sentence, the latest first. Those of merged records are among them."""
+    events = PersonEvent.objects.filter(person__in=lives.with_duplicates(person))
+    events = events.select_related("user").order_by("-pk")
+    return [Line(event, _sentence(event, person)) for event in events]
+
+
+def _sentence(event: PersonEvent, person: Person) -> str:
+    sentence = f"{event.user} {_deed(event)}"
+    if takeover := event.facts.get("takeover"):
+        sentence += f", through takeover {takeover}"
+    if event.person_id != person.pk:
+        return f"On the record of person {event.person_id}, {sentence}."
+    return f"{sentence}."
 
 
 def details_in_words(names: Sequence[str]) -> str:
@@ -69,6 +80,8 @@ def _change(event: PersonEvent) -> str:
     if case := Case.objects.filter(pk=event.facts.get("case")).first():
         return f"{deed}, on case {case}"
     if policy := Policy.objects.filter(pk=event.facts.get("policy")).first():
+        if "claim" in event.facts:
+            return f"{deed} of the claim on policy {policy}"
         return f"{deed} of policy {policy}"
     return deed
 

@@ -67,6 +67,8 @@ def test_a_merged_record_is_hidden_and_its_name_finds_the_person(senior):
         assert names(senior, search=text) == ["Ann Last"]
     assert names(senior, search="maiden wed") == []
     assert senior.get(f"people/{first}/")["merged_into"] == third
+    earliest = senior.get(f"people/{third}/")["history"][-1]["summary"]
+    assert earliest.startswith(f"On the record of person {second}, senior merged Ann Maiden")
     senior.patch(f"people/{first}/", {"telephone": "1"}, 409)
 
 
