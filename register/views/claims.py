@@ -76,7 +76,7 @@ def claim_page(request: HttpRequest, pk: int) -> HttpResponse:
     evidence_form = EvidenceForm(_posted_by(request, "attach"), request.FILES or None)
     if "estate" in request.POST and not claim.payees:
         change({"payees": [payees.estate(claim.policy)]})
-        messages.success(request, "The estate is to be paid.")
+        messages.success(request, "Named the estate as the payee.")
     elif cause_form.attempt(change):
         messages.success(request, "Saved the cause.")
     elif evidence_form.attempt(lambda data: evidence.attach(user=user, claim=claim, data=data)):

@@ -14,7 +14,7 @@ from foundation.web import forms
 from foundation.web.pages import posted
 from register.models import Policy
 from register.policies import events, misstatement, pending, referrals
-from register.policies.claim_steps import exclusions
+from register.policies.claim_steps import causes, exclusions
 from register.policies.kinds import KINDS
 from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
@@ -72,10 +72,8 @@ class EventForm(RatingForm):
         self.fields["date"].label = _DATES.get(kind, "Date")
         wanted = _fields_for(timeline, kind)
         self.fields = {name: field for name, field in self.fields.items() if name in wanted}
-        if kind == "death" and not exclusions(timeline):
-            forms.set_choices(
-                self, "cause", {k: v for k, v in claims.CAUSES.items() if k != claims.EXCLUDED}
-            )
+        if "cause" in self.fields:
+            forms.set_choices(self, "cause", causes(timeline))
         if kind == "maturity":
             self.fields["date"].required = False
             self.fields["date"].help_text = "If this is empty, it was paid when it fell due."

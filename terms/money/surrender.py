@@ -205,7 +205,11 @@ def surrender(history: History, day: date, cash: CashValue) -> Outcome:
 def lapse(history: History, scale: SurrenderScale | None, day: date) -> Outcome:
     """Ends the cover for want of premiums. Nothing is paid, and the cash value is kept."""
     cash = cash_value(history, scale, day)
-    working = [f"There is no cover from {words.day(day)}, and nothing is paid.", *cash.working]
+    ending = f"There is no cover from {words.day(day)}, and nothing is paid."
+    if history.grace_days:
+        of_grace = words.counted(history.grace_days, "day")
+        ending = f"Cover ends after {of_grace} of grace from {words.day(day)}, and nothing is paid."
+    working = [ending, *cash.working]
     if cash.by_scale:
         working.append("The client could surrender it for that, or use it to keep some cover.")
     figures = Figures(

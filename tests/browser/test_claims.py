@@ -90,7 +90,7 @@ def test_two_claims_from_the_notice_to_payment(site, desk_of):
 
     desk.press("On policy OLD-17")
     desk.look("claim-taken-over", audit=False)
-    desk.press("Pay the estate of Robert Synthetic")
+    desk.press("Name the estate of Robert Synthetic")
     assert "OLD-17" in letter("Acknowledgement of claim", "taken over")
     desk.press("Admit")
     desk.fill(cause="Illness or natural causes")

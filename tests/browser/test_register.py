@@ -54,7 +54,7 @@ def test_the_life_of_a_policy(site, desk_of):
         for name, content in (("schedule", schedule), ("endorsement", endorsement)):
             (desk.screenshots / f"{name}.pdf").write_bytes(content)
 
-    desk.press("Death claim")
+    desk.page.goto(f"{desk.page.url}events/death/")  # It notifies and admits in one step.
     desk.fill(date="2022-06-01")
     desk.press("Work it out")
     desk.sees("100,000.00", "#payable")

@@ -60,7 +60,7 @@ def test_a_layered_rating_and_a_wait_from_quote_to_reserve(desk_of):
     desk.press("Record acceptance")
 
     desk.press("Open the policy")
-    desk.press("Death claim")
+    desk.page.goto(f"{desk.page.url}events/death/")
     desk.fill(date="2021-03-20")
     desk.press("Work it out")
     desk.sees(f"{1.1 * 15 * monthly:,.2f}", "#payable")

@@ -79,18 +79,22 @@ def test_a_case_from_referral_to_a_claim_and_a_valuation_by_keyboard(desk_of):
 
     junior.look("case-accepted")
     junior.key_press("Open the policy")
-    junior.key_press("Death claim")
-    junior.key_in(date="2026-06-01")
-    junior.key_press("Work it out")
-    junior.sees("policy year 3")
-    junior.sees("432,000.00", "#payable")
+    junior.key_press("Notify death")
+    junior.key_in(date="2026-06-01", cause="Illness")
+    junior.key_press("See what will happen")
+    junior.sees("432,000.00", "#forecast")
 
     admin.visit("Portfolios", by_keyboard=True)
     admin.key_press("Value the accepted cases")
     admin.sees("Sums assured800,000")
 
-    junior.key_press("Record this death claim")
-    junior.sees("Death claimed", "#status")
+    junior.key_press("Notify the death")
+    junior.key_press("Admit")
+    junior.sees("policy year 3")
+    junior.sees("432,000.00", "#payable")
+    junior.sees("the death came before the acceptance was recorded", "#figures")
+    junior.key_press("Refer for approval")
+    junior.sees("Referred", "#status")
 
 
 def test_an_offer_of_ones_own(desk_of):

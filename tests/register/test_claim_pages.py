@@ -48,9 +48,9 @@ def test_a_notice_first_shows_what_it_will_do(policy, issue, happens, senior, cl
     page = clerk.post(address, {"date": DIED})
     for told in (
         "opens 2 claims",
-        "No claim. It lapsed on 1 Mar 2019.",
-        "No claim. Its cover starts on 1 Mar 2023, which is after the death.",
-        "The surrender of 10 Jan 2023 came after it",
+        "No claim. It lapsed on 1 March 2019.",
+        "No claim. Its cover starts on 1 March 2023, which is after the death.",
+        "The surrender of 10 January 2023 came after it",
         draft["reference"],
         "may be the same person, and is not included",
     ):
@@ -95,7 +95,9 @@ def test_a_claim_is_admitted_paid_and_reversed(policy, underwriter, clerk):
     assert "64,000.00" in clerk.get(address).text
     clerk.post(address, {"set_cause": "", "cause": "illness"})
     assert "must be a PDF" in clerk.post(address, {"attach": "", "file": scan(b"MZ")}).text
-    assert "certificate.pdf" in clerk.post(address, {"attach": "", "file": scan()}, follow=True).text
+    assert (
+        "certificate.pdf" in clerk.post(address, {"attach": "", "file": scan()}, follow=True).text
+    )
     shares = {"name_0": "Ann", "share_0": "60", "name_1": "Ben", "share_1": "30"}
     assert "come to 90%" in clerk.post(f"{address}payees/", shares).text
     clerk.post(f"{address}payees/", shares | {"share_1": "40"})
@@ -134,7 +136,7 @@ def test_historic_and_withdrawn_claims_say_so(policy, nameless, happens, senior,
     happens(policy, "death", DIED, cause="illness")
     Claim.objects.update(is_historic=True, payees=PAYEES)
     assert "Its payment was not recorded here" in chief.get(f"/claims/{claim_on(policy).pk}/").text
-    assert senior.get("claims/", status="open")["count"] == 0
+    assert senior.get("claims/?status=open")["count"] == 0
     person = notify(senior, nameless)
     address = f"/claims/{claim_on(nameless).pk}/"
     assert f"/people/{person.pk}/death/withdraw/" in chief.get(address).text
@@ -170,7 +172,7 @@ def test_days_of_grace_show_on_the_policy_and_its_claim(issue, actuary, happens,
 def test_a_products_form_takes_the_two_clauses(actuary, client_for):
     client = client_for(actuary.user)
     basis = actuary.get("bases/", name=PRODUCT["basis"])["results"][0]["id"]
-    typed = {"name": "Clauses", "basis": basis, "plans": "term", "pricing": "net"}
+    typed = {"name": "Clauses", "basis": basis, "plans": "term", "pricing": "formula"}
     page = client.post("/products/new/", typed | {"grace_days": "400"})
     assert list(page.context["form"].errors) == ["grace_days"]
     typed_in = typed | {"grace_days": "30", "suicide_months": "12"}
@@ -180,4 +182,4 @@ def test_a_products_form_takes_the_two_clauses(actuary, client_for):
     change = f"/products/{first.pk}/change/"
     assert client.get(change).context["form"]["grace_days"].value() == 30
     assert "Suicide clause" not in client.post(change, typed, follow=True).text
-    assert (first.latest.grace_days, first.latest.suicide_months) == (0, 0)
+    assert (first.latest().grace_days, first.latest().suicide_months) == (0, 0)

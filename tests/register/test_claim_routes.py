@@ -111,14 +111,15 @@ def test_the_list_puts_the_open_first(policy, nameless, senior):
     first, second = opened(senior, policy), opened(senior, nameless)
     senior.post(f"{second}decline/", {"reason": "Not covered."})
 
-    def listed(**query):
-        return [f"claims/{claim['id']}/" for claim in senior.get("claims/", **query)["results"]]
+    def listed(query=""):
+        return [f"claims/{claim['id']}/" for claim in senior.get(f"claims/?{query}")["results"]]
 
     assert listed() == [first, second]
-    assert (listed(status="open"), listed(status="declined")) == ([first], [second])
-    assert listed(person=row(nameless).person_id) == listed(policy=row(nameless).pk) == [second]
-    assert listed(search="zoe") == [first]
-    senior.get("claims/", 400, status="lost")
+    assert (listed("status=open"), listed("status=declined")) == ([first], [second])
+    assert listed(f"person={row(nameless).person_id}") == [second]
+    assert listed(f"policy={row(nameless).pk}") == [second]
+    assert listed("search=zoe") == [first]
+    senior.get("claims/?status=lost", 400)
 
 
 @pytest.mark.parametrize("owner", ["policy", "nameless"])
