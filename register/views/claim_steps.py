@@ -126,7 +126,7 @@ def step_page(request: HttpRequest, pk: int, step: str) -> HttpResponse:
         "needs_approval": preview and rule.to_act(preview.reasons),
     }
     if preview and step != steps.REVERSE and preview.result.figures.amount:
-        context["payees"] = payees.with_amounts(context["claim"], preview.result.figures.amount)
+        context["payees"] = payees.with_amounts(claim, preview.result.figures.amount)
     return render(request, "register/claim_step.html", context)
 
 
@@ -141,12 +141,13 @@ def _typed(request: HttpRequest, claim: Claim, step: str) -> Any:
 
 def _save(request: HttpRequest, form: StepForm, preview: events.Preview) -> bool:
     """Records or refers the step, and says whether that was done."""
-    asked = {"user": user_of(request), "policy": form.claim.policy}
+    user = user_of(request)
+    policy = form.claim.policy
     shown = {"shown": preview.shown}
     if "refer" in request.POST:
         shown |= forms.given(form.cleaned_data, ["to"])
-        if form.attempt(lambda data: referrals.refer(**asked, data=data | shown)):
+        if form.attempt(lambda data: referrals.refer(user=user, policy=policy, data=data | shown)):
             messages.success(request, "Referred for approval.")
-    elif form.attempt(lambda data: events.record(**asked, data=data | shown)):
+    elif form.attempt(lambda data: events.record(user=user, policy=policy, data=data | shown)):
         messages.success(request, form.page.done)
     return not form.errors
