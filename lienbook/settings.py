@@ -162,7 +162,7 @@ ANONYMOUS_REQUESTS_A_MINUTE = 120
 PDF_FONT = env.text("LIENBOOK_PDF_FONT")
 METRICS_TOKEN = env.text("LIENBOOK_METRICS_TOKEN")
 # Under these, any answer about one record goes in the audit log as a view of it.
-AUDITED_VIEWS = ("cases", "policies")
+AUDITED_VIEWS = ("cases", "policies", "people", "claims")
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = [

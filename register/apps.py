@@ -14,12 +14,14 @@ class Register(AppConfig):
         from register.for_cases import RegisterForCases
         from register.policies import books, referrals
         from underwriting import issued_policies
+        from underwriting.models import PersonEvent
 
         post_migrate.connect(_finish_upgrade, sender=self)
         issued_policies.install(RegisterForCases())
         medical.install(referrals.may_decide)
         supplied.install(books.contents_of)
         changes.watch_additions(self.get_model("PolicyEvent"), audit_lines.event_saved)
+        changes.watch_additions(PersonEvent, audit_lines.person_event_saved)
         subjects.register(audit_subjects.meant_by)
 
 

@@ -38,9 +38,6 @@ class RegisterForCases(Register):
     def has_policies(self, person: Person, *, besides: Case) -> bool:
         return person.policies.exclude(case=besides).exists()
 
-    def erase(self, case: Case) -> None:
-        erasure.erase_policy_of(case)
-
     def renumber(self, case: Case) -> None:
         if policy := Policy.objects.filter(case=case).first():
             erasure.renumber(policy, case.reference)

@@ -8,7 +8,8 @@ def unlogged(call, response, queries):
     is_done = response.status_code < 400 and "/sign-in/" not in response.get("Location", "")
     is_file = response.streaming or "attachment" in response.get("Content-Disposition", "")
     deletes = call.method == "DELETE" or call.path.endswith("/delete/")
-    is_view = call.method == "GET" and ("cases/{" in call.path or "policies/{" in call.path)
+    private = ("cases/{", "policies/{", "people/{", "claims/{")
+    is_view = call.method == "GET" and any(section in call.path for section in private)
     wanted = {
         ("'downloaded'", "'exported'"): is_file,
         ("'deleted'", "'token_revoked'", "'user_changed'"): deletes,

@@ -1,27 +1,21 @@
-"""Erasing a person: from their case and its policy, and from the batches that hold them."""
+"""Erasing a person's own records and their cases. ``register.erasure`` does the whole of it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from rest_framework import serializers
 
 from foundation import fields
 from foundation.accounts.models import User
-from foundation.audit import log
-from foundation.audit.models import Action
-from foundation.jobs.managing import purge
-from foundation.storage import sqlite
 from underwriting import issued_policies
-from underwriting.authority import lives
-from underwriting.batches import searching, uploading
-from underwriting.batches.mentions import Person
 from underwriting.cases import claims, documents, history
 from underwriting.cases.editing import ERASED, made_reference
 from underwriting.guide import applying
-from underwriting.models import Batch, BatchSearch, Case, PersonalDetails
+from underwriting.models import Case, Distinction, Event, Person, PersonalDetails, PersonEvent
+from underwriting.people import records
 
 # A reason for approval cites the other cases on the life, as `authority.concerns` words them.
 _CITED_CASE = re.compile(r"(this life [a-z ]*on \d+ \w+ \d{4}) \(.*?\)(?=; |$)")
@@ -31,7 +25,7 @@ class ErasureSerializer(serializers.Serializer):
     # Not strict: the routes were released as taking any body, and clients may send one.
     replace_reference = serializers.BooleanField(
         default=False,
-        help_text="Also replaces the reference and the policy's number, which may hold a name.",
+        help_text="Also replaces the references and the policies' numbers, which may hold a name.",
     )
 
 
@@ -41,54 +35,41 @@ def replaces_reference(data: Any) -> bool:
     return bool(request["replace_reference"])
 
 
-def person_of(case: Case) -> Person:
-    """The applicant, under every name and reference that the case has had."""
-    names = {case.applicant}
-    references = {case.reference}
+def every_value(case: Case, field: str) -> set[str]:
+    """Each applicant, or each reference, that the case has had."""
+    values = {getattr(case, field)}
     for event in case.events.select_related("personal"):
-        names.update(event.all_changes.get("applicant", ()))
-        references.update(event.all_changes.get("reference", ()))
-    if policy := issued_policies.register().policy_of(case):
-        references.add(policy.number)
-    names.discard(ERASED)
-    return Person(names=filter(None, names), references=filter(None, references))
+        values.update(event.all_changes.get(field, ()))
+    return values - {None, "", ERASED}
 
 
-@transaction.atomic
-def start_search(case: Case) -> BatchSearch | None:
-    """A search of the batches for the applicant, for a page to show.
+def erase_records(person: Person, duplicates: list[Person], user: User) -> None:
+    """Empties the records of a person who is locked. The sex and any date of death stay."""
+    people = [person, *duplicates]
+    for record in people:
+        record.name = ERASED if record.name else ""
+        record.former_names = None
+        record.birth_date = None
+        record.birth_year = None
+        record.address = ""
+        record.email = ""
+        record.telephone = ""
+        record.erased_at = record.erased_at or timezone.now()
+        records.save(record)
+    # Through one of these, the other's cases would go on citing this person's.
+    Distinction.objects.filter(Q(first__in=people) | Q(second__in=people)).delete()
+    records.note(person, user, PersonEvent.Action.ERASED)
 
-    The lock keeps it from writing down a name that is being erased at that moment.
-    """
-    return searching.start(person_of(Case.objects.select_for_update().get(pk=case.pk)))
 
-
-def other_cases(case: Case) -> list[Case]:
-    """The cases that may be on the same life.
-
-    They may be a namesake's, so an admin must judge each, and none is erased with this one.
-    """
-    return lives.likely_duplicates(case)
-
-
-def erase_case(*, user: User, case: Case, data: Any = None) -> Case:
-    """The case, once it is erased together with its policy and the batches that name it.
-
-    The files are searched first. If the storage is away, the name is still there next time.
-    """
-    replace_reference = replaces_reference(data)
-    batches = searching.batches_with(person_of(case))
-    with transaction.atomic():
-        delete_batches(batches, subject=f"cases/{case.pk}")
-        with history.changing(case, user=user, action="erased") as change:
-            _erase(change.case)
-            if replace_reference:
-                change.case.reference = made_reference(change.case)
-                issued_policies.register().renumber(change.case)
+def erase_case(case: Case, user: User, *, replace_reference: bool) -> None:
+    """Erases a case whose person is locked, and may give it and its policy a new reference."""
+    with history.changing(case, user=user, action="erased") as change:
+        _erase(change.case)
         if replace_reference:
-            _erase_earlier_references(case)
-    uploading.delete_leftovers()
-    return case
+            change.case.reference = made_reference(change.case)
+            issued_policies.register().renumber(change.case)
+    if replace_reference:
+        _erase_earlier_references(case)
 
 
 def _erase(case: Case) -> None:
@@ -108,9 +89,6 @@ def _erase(case: Case) -> None:
     case.save()
     PersonalDetails.objects.filter(event__case=case).delete()
     documents.delete_with_files(case.documents.all())
-    issued_policies.register().erase(case)
-    searching.forget()
-    transaction.on_commit(sqlite.scrub)
 
 
 def _erase_earlier_references(case: Case) -> None:
@@ -135,12 +113,16 @@ def _erase_earlier_references(case: Case) -> None:
             case.events.filter(pk=event.pk).update(changes=changes)
 
 
-def delete_batches(batches: list[Batch], *, subject: str) -> None:
-    """Logs the erasure of a subject, and deletes the batches that hold them.
+def erase_citations(references: Collection[str]) -> None:
+    """Takes these references out of every case's reasons for approval, as the triggers allow."""
+    cited = {f"({reference})" for reference in references}
 
-    Each goes whole, since a file with rows taken out would no longer be what was uploaded.
-    """
-    addresses = ", ".join(f"batches/{batch.pk}" for batch in batches)
-    log.record(Action.ERASED, subject, f"With {addresses}" if batches else "")
-    for batch in batches:
-        purge(batch)
+    def without_citation(match: re.Match[str]) -> str:
+        return match[1] if match[0].removeprefix(f"{match[1]} ") in cited else match[0]
+
+    for event in list(Event.objects.filter(changes__reason__1__icontains=" this life on ")):
+        _, reason = event.changes["reason"]
+        shorter = _CITED_CASE.sub(without_citation, reason)
+        if shorter != reason:
+            changes = event.changes | {"reason": [None, shorter]}
+            Event.objects.filter(pk=event.pk).update(changes=changes)

@@ -35,9 +35,6 @@ class Register(Protocol):
     def follow(self, case: Case) -> None:
         """Gives an accepted case's policy the case's present owner and search text."""
 
-    def erase(self, case: Case) -> None:
-        """Erases the case's policy, if it has one, in the transaction that erases the case."""
-
     def renumber(self, case: Case) -> None:
         """Numbers the case's policy, if it has one, by the reference that an erasure has made."""
 

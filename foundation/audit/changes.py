@@ -74,12 +74,12 @@ def watch(
     post_save.connect(compare, model, weak=False, dispatch_uid="audit")
 
 
-def watch_additions(model: type[Model], describe: Callable[[Any], Line]) -> None:
-    """For a model whose rows are added and never changed. Each new one gets a line."""
+def watch_additions(model: type[Model], describe: Callable[[Any], Line | None]) -> None:
+    """For a model whose rows are added and never changed. Each new one may get a line."""
 
     def report(instance: Model, created: bool, **_: Any) -> None:
-        if created:
-            record(describe(instance))
+        if created and (line := describe(instance)):
+            record(line)
 
     post_save.connect(report, model, weak=False, dispatch_uid="audit")
 

@@ -8,8 +8,8 @@ from django.utils import timezone
 from bases.assumption_sets.saving import save_assumptions
 from bases.basis import ready
 from foundation.accounts.models import User
-from register.models import Policy
-from register.policies import events
+from register.models import Claim, Policy
+from register.policies import events, interests, notices
 from underwriting.cases import editing, offers, workflow
 from underwriting.models import Case, Product
 from underwriting.products.ready import OFFICE_TERMS
@@ -30,6 +30,13 @@ _UNACCEPTED = {
     "declined": ("decline",),
 }
 _POLICIES = len(_LIVES) - len(_UNACCEPTED)
+# The cases of the one person who has two policies, and has died.
+_PAID_CLAIM = 3
+_OPEN_CLAIM = 10
+_BENEFICIARIES = [
+    {"name": "Synthetic Spouse", "relationship": "Spouse", "share": 0.6},
+    {"name": "Synthetic Child", "relationship": "Child", "share": 0.4},
+]
 _WITH_DEBT = {"solve": "fraction", "debt": {"shape": "linear", "term": 20}, "practical": True}
 
 
@@ -76,14 +83,28 @@ def add_cases(user: User, year: int) -> dict[str, int]:
         _take(user, case, *steps)
         ids[state] = case.pk
     policy_events: dict[str, tuple[Policy, dict[str, Any]]] = {
-        "claim": (policies[3], {"kind": "death", "cause": "illness", "date": date(year, 8, 14)}),
         "lapse": (policies[5], {"kind": "lapse", "date": policies[5].start_date.replace(year)}),
         "lifted": (policies[0], {"kind": "change", "keep": 0, "date": date(year, 1, 1)}),
     }
     for name, (policy, event) in policy_events.items():
         events.record(user=user, policy=policy, data=event | {"comment": "A synthetic event."})
         ids[name] = policy.pk
-    return ids
+    return ids | _add_claims(user, policies[_PAID_CLAIM], policies[_OPEN_CLAIM], year)
+
+
+def _add_claims(user: User, paid: Policy, waiting: Policy, year: int) -> dict[str, int]:
+    """Notifies the death of the person with two policies, and admits and pays one claim."""
+    named = [party | {"address": "1 Synthetic Row"} for party in _BENEFICIARIES]
+    for policy in (paid, waiting):
+        interests.set_interests(user=user, policy=policy, data={"beneficiaries": named})
+    death = {"date": date(year, 8, 14), "cause": "illness"}
+    notice = death | {"notified_on": date(year, 8, 20)}
+    person = notices.notify_on(user=user, policy=paid, data=notice)
+    payment = {"kind": "payment", "date": date(year, 9, 10), "reference": "SYN-PAY-1"}
+    for step in (death | {"kind": "death", "comment": "A synthetic event."}, payment):
+        events.record(user=user, policy=paid, data=step)
+    open_claim = Claim.objects.get(policy=waiting)
+    return {"claim": paid.pk, "person": person.pk, "open_claim": open_claim.pk}
 
 
 def _open(user: User, n: int, start: date) -> Case:
@@ -91,18 +112,21 @@ def _open(user: User, n: int, start: date) -> Case:
     plan = ("whole_life", "term", "endowment")[n % 4 % 3]
     if n % 3 == 0:
         plan = "endowment"
+    life = _PAID_CLAIM if n == _OPEN_CLAIM else n
     details = {
         "reference": f"SYN-{n + 1:03}",
-        "applicant": f"Synthetic {_LIVES[n]}",
+        "applicant": f"Synthetic {_LIVES[life]}",
         "product": PRODUCT,
-        "age": 32 + n * 7 % 23,
-        "sex": ("male", "female")[n % 2],
+        "age": 32 + life * 7 % 23,
+        "sex": ("male", "female")[life % 2],
         "start_date": start,
         "plan": plan,
         "term": None if plan == "whole_life" else 25,
         "sum_assured": 50_000 + 25_000 * (n * 3 % 7),
         "impairments": [{"description": "Synthetic impairment", "amount": 50 + 25 * (n % 4)}],
     }
+    if life != n:
+        details["person"] = Case.objects.get(reference=f"SYN-{life + 1:03}").person_id
     return editing.create_case(user=user, data=details)[0]
 
 

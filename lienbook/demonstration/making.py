@@ -20,7 +20,7 @@ from lienbook.demonstration.models import Demonstration, Dismissal
 from portfolios.models import Portfolio
 from projections.runs.starting import project_register
 from register.models import Policy, Takeover
-from underwriting.models import Batch, Case, Product, Thresholds
+from underwriting.models import Batch, Case, Person, Product, Thresholds
 from valuation.runs.accepted import value_accepted
 
 
@@ -30,6 +30,8 @@ def obstacle() -> str:
         return "The demonstration office is here already."
     if any(model.objects.exists() for model in (Case, Policy, Takeover)):
         return "This office has cases or policies of its own, and synthetic ones never join them."
+    if Person.objects.exists():
+        return "This office has people of its own, and synthetic ones never join them."
     if Product.objects.filter(name__iexact=business.PRODUCT).exists():
         return f"This office has a product of its own named “{business.PRODUCT}”."
     return ""

@@ -15,7 +15,7 @@ from lienbook.demonstration import making
 from lienbook.demonstration.models import Demonstration
 from portfolios.models import Portfolio
 from projections.models import ProjectionRun
-from register.models import ClosedReferral, Policy, PolicyEvent, PolicyNote, Referral
+from register.models import Claim, ClosedReferral, Policy, PolicyEvent, PolicyNote, Referral
 from underwriting import models as underwriting
 from valuation.models import Run
 
@@ -34,7 +34,9 @@ def remove() -> list[str]:
     if batch := batches().first():
         message = f"Batch {batch.pk}, “{batch}”, is a user's own file on the synthetic product."
         raise ConflictError({"status": f"{message} Delete it first."})
+    people = _locked_people()
     _remove_cases()
+    _remove_people(people)
     _remove_calculations()
     underwriting.Listing.objects.filter(name__in=products.values("name")).delete()
     products.delete()
@@ -45,6 +47,18 @@ def remove() -> list[str]:
     return kept
 
 
+def _locked_people() -> QuerySet[underwriting.Person]:
+    """Everyone. The office is not made where there is a person, and admits no real one after."""
+    people = underwriting.Person.objects.all()
+    list(people.select_for_update().order_by("pk").values_list("pk"))
+    return people
+
+
+def _remove_people(people: QuerySet[underwriting.Person]) -> None:
+    people.update(merged_into=None)
+    people.delete()
+
+
 def _remove_cases() -> None:
     """The triggers refuse to delete any event that was not written as synthetic."""
     products = underwriting.Product.objects.filter(synthetic=True)
@@ -52,9 +66,11 @@ def _remove_cases() -> None:
     policies = Policy.objects.filter(case__in=cases)
     list(cases.select_for_update().values_list("pk"))  # The same order of locks as a step takes.
     underwriting.Thresholds.locked()
-    documents = underwriting.Document.objects.filter(Q(case__in=cases) | Q(policy__in=policies))
+    is_theirs = Q(case__in=cases) | Q(policy__in=policies) | Q(claim__policy__in=policies)
+    documents = underwriting.Document.objects.filter(is_theirs)
     transaction.on_commit(partial(files.delete, *(document.file for document in documents)))
     documents.delete()
+    Claim.objects.filter(policy__in=policies).delete()
     Referral.objects.filter(policy__in=policies).delete()
     ClosedReferral.objects.filter(policy__in=policies).delete()
     PolicyNote.objects.filter(event__policy__in=policies).delete()

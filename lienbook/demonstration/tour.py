@@ -21,6 +21,7 @@ class Sight(NamedTuple):
 _UNDERWRITING = (
     ("draft", "case", "A case with three offers", "An extra premium, a debt and a mix."),
     ("claim", "policy", "A death claim", "The debt is taken off the sum assured."),
+    ("person", "person", "A person who has died", "One claim is paid, and one is yours to decide."),
     ("lifted", "policy", "A lifted debt", "The policy's terms, before and after."),
 )
 _ACTUARIAL = {
@@ -34,7 +35,9 @@ def sights(job: Demonstration, user: User) -> list[Sight]:
     """The sights that the user may open, and that nobody has deleted."""
     if not job.is_done:
         return []
-    stops = list(_UNDERWRITING)
+    stops = [
+        stop for stop in _UNDERWRITING if stop[0] in job.made
+    ]  # An earlier release made fewer.
     if user.is_actuary:
         remaining = {(type(calculation), calculation.pk) for calculation in job.calculations()}
         for model, stop in _ACTUARIAL.items():

@@ -7,10 +7,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from foundation.accounts.roles import user_of
+from foundation.accounts.roles import ADMINS, require, user_of
+from register import erasure
 from register.api.people_serializers import PersonSerializer, PersonSummarySerializer
 from register.people import details, finding, merging
 from register.policies import notices
+from underwriting.erasure import ErasureSerializer
 from underwriting.models import Person
 from underwriting.people import suggesting
 
@@ -85,3 +87,12 @@ class People(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericV
         data = request.data or request.query_params.dict()
         notices.withdraw(**self._user_and_person(request), data=data)
         return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=ErasureSerializer)
+    @action(["post"], detail=True)
+    def erase(self, request: Request, pk: str) -> Response:
+        """For admins. Erases the person for good, from every case, policy and claim of theirs."""
+        require(user_of(request), ADMINS)
+        person = self.get_object().survivor()
+        erasure.erase(user=user_of(request), subject=person, data=request.data)
+        return self._shown(person)

@@ -178,9 +178,10 @@ class Policies(mixins.ListModelMixin, viewsets.GenericViewSet):
     @extend_schema(request=ErasureSerializer)
     @action(["post"], detail=True)
     def erase(self, request: Request, pk: str) -> Response:
-        """For admins. Removes comments and documents, and erases the policy's case."""
+        """For admins. Erases the life assured for good, from this and all their other business."""
         require(user_of(request), ADMINS)
-        policy = erasure.erase_policy(**self._user_and_policy(request), data=request.data)
+        policy = self.get_object()
+        erasure.erase(user=user_of(request), subject=policy, data=request.data)
         return Response(self.get_serializer(policy).data)
 
     @extend_schema(responses=FILE, parameters=[AtDateSerializer])

@@ -66,5 +66,7 @@ def _set_cause(claim: Claim, timeline: Timeline, cause: str) -> None:
 def _set_payees(claim: Claim, payees: list[dict[str, Any]]) -> None:
     if claim.status in (ClaimStatus.PAID, ClaimStatus.WITHDRAWN):
         raise ConflictError({"payees": f"The claim is {claim.status}, so its payees are settled."})
+    if claim.policy.erased_at:
+        raise ConflictError({"payees": "An erased person's payees are not kept."})
     claim.payees = payees
     claim.has_new_payees = claim.status != ClaimStatus.NOTIFIED

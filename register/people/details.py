@@ -69,6 +69,8 @@ def update_person(*, user: User, person: Person, data: Any) -> Person:
     if not changed:
         return person
     _require_authority(user, person, values)
+    if "name" in changed and person.name:
+        person.former_names = [*(person.former_names or ()), person.name]
     for name in changed:
         setattr(person, name, values[name])
     if "birth_date" in changed:

@@ -8,6 +8,7 @@ from foundation.errors import ConflictError
 from register.models import ClosedReferral, Policy, Referral
 from register.policies.kinds import KINDS
 from terms.history import CLAIM_STEPS, DEATH
+from terms.money import claims
 from underwriting.cases.editing import ERASED
 
 
@@ -68,14 +69,22 @@ def close(referral: Referral, user: User, answer: str = "") -> ClosedReferral:
     return closed
 
 
+def rests_on_cause(request: Mapping[str, Any]) -> bool:
+    """Whether a referred claim could not be worked out again without its cause of death."""
+    return request.get("cause") in (claims.ACCIDENT, claims.SUICIDE, claims.EXCLUDED)
+
+
 def erased(request: Mapping[str, Any], figures: Mapping[str, Any]) -> dict[str, Any]:
     """A referred request without its personal words. It can still be approved.
 
     A correction's date of birth gives way to the age that it came to.
     """
     kept = {**request, "comment": ERASED}
-    if kept.get("reason"):
-        kept["reason"] = ERASED
+    for name in ("reason", "reference"):
+        if kept.get(name):
+            kept[name] = ERASED
+    if kept.get("cause") == claims.ILLNESS:  # The figures are the same.
+        kept["cause"] = "other"
     if kept.pop("birth_date", None) and figures.get("correction"):
         kept["age"] = figures["correction"]["restated"][0]["terms"]["issue_age"]
     return kept

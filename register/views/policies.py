@@ -1,6 +1,5 @@
 """The register's list, and a policy's own page."""
 
-from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -10,11 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from actuarial import InputError
-from foundation.accounts.roles import ACTUARIES, ADMINS, only, user_of
+from foundation.accounts.roles import ACTUARIES, only, user_of
 from foundation.web import forms
 from foundation.web.pages import page_of, posted
 from register import documents as papers
-from register import erasure, letters
+from register import letters
 from register.claims import uncovered
 from register.medical import PolicyAccess
 from register.models import Policy
@@ -31,7 +30,6 @@ from terms.names import EACH_PAYMENT
 from terms.status import PolicyStatus
 from underwriting.cases import documents
 from underwriting.letters import marks
-from underwriting.views.erasing import search_to_show
 
 # A state that lasts is "since" a day. These came about "on" one.
 _HAPPENED = {
@@ -185,17 +183,3 @@ def endorsement(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
 def document(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     policy = get_object_or_404(Policy, pk=pk)
     return papers.as_download(user_of(request), get_object_or_404(policy.documents, pk=number))
-
-
-@only(ADMINS)
-def erase(request: HttpRequest, pk: int) -> HttpResponse:
-    policy = get_object_or_404(Policy, pk=pk)
-    if request.method != "POST":
-        if policy.case_id:
-            return redirect("erase", policy.case_id)
-        search = search_to_show(request, start=partial(erasure.start_search, policy))
-        return render(request, "register/erase.html", {"policy": policy, "search": search})
-    data = {"replace_reference": "replace_reference" in request.POST}
-    erasure.erase_policy(user=user_of(request), policy=policy, data=data)
-    messages.success(request, "Erased the comments and documents.")
-    return redirect("policy", pk)

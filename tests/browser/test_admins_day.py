@@ -30,5 +30,5 @@ def test_an_admin_restricts_a_case_and_reads_who_saw_it(desk_of, site):
     assert admin.field("replace_reference").is_checked()  # The list's arrival leaves it be.
     admin.look("erase", audit=False)
     admin.press("Erase them")
-    admin.sees("Erased the applicant's personal details.")
+    admin.sees("Erased the personal details.")
     assert owner.get("batches/")["count"] == 0

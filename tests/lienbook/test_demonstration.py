@@ -9,7 +9,7 @@ from django.utils import timezone
 from foundation.jobs import queue
 from lienbook.demonstration import business
 from lienbook.demonstration.models import Demonstration
-from register.models import PolicyEvent
+from register.models import Claim, PolicyEvent
 from tests.stock import BATCH, CASE
 from tests.support import pdf_text
 from underwriting.models import Case, Event
@@ -60,10 +60,14 @@ def test_it_is_made_and_used_and_then_leaves_nothing(
     assert set(Case.objects.values_list("status", flat=True)) == states
     assert Case.objects.get(pk=made["draft"]).offers.first().answer["profit"]
     assert comparatives.of(Run.objects.get(pk=made["later"])).previous == made["earlier"]
+    claims = Claim.objects.filter(policy__person=made["person"]).order_by("pk")
+    assert [(claim.status, len(claim.payees)) for claim in claims] == [("paid", 2), ("notified", 2)]
     later = {"id": made["later"]}
     assert admin.report(later, "movement", previous=made["earlier"])["status"] == "done"
 
     own = admin.post("cases/", OWN_CASE, 201)["id"]
+    twin = admin.post("cases/", OWN_CASE, 201)["person"]
+    admin.post(f"people/{admin.get(f'cases/{own}/')['person']}/merge/", {"other": twin})
     admin.send(f"cases/{own}/documents/", 201, file=SimpleUploadedFile("scan.pdf", b"%PDF-1.7"))
     admin.post(f"policies/{made['lapse']}/events/", {"kind": "reversal", "comment": "Slip"}, 201)
     offered = Case.objects.filter(status="offered").first()
@@ -115,6 +119,14 @@ def test_real_business_and_the_demonstration_shut_each_other_out(admin, upload):
     admin.delete(OFFICE, 200)
     admin.post("cases/", CASE, 201)
     assert "of its own" in admin.refused(OFFICE, {}, 409)["status"][0]
+
+
+def test_real_people_and_the_demonstration_shut_each_other_out(admin):
+    admin.post(OFFICE, status=202)
+    assert "must remove it" in admin.refused("people/", {"name": "Real One"}, 409)["name"][0]
+    admin.delete(OFFICE, 200)
+    admin.post("people/", {"name": "Real One"}, 201)
+    assert "people of its own" in admin.refused(OFFICE, {}, 409)["status"][0]
 
 
 def test_a_real_event_can_be_neither_marked_nor_deleted(senior):

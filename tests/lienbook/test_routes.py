@@ -234,6 +234,7 @@ PAGES = {
         ("/valuations/signing-rule/", 405, 302),
         ("/users/office/", 200, 302, {"name": "Synthetic Life"}),
         ("/cases/{accepted}/erase/", 200, 302),
+        ("/people/{person}/erase/", 200, 302),
     ],
 }
 
@@ -449,6 +450,7 @@ REST = {
         ("GET", "audit/", 200),
         ("GET", "audit/export/", 200),
         ("POST", "policies/{policy}/erase/", 200),
+        ("POST", "people/{person}/erase/", 200),
         ("GET", "users/", 200),
         ("POST", "users/", 201, {"username": "new", "role": "admin"}),
         ("GET", "users/{user}/", 200),

@@ -79,7 +79,7 @@ def test_no_other_valuation_keeps_a_book(book, actuary, work, run_on):
         (referrals.refer, {"data": LAPSE}),
         (listing.set_review, {"data": {"review_on": "2030-01-01"}}),
         (letters.schedule, {}),
-        (erasure.erase_policy, {}),
+        (lambda user, policy: erasure.erase(user=user, subject=policy), {}),
     ],
 )
 def test_work_that_an_undo_overtakes_is_refused(book, admin, write, more):

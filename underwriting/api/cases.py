@@ -10,9 +10,8 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from foundation.accounts.roles import ADMINS, require, user_of
+from foundation.accounts.roles import user_of
 from foundation.web.api import FILE, one_of
-from underwriting import erasure
 from underwriting.api.case_serializers import (
     CaseSerializer,
     CaseSummarySerializer,
@@ -159,14 +158,6 @@ class CaseRoutes(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.Gene
     def letter(self, request: Request, pk: str) -> HttpResponseBase:
         """The offer, decline or postponement letter. Each one given out is kept as it was."""
         return documents.as_download(letters.letter(user=user_of(request), case=self.get_object()))
-
-    @extend_schema(request=erasure.ErasureSerializer)
-    @action(["post"], detail=True)
-    def erase(self, request: Request, pk: str) -> Response:
-        """For admins. Removes the applicant's personal details for good, and keeps the figures."""
-        require(user_of(request), ADMINS)
-        case = erasure.erase_case(user=user_of(request), case=self.get_object(), data=request.data)
-        return self._shown(case)
 
     @extend_schema(responses=FILE, parameters=[one_of("extension", worklist.EXPORTS)], filters=True)
     @action(["get"], detail=False, url_path=r"export/(?P<extension>\w+)")

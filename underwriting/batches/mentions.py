@@ -38,6 +38,10 @@ class Person:
         self._references = {reference.casefold() for reference in self.references}
         self._words = cache(spelt_words)
 
+    def covers(self, other: "Person") -> bool:
+        """Whether a search for this one is also a search for the other."""
+        return {*other.names} <= {*self.names} and {*other.references} <= {*self.references}
+
     def is_in(self, rows: Iterable[list[str]], *, heading: str | None = None) -> bool:
         """A reference of digits alone could be an age, so it counts only under ``heading``."""
         column = None

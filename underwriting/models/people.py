@@ -10,6 +10,7 @@ class Person(models.Model):
     """
 
     name = models.CharField(max_length=200, blank=True, help_text="Empty if a book gave none.")
+    former_names = json_field(null=True, help_text="For an erasure to look for.")
     birth_date = models.DateField(null=True, db_index=True)
     birth_year = models.SmallIntegerField(null=True, help_text="Roughly, if only an age is known.")
     sex = models.CharField(max_length=6, blank=True)

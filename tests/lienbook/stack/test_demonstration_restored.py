@@ -44,8 +44,13 @@ def test_it_is_restored_on_postgresql_where_only_its_events_can_be_deleted(tmp_p
         laptop.command("backup", backup)
     with Site(tmp_path / "office", DATABASE_URL=database) as office:
         office.command("restore", backup)
-        assert query(database, "SELECT count(*) FROM underwriting_policyevent") == [(3,)]
+        assert query(database, "SELECT count(*) FROM underwriting_policyevent") == [(6,)]
+        assert query(database, "SELECT count(*) FROM underwriting_person") == [(19,)]
+        assert query(database, "SELECT count(*) FROM underwriting_personevent") == [(3,)]
+        claims = query(database, "SELECT status FROM register_claim ORDER BY status")
+        assert claims == [("notified",), ("paid",)]
         run(office, REMOVE)
-    for table in ("underwriting_event", "underwriting_policyevent", "valuation_run"):
+    emptied = ("underwriting_event", "underwriting_policyevent", "underwriting_person")
+    for table in (*emptied, "register_claim", "valuation_run"):
         assert query(database, f"SELECT count(*) FROM {table}") == [(0,)]
     assert not [each for each in (office.home / "files").glob("*/**/*") if each.is_file()]
