@@ -100,7 +100,7 @@ def _add_claims(user: User, paid: Policy, waiting: Policy, year: int) -> dict[st
     death = {"date": date(year, 8, 14), "cause": "illness"}
     notice = death | {"notified_on": date(year, 8, 20)}
     person = notices.notify_on(user=user, policy=paid, data=notice)
-    payment = {"kind": "payment", "date": date(year, 9, 10), "reference": "SYN-PAY-1"}
+    payment = {"kind": "claim_payment", "date": date(year, 9, 10), "reference": "SYN-PAY-1"}
     for step in (death | {"kind": "death", "comment": "A synthetic event."}, payment):
         events.record(user=user, policy=paid, data=step)
     open_claim = Claim.objects.get(policy=waiting)

@@ -64,10 +64,10 @@ def test_no_table_and_no_file_keeps_a_word_of_theirs(
     admin.file(f"{paid}schedule/")
     senior.post(f"people/{person}/death/", {"date": DIED, "cause": "illness", "comment": "Quux"})
     happens(paid, "death", DIED, cause="illness", amount=1000, reason="Quuxreason")
-    happens(paid, "payment", "2022-07-01", reference="Quuxpayment")
+    happens(paid, "claim_payment", "2022-07-01", reference="Quuxpayment")
     scan = SimpleUploadedFile("Quux.pdf", b"%PDF-1.7 Quux")
     admin.send(f"claims/{Claim.objects.get(policy=taken_over).pk}/documents/", 201, file=scan)
-    refusal = {"kind": "refusal", "date": DIED, "reason": "Quuxdoubt", "comment": "Quux"}
+    refusal = {"kind": "claim_refusal", "date": DIED, "reason": "Quuxdoubt", "comment": "Quux"}
     underwriter.post(f"{waiting}referrals/", refusal, 201)
     referral = underwriter.post(f"{waiting}referrals/", refusal, 201)["id"]
     row = b"name,age,plan,term,sum_assured\nBob Quuxbook,40,endowment,25,100000\n"
@@ -92,7 +92,7 @@ def test_no_table_and_no_file_keeps_a_word_of_theirs(
 
     senior.post(f"{waiting}referrals/{referral}/", {}, 201)
     happens(f"policies/{taken_over.pk}/", "death", DIED, cause="illness")
-    happens(f"policies/{taken_over.pk}/", "payment", "2022-07-01", reference="Quuxagain")
+    happens(f"policies/{taken_over.pk}/", "claim_payment", "2022-07-01", reference="Quuxagain")
     assert sorted(Claim.objects.values_list("status", flat=True)) == ["declined", "paid", "paid"]
     assert tables_with("quux") == []
 
