@@ -1,7 +1,6 @@
 """The one page that erases a person, whether it is reached from them, a case or a policy."""
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -9,7 +8,6 @@ from django.urls import reverse
 from foundation.accounts.roles import ADMINS, only, user_of
 from register import erasure
 from register.models import Claim, Policy
-from terms.status import ClaimStatus
 from underwriting.models import BatchSearch, Case, Person
 
 
@@ -46,13 +44,12 @@ def _page(request: HttpRequest, subject: erasure.Subject, *, back: str) -> HttpR
             )
         return redirect(back)
     claims = Claim.objects.filter(policy__in=scope.policies).select_related("policy")
-    is_open = Q(status=ClaimStatus.NOTIFIED) | Q(amount__gt=0, paid_on=None, is_historic=False)
     context = {
         "subject": subject,
         "back": back,
         "scope": scope,
         "erased_at": (scope.person or subject).erased_at,
-        "open_claims": claims.filter(is_open),
+        "open_claims": [claim for claim in claims if claim.is_open],
         "obstacles": scope.obstacles(),
         "near": near,
         "search": _search_to_show(request, subject),

@@ -1,9 +1,12 @@
 """The setting that shows medical details only to a case's owner, its approvers and admins."""
 
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
+from bases.basis import ready
 from tests.lienbook.test_routes import calls
 from tests.stock import CASE
 from tests.support import Api, body
@@ -15,6 +18,9 @@ SECRET = CASE | {
     "exclusions": ["Secret exclusion"],
 }
 DEATH = {"kind": "death", "date": "2022-06-01", "cause": "excluded", "comment": "Secret cause"}
+DIED = {"date": "2022-06-01"}
+BOOK = "policy_id,plan,issue_age,issue_date,sum_assured\nT1,whole_life,35,2010-03-01,50000\n"
+WALKED = ("cases/", "policies/", "people/", "claims/", "work/")
 
 
 def restrict(admin, on=True):
@@ -32,8 +38,8 @@ def opened(senior, admin):
     admin.call("PUT", "office/", {"name": "Synthetic Life"}, 200)
     restrict(admin)
 
-    def case(*steps, by=senior):
-        made = by.post("cases/", SECRET, 201)
+    def case(*steps, by=senior, **changes):
+        made = by.post("cases/", SECRET | changes, 201)
         by.post(f"cases/{made['id']}/offers/", {"solve": "fraction", "debt": {"term": 25}}, 201)
         for step in steps:
             made = by.post(f"cases/{made['id']}/steps/", {"step": step, "comment": "Secret word"})
@@ -51,14 +57,25 @@ def sees(client, case):
 def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
     opened, senior, outsider, client_for
 ):
-    draft, accepted, claimed = opened(), opened("offer", "accept"), opened("offer", "accept")
+    draft, accepted = opened(), opened("offer", "accept")
+    claimed = opened("offer", "accept", applicant="Late Person")
+    undecided = opened("offer", "accept", applicant="Late Person", person=claimed["person"])
     policy = f"policies/{accepted['policy']}/"
     change = {"kind": "change", "date": "2021-03-01", "keep": 0.9, "comment": "Secret review"}
     senior.post(f"{policy}events/", change, 201)
     senior.post(f"policies/{claimed['policy']}/events/", DEATH, 201)
     senior.file(f"{policy}schedule/")
     file = SimpleUploadedFile("Secret scan.pdf", b"%PDF-1.7")
+    open_claim = senior.get(f"policies/{undecided['policy']}/")["claim"]
+    senior.patch(f"claims/{open_claim}/", {"cause": "suicide"})
+    scan = SimpleUploadedFile("Secret certificate.pdf", b"%PDF-1.7")
+    decided = senior.get(f"policies/{claimed['policy']}/")["claim"]
     ids = {
+        "person": draft["person"],
+        "namesake": outsider.post("people/", {"name": CASE["applicant"]}, 201)["id"],
+        "open_claim": open_claim,
+        "unpaid_claim": decided,
+        "certificate": senior.send(f"claims/{open_claim}/documents/", 201, file=scan)["id"],
         "draft": draft["id"],
         "offered": opened("offer")["id"],
         "accepted": accepted["id"],
@@ -72,9 +89,10 @@ def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
         "revision": senior.get(f"cases/{draft['id']}/")["revision"],
     }
     dead = ids | {"draft": claimed["id"], "policy": claimed["policy"]}
+    dead |= {"person": claimed["person"], "open_claim": decided}
     browser, before, tried = client_for(outsider.user), senior.get("cases/"), 0
     for call in calls():
-        if not (call.path == "/" or any(w in call.path for w in ("cases/", "policies/", "work/"))):
+        if not (call.path == "/" or any(w in call.path for w in WALKED)):
             continue
         for each in (ids, dead) if call.method == "GET" and "{" in call.path else (ids,):
             with transaction.atomic():
@@ -84,6 +102,7 @@ def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
                 assert not content.startswith(b"%PDF"), call
                 assert b"Secret" not in content, call
                 assert b"excludes this cause" not in content, call
+                assert not re.search(rb'(?<!value=)(?<!value)"(suicide|excluded)"', content), call
                 if "cases/{" in call.path and call.method != "GET":
                     assert senior.get("cases/") == before, call
                 transaction.set_rollback(True)
@@ -190,3 +209,47 @@ def test_a_refused_referral_s_comments_are_for_those_who_dealt_with_it(
     for who, answer in ((senior, "Secret doubt"), (outsider, "Secret doubt"), (small, "")):
         assert who.get(f"{policy}referrals/")[0]["answer"] == answer
     assert "Secret" not in client_for(small.user).get(f"/{policy}").text
+
+
+def causes(client):
+    return {claim["policy"]: claim["cause"] for claim in client.get("claims/")["results"]}
+
+
+def test_a_new_case_a_merge_or_a_notice_opens_nothing(opened, senior, outsider, make_user):
+    theirs = opened("offer", "accept")
+    person = f"people/{theirs['person']}/"
+    opened(by=outsider, person=theirs["person"])
+    own = opened("offer", "accept", by=outsider, applicant="Other Name")
+    outsider.post(f"{person}death/", DIED)
+    senior.post(f"policies/{theirs['policy']}/events/", DEATH | {"cause": "accident"}, 201)
+    outsider.post(f"{person}merge/", {"other": own["person"]})
+    assert not sees(outsider, theirs)
+    assert causes(outsider) == {theirs["policy"]: "", own["policy"]: ""}
+    assert causes(senior)[theirs["policy"]] == "accident"
+    small = Api.of(make_user("small", "underwriter"))
+    outsider.post(f"cases/{own['id']}/assign/", {"owner": "small"})
+    preview = f"policies/{own['policy']}/events/preview/"
+    for guess in ("accident", "illness"):
+        assert "cause that is withheld" in str(small.post(preview, DEATH | {"cause": guess}))
+
+
+def test_a_claim_with_no_case_is_for_whoever_gave_its_details_and_its_approver(
+    opened, admin, senior, underwriter, outsider, make_user, upload, work
+):
+    admin.post("takeovers/", {"portfolio": upload(BOOK)["id"], "basis": ready.MARX}, 202)
+    work()
+    policy = admin.get("policies/")["results"][0]["id"]
+    small = Api.of(make_user("small", "underwriter", sum_limit=1000))
+    (claim,) = small.post("claims/", DIED | {"policy": policy}, 201)
+    path = f"claims/{claim['id']}/"
+    underwriter.patch(path, {"cause": "accident"})
+
+    def shown():
+        return [causes(user)[policy] for user in (underwriter, senior, outsider, small)]
+
+    assert shown() == ["accident", "", "", ""]
+    senior.post(f"{path}admit/", {"cause": "illness"}, 403)
+    underwriter.post(f"{path}admit/", {"cause": "accident", "refer": True}, 202)
+    assert shown() == ["accident", "accident", "accident", ""]
+    senior.post(f"policies/{policy}/referrals/{senior.get(path)['referral']['id']}/", {}, 201)
+    assert shown() == ["accident", "accident", "", ""]
