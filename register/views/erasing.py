@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from foundation.accounts.roles import ADMINS, only, user_of
 from register import erasure
+from register.claims.listing import IS_OPEN
 from register.models import Claim, Policy
 from underwriting.models import BatchSearch, Case, Person
 
@@ -49,7 +50,7 @@ def _page(request: HttpRequest, subject: erasure.Subject, *, back: str) -> HttpR
         "back": back,
         "scope": scope,
         "erased_at": (scope.person or subject).erased_at,
-        "open_claims": [claim for claim in claims if claim.is_open],
+        "open_claims": claims.filter(IS_OPEN),
         "obstacles": scope.obstacles(),
         "near": near,
         "search": _search_to_show(request, subject),

@@ -66,7 +66,7 @@ def test_it_is_made_and_used_and_then_leaves_nothing(
     assert admin.report(later, "movement", previous=made["earlier"])["status"] == "done"
 
     own = admin.post("cases/", OWN_CASE, 201)["id"]
-    twin = admin.post("cases/", OWN_CASE, 201)["person"]
+    twin = admin.post("cases/", OWN_CASE | {"applicant": "Synthetic Twin"}, 201)["person"]
     admin.post(f"people/{admin.get(f'cases/{own}/')['person']}/merge/", {"other": twin})
     admin.send(f"cases/{own}/documents/", 201, file=SimpleUploadedFile("scan.pdf", b"%PDF-1.7"))
     admin.post(f"policies/{made['lapse']}/events/", {"kind": "reversal", "comment": "Slip"}, 201)

@@ -149,7 +149,7 @@ def test_the_audit_log_follows_a_person_by_ids(issue, admin):
         return {(line["action"], line["subject"], line["detail"]) for line in results}
 
     of_the_claim = {("viewed", claim, f"/{claim}"), ("claim_changed", claim, "payees")}
-    notice = ("event_recorded", path[:-1], "event 1: notice")
+    notice = ("event_recorded", path[:-1], "event 1: death_notice")
     assert lines(claim) >= {*of_the_claim, notice}
     assert lines(person) >= {
         *of_the_claim,

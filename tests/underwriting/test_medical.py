@@ -73,6 +73,8 @@ def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
     ids = {
         "person": draft["person"],
         "namesake": outsider.post("people/", {"name": CASE["applicant"]}, 201)["id"],
+        "deceased": claimed["person"],
+        "claimed_policy": claimed["policy"],
         "open_claim": open_claim,
         "unpaid_claim": decided,
         "certificate": senior.send(f"claims/{open_claim}/documents/", 201, file=scan)["id"],
