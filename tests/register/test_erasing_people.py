@@ -90,7 +90,8 @@ def test_no_table_and_no_file_keeps_a_word_of_theirs(
     assert admin.get(f"people/{person}/")["death_date"] == DIED
     assert admin.get(stranger)["erased_at"] is None
 
-    senior.post(f"{waiting}referrals/{referral}/", {}, 201)
+    shown = senior.get(waiting)["referral"]["request"]["shown"]  # The policy has a new number.
+    senior.post(f"{waiting}referrals/{referral}/", {"shown": shown}, 201)
     happens(f"policies/{taken_over.pk}/", "death", DIED, cause="illness")
     happens(f"policies/{taken_over.pk}/", "claim_payment", "2022-07-01", reference="Quuxagain")
     assert sorted(Claim.objects.values_list("status", flat=True)) == ["declined", "paid", "paid"]

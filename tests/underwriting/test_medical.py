@@ -104,7 +104,7 @@ def test_no_route_gives_an_outsider_a_medical_word_or_changes_the_case(
                 assert not content.startswith(b"%PDF"), call
                 assert b"Secret" not in content, call
                 assert b"excludes this cause" not in content, call
-                assert not re.search(rb'(?<!value=)(?<!value)"(suicide|excluded)"', content), call
+                assert not re.search(rb'(?<!value=)"(suicide|excluded)"', content), call
                 if "cases/{" in call.path and call.method != "GET":
                     assert senior.get("cases/") == before, call
                 transaction.set_rollback(True)
