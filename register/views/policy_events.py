@@ -20,7 +20,7 @@ from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
 from terms import days
 from terms.history import CORRECTION, PAYMENT, VOIDING
-from terms.money import claims, instalments, voiding
+from terms.money import claims, instalments, receipts
 from terms.money.review import WAYS_TO_PAY, effective_duration
 from terms.status import PolicyStatus
 from underwriting.authority import rule
@@ -142,7 +142,7 @@ def _fields_for(timeline: Timeline, kind: str) -> set[str]:
         names -= {"amount", "reason"}
     if not history.grace_days or (kind == VOIDING and not timeline.has_claim):
         names.discard("unpaid_from")
-    if kind == VOIDING and voiding.are_premiums_known(history, timezone.localdate()):
+    if kind == VOIDING and receipts.are_known(history, timezone.localdate()):
         names.remove("amount")
     if kind == "change":
         names |= {*RATING, "rerated"}

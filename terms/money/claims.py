@@ -10,7 +10,7 @@ from foundation.money import NIL, cents, exactly
 from terms import days, wording
 from terms.contract import Contract
 from terms.history import History
-from terms.money import grace, instalments, loans
+from terms.money import grace, instalments, loans, receipts
 from terms.money.figures import Claim, Figures, Outcome, payer_of
 from terms.status import PolicyStatus
 
@@ -113,17 +113,16 @@ def end_of_suicide_clause(history: History, day: date) -> date:
 
 def _after_suicide(history: History, nothing: Claim, paid_to: date) -> Claim:
     """The premiums that were paid, but never more than a natural death would have brought."""
-    due = instalments.due(history, history.start, paid_to)
-    if due is None:
+    if not receipts.are_known(history, paid_to):
         raise InputError({"date": "The premiums to be refunded on this policy are not known."})
     terms = history.on(nothing.date).contract.terms
-    paid = instalments.total(due)
-    natural = _after_debt(history, nothing, ILLNESS, paid_to).amount_payable
     last_day = days.eve_of(end_of_suicide_clause(history, nothing.date))
     working = [
-        f"The policy does not cover suicide until after {words.day(last_day)}. It refunds the "
-        f"{words.counted(len(due), 'premium')} paid, which come to {words.money(paid)}."
+        f"The policy does not cover suicide until after {words.day(last_day)}. It refunds what "
+        "was paid."
     ]
+    paid = receipts.total_paid(history, paid_to, working)
+    natural = _after_debt(history, nothing, ILLNESS, paid_to).amount_payable
     if natural < paid:
         working.append(f"That is limited to the {words.money(natural)} of a natural death.")
     refund = min(paid, natural)

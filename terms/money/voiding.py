@@ -7,11 +7,11 @@ from actuarial import InputError
 from foundation import words
 from foundation.money import NIL
 from terms import days
-from terms.history import REINSTATEMENT, REVIEW, History
-from terms.money import grace, instalments, loans
+from terms.history import History
+from terms.money import grace, loans, receipts
 from terms.money.claims import Death
 from terms.money.figures import Figures, Outcome, payer_of
-from terms.status import PolicyStatus, status_while_covered
+from terms.status import PolicyStatus
 
 _VOID = "The policy is void from its start, and no claim can be made on it."
 
@@ -54,15 +54,6 @@ def voiding(
     return Outcome(figures)
 
 
-def are_premiums_known(history: History, day: date) -> bool:
-    """Whether all that was paid up to a day can be worked out. A book's file may not say."""
-    if status_while_covered(history.issued.terms) != PolicyStatus.IN_FORCE:
-        return False
-    if history.exit_in_file and history.exit_in_file.date == history.start:
-        return False
-    return instalments.due(history, history.start, day) is not None
-
-
 def _paid_to(history: History, day: date, death: Death | None) -> date:
     """The last day whose instalment is taken as paid.
 
@@ -78,7 +69,7 @@ def _premiums(
     history: History, paid_to: date, stated: Decimal | None, working: list[str]
 ) -> Decimal:
     """All that the client has paid."""
-    if not are_premiums_known(history, paid_to):
+    if not receipts.are_known(history, paid_to):
         if stated is None:
             message = "The premiums paid on this policy are not on record, so give their total."
             raise InputError({"amount": message})
@@ -86,23 +77,7 @@ def _premiums(
         return stated
     if stated is not None:
         raise InputError({"amount": "This is worked out from the premiums. Leave it out."})
-    due = instalments.due(history, history.start, paid_to) or []
-    paid = [instalment for instalment in due if history.on(instalment.day).is_covered]
-    total = instalments.total(paid)
-    working.append(
-        f"{words.counted(len(paid), 'premium')} fell due while it was in force, for "
-        f"{words.money(total)}."
-    )
-    for event in history.events:
-        when = words.day(event.date)
-        amount = words.money(event.amount)
-        if event.kind == REINSTATEMENT and event.amount:
-            working.append(f"The arrears paid on {when}, with their interest, add {amount}.")
-            total += event.amount
-        elif event.kind == REVIEW and event.amount:
-            working.append(f"The payment for the change of {when} adds {amount}.")
-            total += event.amount
-    return total
+    return receipts.total_paid(history, paid_to, working)
 
 
 def _less_paid_out(

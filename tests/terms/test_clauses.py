@@ -80,10 +80,14 @@ def test_the_suicide_clause_refunds_the_premiums(terms, months, death, payable, 
     assert (claim.amount_payable, claim.is_declined) == (payable, is_declined)
 
 
-@pytest.mark.parametrize(("death", "payable"), [("2026-02-28", 7 * 1320), ("2026-03-01", 12000)])
+@pytest.mark.parametrize(
+    ("death", "payable"), [("2026-02-28", 6 * 1320 + 1325), ("2026-03-01", 12000)]
+)
 def test_a_reinstatement_starts_the_suicide_clause_again(death, payable):
     history = lapsed(replace(policy(), suicide_months=12), "2025-01-01")
-    history = history.then(Event("reinstatement", day("2025-03-01"), PolicyStatus.IN_FORCE))
+    arrears = money(1325)
+    back = Event("reinstatement", day("2025-03-01"), PolicyStatus.IN_FORCE, amount=arrears)
+    history = history.then(back)
     assert claims.claim(history, day(death), "suicide").amount_payable == payable
 
 
