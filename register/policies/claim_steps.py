@@ -1,5 +1,6 @@
 """The steps of a claim that a user asks for: deciding it, and paying it. ``deaths.py`` opens it."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -43,6 +44,7 @@ def admission(timeline: Timeline, day: date, request: Request) -> EventResult:
     if "cause" not in request:
         raise InputError({"cause": "Give the cause of death, since an accident may waive a debt."})
     _require_possible_cause(timeline, request["cause"])
+    _require_corrections_kept(timeline)
     history = timeline.history.before_claim()
     death = claim_amounts.death_on(timeline, day, request["cause"], request.get("unpaid_from"))
     if "amount" in request:
@@ -51,7 +53,25 @@ def admission(timeline: Timeline, day: date, request: Request) -> EventResult:
         decision = claims.claim_for(history, death)
     if decision.by_contract is not None:
         _require_reason(request, "Say why the amount is not the contract's.")
-    return EventResult(claims.decided(decision), claim_stakes.of_admission(timeline, decision))
+    warnings = [
+        f"The policy was issued for another {what} than the person's. Unless that is corrected "
+        "first, this amount is for the life as it was stated."
+        for what in misstatement.misstated(timeline)
+    ]
+    figures = replace(claims.decided(decision).figures, warnings=warnings)
+    return EventResult(Outcome(figures), claim_stakes.of_admission(timeline, decision))
+
+
+def _require_corrections_kept(timeline: Timeline) -> None:
+    """A late notice sets aside a correction with all else after the death. It is still true."""
+    set_aside = [event for event in timeline.after_the_death if event.kind == CORRECTION]
+    again = timeline.latest_of(CORRECTION)
+    if set_aside and not (again and again.number > set_aside[-1].number):
+        message = (
+            f"The age or sex was corrected on {words.day(set_aside[-1].date)}, after the death. "
+            "Record that correction again on the claim, and then admit it."
+        )
+        raise ConflictError({"kind": message})
 
 
 def refusal(timeline: Timeline, day: date, request: Request) -> EventResult:
