@@ -68,6 +68,21 @@ def test_the_triggers_let_an_erasure_through_and_nothing_else(stack):
     assert_refused("policyevent", "kind = 'lapse'")
 
 
+def test_an_erasure_takes_its_reference_out_of_another_case_s_reasons(stack):
+    admin = stack.client("citer", "admin")
+    underwriter = stack.client("cited", "underwriter")
+    admin.post("products/", PRODUCT | {"name": "To cite"})
+    life = CASE | {"product": "To cite", "age": None, "birth_date": "1975-03-17"}
+    declined = admin.post("cases/", life | {"applicant": "Robert Cited", "reference": "Quux-9"})
+    admin.post(f"cases/{declined['id']}/steps/", {"step": "decline"})
+    case = underwriter.post("cases/", life | {"applicant": "Bob Cited"})["id"]
+    underwriter.post(f"cases/{case}/offers/", DEBT)
+    underwriter.post(f"cases/{case}/steps/", {"step": "refer"})
+    assert "Quux" in str(admin.get(f"cases/{case}/history/"))
+    admin.post(f"people/{declined['person']}/erase/")
+    assert "Quux" not in str(admin.get(f"cases/{case}/history/"))
+
+
 @pytest.mark.parametrize(
     ("order", "statuses"), [(("sign", "undo"), [200, 409]), (("undo", "sign"), [204, 409])]
 )
