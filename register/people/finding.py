@@ -16,8 +16,7 @@ from underwriting.models import Person
 
 def people() -> QuerySet[Person]:
     """Everyone, without the records that have been merged into another."""
-    # For ``merged_into=None`` SQLite would take that column's index, which is slower than none.
-    return Person.objects.exclude(merged_into__gt=0)
+    return Person.objects.filter(merged_into=None)
 
 
 def _has(word: str) -> GreaterThan:

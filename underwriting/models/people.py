@@ -35,9 +35,11 @@ class Person(models.Model):
         ordering = ["-pk"]
         verbose_name_plural = "people"
         indexes = [
+            # A search reads this alone, and not the wider rows.
+            models.Index(fields=["merged_into", "id", "search_text"], name="people_by_name"),
             models.Index(
                 fields=["death_date"], condition=models.Q(death_date__isnull=False), name="the_dead"
-            )
+            ),
         ]
 
     def __str__(self) -> str:
