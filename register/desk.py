@@ -26,7 +26,7 @@ MOST_LISTED = 20
 _EXPIRING_DAYS = 10
 _REFUSED_DAYS = 14
 _REVIEW_DAYS = 31
-_OPEN = (Status.DRAFT, Status.REFERRED, Status.APPROVED, Status.OFFERED)
+_CLOSED = (Status.ACCEPTED, Status.DECLINED, Status.POSTPONED, Status.NOT_TAKEN_UP)
 Row = TypeVar("Row")
 
 
@@ -131,9 +131,8 @@ def _to_approve(user: User, today: date) -> Iterator[Case]:
 def _stopped(user: User) -> Listed[Case]:
     """The open cases of people who have died. Those of an owner who has left are everyone's."""
     is_theirs = Q(owner=user) | referring.has_left("owner")
-    # The dead are found first, by their own index, since nearly every case may be open.
-    of_the_dead = Case.objects.filter(person__in=_the_dead()).values("pk")
-    rows = cases().filter(is_theirs, pk__in=of_the_dead, status__in=_OPEN)
+    # Asking for the open statuses would have SQLite read every such case, and not just the dead's.
+    rows = cases().filter(is_theirs, person__in=_the_dead()).exclude(status__in=_CLOSED)
     return Listed(rows.order_by("person__death_date", "pk"))
 
 
