@@ -8,9 +8,10 @@ from actuarial import InputError
 from foundation import words
 from foundation.errors import ConflictError
 from foundation.money import NIL
-from register.policies import claim_amounts, claim_stakes
+from register.policies import claim_amounts, claim_stakes, misstatement
 from register.policies.results import EventResult, Request
 from register.policies.timeline import Timeline
+from terms.history import CORRECTION
 from terms.money import claims
 from terms.money.figures import Claim, Figures, Outcome, payer_of
 from terms.status import PolicyStatus

@@ -178,3 +178,12 @@ def test_a_product_s_clauses_reach_only_the_policies_sold_with_them(
     assert claim_status(without) is None
     refund = happens(in_grace, "death", cause="suicide")["amount"]
     assert (refund, claim_status(in_grace)) == (pytest.approx(7 * instalment), "declined")
+
+
+def test_a_correction_that_a_late_notice_set_aside_is_not_forgotten(issue, happens, senior):
+    path = issue({})
+    bought = happens(path, "correction", days_ago(0), age=50)["terms"]["sum_assured"]
+    notify(senior, path)
+    assert "again" in str(happens(path, "death", status=409, cause="illness"))
+    happens(path, "correction", age=50)
+    assert happens(path, "death", cause="illness")["amount"] == bought < 100_000
