@@ -9,6 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.settings import api_settings
 
 from actuarial import InputError
 from foundation import fields
@@ -26,7 +27,6 @@ from underwriting.api.case_serializers import DocumentSerializer
 from underwriting.cases.documents import EvidenceSerializer, as_download
 from underwriting.models import Person
 
-_UNPAGED: dict[str, Any] = {"pagination_class": None, "filter_backends": []}
 _NUMBER = OpenApiParameter("number", int, "path")
 _STEP = OpenApiParameter("step", str, "path", enum=letters.STEPS)
 _TAKEN = {200: serializers.DeathClaimSerializer, 202: serializers.DeathClaimSerializer}
@@ -36,6 +36,11 @@ class Claims(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericV
     """Death claims. Notifying a death opens one on each policy that covered it."""
 
     filterset_class = listing.ClaimFilter
+
+    @property
+    def pagination_class(self) -> Any:  # type: ignore[override]
+        """Only the list comes in pages. The schema reads this too."""
+        return api_settings.DEFAULT_PAGINATION_CLASS if self.action == "list" else None
 
     def get_queryset(self) -> QuerySet[Claim]:
         return listing.claims()
@@ -58,10 +63,6 @@ class Claims(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericV
         notice = fields.validated(serializers.NewClaimsSerializer, request.data)
         opened = listing.standing_for(_notify(user_of(request), notice).pk)
         return Response(self.get_serializer(opened, many=True).data, status.HTTP_201_CREATED)
-
-    @property
-    def paginator(self) -> Any:
-        return super().paginator if self.action == "list" else None
 
     @extend_schema(request=details.ClaimChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
@@ -111,7 +112,11 @@ class Claims(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericV
 
     @extend_schema(responses=DocumentSerializer(many=True))
     @action(
-        ["get"], detail=True, url_path="documents", parser_classes=[MultiPartParser], **_UNPAGED
+        ["get"],
+        detail=True,
+        url_path="documents",
+        parser_classes=[MultiPartParser],
+        filter_backends=[],
     )
     def list_documents(self, request: Request, pk: str) -> Response:
         """The evidence, and the letters that are kept."""

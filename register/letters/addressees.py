@@ -1,8 +1,10 @@
 """Whom a policy's letters go to, and what they call the life assured."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from foundation import pdf
+from register.claims import payees
 from register.models import Claim, Policy
 from underwriting.models import PersonEvent
 
@@ -60,5 +62,9 @@ def holder_of(policy: Policy) -> Addressee:
 
 def claimants_of(claim: Claim) -> list[Addressee]:
     """The payees in their order, or else whoever holds the policy."""
-    payees = [Addressee(payee["name"], payee.get("address", "")) for payee in claim.payees]
-    return payees or [holder_of(claim.policy)]
+    return [_payee(payee) for payee in claim.payees] or [holder_of(claim.policy)]
+
+
+def _payee(payee: dict[str, Any]) -> Addressee:
+    dear = "Sir or Madam" if payees.is_estate(payee) else ""
+    return Addressee(payee["name"], payee.get("address", ""), dear)

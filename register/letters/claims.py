@@ -9,6 +9,7 @@ from decimal import Decimal
 from django.utils import timezone
 
 from foundation import pdf, words
+from register.claims.payees import is_estate
 from register.letters import addressees, statement
 from register.letters.explanations import Explanation
 from register.letters.paper import WHAT_IS_REFUNDED, WHAT_VOID_MEANS, PolicyLetter, sentence
@@ -89,6 +90,11 @@ class ClaimLetter(PolicyLetter):
             self.close()
         return self.document
 
+    def _is_to_the_estate(self, place: int) -> bool:
+        if self.claim.payees:
+            return is_estate(self.claim.payees[place])
+        return not self.policy.policyholder
+
     def _notified(self, place: int) -> None:
         self.write(
             f"We are very sorry to learn of the death of {self.life} on "
@@ -103,7 +109,7 @@ class ClaimLetter(PolicyLetter):
             "The death certificate, or a certified copy of it.",
             "Proof of who you are, and the details of your bank account.",
         ]
-        if not (self.claim.payees or self.policy.policyholder):
+        if self._is_to_the_estate(place):
             needs.append("The grant of probate, or other proof of who may act for the estate.")
         needs.append("The policy schedule, if you can find it. Do not worry if you cannot.")
         self.write("What we need from you", "strong")

@@ -40,7 +40,7 @@ def test_two_claims_from_the_notice_to_payment(site, desk_of):
         content = desk.download(name)
         if desk.screenshots:
             (desk.screenshots / f"{policy} {name}.pdf").write_bytes(content)
-        return " ".join(pdf_text(content).split())
+        return pdf_text(content)
 
     def pay(reference):
         desk.press("Record payment")
@@ -91,7 +91,8 @@ def test_two_claims_from_the_notice_to_payment(site, desk_of):
     desk.press("On policy OLD-17")
     desk.look("claim-taken-over", audit=False)
     desk.press("Name the estate of Robert Synthetic")
-    assert "OLD-17" in letter("Acknowledgement of claim", "taken over")
+    acknowledgement = letter("Acknowledgement of claim", "taken over")
+    assert all(words in acknowledgement for words in ("OLD-17", "Dear Sir or Madam", "probate"))
     desk.press("Admit")
     desk.fill(cause="Illness or natural causes")
     desk.press("Work it out")

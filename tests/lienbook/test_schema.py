@@ -24,6 +24,7 @@ OBJECTS = {
     "people": "person",
     "cases": "draft",
     "policies": "policy",
+    "claims": "open_claim",
     "takeovers": "takeover",
     "batches": "batch",
     "portfolios": "portfolio",
