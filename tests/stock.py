@@ -37,6 +37,7 @@ def stock(actuary, senior, make_user, upload, run_on, work):
 
     def make(caller: Api):
         from foundation.accounts.models import Office
+        from tests.register.lives import long_ago
 
         file = SimpleUploadedFile("cases.csv", BATCH)
         batch = caller.send("batches/", file=file, product=CASE["product"])
@@ -70,8 +71,9 @@ def stock(actuary, senior, make_user, upload, run_on, work):
         caller.post(f"people/{ids['deceased']}/death/", {"date": "2022-06-01"})
         ids["table_name"] = actuary.get(f"tables/{ids['table']}/")["name"]
         death = {"date": "2022-06-01", "cause": "illness", "record": True}
-        senior.post(f"cases/{ids['claimed']}/claim/", death)
         claimed = senior.get(f"cases/{ids['claimed']}/")["policy"]
+        long_ago(f"policies/{claimed}/")  # So that any caller may admit it, and reverse that.
+        caller.post(f"cases/{ids['claimed']}/claim/", death)
         ids["claimed_policy"] = claimed
         ids["unpaid_claim"] = senior.get(f"policies/{claimed}/")["claim"]
         senior.patch(f"claims/{ids['unpaid_claim']}/", {"payees": [{"name": "Heir", "share": 1}]})
