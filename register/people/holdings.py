@@ -51,6 +51,10 @@ class Holdings:
         return [_held(policy) for policy in policies]
 
     @cached_property
+    def voided(self) -> set[int]:
+        return listing.voided_among(held.policy for held in self.policies)
+
+    @cached_property
     def claims(self) -> list[Claim]:
         """Those that stand. One that was withdrawn is only in its policy's timeline."""
         claims = Claim.objects.filter(policy__person=self.person).select_related("policy")

@@ -148,7 +148,7 @@ def test_historic_and_withdrawn_claims_say_so(policy, nameless, happens, senior,
 def test_a_voided_policy_says_so_until_that_is_reversed(policy, happens, chief):
     assert f"/{policy}events/voiding/" in chief.get(f"/{policy}").text
     happens(policy, "voiding", "2020-01-01", reason="Not disclosed.", refund=False)
-    for address in (f"/{policy}", "/policies/"):
+    for address in (f"/{policy}", "/policies/", f"/people/{row(policy).person_id}/"):
         text = chief.get(address).text
         assert ">Voided</span>" in text
         assert ">Cancelled</span>" not in text
