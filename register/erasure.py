@@ -14,7 +14,7 @@ from foundation.errors import ConflictError
 from foundation.jobs.managing import purge
 from foundation.storage import sqlite
 from portfolios.models import Portfolio
-from register.models import Claim, Naming, Policy, PolicyNote, Referral
+from register.models import Claim, Naming, Policy, PolicyNote
 from register.policies import pending
 from register.signals import impairments_erased
 from terms.history import DEATH
@@ -54,15 +54,6 @@ class Scope:
             names |= underwriting.every_value(case, "applicant")
             references |= underwriting.every_value(case, "reference")
         return mentions.Person(names=names - {"", ERASED}, references=references)
-
-    def obstacles(self) -> list[str]:
-        """Why it cannot be done yet: a sentence for each referral that must be decided first."""
-        return [
-            f"The claim on policy {referral.policy} is waiting for approval, and its figures rest "
-            "on the cause of death, which would be erased. Approve or refuse it first."
-            for referral in Referral.objects.filter(policy__in=self.policies)
-            if pending.rests_on_cause(referral.request)
-        ]
 
     def near_matches(self) -> list[Person]:
         """Those who may be the same person. An admin must judge each, so none is erased."""
@@ -132,12 +123,10 @@ def erase(*, user: User, subject: Subject, data: Any = None) -> None:
     """
     replace_references = underwriting.replaces_reference(data)
     scope = scope_of(subject)
-    _require_possible(scope)
     searched_for = scope.sought()
     batches = searching.batches_with(searched_for)
     with transaction.atomic():
         scope = _locked_scope(subject)
-        _require_possible(scope)
         if not searched_for.covers(scope.sought()):
             message = "This person was changed while the batches were searched. Look again."
             raise ConflictError({"person": message})
@@ -145,11 +134,6 @@ def erase(*, user: User, subject: Subject, data: Any = None) -> None:
         _erase(scope, user, replace_references=replace_references)
     uploading.delete_leftovers()
     subject.refresh_from_db()
-
-
-def _require_possible(scope: Scope) -> None:
-    if obstacles := scope.obstacles():
-        raise ConflictError({"referral": obstacles})
 
 
 def _delete_batches(scope: Scope, batches: list[Batch]) -> None:

@@ -69,11 +69,6 @@ def close(referral: Referral, user: User, answer: str = "") -> ClosedReferral:
     return closed
 
 
-def rests_on_cause(request: Mapping[str, Any]) -> bool:
-    """Whether a referred claim could not be worked out again without its cause of death."""
-    return request.get("cause") in (claims.ACCIDENT, claims.SUICIDE, claims.EXCLUDED)
-
-
 def erased(request: Mapping[str, Any], figures: Mapping[str, Any]) -> dict[str, Any]:
     """A referred request without its personal words. It can still be approved.
 

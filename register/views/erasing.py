@@ -51,7 +51,6 @@ def _page(request: HttpRequest, subject: erasure.Subject, *, back: str) -> HttpR
         "scope": scope,
         "erased_at": (scope.person or subject).erased_at,
         "open_claims": claims.filter(IS_OPEN),
-        "obstacles": scope.obstacles(),
         "near": near,
         "search": _search_to_show(request, subject),
     }

@@ -10,7 +10,7 @@ from tests.register.test_erasure import REPLACE, tables_with
 from tests.register.test_policies import CASE, DEBT
 from tests.support import pdf_text
 from tests.underwriting.test_cases import step
-from underwriting.models import Batch, Event, Person
+from underwriting.models import Batch, Event
 
 BORN = {"age": None, "birth_date": "1975-03-17"}
 DIED = "2022-06-01"
@@ -98,14 +98,15 @@ def test_no_table_and_no_file_keeps_a_word_of_theirs(
     assert tables_with("quux") == []
 
 
-def test_a_referral_whose_figures_rest_on_the_cause_is_decided_first(issue, underwriter, admin):
+def test_a_referral_whose_figures_rest_on_the_cause_keeps_it_until_decided(
+    issue, underwriter, admin
+):
     path = issue()
     death = {"kind": "death", "date": DIED, "cause": "accident"}
     referral = underwriter.post(f"{path}referrals/", death, 201)["id"]
-    assert "Approve or refuse" in admin.refused(f"{path}erase/", {}, 409)["referral"][0]
-    assert not Person.objects.exclude(erased_at=None).exists()
+    assert admin.post(f"{path}erase/")["referral"]["request"]["cause"] == "accident"
     admin.post(f"{path}referrals/{referral}/", {}, 201)
-    assert admin.post(f"{path}erase/")["erased_at"]
+    assert "ccident" not in str([admin.get(f"{path}events/"), *Claim.objects.values()])
 
 
 def test_a_near_match_stays_and_no_longer_cites_them(issue, underwriter, senior, admin, client_for):
