@@ -13,11 +13,10 @@ from foundation.web import forms
 from register.claims import payees, steps
 from register.medical import PolicyAccess
 from register.models import Claim
-from register.policies import claim_steps, events, pending, referrals
+from register.policies import claim_steps, events
 from register.policies.timeline import Timeline
+from register.views.confirming import Confirmation
 from terms.money.claims import CAUSES
-from underwriting.authority import rule
-from underwriting.models import Thresholds
 from underwriting.views import referring
 
 
@@ -103,28 +102,17 @@ def step_page(request: HttpRequest, pk: int, step: str) -> HttpResponse:
         messages.warning(request, refusal.messages[0])
         return redirect("claim", pk)
     form = StepForm(_typed(request, claim, step), claim=claim, step=step, timeline=timeline)
-    preview = form.attempt(lambda data: events.preview(user=user, policy=policy, data=data))
-    is_confirmed = preview and request.POST.keys() & {"record", "refer"}
-    has_changed = bool(preview and is_confirmed and request.POST.get("shown") != preview.shown)
-    if preview and is_confirmed and not has_changed and _save(request, form, preview):
+    confirmation = Confirmation(request, form, policy)
+    if confirmation.save(form.page.done):
         return redirect("claim", pk)
-    if preview and preview.reasons:
-        referring.offer_approvers(form, referrals.if_referred_by(user, preview, Thresholds.get()))
     access = PolicyAccess(user)
-    waiting = pending.on(policy)
-    context = {
+    context = confirmation.context() | {
         "claim": access.claim(claim),
-        "policy": policy,
-        "form": form,
         "kind_name": steps.KIND_OF[step],
         "last": timeline.last_event if step == steps.REVERSE else None,
         "exclusions": access.exclusions(policy) if step in (steps.ADMIT, steps.DECLINE) else [],
-        "waiting": waiting,
-        "in_the_way": pending.in_the_way(user, waiting),
-        "preview": preview,
-        "has_changed": has_changed,
-        "needs_approval": preview and rule.to_act(preview.reasons),
     }
+    preview = confirmation.preview
     if preview and step != steps.REVERSE and preview.result.figures.amount:
         context["payees"] = payees.with_amounts(claim, preview.result.figures.amount)
     return render(request, "register/claim_step.html", context)
@@ -137,17 +125,3 @@ def _typed(request: HttpRequest, claim: Claim, step: str) -> Any:
     if step == steps.ADMIT and claim.cause:
         return {"cause": claim.cause}
     return None
-
-
-def _save(request: HttpRequest, form: StepForm, preview: events.Preview) -> bool:
-    """Records or refers the step, and says whether that was done."""
-    user = user_of(request)
-    policy = form.claim.policy
-    shown = {"shown": preview.shown}
-    if "refer" in request.POST:
-        shown |= forms.given(form.cleaned_data, ["to"])
-        if form.attempt(lambda data: referrals.refer(user=user, policy=policy, data=data | shown)):
-            messages.success(request, "Referred for approval.")
-    elif form.attempt(lambda data: events.record(user=user, policy=policy, data=data | shown)):
-        messages.success(request, form.page.done)
-    return not form.errors

@@ -1,9 +1,7 @@
 """The page on which an event is worked out, and then saved as it was shown."""
 
-from collections.abc import Callable
 from typing import Any
 
-from django.contrib import messages
 from django.forms import BoundField
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,19 +11,18 @@ from foundation.accounts.roles import user_of
 from foundation.web import forms
 from foundation.web.pages import posted
 from register.models import Policy
-from register.policies import events, misstatement, pending, referrals
+from register.policies import events, misstatement
 from register.policies.claim_steps import causes, exclusions
 from register.policies.kinds import KINDS
 from register.policies.timeline import REVERSAL, Timeline
 from register.policies.today import position
+from register.views.confirming import Confirmation
 from terms import days
 from terms.history import CORRECTION, PAYMENT, VOIDING
 from terms.money import claims, instalments, receipts
 from terms.money.review import WAYS_TO_PAY, effective_duration
 from terms.status import PolicyStatus
-from underwriting.authority import rule
 from underwriting.inputs.form_fields import RATING, RatingForm
-from underwriting.models import Thresholds
 from underwriting.views import referring
 
 _DATES = {
@@ -37,11 +34,6 @@ _DATES = {
 _REFUNDS = {"yes": "Refund them", "no": "Keep them"}
 _FIRST = ("date", "cause", "reason", "refund", "amount", "reference", "unpaid_from", "keep", "pay")
 _TRUE_LIFE = ("birth_date", "age", "sex", "sum_assured")
-# What each button that saves does, and then says.
-_SAVING: dict[str, tuple[Callable[..., Any], str]] = {
-    "record": (events.record, "Recorded."),
-    "refer": (referrals.refer, "Referred for approval."),
-}
 
 
 class EventForm(RatingForm):
@@ -167,31 +159,15 @@ def event_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     timeline = Timeline(policy)
     events.require_sight(user, timeline, kind)
     form = EventForm(posted(request), kind=kind, timeline=timeline)
-    preview = form.attempt(lambda data: events.preview(user=user, policy=policy, data=data))
-    button = next((name for name in _SAVING if name in request.POST), None)
-    has_changed = bool(preview and button and form.cleaned_data["shown"] != preview.shown)
-    if preview and button and not has_changed:
-        save, confirmation = _SAVING[button]
-        shown = {"shown": preview.shown}
-        if button == "refer":
-            shown |= forms.given(form.cleaned_data, ["to"])
-        if form.attempt(lambda data: save(user=user, policy=policy, data=data | shown)):
-            messages.success(request, confirmation)
-            return redirect("policy", pk)
-    if preview and preview.reasons:
-        referring.offer_approvers(form, referrals.if_referred_by(user, preview, Thresholds.get()))
-    waiting = pending.on(policy)
-    context = {
-        "waiting": waiting,
-        "in_the_way": pending.in_the_way(user, waiting),
-        "policy": policy,
+    confirmation = Confirmation(request, form, policy)
+    if confirmation.save("Recorded."):
+        if timeline.has_claim and kind != REVERSAL:
+            return redirect("claim", policy.claim.pk)
+        return redirect("policy", pk)
+    context = confirmation.context() | {
         "kind": KINDS[kind],
-        "form": form,
         "now": position(timeline, timezone.localdate()),
         "last": timeline.last_event if kind == REVERSAL else None,
         "exclusions": exclusions(timeline) if kind == "death" else [],
-        "preview": preview,
-        "has_changed": has_changed,
-        "needs_approval": preview and rule.to_act(preview.reasons),
     }
     return render(request, "register/policy_event.html", context)

@@ -213,6 +213,6 @@ def test_an_accepted_case_points_to_the_correction(issue, senior):
 
 def test_it_comes_before_a_maturity_that_is_due(issue, happens, senior):
     path = issue(start_date="2000-03-01")
-    assert "correction" in senior.get(path)["possible_events"]
+    assert "correction" in senior.get(path)["possible_corrections"]
     happens(path, "correction", "2025-02-28", age=45)
     assert happens(path, "maturity")["amount"] == approx(BOUGHT, abs=0.006)
