@@ -9,6 +9,7 @@ from foundation import pdf, words
 from register.letters import addressees
 from register.letters.paper import WHAT_IS_REFUNDED, WHAT_VOID_MEANS, PolicyLetter, sentence
 from register.models import PolicyEvent
+from register.policies import claim_amounts
 from register.policies.timeline import Timeline
 from terms import days
 from terms.history import VOIDING
@@ -38,6 +39,7 @@ class EventLetter(PolicyLetter):
         self.event = event
         self.day = words.day(event.date)
         self.paid = Decimal(event.figures["amount"])
+        self.already_paid = claim_amounts.already_paid(timeline)
         self.has_died = addressees.has_died(self.policy)
         self.the_policy = f"policy {self.reference}"
         is_to_another = self.policy.policyholder or self.has_died
@@ -118,7 +120,12 @@ class EventLetter(PolicyLetter):
 
     def _surrender(self) -> None:
         self.write(f"We confirm that {self.the_policy} was surrendered on {self.day}.")
-        self._payment("The surrender value")
+        if self.already_paid:
+            self.write(
+                f"We paid {self.amount(self.already_paid)} on the policy before we knew of the "
+                "death. That has been taken off its surrender value."
+            )
+        self._payment("What is left" if self.already_paid else "The surrender value")
         self.write("The policy has ended. It gives no more cover, and no more premiums are due.")
         self.offer_help()
 

@@ -17,13 +17,16 @@ def paid_in_ignorance(timeline: Timeline) -> list[PolicyEvent]:
     return [event for event in timeline.after_the_death if event.figures["payer"] == "office"]
 
 
+def already_paid(timeline: Timeline) -> Decimal:
+    """What those events came to."""
+    return sum((Decimal(event.figures["amount"]) for event in paid_in_ignorance(timeline)), NIL)
+
+
 def death_on(
     timeline: Timeline, day: date, cause: str, unpaid_from: date | None = None
 ) -> claims.Death:
     """The death, with whatever the office paid out on the policy in ignorance of it."""
-    paid_out = paid_in_ignorance(timeline)
-    already_paid = sum((Decimal(event.figures["amount"]) for event in paid_out), NIL)
-    return claims.Death(day, cause, unpaid_from, already_paid)
+    return claims.Death(day, cause, unpaid_from, already_paid(timeline))
 
 
 def by_contract(timeline: Timeline, day: date, cause: str) -> Claim:

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from foundation import words
 from foundation.money import NIL
-from register.policies import claim_steps, corrections, reviews, stakes, voiding
+from register.policies import claim_amounts, claim_steps, corrections, reviews, stakes, voiding
 from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline
 from terms.history import (
@@ -74,7 +74,8 @@ def _cash(timeline: Timeline, day: date, request: Request) -> surrender.CashValu
 
 def _surrender(timeline: Timeline, day: date, request: Request) -> EventResult:
     cash = _cash(timeline, day, request)
-    return EventResult(surrender.surrender(timeline.history, day, cash), stakes.of_surrender(cash))
+    outcome = surrender.surrender(timeline.history, day, cash, claim_amounts.already_paid(timeline))
+    return EventResult(outcome, stakes.of_surrender(cash))
 
 
 def _converting(

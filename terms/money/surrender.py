@@ -180,8 +180,11 @@ def cash_to_apply(
     return replace(cash, working=working, stated=stated)
 
 
-def surrender(history: History, day: date, cash: CashValue) -> Outcome:
-    """Ends the policy, and pays its cash value less any loan."""
+def surrender(history: History, day: date, cash: CashValue, already_paid: Decimal = NIL) -> Outcome:
+    """Ends the policy, and pays its cash value less any loan.
+
+    ``already_paid`` went out on events that a late notice of death has set aside.
+    """
     if cash.by_scale is None and cash.stated is None:
         message = (
             "This policy has no surrender scale, so give the amount. Its reserve is "
@@ -190,13 +193,20 @@ def surrender(history: History, day: date, cash: CashValue) -> Outcome:
         raise InputError({"amount": message})
     terms = history.recorded(day).contract.terms
     paid = loans.repaid_from(cash.amount, terms)
+    working = [*cash.working, *loans.working(cash.amount, terms)]
+    if already_paid:
+        paid = max(paid - already_paid, NIL)
+        working.append(
+            f"What was paid on the policy before the death was known takes off "
+            f"{words.money(already_paid)}."
+        )
     figures = Figures(
         date=day,
         status=PolicyStatus.SURRENDERED,
         amount=paid,
         payer=payer_of(paid, "office"),
         summary=f"Surrendered for {words.money(paid)}.",
-        working=[*cash.working, *loans.working(cash.amount, terms)],
+        working=working,
         warnings=cash.warnings,
     )
     return Outcome(figures)

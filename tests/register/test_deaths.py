@@ -8,6 +8,7 @@ from register.models import ClosedReferral
 from register.policies import notices
 from tests.register.lives import BORN, DIED, PAYEES, claim_on, claim_status, notify, row
 from tests.register.test_policies import CASE
+from tests.support import pdf_text
 from tests.underwriting.test_authority import days_ago
 from tests.underwriting.test_cases import step
 
@@ -187,3 +188,14 @@ def test_a_correction_that_a_late_notice_set_aside_is_not_forgotten(issue, happe
     assert "again" in str(happens(path, "death", status=409, cause="illness"))
     happens(path, "correction", age=50)
     assert happens(path, "death", cause="illness")["amount"] == bought < 100_000
+
+
+def test_a_cash_value_is_not_paid_twice_after_a_late_notice(issue, happens, senior):
+    path = issue()
+    happens(path, "lapse", "2021-03-01")
+    happens(path, "reinstatement", "2022-09-01")
+    happens(path, "surrender", "2023-01-01", amount=10_000)
+    notify(senior, path)
+    assert happens(path, "surrender", "2024-01-01", amount=17_000)["amount"] == 7000
+    letter = pdf_text(senior.file(f"{path}events/5/letter/"))
+    assert "We paid 10,000.00 on the policy" in letter
