@@ -71,14 +71,16 @@ def _claim(timeline: Timeline, extract: Extract) -> Due | None:
     decision = timeline.decision
     if decision is None:
         cause = _known_cause(timeline, claim, extract.snapshot)
-        estimate = claim_amounts.estimate(timeline, timeline.death_date, cause)
-        if estimate is not None:
-            estimate += _paid_out_after(timeline, day)
+        expected = claim_amounts.expected(timeline, timeline.death_date, cause)
+        estimate = None
+        if expected:
+            estimate = expected.amount_payable + _still_held(timeline, day, expected.overpaid)
         return Due(number, NOTIFIED, timeline.death_date, estimate)
     amount = Decimal(decision.figures["amount"])
     is_refund = decision.kind == VOIDING and amount > 0
-    if is_refund or (decision.figures.get("claim") or {}).get("already_paid"):
-        amount += _paid_out_after(timeline, day)
+    decided = decision.figures.get("claim") or {}
+    if is_refund or decided.get("already_paid"):
+        amount += _still_held(timeline, day, Decimal(decided.get("overpaid") or 0))
     if not amount:
         return None
     return Due(number, DECIDED, timeline.death_date, amount)
@@ -95,10 +97,11 @@ def _known_cause(timeline: Timeline, claim: Claim, snapshot: Snapshot) -> str:
     return ""
 
 
-def _paid_out_after(timeline: Timeline, day: date) -> Decimal:
+def _still_held(timeline: Timeline, day: date, overpaid: Decimal | None) -> Decimal:
     """What comes off the claim as paid in ignorance of the death, but was still held on the day."""
     later = [event for event in claim_amounts.paid_in_ignorance(timeline) if _paid_on(event) > day]
-    return sum((Decimal(event.figures["amount"]) for event in later), NIL)
+    paid_later = sum((Decimal(event.figures["amount"]) for event in later), NIL)
+    return max(paid_later - (overpaid or NIL), NIL)
 
 
 def _paid_on(event: PolicyEvent) -> date:

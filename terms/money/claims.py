@@ -185,12 +185,13 @@ def _adjusted(history: History, payable: Claim, first_unpaid: date | None) -> Cl
 def _less_already_paid(payable: Claim, paid: Decimal) -> Claim:
     if not paid:
         return payable
-    left = max(payable.amount_payable - paid, NIL)
-    sentence = (
-        f"{words.money(paid)} was paid on the policy before the death was known, which leaves "
-        f"{words.money(left)}."
-    )
-    return _because(replace(payable, amount_payable=left, already_paid=paid), sentence)
+    left = payable.amount_payable - paid
+    settled = replace(payable, amount_payable=max(left, NIL), already_paid=paid)
+    was_paid = f"{words.money(paid)} was paid on the policy before the death was known"
+    if left >= 0:
+        return _because(settled, f"{was_paid}, which leaves {words.money(left)}.")
+    sentence = f"{was_paid}. That is {words.money(-left)} more than the claim, so nothing is left."
+    return _because(replace(settled, overpaid=-left), sentence)
 
 
 def _cover(contract: Contract, duration: int, working: list[str]) -> Decimal:

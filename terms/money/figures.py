@@ -27,6 +27,7 @@ class Claim:
     refund: Annotated[Decimal | None, "Of premiums, on a natural death in a waiting period."] = None
     unpaid_premiums: Annotated[Decimal | None, "Taken off, on a death in the days of grace."] = None
     already_paid: Annotated[Decimal | None, "Taken off: paid before the death was known."] = None
+    overpaid: Annotated[Decimal | None, "By how much that passed the whole claim."] = None
     by_contract: Annotated[Decimal | None, "If the office has fixed another amount."] = None
     is_declined: Annotated[bool | None, "By an exclusion, or by the suicide clause."] = None
 

@@ -368,3 +368,16 @@ def test_random_steps_leave_each_policy_in_one_place(take_over, steps, value, ac
         assert listed(actuary, run) == due
         assert run["dues"]["total"]["amount"] == sum(amount for _, amount in due.values())
     assert len(seen) == 5
+
+
+@pytest.mark.parametrize("is_admitted", [False, True])
+def test_a_later_payment_above_the_claim_does_not_raise_what_was_due(
+    issue, happens, steps, value, is_admitted
+):
+    path = issue({"debt": {"shape": "level", "fraction": 0.5, "term": 8}}, term=8)
+    happens(path, "maturity", "2023-03-01")
+    steps.notify(row(path), "2022-06-01")
+    if is_admitted:
+        admitted = happens(path, "death", "2022-06-01", cause="illness")
+        assert "50,000.00 more than" in admitted["figures"]["working"][-1]
+    assert value("2022-12-31")["dues"]["total"] == {"count": 1, "amount": 50_000}
