@@ -95,7 +95,9 @@ def _require_authority(user: User, person: Person, values: Mapping[str, Any]) ->
         getattr(person, name) and getattr(person, name) != values[name]
         for name in ("birth_date", "sex")
     )
-    if (is_renamed or is_altered) and _is_decided(user, person):
+    as_given = matching.Identity(values["name"], values["birth_date"])
+    fits_the_age = matching.could_be_born_together(lives.identity_of(person), as_given)
+    if (is_renamed or is_altered or not fits_the_age) and _is_decided(user, person):
         raise PermissionDenied(
             "This person has a policy or a decision on record, so only a user with no limits can "
             "change the name, the date of birth or the sex."

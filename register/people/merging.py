@@ -20,6 +20,7 @@ from underwriting.people import applicants, distinctions, records
 
 Action = PersonEvent.Action
 _FILLED = (*records.DETAILS, "death_date")
+_IDENTIFYING = ("name", "birth_date", "birth_year", "sex")
 
 
 class OtherSerializer(fields.Strict):
@@ -159,12 +160,28 @@ def part(*, user: User, person: Person, data: Any) -> Person:
         other = _restore(person, request["duplicate"])
     else:
         other = _split_off(person, request)
+    if rule.has_limits(user):
+        for earlier in _parted_before(person, other):
+            distinctions.record(other, earlier, user)
     records.note(person, user, Action.PARTED, other=other.pk)
     records.note(other, user, Action.PARTED, other=person.pk)
     distinctions.record(person, other, user)
     for one in (person, other):
         deaths.follow(one, user, {"comment": "The death was that of another person."})
     return other
+
+
+def _parted_before(person: Person, other: Person) -> list[Person]:
+    """Those who were parted from the person, and still count with them against a limit.
+
+    They must count with the other too, or two partings would do what one cannot.
+    """
+    partings = PersonEvent.objects.filter(
+        person__in=lives.with_duplicates(person), action=Action.PARTED
+    )
+    parted = Person.objects.filter(pk__in=[line.facts["other"] for line in partings])
+    survivors = {record.survivor() for record in parted} - {other}
+    return [one for one in lives.same_life(person).told_apart if one in survivors]
 
 
 def _restore(person: Person, duplicate_id: int) -> Person:
@@ -201,6 +218,17 @@ def _split_off(person: Person, request: dict[str, int]) -> Person:
     if case:
         other = applicants.new_person(case)
     else:
-        other = records.save(Person(name=person.name, birth_date=person.birth_date, sex=person.sex))
+        origin = _brought_by(person, pk)
+        other = records.save(Person(**{name: getattr(origin, name) for name in _IDENTIFYING}))
     _move([case.pk] if case else [], [policy.pk] if policy else [], source=person, target=other)
     return other
+
+
+def _brought_by(person: Person, policy_id: int) -> Person:
+    """The named record that had a policy before any merge, so that parting cannot rename it."""
+    for duplicate in person.duplicates.all():
+        merged = person.events.filter(action=Action.MERGED, facts__other=duplicate.pk).last()
+        if merged and policy_id in merged.facts["policies"]:
+            origin = _brought_by(duplicate, policy_id)
+            return origin if origin.name else person
+    return person

@@ -368,3 +368,21 @@ def test_names_need_a_file_that_has_them(actuary, upload, book_of, add_names):
     assert "portfolio" in actuary.refused(path, {"portfolio": 999})
     naming = add_names(book, portfolio=upload(HEAD + row("Z"))["id"])
     assert (naming["status"], list(naming["failure"])) == ("failed", ["portfolio"])
+
+
+def test_a_policy_is_parted_under_the_name_that_it_came_with(book_of, underwriter):
+    book_of(row("A1"), row("A2"))
+    survivor = person_of("A1").pk
+    for name in ("Quite Unlike", "Nobody Much"):
+        other = survivor
+        survivor = underwriter.post("people/", {"name": name}, 201)["id"]
+        underwriter.post(f"people/{survivor}/merge/", {"other": other})
+    underwriter.post(f"people/{survivor}/part/", {"policy": Policy.objects.get(number="A1").pk})
+    assert (person_of("A1").name, str(person_of("A1").birth_date)) == ("Ada Quill", BORN)
+
+
+def test_a_date_of_birth_that_is_filled_in_must_fit_the_age(book_of, underwriter):
+    book_of(row("A1", born=""))
+    person = f"people/{person_of('A1').pk}/"
+    underwriter.call("PATCH", person, {"birth_date": "1990-03-14"}, 403)
+    assert underwriter.patch(person, {"birth_date": BORN})["birth_date"] == BORN
