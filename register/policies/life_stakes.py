@@ -15,7 +15,7 @@ from register.models import Policy, PolicyEvent
 from register.policies import claim_amounts, cover
 from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline, timelines_of
-from terms.history import CLAIM_STEPS, DEATH, NOTICE
+from terms.history import CLAIM_STEPS, DEATH, NOTICE, PAYMENT
 from terms.money import claims
 from underwriting.authority import concerns, rule
 from underwriting.authority.lives import SameLife
@@ -121,20 +121,36 @@ class EventStake:
     def _with_other_claims(self, life: SameLife) -> Stake:
         """Counts every other claim on the life, with those that this death has yet to open."""
         stake = self.result.stake
-        policy = self.timeline.policy
         day = self.timeline.death_date or self.result.figures.date
-        cause = self.request.get("cause", "")
         raised = list(stake.concerns)
         if self.request["kind"] == DEATH:
             raised += concerns.deaths(other for other in life.others if other.death_date != day)
-        if not stake.payment:
+        payment = stake.payment
+        if self.request["kind"] == PAYMENT and self._has_outgrown_its_decision(life):
+            payment = self.result.figures.amount
+        if not payment:
             return replace(stake, concerns=raised)
+        other_claims = self._other_claims(life, beside=payment)
+        return replace(stake, concerns=raised, payment=payment, other_claims=other_claims)
+
+    def _has_outgrown_its_decision(self, life: SameLife) -> bool:
+        """Whether the claims now pass the limit of whoever decided this one, as after a merge."""
+        decision = self.timeline.decision
+        assert decision
+        limit = (decision.approved_by or decision.user).sum_limit
+        amount = self.result.figures.amount
+        return limit is not None and amount + self._other_claims(life, beside=amount) > limit
+
+    def _other_claims(self, life: SameLife, *, beside: Decimal) -> Decimal:
+        """All else that the death costs, with what was paid out before it was known."""
+        day = self.timeline.death_date or self.result.figures.date
+        cause = self.request.get("cause", "")
         amounts: dict[int, Decimal] = defaultdict(Decimal)
+        amounts[life.person.pk] = claim_amounts.already_paid(self.timeline)
         for person in life.people:
-            for other in self._survey.timelines(person, besides=policy):
+            for other in self._survey.timelines(person, besides=self.timeline.policy):
                 amounts[person.pk] += _claim_on(other, day, cause)
-        other_claims = life.total(amounts, beside=stake.payment)
-        return replace(stake, concerns=raised, other_claims=other_claims)
+        return life.total(amounts, beside=beside)
 
 
 def _claim_on(timeline: Timeline, day: date, cause: str) -> Decimal:
@@ -145,7 +161,9 @@ def _claim_on(timeline: Timeline, day: date, cause: str) -> Decimal:
         amount = claim_amounts.estimate(timeline, day, cause)
     else:
         return Decimal(0)
-    return cover.at_stake(timeline.on(day).contract, day) if amount is None else amount
+    if amount is None:
+        return cover.at_stake(timeline.on(day).contract, day)
+    return amount + claim_amounts.already_paid(timeline)
 
 
 def _reverses(decided_by: User) -> Concern:

@@ -225,3 +225,38 @@ def test_parting_a_person_sheds_no_cover(underwriter):
     merging.part(user=underwriter.user, person=person_on(first), data=case)
     assert person_on(first) != person_on(second)
     assert "800,000.00" in step(underwriter, second, "offer", 403)["errors"]["request"][0]
+
+
+def test_a_surrender_after_the_death_counts_with_the_claims(old, underwriter, referred):
+    large = old(sum_assured=550_000)
+    small = old(sum_assured=10_000)
+    paid = underwriter.post(f"{large}events/", {"kind": "surrender", "date": "2023-01-01"}, 201)
+    assert paid["amount"] > 60_000
+    notify(underwriter, large)
+    for path in (large, small):
+        because = underwriter.refused(f"{path}events/", DEATH, 403)["request"][0]
+        assert "all the claims on this life come to 560,000.00" in because
+
+
+@pytest.mark.parametrize(("each_sum", "status"), [(250_000, 201), (450_000, 403)])
+def test_claims_admitted_apart_are_counted_together_when_paid(old, underwriter, each_sum, status):
+    paths = [old(sum_assured=each_sum, applicant=name) for name in ("Ann Able", "Quite Unlike")]
+    for path in paths:
+        notify(underwriter, path)
+        update_claim(user=underwriter.user, claim=claim_on(path), data={"payees": PAYEES})
+        underwriter.post(f"{path}events/", DEATH, 201)
+    first, second = (row(path).person_id for path in paths)
+    underwriter.post(f"people/{first}/merge/", {"other": second})
+    underwriter.post(f"{paths[0]}events/", PAYMENT, status)
+
+
+def test_two_who_were_parted_from_one_person_still_count_together(old, underwriter):
+    first = old(sum_assured=450_000)
+    ann = row(first).person_id
+    second = old(sum_assured=450_000, applicant="Quite Unlike", person=ann)
+    blank = f"people/{underwriter.post('people/', {'name': 'Nobody Much'}, 201)['id']}/"
+    underwriter.post(f"{blank}merge/", {"other": ann})
+    underwriter.post(f"{blank}part/", {"policy": row(second).pk})
+    underwriter.post(f"{blank}part/", {"duplicate": ann})
+    for path in (first, second):
+        assert "900,000.00" in underwriter.refused(f"{path}events/", DEATH, 403)["request"][0]
