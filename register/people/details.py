@@ -1,6 +1,7 @@
 """Adding a person, and changing their details."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -41,7 +42,7 @@ class PersonChangeSerializer(PersonInputSerializer):
 def create_person(*, user: User, data: Any) -> Person:
     """A new person, for whom a case can then be opened."""
     person = Person(**fields.validated(PersonInputSerializer, data))
-    _require_possible_birth(person)
+    _require_possible_birth(person, person.birth_date)
     with transaction.atomic():
         synthetic.require_room("name")
         return records.save(person)
@@ -68,13 +69,13 @@ def update_person(*, user: User, person: Person, data: Any) -> Person:
     changed = [name for name in _DETAILS if values[name] != before[name]]
     if not changed:
         return person
+    if "birth_date" in changed:
+        _require_possible_birth(person, values["birth_date"])
     _require_authority(user, person, values)
     if "name" in changed and person.name:
         person.former_names = [*(person.former_names or ()), person.name]
     for name in changed:
         setattr(person, name, values[name])
-    if "birth_date" in changed:
-        _require_possible_birth(person)
     _require_open_cases_agree(person, changed)
     records.save(person)
     records.note(person, user, PersonEvent.Action.CHANGED, fields=changed)
@@ -111,14 +112,13 @@ def _is_decided(user: User, person: Person) -> bool:
     return any(not refusal.is_by(user) for refusal in refusals)
 
 
-def _require_possible_birth(person: Person) -> None:
-    born = person.birth_date
+def _require_possible_birth(person: Person, born: date | None) -> None:
     if born is None:
         return
     if born > timezone.localdate():
         raise InputError({"birth_date": "The date of birth is after today."})
     if person.death_date:
-        deaths.require_born_by(person, person.death_date, "birth_date")
+        deaths.require_born_by(Person(birth_date=born), person.death_date, "birth_date")
     if person.pk and (policy := person.policies.filter(start_date__lt=born).first()):
         message = f"Policy {policy} started before that, on {words.day(policy.start_date)}."
         raise InputError({"birth_date": message})
