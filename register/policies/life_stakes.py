@@ -17,6 +17,7 @@ from register.policies.results import EventResult, Request
 from register.policies.timeline import REVERSAL, Timeline, timelines_of
 from terms.history import CLAIM_STEPS, DEATH, NOTICE, PAYMENT
 from terms.money import claims
+from terms.status import ClaimStatus
 from underwriting.authority import concerns, rule
 from underwriting.authority.lives import SameLife
 from underwriting.authority.rule import Concern, Stake
@@ -104,8 +105,18 @@ class EventStake:
         if self.request["kind"] == REVERSAL and self.timeline.events[-1].kind == NOTICE:
             # Whoever merged two records wrote this notice, but another may have told of the death.
             undoes = [_reverses(user) for user in records.notifiers(person)]
-            return replace(stake, concerns=[*stake.concerns, *undoes])
+            stake = replace(stake, concerns=[*stake.concerns, *undoes])
+        if self.request["kind"] == REVERSAL and not self.timeline.without_last().death_date:
+            stake = replace(stake, claims_closed=self._claims_of(person))
         return stake
+
+    def _claims_of(self, person: Person) -> Decimal:
+        """All the claims on the death that this policy has taken in, if it has taken one in."""
+        day = self.timeline.death_date
+        if day is None:
+            return Decimal(0)
+        timelines = [self.timeline, *self._survey.timelines(person, besides=self.timeline.policy)]
+        return sum((_claim_on(timeline, day, "") for timeline in timelines), Decimal(0))
 
     def _with_other_cover(self, life: SameLife) -> Stake:
         stake = self.result.stake
@@ -125,6 +136,9 @@ class EventStake:
         raised = list(stake.concerns)
         if self.request["kind"] == DEATH:
             raised += concerns.deaths(other for other in life.others if other.death_date != day)
+            others = self._survey.timelines(life.person, besides=self.timeline.policy)
+            if any(other.claim_status == ClaimStatus.DECLINED for other in others):
+                raised.append(Concern("declined", "another claim on this life was declined"))
         payment = stake.payment
         if self.request["kind"] == PAYMENT and self._has_outgrown_its_decision(life):
             payment = self.result.figures.amount
@@ -177,5 +191,5 @@ def _as_a_reversal(stake: Stake, user: User, undone: PolicyEvent) -> Stake:
     # Putting right a slip of one's own adds no risk, unless other cover now rests on it.
     is_recent = timezone.now() - undone.recorded_at < timedelta(_SLIP_DAYS)
     if is_recent and stake.cover and not (undone.approved_by or stake.other_cover):
-        return Stake(concerns=stake.concerns)
+        return Stake(concerns=stake.concerns, claims_closed=stake.claims_closed)
     return stake

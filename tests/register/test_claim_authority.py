@@ -168,6 +168,27 @@ def test_withdrawing_another_s_notice(old, senior, underwriter, referred):
     assert row(path).person.death_date is None
 
 
+@pytest.mark.parametrize(("each", "is_referred"), [(250_000, False), (250_001, True)])
+def test_withdrawing_one_s_own_notice_closes_only_claims_within_one_s_limit(
+    old, underwriter, referred, each, is_referred
+):
+    paths = [old(sum_assured=each), old(sum_assured=each)]
+    notify(underwriter, paths[0])
+    if is_referred:
+        referred(paths[0], REVERSAL, "it closes claims of 500,002.00")
+    else:
+        underwriter.post(f"{paths[0]}events/", REVERSAL, 201)
+    assert [claim_status(path) for path in paths] == ["withdrawn"] * 2
+
+
+def test_a_claim_beside_one_that_was_declined(old, happens, senior, referred):
+    first = old()
+    second = old()
+    notify(senior, first)
+    happens(first, "claim_refusal", reason="Synthetic reason")
+    referred(second, DEATH, "another claim on this life was declined")
+
+
 @pytest.mark.parametrize(("amount", "words"), [(100_001, "1.00 more"), (90_000, "10,000.00 less")])
 def test_an_amount_that_is_not_the_contract_s(old, underwriter, referred, amount, words):
     path = old()

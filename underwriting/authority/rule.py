@@ -34,6 +34,7 @@ class Stake:
     other_cover: Decimal = Decimal(0)  # on the same life
     payment: Decimal = Decimal(0)
     other_claims: Decimal = Decimal(0)  # on the same life, beside the payment
+    claims_closed: Decimal = Decimal(0)  # by taking back a death
     extra_mortality: float = 0  # per cent, as are the next two
     credit: float = 0
     departure: float = 0  # from the rating guide
@@ -83,6 +84,8 @@ def _past_own_limits(user: User, stake: Stake) -> list[str]:
         elif stake.payment + stake.other_claims > user.sum_limit:
             total = words.money(stake.payment + stake.other_claims)
             reasons.append(f"all the claims on this life come to {total}, {above}")
+        if stake.claims_closed > user.sum_limit:
+            reasons.append(f"it closes claims of {words.money(stake.claims_closed)}, {above}")
     limit = user.extra_mortality_limit
     if limit is not None and stake.extra_mortality > limit:
         rating = words.trimmed(stake.extra_mortality, 1)
