@@ -76,6 +76,24 @@ def test_a_case_tells_of_near_matches_and_of_a_death(issue, senior, underwriter,
     assert "Died 1 Jun 2022" in junior.get("/cases/").text
 
 
+@pytest.mark.parametrize("steps", [[], ["offer"]])
+def test_a_dead_applicants_case_is_closed_with_no_letter(issue, senior, browser, steps):
+    issue()
+    case = senior.post("cases/", CASE | ROBERT, 201)
+    path = f"cases/{case['id']}/"
+    senior.post(f"{path}offers/", {}, 201)
+    for step in steps:
+        senior.post(f"{path}steps/", {"step": step})
+    senior.post(f"people/{case['person']}/death/", DEATH)
+    page = browser.get(f"/{path}").text
+    for absent in ("Postpone", "Decline", "Add an offer", "Make it practical", "Offer letter"):
+        assert absent not in page
+    senior.refused(f"{path}steps/", {"step": "postpone"}, 403)
+    page = browser.post(f"/{path}", {"step": "not_take_up"}, follow=True).text
+    assert senior.get(path)["status"] == "not_taken_up"
+    assert "Back to draft" not in page
+
+
 def test_a_merge_is_confirmed_first_and_can_be_undone(issue, senior, browser):
     robert = person_of(senior, issue(**ROBERT))
     policy = senior.get(issue(**BOB, address="1 Synthetic Street"))

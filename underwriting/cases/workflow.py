@@ -26,7 +26,7 @@ Status = Case.Status
 _UNDECIDED = (Status.DRAFT, Status.REFERRED, Status.APPROVED, Status.OFFERED)
 _CLOSED = (Status.DECLINED, Status.POSTPONED, Status.NOT_TAKEN_UP)
 _NEED_LIVE_OFFERS = ("offer", "refer", "approve")
-_TOWARDS_COVER = (*_NEED_LIVE_OFFERS, "accept")
+_AFTER_A_DEATH = ("not_take_up", "decline")
 # The steps that end a referral without approving it.
 TURNING_DOWN = ("reopen", "postpone", "decline")
 Values = Mapping[str, Any]
@@ -71,7 +71,7 @@ class AssignSerializer(fields.Strict):
 
 def obstacle(user: User, authority: Authority, step: str) -> str:
     """Why this user may not take a step that the case is ready for, or nothing."""
-    if authority.stopped and step in _TOWARDS_COVER:
+    if authority.stopped and step not in _AFTER_A_DEATH:
         return authority.stopped
     if step == "offer" and authority.case.status == Status.DRAFT:
         return authority.to_act(user)
@@ -82,6 +82,13 @@ def obstacle(user: User, authority: Authority, step: str) -> str:
     return ""
 
 
+def _can_start(case: Case, name: str) -> bool:
+    """Whether the case is ready for a step. One whose applicant has died is not taken up."""
+    if name == "not_take_up" and case.life_assured.death_date:
+        return case.status in _UNDECIDED
+    return case.status in STEPS[name].starts
+
+
 def next_steps(user: User, authority: Authority) -> list[str]:
     """The names of the steps that the user may take now."""
     if not MedicalAccess(user).sees(authority.case):
@@ -89,8 +96,8 @@ def next_steps(user: User, authority: Authority) -> list[str]:
     has_expired = any(offer.has_expired for offer in authority.case.current_offers)
     return [
         name
-        for name, step in STEPS.items()
-        if authority.case.status in step.starts
+        for name in STEPS
+        if _can_start(authority.case, name)
         and not (has_expired and name in _NEED_LIVE_OFFERS)
         and not obstacle(user, authority, name)
     ]
@@ -107,7 +114,7 @@ def take_step(*, user: User, case: Case, data: Any) -> Case:
     with history.changing(
         case, user=user, action=action, revision=values.get("revision"), comment=values["comment"]
     ) as change:
-        if change.case.status not in step.starts:
+        if not _can_start(change.case, name):
             state = change.case.get_status_display().lower()
             raise ConflictError(
                 {"step": f"“{step.label}” is not possible for a case that is {state}."}

@@ -27,13 +27,21 @@ _KINDS: dict[str, Document.Kind] = {
 
 def kind_of(case: Case) -> Document.Kind | None:
     """The kind of letter that the case has in its present state, if it has one."""
-    return None if case.erased_at else _KINDS.get(case.status)
+    if case.erased_at or _is_ended_by_death(case):
+        return None
+    return _KINDS.get(case.status)
+
+
+def _is_ended_by_death(case: Case) -> bool:
+    return case.status != Status.ACCEPTED and bool(case.life_assured.death_date)
 
 
 def obstacle(case: Case) -> InputError | None:
     """Why the letter cannot be written, if it cannot."""
     if case.erased_at:
         return ConflictError({"status": "An erased case has no letter."})
+    if _is_ended_by_death(case):
+        return ConflictError({"status": "No letter is written to an applicant who has died."})
     if not kind_of(case):
         message = "A letter is written once a case is approved, offered, declined or postponed."
         return ConflictError({"status": message})

@@ -106,10 +106,12 @@ def case_page(request: HttpRequest, pk: int) -> HttpResponse:
     withheld = "" if reader.sees(case) else WITHHELD
     case = reader.case(case)
     person = case.life_assured
+    is_live_draft = case.status == Case.Status.DRAFT and not person.death_date
     context = {
         "case": case,
         "person": person,
         "may_change": not withheld,
+        "may_change_offers": is_live_draft and not withheld,
         "is_ended_by_death": case.is_open and bool(person.death_date),
         "policy": issued_policies.register().policy_of(case),
         "withheld": withheld,
