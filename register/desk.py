@@ -204,7 +204,7 @@ def _events_refused(user: User) -> Listed[ClosedReferral]:
         policy=OuterRef("policy"), kind=OuterRef("kind"), recorded_at__gt=OuterRef("closed_at")
     )
     refused = refused.exclude(policy__referral__user=user).exclude(Exists(recorded_since))
-    return Listed(refused.select_related("policy", "user", "closed_by"))
+    return Listed(refused.select_related("policy__claim", "policy__person", "user", "closed_by"))
 
 
 def _reviews(user: User, today: date) -> Listed[Policy]:

@@ -13,7 +13,7 @@ from foundation.web import forms
 from foundation.web.pages import page_of, posted
 from register.claims import details, evidence, forecast, listing, payees, steps
 from register.medical import PolicyAccess
-from register.models import Claim, PolicyEvent
+from register.models import Claim, ClosedReferral, PolicyEvent
 from register.policies import claim_amounts, claim_steps, misstatement, sequence
 from register.policies.kinds import KINDS
 from register.policies.timeline import Timeline
@@ -160,6 +160,11 @@ def _parties(claim: Claim, access: PolicyAccess) -> dict[str, Any]:
 def _history(timeline: Timeline, access: PolicyAccess) -> dict[str, Any]:
     last = timeline.last_event
     recorded = _from_the_death(timeline.all_events)
+    closed = [
+        referral
+        for referral in access.closed_referrals(timeline.policy)
+        if recorded and referral.closed_at > recorded[0].recorded_at
+    ]
     return {
         "history": [
             (access.event(event), bool(event.reverses_id) or event in timeline.events)
@@ -167,12 +172,17 @@ def _history(timeline: Timeline, access: PolicyAccess) -> dict[str, Any]:
         ],
         "last": last if timeline.has_claim else None,
         "may_reverse": last and steps.can_be_reversed(timeline) and access.may_reverse(last),
-        "closed_referrals": [
-            referral
-            for referral in access.closed_referrals(timeline.policy)
-            if recorded and referral.closed_at > recorded[0].recorded_at
-        ],
+        "closed_referrals": closed,
+        "sent_back": _sent_back(closed, recorded),
     }
+
+
+def _sent_back(closed: list[ClosedReferral], recorded: list[PolicyEvent]) -> ClosedReferral | None:
+    """The referral that an approver has sent back, if that is the last thing to have happened."""
+    latest = max(closed, key=lambda referral: referral.closed_at, default=None)
+    if latest is None or latest.closed_at < recorded[-1].recorded_at:
+        return None
+    return latest if latest.outcome == ClosedReferral.Outcome.REFUSED else None
 
 
 def name_payees(request: HttpRequest, pk: int) -> HttpResponse:

@@ -18,6 +18,8 @@ from register.medical import PolicyAccess
 from register.models import Policy, Referral
 from register.policies import pending, referrals
 from register.policies.timeline import Timeline
+from terms.history import PAYMENT
+from terms.money.claims import CAUSES
 from underwriting.views import referring
 
 
@@ -40,8 +42,11 @@ def card(timeline: Timeline, access: PolicyAccess) -> dict[str, Any]:
     may_decide = not waiting.referred.to_decide(access.user)
     shown = access.referral(waiting.referral, can_approve=may_decide)
     comment = shown.request.get("comment", "")
+    is_dated_by_death = timeline.has_claim and shown.request["kind"] != PAYMENT
     return {
         "referral": shown,
+        "takes_effect": not is_dated_by_death,
+        "cause_given": CAUSES.get(shown.request.get("cause", "")),
         "approving": waiting.referral if may_decide else None,
         "card": referring.Card(waiting.referred, access.user, referral.created_at, comment),
         # Its ids must differ from those of the page's own forms.
@@ -89,4 +94,4 @@ def _dismiss(user: User, policy: Policy, number: int, data: dict[str, Any]) -> s
         referring.require_comment(user, referral.user, data)
     answer = forms.given(data, ["comment"])
     referrals.dismiss(user=user, policy=policy, referral=number, data=answer)
-    return "Closed the referral. The policy is as it was."
+    return "Closed the referral. Nothing was recorded."

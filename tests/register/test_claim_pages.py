@@ -183,3 +183,19 @@ def test_a_products_form_takes_the_two_clauses(actuary, client_for):
     assert client.get(change).context["form"]["grace_days"].value() == 30
     assert "Suicide clause" not in client.post(change, typed, follow=True).text
     assert (first.latest().grace_days, first.latest().suicide_months) == (0, 0)
+
+
+def test_a_referral_that_is_sent_back_is_not_a_refused_claim(policy, underwriter, clerk, chief):
+    address = f"/{opened(underwriter, policy)}"
+    unusual = {"cause": "illness", "amount": "70000", "reason": "Goodwill."}
+    confirm(clerk, f"{address}steps/admit/", unusual, "refer")
+    page = chief.get(address)
+    assert "given as illness or natural causes" in page.text
+    assert "It would take effect" not in page.text
+    chief.post(f"/{policy}referrals/{page.context['referral'].pk}/", {"comment": "Ask the coroner"})
+    referred = clerk.get("/").text.partition('id="events-referred"')[2]
+    assert f'href="{address}"' in referred
+    assert "Sent back" in referred
+    assert "Ask the coroner" in clerk.get(address).text.partition('id="history"')[0]
+    page = confirm(chief, f"{address}steps/admit/", {"cause": "illness"})
+    assert 'id="sent-back"' not in page.text
