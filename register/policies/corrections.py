@@ -103,7 +103,7 @@ def _doubts(timeline: Timeline, request: Request, life: TrueLife) -> list[str]:
             f"than {life.age}, give that age too."
         )
     person = policy.person
-    is_changing = person and true_details.changes(policy, request)
+    is_changing = person and not person.death_date and true_details.changes(policy, request)
     if person and is_changing and any(case.is_open for case in person.cases.all()):
         warnings.append("This person has an open case. Check the age and sex that it is priced on.")
     return warnings

@@ -142,19 +142,24 @@ def _from_the_death(events: Any) -> list[PolicyEvent]:
 def _parties(claim: Claim, access: PolicyAccess) -> dict[str, Any]:
     """The payees and the evidence, and the rest of the life's claims."""
     policy = claim.policy
-    papers = evidence.shown(access, claim).filter(kind=Document.Kind.EVIDENCE)
+    papers = _evidence_on(claim, access)
+    others = listing.standing_for(policy.person_id).exclude(pk=claim.pk)
     is_unsettled = claim.status not in (ClaimStatus.PAID, ClaimStatus.WITHDRAWN)
     return {
         "payees": payees.with_amounts(claim, claim.amount),
         "estate": payees.estate(policy)["name"].removeprefix("The "),
         "may_name_payees": is_unsettled and not policy.erased_at,
         "evidence": [(paper, evidence.may_remove(access.user, claim, paper)) for paper in papers],
-        "others": [
-            access.claim(other)
-            for other in listing.standing_for(policy.person_id).exclude(pk=claim.pk)
+        "others": [access.claim(other) for other in others],
+        "other_evidence": [
+            (other, paper) for other in others for paper in _evidence_on(other, access)
         ],
         "left_out": forecast.living_matches(policy.person) if policy.person else [],
     }
+
+
+def _evidence_on(claim: Claim, access: PolicyAccess) -> list[Document]:
+    return list(evidence.shown(access, claim).filter(kind=Document.Kind.EVIDENCE))
 
 
 def _history(timeline: Timeline, access: PolicyAccess) -> dict[str, Any]:

@@ -158,13 +158,15 @@ def event_page(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     user = user_of(request)
     timeline = Timeline(policy)
     events.require_sight(user, timeline, kind)
+    claim = policy.claim if timeline.has_claim and kind != REVERSAL else None
     form = EventForm(posted(request), kind=kind, timeline=timeline)
     confirmation = Confirmation(request, form, policy)
     if confirmation.save("Recorded."):
-        if timeline.has_claim and kind != REVERSAL:
-            return redirect("claim", policy.claim.pk)
+        if claim:
+            return redirect("claim", claim.pk)
         return redirect("policy", pk)
     context = confirmation.context() | {
+        "claim": claim,
         "kind": KINDS[kind],
         "now": position(timeline, timezone.localdate()),
         "last": timeline.last_event if kind == REVERSAL else None,

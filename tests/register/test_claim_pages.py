@@ -199,3 +199,18 @@ def test_a_referral_that_is_sent_back_is_not_a_refused_claim(policy, underwriter
     assert "Ask the coroner" in clerk.get(address).text.partition('id="history"')[0]
     page = confirm(chief, f"{address}steps/admit/", {"cause": "illness"})
     assert 'id="sent-back"' not in page.text
+
+
+def test_a_certificate_is_attached_once_for_a_life(policy, issue, senior, chief):
+    second = issue(**SAME_LIFE)
+    chief.post(f"/{opened(senior, policy)}", {"attach": "", "file": scan()})
+    assert "certificate.pdf" in chief.get(f"/claims/{claim_on(second).pk}/").text
+
+
+def test_a_correction_at_a_claim_goes_back_to_the_claim(policy, senior, chief):
+    senior.post("cases/", CASE | SAME_LIFE, 201)
+    address = f"/{opened(senior, policy)}"
+    page = confirm(chief, f"/{policy}events/correction/", {"birth_date": "1972-03-01"})
+    assert page.redirect_chain == [(address, 302)]
+    assert "corrected from 40 to 43" in page.text
+    assert "has an open case" not in page.text
