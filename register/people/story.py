@@ -33,7 +33,12 @@ def told(person: Person) -> list[Line]:
     """Each event with its sentence, the latest first. Those of merged records are among them."""
     events = PersonEvent.objects.filter(person__in=lives.with_duplicates(person))
     events = events.select_related("user").order_by("-pk")
-    return [Line(event, _sentence(event, person)) for event in events]
+    return [Line(event, _sentence(event, person)) for event in events if not _echoes(event, person)]
+
+
+def _echoes(event: PersonEvent, person: Person) -> bool:
+    """Whether it is the other record's note of a parting, which the person's own already tells."""
+    return event.action == Action.PARTED and event.facts["other"] == person.pk
 
 
 def _sentence(event: PersonEvent, person: Person) -> str:
