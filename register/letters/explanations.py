@@ -66,12 +66,7 @@ class Explanation:
         terms = self.contract.terms
         if not terms.plan.on_death:
             yield "This policy was for a payment at the end of its term, and had no cover on death."
-        correction = self.timeline.latest_of(CORRECTION)
-        if correction and correction.terms:
-            yield (
-                "The age or sex on which the policy was issued has been corrected. The cover "
-                "shown is the cover after that correction."
-            )
+        yield from self._of_corrections()
         if terms.debt.waiting_months:
             yield from self._of_wait(terms.debt.waiting_months)
         elif decided.debt_waived:
@@ -94,6 +89,35 @@ class Explanation:
                 f"We paid {self.amount(decided.already_paid)} on the policy before we knew of the "
                 "death. That counts as part of this claim."
             )
+
+    def _of_corrections(self) -> Iterator[str]:
+        """Why the sum assured is not that of the schedule which the family holds."""
+        stated = self.timeline.history.issued.terms.life
+        true = self.contract.terms.life
+        errors = []
+        if stated.age != true.age:
+            errors.append(f"the age was given as {stated.age}, and was {true.age}")
+        if stated.sex != true.sex:
+            given = f"given as {stated.sex}" if stated.sex else "not given"
+            errors.append(f"the sex was {given}, and was {true.sex}")
+        corrections = [
+            event.figures["correction"]
+            for event in self.timeline.events
+            if event.kind == CORRECTION and event.terms
+        ]
+        if not (errors and corrections):
+            return
+        change = ""
+        before = Decimal(corrections[-1]["sum_assured_before"])
+        after = Decimal(corrections[-1]["sum_assured_after"])
+        if before != after and len(corrections) == 1:
+            change = (
+                f" That changed the sum assured from {self.amount(before)} to {self.amount(after)}."
+            )
+        yield (
+            f"When the policy was taken out, {'; and '.join(errors)}. The cost of cover depends "
+            f"on that, so we have corrected the policy.{change}"
+        )
 
     def _of_wait(self, months: int) -> Iterator[str]:
         last_day = days.eve_of(days.months_on(self.contract.start, months))

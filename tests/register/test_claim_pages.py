@@ -14,6 +14,7 @@ from tests.register.test_claim_routes import (  # noqa: F401
     take_over,
 )
 from tests.register.test_policies import CASE, PRODUCT
+from tests.support import body, pdf_text
 from underwriting.models import Person, Product
 
 # ruff: noqa: F811
@@ -214,3 +215,8 @@ def test_a_correction_at_a_claim_goes_back_to_the_claim(policy, senior, chief):
     assert page.redirect_chain == [(address, 302)]
     assert "corrected from 40 to 43" in page.text
     assert "has an open case" not in page.text
+
+    confirm(chief, f"{address}steps/admit/", {"cause": "illness"})
+    letter = " ".join(pdf_text(body(chief.get(f"{address}letters/admitted/"))).split())
+    assert "the age was given as 40, and was 43" in letter
+    assert "changed the sum assured from 100,000.00 to" in letter
