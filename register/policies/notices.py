@@ -93,8 +93,12 @@ def withdraw(*, user: User, person: Person, data: Any) -> Person:
     return person
 
 
+def decided(person: Person) -> list[Policy]:
+    """The policies whose claims must be reversed before the notice can be withdrawn."""
+    return [policy for policy in person.policies.all() if Timeline(policy).decision]
+
+
 def _require_undecided(person: Person) -> None:
-    for policy in person.policies.all():
-        if Timeline(policy).decision:
-            message = f"The claim on policy {policy} has been decided. Reverse that first."
-            raise ConflictError({"status": message})
+    if policies := decided(person):
+        message = f"The claim on policy {policies[0]} has been decided. Reverse that first."
+        raise ConflictError({"status": message})

@@ -185,5 +185,10 @@ def withdraw_death(request: HttpRequest, pk: int) -> HttpResponse:
     if form.attempt(lambda data: notices.withdraw(user=user, person=person, data=data)):
         messages.success(request, "Withdrew the notice of death.")
         return redirect("person", pk)
-    context = {"person": person, "form": form, "policy": notices.first_with_notice(person)}
+    context = {
+        "person": person,
+        "form": form,
+        "policy": notices.first_with_notice(person),
+        "decided": notices.decided(person),
+    }
     return render(request, "register/person_withdraw_death.html", context)

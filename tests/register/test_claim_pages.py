@@ -220,3 +220,11 @@ def test_a_correction_at_a_claim_goes_back_to_the_claim(policy, senior, chief):
     letter = " ".join(pdf_text(body(chief.get(f"{address}letters/admitted/"))).split())
     assert "the age was given as 40, and was 43" in letter
     assert "changed the sum assured from 100,000.00 to" in letter
+
+
+def test_withdrawing_a_notice_leads_first_to_a_decided_claim(policy, senior, chief):
+    address = f"/{opened(senior, policy)}"
+    confirm(chief, f"{address}steps/admit/", {"cause": "illness"})
+    text = chief.get(f"/people/{row(policy).person_id}/death/withdraw/").text
+    assert f'href="{address}"' in text
+    assert "Why was it a mistake?" not in text
