@@ -99,9 +99,12 @@ def work_out(user: User, timeline: Timeline, request: Request, thresholds: Thres
     return Preview(request, result, digest(timeline.policy, request, result), reasons, stake)
 
 
-def digest(policy: Policy, request: Request, result: EventResult) -> str:
-    """Stands for an event's figures, on the policy as it now is."""
-    facts = [policy.pk, policy.revision, request["kind"], as_json(result.figures), result.cells]
+def digest(
+    policy: Policy, request: Request, result: EventResult, *, revision: int | None = None
+) -> str:
+    """Stands for an event's figures, on the policy as it now is, or as it was at a revision."""
+    revision = revision or policy.revision
+    facts = [policy.pk, revision, request["kind"], as_json(result.figures), result.cells]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -21,7 +21,7 @@ from register.policies import events, pending
 from register.policies.events import EventInputSerializer, Preview
 from register.policies.life_stakes import EventStake, PolicySurvey
 from register.policies.timeline import REVERSAL, Timeline, timelines_of
-from terms.history import CLAIM_STEPS
+from terms.history import CLAIM_STEPS, NOTICE
 from underwriting.authority import referring, rule
 from underwriting.authority.referring import Referred
 from underwriting.models import Thresholds
@@ -87,7 +87,28 @@ def refer(*, user: User, policy: Policy, data: Any) -> Referral:
 
 
 def _request_in(referral: Referral) -> dict[str, Any]:
-    return fields.validated(EventInputSerializer, referral.request)
+    """What was asked. Its ``shown`` tells if the policy has moved on, and can be given afresh."""
+    request = fields.validated(EventInputSerializer, referral.request)
+    if request["kind"] != REVERSAL:  # That one is not held to its `shown`.
+        request.pop("revision", None)
+    return request
+
+
+def _shown_when_referred(referral: Referral, timeline: Timeline, preview: Preview) -> str:
+    """The digest that today's figures would have had then.
+
+    Two things change a digest and no figure: a release that rewords the working, and the notice
+    of the very death that was referred.
+    """
+    stored = referral.figures
+    figures = replace(preview.result.figures, working=stored["working"])
+    if figures.claim and stored.get("claim"):
+        figures = replace(figures, claim=replace(figures.claim, working=stored["claim"]["working"]))
+    result = replace(preview.result, outcome=replace(preview.result.outcome, figures=figures))
+    since = [event for event in timeline.all_events if event.recorded_at > referral.created_at]
+    notices = [event for event in since if event.kind == NOTICE]
+    revision = timeline.policy.revision - len(notices)
+    return events.digest(timeline.policy, preview.request, result, revision=revision)
 
 
 def _referred(referral: Referral, stake: EventStake, thresholds: Thresholds) -> Referred:
@@ -189,8 +210,9 @@ def approve(*, user: User, policy: Policy, referral: int, data: Any = None) -> P
         preview = events.work_out(user, timeline, request, thresholds)
         referred = _referred(waiting, preview.stake, thresholds)
         shown = approval.get("shown", request["shown"])
+        is_unchanged = shown in (preview.shown, _shown_when_referred(waiting, timeline, preview))
         # A reversal's date is today's, which is no part of what was asked.
-        if shown != preview.shown and request["kind"] != REVERSAL:
+        if not is_unchanged and request["kind"] != REVERSAL:
             referred.require_as_shown(shown)
         if obstacle := referred.to_approve(user):
             raise PermissionDenied(obstacle)

@@ -1,10 +1,12 @@
 """A referred event is never lost, and its referrer learns what became of it."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 from django.utils import timezone
 
+from register.policies import events
 from tests.support import Api
 
 DEATH = {"kind": "death", "date": "2022-06-01", "cause": "illness", "comment": "Certificate seen"}
@@ -99,3 +101,33 @@ def test_a_peer_is_told_whether_a_higher_limit_would_do(
     errors = peer.refused(f"{path}referrals/{referral['id']}/", {}, 403)
     assert errors["request"][0].endswith(refusal)
     assert f"{refusal}</span>" in client_for(peer.user).get(f"/{path}").text
+
+
+@pytest.mark.parametrize(("change", "status"), [({}, 201), ({"amount": 1}, 409)])
+def test_a_release_that_rewords_the_working_changes_no_figure(
+    issue, underwriter, admin, monkeypatch, change, status
+):
+    result_of = events.result_of
+
+    def as_in_an_earlier_release(timeline, request):
+        result = result_of(timeline, request)
+        claim = replace(result.figures.claim, working=["In other words."])
+        figures = replace(result.figures, working=claim.working, claim=claim, **change)
+        return replace(result, outcome=replace(result.outcome, figures=figures))
+
+    path = issue(sum_assured=900_000)
+    with monkeypatch.context() as patch:
+        patch.setattr(events, "result_of", as_in_an_earlier_release)
+        referral = underwriter.post(f"{path}referrals/", DEATH, 201)
+    admin.post(f"{path}referrals/{referral['id']}/", {"shown": "1" * 32}, 409)
+    admin.post(f"{path}referrals/{referral['id']}/", {}, status)
+
+
+def test_a_referred_claim_outlives_the_notice_of_that_death(issue, underwriter, admin):
+    path = issue(sum_assured=900_000)
+    policy = admin.get(path)
+    request = DEATH | {"revision": policy["revision"]}
+    referral = underwriter.post(f"{path}referrals/", request, 201)
+    admin.post(f"people/{policy['person']}/death/", {"date": DEATH["date"]})
+    event = admin.post(f"{path}referrals/{referral['id']}/", {}, 201)
+    assert event["amount"] == referral["figures"]["amount"]
