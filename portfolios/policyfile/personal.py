@@ -2,6 +2,7 @@
 
 import re
 
+from portfolios.policyfile import signs
 from tabular.headings import key
 from tabular.schema import Field
 from terms import columns, plan_names
@@ -34,17 +35,23 @@ def _field(name: str, label: str, headings: str, help: str, *, beside: str = "")
         help,
         personal=True,
         beside=beside,
-        unlike=_are_no_names if name == "name" else None,
+        unlike=_are_no_names if name == "name" else _are_statuses,
         watched=name == "region",  # A column headed "State" may yet turn out to hold statuses.
     )
 
 
+def _are_statuses(cells: list[str]) -> bool:
+    """Whether most of the cells say if a policy is in force, which must not pass unasked."""
+    statuses = [cell for cell in cells if signs.meaning(cell) and len(cell.split()) <= 2]
+    return 2 * len(statuses) > len(cells)
+
+
 def _are_no_names(cells: list[str]) -> bool:
-    """Whether the cells under "Name" or "Insured" are rather plans, amounts or flags.
+    """Whether the cells under "Name" or "Insured" are rather plans, statuses, amounts or flags.
 
     One plan that implies a term is enough, since a spare column is checked for those.
     """
-    if any(plan_names.parsed(cell).implies for cell in cells):
+    if _are_statuses(cells) or any(plan_names.parsed(cell).implies for cell in cells):
         return True
     written = [cell for cell in cells if key(cell)]
     others = [

@@ -111,6 +111,15 @@ def test_a_column_that_only_looks_personal_is_still_watched(upload):
     assert plans["controls"]["rows_refused"] == 1
 
 
+@pytest.mark.parametrize("heading", ["Name", "Insured", "State", "Country"])
+def test_statuses_are_not_taken_for_a_personal_column(upload, heading):
+    head = f"policy_id,plan,age,duration,sum_assured,Address,{heading}\n"
+    portfolio = upload(head + "A,WL,40,3,9,1 Elm St,Lapsed\nB,WL,40,3,9,2 Elm St,In force\n")
+    assert portfolio["question"]["option"] == "columns.status"
+    if heading == "State":
+        assert "Lapsed" in str(portfolio["question"])
+
+
 def test_the_mapping_page_changes_them(actuary, upload, client_for, work):
     head = "policy_id,plan,issue_age,duration,sum_assured,Name,Insured,Who\n"
     portfolio = upload(head + "A,WL,40,3,1000,Gold,Acme,Ada Quux\n")
