@@ -301,10 +301,13 @@ class Takeover(Job):
                 raise ConflictError({"takeover": message})
 
     def owned_rows(self) -> list[models.QuerySet[Any]]:
+        return [*self.rows_of_policies(), self.policies.only("pk")]
+
+    def rows_of_policies(self) -> list[models.QuerySet[Any]]:
+        """What the takeover itself may have added to its policies."""
         return [
             Claim.objects.filter(policy__takeover=self.pk),
             PolicyEvent.objects.filter(policy__takeover=self.pk),
-            self.policies.only("pk"),
         ]
 
 

@@ -11,11 +11,11 @@ from foundation import fields
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from foundation.jobs import queue
-from foundation.jobs.managing import delete
+from foundation.jobs.managing import purge
 from portfolios.calculations import undone
 from portfolios.models import Portfolio, SigningRule
 from register.models import Naming, Takeover
-from register.takeovers import undoing
+from register.takeovers import bulk, undoing
 from register.takeovers.flat_extras import may_be_in_instalments
 from register.takeovers.lives import has_names
 from underwriting import synthetic
@@ -97,11 +97,15 @@ def undo(*, user: User, takeover: Takeover) -> None:
     locked = takeover.row().select_for_update().first()
     if locked is None:
         return
-    book_people = undoing.locked_people(locked)
+    other_people = undoing.locked_people(locked)
     policies = list(locked.policies.values_list("number", "start_date"))
     own_file = locked.portfolio.sha256 if locked.portfolio else ""
-    delete(locked, user=user)
-    undoing.release(book_people, takeover=locked.pk, user=user)
+    locked.require_deletable(user)
+    for rows in locked.rows_of_policies():
+        rows.delete()
+    bulk.delete(locked.policies)  # Nothing else points to policies that were not worked on.
+    purge(locked)
+    undoing.release(other_people, takeover=locked.pk, user=user)
     undone.remember(
         takeover=locked.pk, taken_at=locked.created_at, own_file=own_file, policies=policies
     )

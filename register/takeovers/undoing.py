@@ -21,24 +21,24 @@ _AT_ONCE = 5000
 
 
 def locked_people(takeover: Takeover) -> list[int]:
-    """Locks the people of a book, and then its policies. Gives the ids of the people."""
+    """Locks a book's people, and then its policies. Gives the ids of those it did not bring."""
     of_policies = takeover.policies.exclude(person=None).values_list("person", flat=True)
     changed = PersonEvent.objects.filter(facts__takeover=takeover.pk).values("person")
     is_of_the_book = Q(pk__in=of_policies) | Q(takeover=takeover.pk) | Q(pk__in=changed)
     people = records.for_update().filter(is_of_the_book).order_by("pk")
-    ids = list(people.values_list("pk", flat=True))
+    brought_by = dict(people.values_list("pk", "takeover"))
     list(takeover.policies.select_for_update().values_list("pk"))
-    if not set(of_policies) <= set(ids):
+    if not set(of_policies) <= brought_by.keys():
         raise ConflictError({"takeover": "One of its policies has just been changed. Try again."})
-    return ids
+    return [pk for pk, book in brought_by.items() if book != takeover.pk]
 
 
-def release(ids: list[int], *, takeover: int, user: User) -> None:
+def release(others: list[int], *, takeover: int, user: User) -> None:
     """Once the book's policies have gone, removes or restores its people.
 
     Someone whom an earlier book brought goes too, if that was undone and only this one kept them.
     """
-    for people in _in_batches(ids):
+    for people in [Person.objects.filter(takeover=takeover), *_in_batches(others)]:
         brought = people.exclude(takeover=None)
         _require_unmerged(brought)
         unneeded = brought.filter(cases=None, policies=None, merged_into=None, duplicates=None)
