@@ -24,13 +24,15 @@ def check_interest(interest: float) -> None:
 class Basis:
     """A table, a yearly rate of interest (0.035 for 3.5%), and whether to use select rates.
 
-    A claim is paid at the end of the year of death, unless ``claims_at_once``.
+    A claim is paid at the end of the year of death, unless ``claims_at_once``. A stress or a
+    sensitivity sets ``rate_share``, which multiplies each life's whole rate, with its rating.
     """
 
     table: MortalityTable
     interest: float
     select: bool = False
     claims_at_once: bool = False
+    rate_share: float = 1.0
 
     def __post_init__(self) -> None:
         check_interest(self.interest)

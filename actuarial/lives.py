@@ -50,6 +50,8 @@ def mortality_rates(lives: Lives, basis: Basis, duration: Durations) -> Floats:
 
     ``q_t = min(1, multiple_t · table(age + added_years, t) + additive_t/1000)``
 
+    Under a stress or a sensitivity it is ``min(1, rate_share · q_t)``.
+
     A range of durations gives an array by ``[t, life]``. One duration for all the lives, or an
     array with one for each, gives a rate for each life. From the table's last age on, q is 1.
     It is NaN where the table has no rate.
@@ -72,6 +74,10 @@ def mortality_rates(lives: Lives, basis: Basis, duration: Durations) -> Floats:
     if lives.additive_per_mille is not None:
         additive = lives.additive_per_mille / 1000
         rates += _while_it_lasts(additive, lives.additive_years, duration, afterwards=0)
+    if basis.rate_share != 1:
+        is_before_last_age = np.isfinite(rates)
+        np.minimum(rates, 1, out=rates, where=is_before_last_age)
+        rates *= basis.rate_share
     # Looking is quicker than capping, and most years need no cap.
     if rates.max(initial=0) <= 1:
         return rates

@@ -35,6 +35,7 @@ class Assumptions:
     claims_at_once: bool = False
     # Those of the tables before a shift, since a note quotes rates as they were printed.
     unshifted_notes: tuple[str, ...] | None = field(default=None, compare=False)
+    rate_share: float = 1.0
 
     def __post_init__(self) -> None:
         check_interest(self.interest)
@@ -53,7 +54,7 @@ class Assumptions:
     @cached_property
     def bases(self) -> dict[Lives, Basis]:
         return {
-            lives: Basis(table, self.interest, self.select, self.claims_at_once)
+            lives: Basis(table, self.interest, self.select, self.claims_at_once, self.rate_share)
             for lives, table in self.tables.items()
         }
 
@@ -85,15 +86,19 @@ class Assumptions:
         ]
 
     def varied(self, *, interest_change: float = 0, mortality_share: float = 1) -> "Assumptions":
-        """For a sensitivity test."""
-        tables, notes = self.tables, self.unshifted_notes
-        if mortality_share != 1:
-            notes = tuple(self.notes)
-            tables = {
-                lives: replace(
-                    derive([(table, 1)], share=mortality_share), name=table.name, notes=table.notes
-                )
-                for lives, table in tables.items()
-            }
-        interest = round(self.interest + interest_change, 12)
-        return replace(self, tables=tables, interest=interest, unshifted_notes=notes)
+        """For a stress or a sensitivity. The share is of each life's rate, with its rating."""
+        return replace(
+            self,
+            interest=round(self.interest + interest_change, 12),
+            rate_share=round(self.rate_share * mortality_share, 12),
+        )
+
+    def with_tables_at(self, share: float) -> "Assumptions":
+        """The same, with a share of each table's rates. A life's rating goes on top of that."""
+        if share == 1:
+            return self
+        tables = {
+            lives: replace(derive([(table, 1)], share=share), name=table.name, notes=table.notes)
+            for lives, table in self.tables.items()
+        }
+        return replace(self, tables=tables, unshifted_notes=tuple(self.notes))

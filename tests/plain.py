@@ -37,6 +37,11 @@ def rates(
     return [*found, 1]
 
 
+def at_share(q, share):
+    """A life's rates under a stress. The last closes the table, and stays."""
+    return [min(1, share * rate) for rate in q[:-1]] + [1]
+
+
 def weight(shape, t, m, interest):
     if t > m:
         return 0
@@ -136,9 +141,10 @@ def policy(
     waiting_months=0,
     refund=0,
     returned_premium=0,
+    share=1,
     **rating,
 ):
-    q = rates(table, age, **rating)
+    q = at_share(rates(table, age, **rating), share)
     n = len(q) if plan == "whole_life" else term
     death = []
     for t in range(1, n + 1):

@@ -20,8 +20,8 @@ from tabular import one_number
 from tabular.keywords import spelt
 
 
-def mortality_share(**options: Any) -> fields.Ratio:
-    message = "This is a share of the table's rates, from 10% to 500%: 1.1 or 110%."
+def mortality_share(of: str = "each life's rate", **options: Any) -> fields.Ratio:
+    message = f"This is a share of {of}, from 10% to 500%: 1.1 or 110%."
     return fields.Factor(min_value=0.1, max_value=5, out_of_range=message, **options)
 
 
@@ -81,7 +81,9 @@ class ForPlanSerializer(fields.Strict):
     )
     table = serializers.CharField(required=False, help_text=TABLE_HELP)
     select = serializers.BooleanField(required=False, help_text="False unless given.")
-    mortality_share = mortality_share(required=False, help_text="100%, unless given.")
+    mortality_share = mortality_share(
+        "the table's rates", required=False, help_text="100%, unless given."
+    )
     lapses = ByYear(1, help_text="Yearly rates by policy year. The last goes on.")
     commission = ByYear(2, help_text="Shares of the premium by policy year. The last goes on.")
     expenses = ExpensesSerializer(required=False)

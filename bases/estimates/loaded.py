@@ -15,16 +15,19 @@ class Estimate:
     """For one plan. What a row leaves unstated was fixed on ``contract_basis``.
 
     That has the whole of the table's mortality. Its interest means nothing unless ``has_rate``.
+    ``mortality_share`` is of the table, and a stress's ``rate_share`` is of each life's whole rate.
     """
 
     contract_basis: Assumptions
     has_rate: bool
     mortality_share: float
     outlook: ProjectionAssumptions
+    rate_share: float = 1.0
 
     @cached_property
     def lives(self) -> Assumptions:
-        return self.contract_basis.varied(mortality_share=self.mortality_share)
+        expected = self.contract_basis.with_tables_at(self.mortality_share)
+        return expected.varied(mortality_share=self.rate_share)
 
     def stressed(self, stress: Stress) -> "Estimate":
         outlook, costs, more = self.outlook, self.outlook.expenses, stress.expense_share
@@ -35,8 +38,7 @@ class Estimate:
             lapses=tuple(min(1.0, rate * stress.lapse_share) for rate in outlook.lapses),
             expenses=replace(costs, **amounts),
         )
-        share = round(self.mortality_share * stress.mortality_share, 12)
-        return replace(self, mortality_share=share, outlook=changed)
+        return replace(self, rate_share=stress.mortality_share, outlook=changed)
 
 
 @dataclass(frozen=True)

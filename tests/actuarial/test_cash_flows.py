@@ -1,5 +1,6 @@
 """The monthly projection, against a plain loop, an identity and published figures."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -60,7 +61,8 @@ def assumptions_of(stated):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_every_value_and_every_month_agrees_with_a_plain_loop(seed, either_way):
+@pytest.mark.parametrize("stress", [{}, {"rate_share": 0.7}, {"rate_share": 1.6}], ids=str)
+def test_every_value_and_every_month_agrees_with_a_plain_loop(seed, stress, either_way):
     rng = cases.seeded(10)[seed]
     basis, stated = cases.random_basis(rng), random_assumptions(rng)
     terms = [cases.random_policy(rng) for _ in range(8)]
@@ -79,15 +81,20 @@ def test_every_value_and_every_month_agrees_with_a_plain_loop(seed, either_way):
         for each in policies
     ]
     scale = Surrenders(SurrenderScale(0.9, after_years=2), basis) if seed % 3 == 0 else None
+    share = stress.get("rate_share", 1)
+    stressed = replace(basis, rate_share=share)
     book = Book.of(
-        Policies.of(**cases.columns(terms)), basis, **cases.columns(own), surrenders=scale
+        Policies.of(**cases.columns(terms)), stressed, **cases.columns(own), surrenders=scale
     )
     found = project(book, assumptions_of(stated))
 
     totals = {name: np.zeros_like(each) for name, each in found.flows.items()}
     for n, (policy, its) in enumerate(zip(policies, own, strict=True)):
         cash = plain_flows.on_reserve(policy, its["sum_assured"], 0.9, 2) if scale else None
-        values, flows = plain_flows.project(policy, **its, **stated, surrender=cash)
+        life = plain.policy(
+            basis.table, basis.interest, select=basis.select, share=share, **terms[n]
+        )
+        values, flows = plain_flows.project(life, **its, **stated, surrender=cash)
         ours = {name: each[n] for name, each in found.values.items()}
         assert ours | {"liability": found.liability[n]} == approx(values, rel=1e-9, abs=1e-6)
         for (name, month), amount in flows.items():

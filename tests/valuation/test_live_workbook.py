@@ -161,3 +161,15 @@ def test_changing_a_cell_changes_the_reserve(actuary, upload, run_on, results_of
         rate.value *= 1.2
     found = [cell(book, "Reserve").value for book in recalculated(books)]
     assert found == approx([results_of(each)["reserve"][1] for each in (lower, heavier)], abs=1e-5)
+
+
+def test_a_sensitivitys_share_is_a_cell_that_takes_in_extra_deaths(
+    actuary, upload, run_on, results_of, recalculated
+):
+    portfolio = upload(FILE)["id"]
+    runs = [run_on(portfolio, date="2025-12-31", mortality_share=share) for share in (1.2, 0.8)]
+    path = f"valuations/{runs[0]['id']}/trace/workbook/"
+    books = [workbook(actuary.file(path, policy_id=7)) for _ in runs]
+    cell(books[1], "Mortality taken at").value = 0.8
+    reserves = [cell(book, "Reserve").value for book in recalculated(books)]
+    assert reserves == approx([results_of(run)["reserve"][7] for run in runs], abs=1e-5)

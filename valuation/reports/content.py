@@ -97,7 +97,7 @@ def shifts(run: Run) -> list[tuple[str, str]]:
         lines.append(("Interest changed by", f"{change}, already in the valuation rate shown"))
     if run.request.mortality_share is not None:
         share = words.percent(run.request.mortality_share, 4)
-        lines.append(("Mortality taken at", f"{share}, applied to the valuation tables shown"))
+        lines.append(("Mortality taken at", f"{share}, of each life's rate on the tables shown"))
     return lines
 
 

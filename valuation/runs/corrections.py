@@ -19,6 +19,10 @@ _FUND = (
     "minimum standard."
 )
 _SCALE = "A surrender scale now stays on the run's basis, where it used to follow a shift."
+_WHOLE_RATE = (
+    "A share of mortality now multiplies the life's whole rate, with any extra deaths, where it "
+    "used to multiply the table alone."
+)
 
 
 def _is_shifted(run: Run) -> bool:
@@ -31,6 +35,16 @@ def _uses_new_york(run: Run) -> bool:
         each and each.method == "select_ultimate"
         for each in (request, request.minimum, request.surrender)
     )
+
+
+def _depends_on_whole_rate(run: Run, prepared: Prepared) -> bool:
+    """Whether the run's share of this life's rate may differ from that share of its table."""
+    _, share = run.request.shift
+    has = prepared.policies.has
+    if has("additive_per_mille") or has("additive_by_year"):
+        return share != 1
+    # A multiple can take a rate to its cap of 1, which a lower share now lowers too.
+    return share < 1 and (has("multiple") or has("multiple_by_year"))
 
 
 def warning(run: Run) -> str | None:
@@ -52,6 +66,8 @@ def warning(run: Run) -> str | None:
 
 def reasons(run: Run, prepared: Prepared) -> Iterator[str]:
     """Those that bear on the one policy that was prepared."""
+    if _depends_on_whole_rate(run, prepared):
+        yield _WHOLE_RATE
     if follows_todays_rules(run.totals):
         return
     if _uses_new_york(run):

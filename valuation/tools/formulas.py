@@ -48,9 +48,10 @@ class Model:
         return f"[benefits]{self.bonuses}-net_premium*[annuity]"
 
 
-def model(policy: Policies, method: str) -> Model:
+def model(policy: Policies, method: str, *, is_shifted: bool = False) -> Model:
+    """One policy's formulas. If mortality ``is_shifted``, they take a share of its rated q."""
     built = Model()
-    _contract(built, policy)
+    _contract(built, policy, is_shifted=is_shifted)
     built.figures["net_premium"] = (
         "Net level premium, P",
         "pays_premiums*[benefits:0]/[annuity:0]",
@@ -79,17 +80,17 @@ def model(policy: Policies, method: str) -> Model:
     return built
 
 
-def _contract(built: Model, policy: Policies) -> None:
+def _contract(built: Model, policy: Policies, *, is_shifted: bool) -> None:
     columns, shape = built.columns, policy.shapes[int(policy.debt_shape[0])]
     extended = policy.any_extended
     multiple = "IF(OR(multiple_years=0,[t]<multiple_years),multiple,1)"
     additive = "IF(OR(additive_years=0,[t]<additive_years),additive_per_mille,0)"
     multiple = "[multiple_by_year]" if policy.has("multiple_by_year") else multiple
     additive = "[additive_by_year]" if policy.has("additive_by_year") else additive
-    columns["q"] = (
-        "Rated q",
-        f"IF([t]>=last_duration,1,MIN(1,[table_q]*{multiple}+{additive}/1000))",
-    )
+    rated = f"MIN(1,[table_q]*{multiple}+{additive}/1000)"
+    if is_shifted:
+        rated = f"MIN(1,rate_share*{rated})"
+    columns["q"] = ("Rated q", f"IF([t]>=last_duration,1,{rated})")
     columns["onwards"] = ("v·p", "discount*(1-[q])")
     cover = "on_death"
     if policy.has_plan("decreasing_term")[0]:

@@ -28,6 +28,7 @@ _KINDS = {
     "sum_assured": "money",
     "lowest": "money",
     "share": "rate",
+    "rate_share": "percent",
 }
 _LABELS = {
     "pays_premiums": "Premiums are still payable (1 is yes)",
@@ -40,6 +41,7 @@ _LABELS = {
     "share": "Share of the year, s",
     "office_premium": "Office premium, per unit",
     "lowest": "Floor, in money",
+    "rate_share": "Mortality taken at",
 }
 
 
@@ -69,7 +71,9 @@ class _Writer:
     def __init__(self, book: Book, traced: Traced, block: Block, method: Method) -> None:
         self.book, self.traced, self.block, self.method = book, traced, block, method
         self.projection: Projection = next(block.projections())
-        self.model = formulas.model(block.policies, method.name)
+        self.model = formulas.model(
+            block.policies, method.name, is_shifted=block.basis.rate_share != 1
+        )
         self.last = block.basis.table.last_age - int(block.policies.rated_age[0])
         self.given = self._given_columns()
         self.names = [*self.given, *self.model.columns]
@@ -86,8 +90,9 @@ class _Writer:
         policy, basis, size = self.block.policies, self.block.basis, self.last + 2
         age, shape = int(policy.rated_age[0]), policy.shapes[int(policy.debt_shape[0])]
         at_rated_age = Lives(policy.rated_age)
+        unshifted = replace(basis, rate_share=1)
         rates = [
-            *mortality_rates(at_rated_age, basis, range(self.last))[:, 0].tolist(),
+            *mortality_rates(at_rated_age, unshifted, range(self.last))[:, 0].tolist(),
             basis.table.ultimate[basis.table.last_age],
             1,
         ]
@@ -135,6 +140,7 @@ class _Writer:
         inputs = {
             "interest": block.basis.interest,
             "claims_at_once": block.basis.claims_at_once,
+            "rate_share": block.basis.rate_share,
             "sum_assured": traced.terms["sum_assured"],
             "policy_count": traced.terms.get("count", 1),
             "duration": block.duration[0],

@@ -60,7 +60,7 @@ class VariationsForm(MethodFiguresForm):
 
     methods = forms.field("Other methods", names=METHOD_NAMES)
     interest_changes = forms.field("Change interest by", "% points", hint="-0.5, +0.5")
-    mortality_shares = forms.field("Take mortality at", "% of the table", hint="90, 110")
+    mortality_shares = forms.field("Take mortality at", "% of each rate", hint="90, 110")
 
 
 class PreviousForm(forms.Form):

@@ -75,7 +75,7 @@ class RunForm(ScalesForm, ChosenBasisForm, MethodFiguresForm):
     deficiency = forms.field("Work out a deficiency reserve, shown apart")
     split = forms.field("Show benefits, bonuses and premiums apart", initial=True)
     interest_change = forms.field("Change interest by", "% points", hint="0")
-    mortality_share = forms.field("Take mortality at", "% of the table", hint="100", doubtful=5.01)
+    mortality_share = forms.field("Take mortality at", "% of each rate", hint="100", doubtful=5.01)
     checks = forms.field("Exact checks, which must agree", choices=EXACT_CHECKS)
     estimates = forms.field("Approximate checks", source="checks", choices=APPROXIMATE_CHECKS)
     previous = forms.field(
