@@ -101,6 +101,48 @@ def interpolated(share: Floats, opening: Floats, initial: Floats, closing: Float
 def deficiency(block: Block) -> Floats:
     """The value of the future valuation premiums in excess of the office premium, per unit."""
     block.require_office_premiums()
+    if block.method.needs_office_premium:  # It values no more than the office premium.
+        return np.zeros(len(block))
+    if block.method.values_one_premium and not block.policies.has("altered_at"):
+        return _level_deficiency(block)
+    return _deficiency_by_year(block)
+
+
+def known_deficiency(block: Block, net_premium: Floats) -> Floats:
+    """The deficiency per unit, which is 0 for a policy whose office premium is not known."""
+    may_be_short = ~np.isnan(block.office_premium)
+    if block.method.values_one_premium:
+        may_be_short &= block.office_premium < net_premium
+    if may_be_short.all():
+        return deficiency(block)
+    deficiencies = np.zeros(len(block))
+    if may_be_short.any():
+        rows = np.flatnonzero(may_be_short)
+        deficiencies[rows] = deficiency(block.take(rows))
+    return deficiencies
+
+
+def _level_deficiency(block: Block) -> Floats:
+    """``(P − G)·ä_t``, where the net premium P is above the office premium G."""
+
+    def formula(lookup: Lookup) -> tuple[Floats]:
+        office = np.nan_to_num(lookup.of_policy("office_premium"))
+        excess = np.maximum(lookup.of_contract("fixed") - office, 0)
+        _, annuity = lookup.present_values()
+        if lookup.is_mid_year:
+            _, closing = lookup.present_values(a_year_on=True)
+            initial = annuity - lookup.premium_pattern()
+            annuity = interpolated(lookup.of_policy("share"), annuity, initial, closing)
+        worth = excess * annuity
+        worth[lookup.ended] = 0
+        return (worth,)
+
+    (deficiencies,) = for_each_policy(block, formula, 1)
+    return np.where(block.policies.pays_premiums, deficiencies, 0.0)
+
+
+def _deficiency_by_year(block: Block) -> Floats:
+    """For valuation premiums that may be above the office premium in only some years."""
     deficiencies = np.zeros(len(block))
     office = np.nan_to_num(block.office_premium)
     for projection in block.projections():
@@ -121,6 +163,18 @@ def deficiency(block: Block) -> Floats:
             closing = worth[t + 1, column]
             deficiencies[some] = interpolated(block.share[some], opening, initial, closing)
     return deficiencies
+
+
+def deferred_share(payments_a_year: Ints, months_begun: Floats) -> Floats:
+    """``u/m``: the share of a policy year's m instalments that are still to come.
+
+    Each falls due at the start of a month, and the first of them has been paid.
+
+    >>> deferred_share(np.array([12, 4, 4, 1]), np.array([3.0, 3.0, 4.0, 3.0]))
+    array([0.75, 0.75, 0.5 , 0.  ])
+    """
+    paid = np.ceil(np.clip(months_begun, 1, 12) * payments_a_year / 12)
+    return (payments_a_year - paid) / payments_a_year
 
 
 def in_slices(projection: Projection, chosen: Ints) -> list[tuple[Ints, Ints]]:

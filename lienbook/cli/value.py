@@ -113,7 +113,9 @@ RATIO, INTEREST = Typed("share", _ratio), Typed("rate", _interest)
 @click.option("--surrender-table", help="Or a table for them, with the next two.")
 @click.option("--surrender-interest", type=INTEREST)
 @click.option("--surrender-select", is_flag=True)
-@click.option("--deficiency", is_flag=True, help="Work out a deficiency reserve too.")
+@click.option(
+    "--deficiency", is_flag=True, help="Require every office premium, for a whole deficiency."
+)
 @click.option("--minimum-basis", help="A saved basis, as a minimum standard.")
 @click.option("--minimum-table", help="Or a table for it, with the next two.")
 @click.option("--minimum-interest", type=INTEREST)
@@ -148,6 +150,8 @@ def value(file: Path, **flags: Any) -> None:
     for note in outcome.notes:
         say(f"Note: {note}")
     report_bad_rows(outcome, outcome.summary.counts["skipped"], "valued")
+    for warning in outcome.warnings:
+        say(f"Warning: {warning}")
     click.echo(json.dumps(outcome.as_dict(), indent=2) if "as_json" in given else _as_text(outcome))
 
 

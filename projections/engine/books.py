@@ -12,12 +12,13 @@ from actuarial.cashflows import Book, Surrenders
 from actuarial.checks import first_faults
 from actuarial.policies import PLANS
 from bases.assumptions import Lives
+from portfolios.placing.payments import NOT_KNOWN, payments_a_year
 from portfolios.placing.prepare import SKIPPED, OnTable, Prepared, prepare
 from portfolios.placing.scales import Scales
 from portfolios.placing.times import months_run
 from portfolios.policyfile.faults import problems_of
 from portfolios.policyfile.policies import PolicyColumns, Rows
-from projections.engine.premiums import NOT_KNOWN, payments_a_year, yearly_premiums
+from projections.engine.premiums import yearly_premiums
 from projections.engine.rules import rules
 from projections.engine.settings import ProjectionSettings
 

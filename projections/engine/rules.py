@@ -6,10 +6,10 @@ import numpy as np
 
 from actuarial.arrays import Bools, Floats, Ints, compact
 from actuarial.checks import Fault, rule
+from portfolios.placing.payments import NOT_KNOWN
 from portfolios.placing.prepare import EXPIRED, Prepared
 from portfolios.policyfile.faults import among
 from portfolios.policyfile.rules import FAR_APART, are_far_apart
-from projections.engine.premiums import NOT_KNOWN
 from projections.engine.settings import ProjectionSettings
 from terms.columns import FREQUENCY
 

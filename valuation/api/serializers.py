@@ -8,7 +8,7 @@ from portfolios.api.serializers import CalculationSerializer
 from portfolios.dues import Dues
 from valuation.models import Run
 from valuation.reports import content, work
-from valuation.reports.warnings import of_standing
+from valuation.reports.warnings import of_standing, of_totals
 
 
 class CheckSerializer(s.Serializer):
@@ -37,11 +37,14 @@ class RunDetailSerializer(RunSerializer):
     provenance = s.SerializerMethodField()
     breakdowns = s.SerializerMethodField()
     warnings = s.SerializerMethodField(
-        help_text="Of other signatures. The report `warnings` has all that a signer should read."
+        help_text="Of other signatures, and of a deficiency. The report `warnings` has all that a "
+        "signer should read."
     )
 
     def get_warnings(self, run: Run) -> list[str]:
-        return list(of_standing(run))
+        if not run.is_done:
+            return []
+        return [*of_standing(run), *of_totals(run)]
 
     def get_provenance(self, run: Run) -> dict[str, str]:
         return dict(content.provenance(run))

@@ -45,6 +45,9 @@ class ValuationSettings(Settings):
     """How rows are placed, and what a valuation works out beside each raw reserve."""
 
     floor: str = "zero"
+    # Whether to work out the deficiency and the deferred premiums, as far as the file allows.
+    beside_reserve: bool = True
+    # Whether the deficiency must be whole, so that every row needs its office premium.
     deficiency: bool = False
     # A second basis and method. No policy's reserve is held below what they give.
     minimum: tuple[Assumptions, Method] | None = None
@@ -100,7 +103,7 @@ class ValuationSettings(Settings):
     @property
     def reserve_only(self) -> "ValuationSettings":
         """Settings for the same reserve, with its floor and its minimum, and nothing beside it."""
-        return replace(self, deficiency=False, checks=(), split=False)
+        return replace(self, beside_reserve=False, deficiency=False, checks=(), split=False)
 
     @property
     def plain(self) -> "ValuationSettings":

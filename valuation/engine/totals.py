@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,10 +34,15 @@ MEASURES = {
     "minimum_added": "Added by the minimum standard",
     "reserve": "Reserve",
     "deficiency": "Deficiency reserve, apart",
+    "deferred_premiums": "Deferred premiums, an asset apart",
     "surrender_value": "Surrender values",
     "shortfall": "Shortfall against surrender values",
 }
 _NOTES = {
+    "no_office_premium": "{} [row has|rows have] premiums to pay and no office premium, so the "
+    "deficiency reserve leaves [it|them] out.",
+    "unknown_frequency": "{} [row has|rows have] a frequency that cannot be read, so the deferred "
+    "premiums leave [it|them] out. Write yearly, half_yearly, quarterly or monthly.",
     "past_table_end": "{} whole-life [row is|rows are] past the table's end, and [is|are] held at "
     "[its|their] full benefit.",
     "duration_differs": "{} [row states|rows state] a duration that [its|their] date of issue "
@@ -79,30 +84,45 @@ def follows_todays_rules(totals: Mapping[str, float]) -> bool:
     return "valuation_premium" in totals
 
 
+def leaves_nothing_out(totals: Mapping[str, float]) -> bool:
+    """Whether totals were made since every run has had its deficiency and deferred premiums."""
+    return follows_todays_rules(totals) and "deferred_premiums" in totals
+
+
+def warnings(totals: Mapping[str, float], money: Callable[[float], str] = words.money) -> list[str]:
+    """What must be said wherever the reserve is given. ``money`` writes an amount."""
+    if totals.get("deficiency", 0) < 0.005:
+        return []
+    return [
+        f"A deficiency reserve of {money(totals['deficiency'])} is shown apart, and is not in the "
+        "reserve. Some office premiums are below their valuation premiums."
+    ]
+
+
 def summarise(valued: Valued, *, breakdowns: bool) -> Summary:
     """A chunk's counts and totals. Without ``breakdowns``, it is broken down by block alone."""
     prepared = valued.prepared
-    measures = _measures(valued)
+    is_paying = _has_premiums_to_pay(prepared)
+    measures = _measures(valued, is_paying)
     codes: list[tuple[str, Ints]] = []
     if breakdowns:
         codes = list(dimensions(prepared))
     elif prepared.settings.blocks:
         codes = [("block", prepared.in_block)]
     return Summary(
-        counts=_counts(prepared, measures),
+        counts=_counts(prepared, measures) | _left_out(valued, is_paying),
         totals={name: float(figures.sum()) for name, figures in measures.items()},
         breakdowns=broken_down(prepared, codes, measures) or None,
         maturities_due=prepared.maturities_due,
     )
 
 
-def _measures(valued: Valued) -> dict[str, Floats]:
+def _measures(valued: Valued, is_paying: Bools) -> dict[str, Floats]:
     """Each row's part in each of the ``MEASURES`` that the run has."""
     prepared = valued.prepared
     amounts = valued.amounts
     raw = amounts["raw_reserve"]
     count = prepared.where_in_force(prepared.columns.count)
-    is_paying = _has_premiums_to_pay(prepared)
     measures = amounts | {
         "policies": count,
         "net_premium_payable": amounts["net_premium"] * is_paying,
@@ -110,6 +130,7 @@ def _measures(valued: Valued) -> dict[str, Floats]:
         "negative": np.minimum(raw, 0.0),
         "floor_added": valued.floored - raw,
     }
+    measures.setdefault("deferred_premiums", np.broadcast_to(0.0, len(prepared)))
     if prepared.columns.has("office_premium"):
         premium = prepared.columns.office_premium_or_nil
         measures["office_premium_payable"] = count * is_paying * premium
@@ -118,6 +139,17 @@ def _measures(valued: Valued) -> dict[str, Floats]:
     if "surrender_value" in amounts:
         measures["shortfall"] = np.maximum(amounts["surrender_value"] - amounts["reserve"], 0.0)
     return {name: measures[name] for name in MEASURES if name in measures}
+
+
+def _left_out(valued: Valued, is_paying: Bools) -> dict[str, int]:
+    """How many rows the deficiency and the deferred premiums leave out, where there are any."""
+    counts = {}
+    if "deficiency" in valued.amounts:
+        is_unstated = np.isnan(valued.prepared.columns.office_premium)
+        counts["no_office_premium"] = how_many(is_paying & is_unstated)
+    if valued.unknown_frequency is not None:
+        counts["unknown_frequency"] = how_many(valued.unknown_frequency)
+    return {name: count for name, count in counts.items() if count}
 
 
 def _has_premiums_to_pay(prepared: Prepared) -> Bools:

@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 
 from actuarial import Method
-from actuarial.arrays import Floats, compact
-from actuarial.seriatim import deficiency, value_block
+from actuarial.arrays import Bools, Floats, compact
+from actuarial.seriatim import deferred_share, known_deficiency, value_block
 from actuarial.split import split
 from portfolios.calculations.memory import reuse_freed_memory
+from portfolios.placing.payments import NOT_KNOWN, payments_a_year
 from portfolios.placing.prepare import (
     SKIPPED,
     STATUSES,
@@ -21,6 +22,7 @@ from portfolios.placing.prepare import (
     prepare,
 )
 from portfolios.placing.settings import Settings
+from portfolios.placing.times import months_run
 from portfolios.policyfile.arrays import NO_DATE
 from portfolios.policyfile.policies import STATUS_CHOICES, Rows
 from valuation.engine.settings import ValuationSettings
@@ -39,6 +41,7 @@ _BEFORE_NOTE = (
     "minimum_reserve",
 )
 _AFTER_NOTE = ("valuation_premium", *SPLIT)
+_LAST = ("deficiency", "deferred_premiums")
 _EXIT_REASONS = (*STATUS_CHOICES, "maturity_due")
 # The words that open the cause of a row that does not suit one of the other bases.
 _ON_OTHER_BASIS = {
@@ -56,6 +59,8 @@ class Valued:
     amounts: dict[str, Floats]
     floored: Floats  # after the floor, and before any minimum standard
     problems: pl.DataFrame
+    # The rows whose deferred premiums are left out, since their frequency cannot be read.
+    unknown_frequency: Bools | None = None
 
     def results(self) -> pl.DataFrame:
         """A row of results for each row of the chunk."""
@@ -63,16 +68,20 @@ class Valued:
         duration = prepared.times.duration
         if not prepared.in_force.all():
             duration = np.where(prepared.status == SKIPPED, 0, np.maximum(duration, 0))
+        before_note = [name for name in _BEFORE_NOTE if name in self.amounts]
+        if "deficiency" in before_note and not self.settings.deficiency:
+            before_note.remove("deficiency")
         return pl.DataFrame(
             {
                 "policy_id": prepared.columns.policy_id,
                 "status": named(prepared.status, STATUSES),
                 "duration": duration,
-                **{name: self.amounts[name] for name in _BEFORE_NOTE if name in self.amounts},
+                **{name: self.amounts[name] for name in before_note},
                 "note": named(prepared.past_table_end.view(np.uint8), [None, PAST_TABLE_END]),
                 **{name: self.amounts[name] for name in _AFTER_NOTE if name in self.amounts},
                 **self._blocks(),
                 **self._exits(),
+                **{name: self.amounts[name] for name in _LAST if name in self.amounts},
             }
         )
 
@@ -130,7 +139,24 @@ def value_chunk(
         minimum = prepared.where_in_force(_raw_reserves(on_other_basis["minimum"]))
         amounts["minimum_reserve"] = minimum
         amounts["reserve"] = np.maximum(floored, minimum)
-    return Valued(settings, prepared, amounts, floored, pl.concat(problems))
+    unknown_frequency = None
+    if settings.beside_reserve and prepared.columns.has("frequency"):
+        deferred, unknown_frequency = _deferred_premiums(prepared, amounts["valuation_premium"])
+        amounts["deferred_premiums"] = deferred
+    return Valued(settings, prepared, amounts, floored, pl.concat(problems), unknown_frequency)
+
+
+def _deferred_premiums(prepared: Prepared, valuation_premium: Floats) -> tuple[Floats, Bools]:
+    """What each reserve takes as paid before it is due, and the rows for which that is unknown."""
+    times = prepared.times
+    takes_as_paid = ~np.isnan(times.elapsed) & (valuation_premium != 0)
+    if prepared.settings.timing == "terminal" or not takes_as_paid.any():
+        return np.zeros(len(prepared)), np.zeros(len(prepared), dtype=bool)
+    payments = payments_a_year(prepared.columns, prepared.headings)
+    is_unknown = payments == NOT_KNOWN
+    months = months_run(prepared.columns, prepared.settings.date, times) - 12 * times.duration
+    share = deferred_share(np.where(is_unknown, 1, payments), months)
+    return np.where(takes_as_paid, valuation_premium * share, 0.0), takes_as_paid & is_unknown
 
 
 def _other_bases(settings: ValuationSettings) -> Iterator[tuple[str, Settings]]:
@@ -152,18 +178,20 @@ def _floored(amounts: Mapping[str, Floats], floor: str) -> Floats:
 def _amounts(prepared: Prepared, settings: ValuationSettings) -> dict[str, Floats]:
     """What the core gives for each row, in money and before any floor."""
     names = ["debt", "net_premium", "raw_reserve", "valuation_premium"]
-    if settings.deficiency:
+    has_office_premiums = settings.deficiency or prepared.columns.has("office_premium")
+    if settings.beside_reserve and has_office_premiums:
         names.append("deficiency")
     if settings.split:
         names += SPLIT
-    by_table = [_per_unit(table, settings) for table in prepared.on_tables]
+    by_table = [_per_unit(table, settings, names) for table in prepared.on_tables]
     amounts = {"sum_assured": prepared.where_in_force(prepared.amount)}
     for name in names:
         amounts[name] = _in_money(prepared, [per_unit[name] for per_unit in by_table])
     return amounts
 
 
-def _per_unit(table: OnTable, settings: ValuationSettings) -> dict[str, Floats]:
+def _per_unit(table: OnTable, settings: ValuationSettings, names: list[str]) -> dict[str, Floats]:
+    """The figures of these ``names``, for the policies on one table."""
     values = value_block(table.block)
     per_unit = {
         "debt": values.debt,
@@ -173,8 +201,8 @@ def _per_unit(table: OnTable, settings: ValuationSettings) -> dict[str, Floats]:
     }
     if settings.debts != "exact":
         per_unit["debt"] = value_block(replace(table.block, policies=table.true_policies)).debt
-    if settings.deficiency:
-        per_unit["deficiency"] = deficiency(table.block)
+    if "deficiency" in names:
+        per_unit["deficiency"] = known_deficiency(table.block, values.net_premium)
     if settings.split:
         per_unit |= vars(split(table.block))
     return per_unit

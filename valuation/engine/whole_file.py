@@ -22,12 +22,17 @@ class Outcome(Passage):
     checks: "list[checks.Outcome]" = field(default_factory=list)
     blocks: list[str] = field(default_factory=list)  # their names, by code
 
+    @property
+    def warnings(self) -> list[str]:
+        return totals.warnings(self.summary.totals)
+
     def as_dict(self) -> dict[str, Any]:
         answer = {
             **as_json(self.summary),
             "controls": self.controls,
             "checks": [as_json(check.figures) for check in self.checks],
             "notes": self.notes,
+            "warnings": self.warnings,
         }
         if self.blocks:
             answer["blocks"] = self.blocks

@@ -36,7 +36,16 @@ def _kind(measure: str) -> str:
 
 
 def notes(run: Run) -> list[str]:
-    return [*filter(None, [corrections.warning(run)]), *run.notes]
+    return [*filter(None, [corrections.warning(run), corrections.omissions(run)]), *run.notes]
+
+
+def beside_reserve(run: Run) -> list[tuple[str, float]]:
+    """The deficiency and the deferred premiums with their labels, unless they are nil."""
+    return [
+        (totals.MEASURES[name], run.totals[name])
+        for name in ("deficiency", "deferred_premiums")
+        if abs(run.totals.get(name, 0)) >= 0.005
+    ]
 
 
 def dimensions(run: Run) -> dict[str, str]:

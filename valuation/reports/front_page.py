@@ -26,12 +26,14 @@ def write(document: pdf.Document, found: Findings) -> None:
     document.write(caption, "strong")
     document.write(content.amount(run, totals["reserve"]), "figure")
     document.write(_change(found))
+    if beside := content.beside_reserve(run):
+        document.figures([(label, words.trimmed(amount, 0)) for label, amount in beside])
     document.figures(
         [
             ("Policies in force", words.trimmed(totals["policies"])),
             ("Sums assured", words.trimmed(totals["sum_assured"], 0)),
             ("Debts outstanding", words.trimmed(totals["debt"], 0)),
-            ("Net premiums a year", words.trimmed(totals["net_premium_payable"], 0)),
+            _premiums(run),
         ]
     )
     _dues(document, run)
@@ -47,6 +49,13 @@ def write(document: pdf.Document, found: Findings) -> None:
         document.drawing(pdf.bars(drawn), description=title)
     with document.section("In brief"):
         document.bullets(list(_in_brief(found)))
+
+
+def _premiums(run: Run) -> tuple[str, str]:
+    """The year's valuation premiums. The earliest runs stored only net level ones."""
+    if "valuation_premium" in run.totals:
+        return "Valuation premiums", words.trimmed(run.totals["valuation_premium"], 0)
+    return "Net premiums a year", words.trimmed(run.totals["net_premium_payable"], 0)
 
 
 def _dues(document: pdf.Document, run: Run) -> None:

@@ -1,10 +1,12 @@
 """What a reader must know before relying on a reserve, the gravest first."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from foundation import words
 from foundation.records import record
 from valuation.engine.settings import TREATMENT_NAMES
+from valuation.engine.totals import warnings as warnings_of_totals
 from valuation.models import Run
 from valuation.reports import content
 from valuation.reports.findings import Findings
@@ -37,6 +39,11 @@ def every(found: Findings) -> list[str]:
 def notes(run: Run) -> list[str]:
     """Those that were made when the file was read and valued."""
     return list(dict.fromkeys([*content.notes(run), *run.portfolio.notes]))
+
+
+def of_totals(run: Run) -> list[str]:
+    """Those that go wherever the reserve is given, as on the command line."""
+    return warnings_of_totals(run.totals, partial(content.amount, run))
 
 
 def of_standing(run: Run) -> Iterator[str]:
@@ -85,6 +92,7 @@ def of_run(run: Run, sums_skipped: float = 0) -> Iterator[str]:
     yield from _of_conflicting_finals(run)
     if run.counts["skipped"]:
         yield _rows_skipped(run, sums_skipped)
+    yield from of_totals(run)
     yield from run.doubts_of_dues
     for check in run.stored_checks:
         if check.agrees is False:
@@ -102,9 +110,6 @@ def of_run(run: Run, sums_skipped: float = 0) -> Iterator[str]:
     if totals.get("shortfall", 0) >= 0.005:
         shortfall = content.amount(run, totals["shortfall"])
         yield f"Some policies could be surrendered for more than is held, by {shortfall} in all."
-    if totals.get("deficiency", 0) >= 0.005:
-        deficiency = content.amount(run, totals["deficiency"])
-        yield f"A deficiency reserve of {deficiency} is shown apart, and is not in the reserve."
 
 
 def _of_controls(found: Findings) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from portfolios.placing.prepare import Prepared
-from valuation.engine.totals import follows_todays_rules
+from valuation.engine.totals import follows_todays_rules, leaves_nothing_out
 from valuation.models import Run
 
 _NEW_YORK = (
@@ -61,6 +61,23 @@ def warning(run: Run) -> str | None:
     return (
         "This valuation was made before some rules were corrected, and keeps its stored figures. "
         "Traces and further reports follow today's rules. Repeat it to see any difference."
+    )
+
+
+def omissions(run: Run) -> str | None:
+    """For a finished run that lacks a figure which its file would give today."""
+    if not run.is_done or leaves_nothing_out(run.totals):
+        return None
+    missing = []
+    if "office_premium_payable" in run.totals and "deficiency" not in run.totals:
+        missing.append("deficiency reserve")
+    if "frequency" in run.portfolio.headings and run.request.timing != "terminal":
+        missing.append("deferred premiums")
+    if not missing:
+        return None
+    return (
+        f"This valuation was made by an earlier version, and states no {' or '.join(missing)}. "
+        "Repeat it to see whether there is an amount to allow for."
     )
 
 

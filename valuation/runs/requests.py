@@ -98,7 +98,10 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
         required=False, help_text="Also give the values of benefits, bonuses and premiums."
     )
     surrender = ScalesSerializer(required=False)
-    deficiency = serializers.BooleanField(default=False)
+    deficiency = serializers.BooleanField(
+        default=False,
+        help_text="Require every office premium. The deficiency is given for those known anyway.",
+    )
     minimum = MinimumSerializer(required=False, help_text="A second basis, as a minimum standard.")
     checks = fields.List(child=fields.Choice([*CHECKS, "all"]), default=list, max_length=20)
     previous = fields.Id(

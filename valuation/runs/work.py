@@ -28,9 +28,7 @@ def advance(run: Run) -> dict[str, Any]:
     if chunks is None:
         return chunked.WAIT
     # A run that was under way during an upgrade must not add results made by two sets of rules.
-    outdated = [
-        chunk for chunk in chunks if not totals.follows_todays_rules(chunk.summary["totals"])
-    ]
+    outdated = [chunk for chunk in chunks if not totals.leaves_nothing_out(chunk.summary["totals"])]
     if outdated:
         with transaction.atomic():
             run.report()

@@ -132,6 +132,8 @@ def _traced(run: Run, row: pl.DataFrame, result: dict[str, Any]) -> Traced:
 def _differences(run: Run, row: pl.DataFrame, stored: dict[str, Any]) -> Iterator[str]:
     valued = value_chunk(row, run.settings)
     today = valued.results().row(0, named=True)
+    if "deficiency" not in stored:  # Earlier versions gave it only on request.
+        today.pop("deficiency", None)
     differing = [
         name for name in _COMPARED if abs(stored.get(name, 0) - today.get(name, 0)) >= 0.005
     ]

@@ -72,7 +72,9 @@ class RunForm(ScalesForm, ChosenBasisForm, MethodFiguresForm):
     timing = forms.field("Between anniversaries", names=TIMING_NAMES)
     floor = forms.field("Floor for each policy", names=FLOORS)
     debts = forms.field("Substandard lives", names=TREATMENT_NAMES)
-    deficiency = forms.field("Work out a deficiency reserve, shown apart")
+    deficiency = forms.field(
+        "Require every office premium, so that the deficiency leaves no policy out"
+    )
     split = forms.field("Show benefits, bonuses and premiums apart", initial=True)
     interest_change = forms.field("Change interest by", "% points", hint="0")
     mortality_share = forms.field("Take mortality at", "% of each rate", hint="100", doubtful=5.01)
