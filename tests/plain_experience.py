@@ -12,6 +12,14 @@ def anniversary(issued, years):
         return date(issued.year + years, 2, 28)
 
 
+def lapse_day(issued, left, term=None):
+    """The day before, for a lapse on an anniversary within the term."""
+    years = left.year - issued.year
+    if 0 < years < (term or 999) and left == anniversary(issued, years):
+        return left - DAY
+    return left
+
+
 def exposure(issued, start, end, *, left=None, counted=False, term=None):
     """Years by (duration, calendar year), and the place of the exit if it is ``counted``."""
     found, exit_at, t, day = {}, None, 0, max(issued, start)

@@ -40,6 +40,21 @@ class Histories:
         first = np.maximum(np.maximum(self.issued, self.entered), period.first)
         return first, np.minimum(np.minimum(self.left, self.cover_ends), period.last)
 
+    def lapse_days(self) -> Dates:
+        """The day on which each lapse counts, or ``NEVER`` if there was none within the term.
+
+        One dated on an anniversary counts on the day before, in the policy year that it ends.
+        """
+        rows = np.flatnonzero(self.lapsed & (self.left <= self.cover_ends) & (self.left < NEVER))
+        issued = self.issued[rows]
+        left = self.left[rows]
+        is_anniversary = (left > issued) & (
+            left == anniversary(issued, completed_years(issued, left))
+        )
+        days = np.full(len(self.left), NEVER)
+        days[rows] = np.where(is_anniversary, left - _DAY, left)
+        return days
+
 
 def last_day_of_cover(issued: Dates, years: Floats) -> Dates:
     """The last day wholly within a term, which may have a fraction. A term of 0 is for life."""
@@ -56,7 +71,8 @@ class Exposure:
     """One cell for each policy and policy year, or for each part of one in a calendar year.
 
     ``deaths`` and ``lapses`` are the cells in which those fell, and ``after_death`` and
-    ``after_lapse`` what was then left of the policy year.
+    ``after_lapse`` what was then left of the policy year. ``already_lapsed`` are the cells of one
+    day, an anniversary, whose lapse counts in the year before.
     """
 
     policy: Ints
@@ -68,6 +84,7 @@ class Exposure:
     lapses: Ints
     after_death: Floats
     after_lapse: Floats
+    already_lapsed: Ints
 
     @cached_property
     def lived(self) -> Floats:
@@ -82,8 +99,10 @@ class Exposure:
 
     @cached_property
     def to_lapse(self) -> Floats:
+        """The exposure for a study of lapses: a lapse is exposed to its policy year's end."""
         years = self.lived.copy()
         years[self.lapses] += self.after_lapse
+        years[self.already_lapsed] = 0
         return years
 
     @cached_property
@@ -133,17 +152,27 @@ def exposure_of(histories: Histories, period: Period) -> Exposure:
     last_day = np.minimum(following - 1, last.astype(np.int64)[policy])
     length = following - begins
 
-    def exits(cause: Bools) -> tuple[Ints, Floats]:
-        who = np.flatnonzero(cause & is_exposed & (histories.left == last))
-        at = ends[who] - 1
-        until = np.minimum(following[at] - 1, histories.cover_ends[who].astype(np.int64))
-        return at, (until - last_day[at]) / length[at]
+    def rest_of_year(at: Ints) -> Floats:
+        until = np.minimum(following[at] - 1, histories.cover_ends[policy[at]].astype(np.int64))
+        return (until - last_day[at]) / length[at]
 
-    (deaths, after_death) = exits(histories.died)
-    (lapses, after_lapse) = exits(histories.lapsed)
-    first_day = np.maximum(begins, first.astype(np.int64)[policy])
+    last_cell = ends - 1
+    deaths = last_cell[histories.died & is_exposed & (histories.left == last)]
+    lapse_day = histories.lapse_days()
+    outlasts_lapse = is_exposed & (lapse_day < last)
+    lapse_cell = np.where(outlasts_lapse, last_cell - 1, last_cell)
+    lapses = lapse_cell[(first <= lapse_day) & (lapse_day <= last)]
     return Exposure(
-        policy, duration, first_day, last_day, length, deaths, lapses, after_death, after_lapse
+        policy=policy,
+        duration=duration,
+        first_day=np.maximum(begins, first.astype(np.int64)[policy]),
+        last_day=last_day,
+        days_in_year=length,
+        deaths=deaths,
+        lapses=lapses,
+        after_death=rest_of_year(deaths),
+        after_lapse=rest_of_year(lapses),
+        already_lapsed=last_cell[outlasts_lapse],
     )
 
 

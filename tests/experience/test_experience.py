@@ -1,9 +1,11 @@
 """`lienbook experience` and its engine, against a count of days and a simulation."""
 
 import json
+import os
 import random
 from collections import Counter
 from datetime import date, timedelta
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -63,6 +65,40 @@ def test_the_edges_of_exposure(study, row, years, deaths):
     assert (total["exposure"], total["deaths"]) == (approx(years), deaths)
 
 
+@pytest.mark.parametrize(
+    ("row", "years", "lapses"),
+    [
+        ("2019-07-01,lapsed,2020-07-01,", 182 / 366, 1),
+        ("2019-07-01,lapsed,2020-07-02,", 182 / 366 + 1, 1),
+        ("2019-01-01,lapsed,2020-01-01,", 0, 0),
+        ("2020-01-01,surrendered,2021-01-01,", 1, 1),
+        ("2020-01-01,lapsed,2021-01-02,", 1, 0),
+        ("2020-01-01,lapsed,2020-01-01,", 1, 1),
+        ("2010-07-01,lapsed,2020-07-01,10", 182 / 366, 0),
+    ],
+)
+def test_a_lapse_on_an_anniversary_counts_on_the_day_before(study, row, years, lapses):
+    total = study(f"{HEAD},term\n1,40,{row}\n")["total"]["lapses"]
+    assert (total["exposure"], total["lapses"]) == (approx(years), lapses)
+
+
+def test_those_who_never_pay_the_second_premium_lapse_in_the_first_year(study):
+    text = f"{HEAD},count\n1,40,2020-03-01,in force,,800\n2,40,2020-03-01,lapsed,2021-03-01,200\n"
+    years = study(text, "--by", "policy_year", end="2022-02-28")["groups"]
+    assert [year["lapses"]["rate"] for year in years] == approx([0.2, 0])
+    assert [year["lapses"]["exposure"] for year in years] == approx([1000, 800])
+
+
+@pytest.mark.skipif("ACTXPS_CENSUS" not in os.environ, reason="The census is not ours to ship.")
+def test_the_actxps_census(study):
+    """ACTXPS_CENSUS is the path of that package's simulated census, as a CSV."""
+    text = Path(os.environ["ACTXPS_CENSUS"]).read_text()
+    total = study(text, start="1900-01-01", end="2019-12-31")["total"]
+    lapses = total["lapses"]
+    assert (total["deaths"], total["exposure"]) == (1770, approx(132_090.3326, abs=5e-5))
+    assert (lapses["lapses"], lapses["exposure"]) == (2869, approx(132_627.9144, abs=5e-5))
+
+
 def _random_rows(rng, size):
     for n in range(size):
         issued = date(2014, 1, 1) + timedelta(rng.randrange(2800))
@@ -119,6 +155,8 @@ def test_random_histories_agree_with_a_count_of_days(study, monkeypatch):
             counted = row["status"] != "in force" and (row["status"] == "died") == (
                 cause == "deaths"
             )
+            if counted and cause == "lapses":
+                life["left"] = plain_experience.lapse_day(row["issue_date"], **life)
             cells, at = plain_experience.exposure(
                 row["issue_date"], *period, counted=counted, **life
             )
