@@ -1,6 +1,6 @@
 """What a study suggests for the guide, a table or a set of assumptions. Nothing is saved here."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
@@ -8,7 +8,8 @@ from django.utils.text import capfirst
 
 from actuarial import InputError
 from bases.models import AssumptionSet, Table
-from experience.engine.findings import FEWEST_DEATHS, Finding, Lapses, extra
+from experience.engine import lapse_rates
+from experience.engine.findings import Finding, extra
 from experience.engine.groups import NO_TABLE, STANDARD
 from experience.engine.settings import BY_TABLE, SOLE
 from experience.models import IMPAIRMENTS_ERASED
@@ -232,25 +233,34 @@ def _propose_table(results: Results, request: Mapping[str, Any]) -> Proposal:
 def _propose_lapses(results: Results, request: Mapping[str, Any]) -> Proposal:
     saved = set_named(request)
     cautions = adoptions.require_first(results.study, target_of(request), "assumptions")
-    credible_years = {
-        int(finding.group): finding.lapses
+    years = {
+        int(finding.group): lapse_rates.Observed(finding.lapses.lapses, finding.lapses.exposure)
         for finding in results.groups(("policy_year",))
-        if finding.lapses.lapses >= FEWEST_DEATHS
     }
-    if not credible_years:
+    last_credible = lapse_rates.last_credible_year(years)
+    if not last_credible:
         raise InputError({"assumptions": "No policy year has enough lapses to suggest a rate."})
     if saved.stated.lapses:
-        figures = _weighted_lapses(saved.stated.lapses, credible_years)
-        working = (
-            "Each year's rate is weighted by its credibility with the set's. "
-            "A year with too few lapses stays as it is."
-        )
+        standard = results.study.options["credibility"]
+        rates = lapse_rates.weighted_rates(years, saved.stated.lapses, standard)
+        working = ["Each year's rate is weighted by its credibility with the set's."]
     else:
-        figures = _observed_lapses(results.total.lapses.rate or 0.0, credible_years)
-        working = (
-            "The set has no lapses, so each year's rate is taken in full. "
-            "A year with too few has the average."
+        rates = lapse_rates.observed_rates(years)
+        working = [
+            "The set has no lapses, so the observed rates are taken in full. With little "
+            "exposure, a year leans on the average, and the tail on the year before it."
+        ]
+        if not rates[-1].is_pooled:
+            cautions.append(
+                f"The study has no exposure after year {last_credible}, so nothing supports that "
+                "year's rate for the later ones. Give those their own rates in the set."
+            )
+    if any(rate.is_pooled for rate in rates):
+        working.append(
+            f"No year after year {last_credible} has {lapse_rates.FEWEST_LAPSES} lapses, so those "
+            "years are pooled as one tail."
         )
+    figures = [_lapse_figure(year, rate) for year, rate in enumerate(rates, 1)]
     figures[-1] = replace(figures[-1], label=f"{figures[-1].label} and after")
     by_plan = saved.stated.by_plan or {}
     if plans := [words.label(plan) for plan, own in by_plan.items() if own.lapses]:
@@ -260,52 +270,27 @@ def _propose_lapses(results: Results, request: Mapping[str, Any]) -> Proposal:
         name=saved.name,
         replaces=saved.version,
         figures=figures,
-        working=[working],
+        working=working,
         cautions=cautions + results.study.warnings,
     )
 
 
-def _weighted_lapses(
-    assumed: Sequence[float], credible_years: Mapping[int, Lapses]
-) -> list[Figure]:
-    """Each policy year's assumed rate, moved towards the observed one by its credibility."""
-    # One more year keeps the set's last rate for all those after the study.
-    last_year = max(len(assumed), max(credible_years) + 1)
-    figures = []
-    for year in range(1, last_year + 1):
-        assumed_rate = assumed[min(year, len(assumed)) - 1]
-        observed = credible_years.get(year)
-        if observed:
-            weight = observed.credibility
-            rate = weight * min(observed.rate or 0, 1) + (1 - weight) * assumed_rate
-            percent = round(100 * rate, 2)
-        else:
-            percent = round(100 * assumed_rate, 9)
-        figures.append(_lapse_figure(year, assumed_rate, percent, observed))
-    return figures
-
-
-def _observed_lapses(average: float, credible_years: Mapping[int, Lapses]) -> list[Figure]:
-    """Each policy year's observed rate, for a set that assumes none."""
-    figures = []
-    for year in range(1, max(credible_years) + 1):
-        observed = credible_years.get(year)
-        rate = min(observed.rate or 0.0, 1.0) if observed else average
-        figures.append(_lapse_figure(year, 0.0, round(100 * rate, 2), observed))
-    return figures
-
-
-def _lapse_figure(
-    year: int, assumed_rate: float, percent: float, observed: Lapses | None
-) -> Figure:
-    evidence = "Too few lapses"
-    if observed:
-        rate = words.percent(observed.rate or 0, 2)
-        evidence = f"{rate}, from {words.trimmed(observed.lapses)} lapses"
+def _lapse_figure(year: int, rate: lapse_rates.ProposedRate) -> Figure:
+    observed = rate.observed
+    if observed.exposure:
+        lapses = "1 lapse" if observed.lapses == 1 else f"{words.trimmed(observed.lapses)} lapses"
+        evidence = f"{words.percent(observed.rate, 2)}, from {lapses}"
+        if not observed.is_credible or rate.is_pooled:
+            evidence += f" in {words.trimmed(round(observed.exposure, 1))} years"
+        if rate.is_pooled:
+            evidence += ", pooled"
+    else:
+        evidence = "No exposure"
+    places = 9 if rate.proposed == rate.assumed else 2
     return Figure(
         label=f"Year {year}",
         unit="%",
-        now=round(100 * assumed_rate, 9),
-        proposed=percent,
+        now=round(100 * rate.assumed, 9),
+        proposed=round(100 * rate.proposed, places),
         evidence=evidence,
     )

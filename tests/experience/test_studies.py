@@ -328,3 +328,40 @@ def test_a_file_of_deaths_alone_is_warned_of(studied):
     deaths = "".join(line for line in HISTORY.splitlines(True) if "died" in line or "exit" in line)
     assert "Without the survivors" in studied(deaths)["warnings"][0]
     assert "survivors" not in str(studied(HISTORY)["warnings"])
+
+
+def cohort(lapses, survivors):
+    """Policies of 1 January 2010, of which so many lapse on each anniversary."""
+    rows = ["policy_id,issue_age,issue_date,status,exit_date,count"]
+    rows.append(f"0,40,2010-01-01,in force,,{survivors}")
+    for year, count in enumerate(lapses, 1):
+        rows.append(f"{year},40,2010-01-01,lapsed,{2010 + year}-01-01,{count}")
+    return "\n".join(rows) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("lapses", "survivors", "assumed", "percents"),
+    [
+        ([200, 0, 0], 800, [], [20, 0]),
+        ([0, 200], 800, [], [0, 20]),
+        # The tail has 18 lapses in 406 + 400 + 394 years.
+        ([36, 6, 6, 6], 388, [], [100 * 36 / 442, 1.5]),
+        # Year 1's rate expects 2.5 lapses of the tail, which so has a weight of a half.
+        ([15, 0], 3, [], [100 * 15 / 18, 50 * 15 / 18]),
+        # The set expects 100 lapses in year 1, which is full credibility, and 64 in the tail.
+        ([0, 200, 0], 800, [0.1, 0.1, 0.08], [0, 20, 0.2 * 8]),
+        # The study never reaches the set's year 4.
+        ([200, 0, 0], 800, [0.1, 0.05, 0.03, 0.5], [20, 0.2 * 5, 0.2 * 3, 50]),
+    ],
+)
+def test_thin_years_are_evidence_and_the_tail_is_pooled(
+    studied, actuary, lapses, survivors, assumed, percents
+):
+    period = {"from": "2010-01-01", "to": f"{2009 + len(lapses)}-12-31"}
+    study = studied(cohort(lapses, survivors), credibility=100, **period)
+    stated = {"name": "Best", "table": "soa:257", "interest": 0.03}
+    actuary.post("assumptions/", stated | ({"lapses": assumed} if assumed else {}), 201)
+    asked = {"kind": "lapses", "assumptions": "Best"}
+    figures = actuary.post(f"studies/{study['id']}/proposal/", asked)["figures"]
+    assert [figure["proposed"] for figure in figures] == approx(percents, abs=0.005)
+    assert figures[-1]["label"] == f"Year {len(percents)} and after"
