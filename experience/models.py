@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 
@@ -63,6 +64,14 @@ class Study(Upload):
     def by(self) -> Grouping:
         """The grouping that was asked for. Empty if there was none."""
         return tuple(self.options.get("by", ()))
+
+    @property
+    def total(self) -> dict[str, Any] | None:
+        """The stored finding for all lives, once the study is done, in today's words."""
+        total = self.summary.get("total")
+        if not total:
+            return None
+        return {**total, "sentence": total["sentence"].replace("Experience suggests", "Observed")}
 
     @property
     def warnings(self) -> list[str]:

@@ -45,7 +45,7 @@ class StudySerializer(UploadSerializer):
 
     @extend_schema_field(described(Finding)(allow_null=True))
     def get_total(self, study: Study) -> Any:
-        return study.summary.get("total")
+        return study.total
 
     @extend_schema_field(described(Debts)(allow_null=True))
     def get_debts(self, study: Study) -> Any:

@@ -174,7 +174,7 @@ def _judged(
     else:
         verdict = "as_rated"
     sentence = (
-        f"{opening} Experience suggests {_rating(observed)}, between {extra(low)} and "
+        f"{opening} Observed {_rating(observed)}, between {extra(low)} and "
         f"{extra(high)}, from {words.trimmed(deaths)} deaths."
     )
     return _Judgement(verdict, sentence, suggested=weight * observed + (1 - weight) * charged)

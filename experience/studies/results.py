@@ -61,7 +61,7 @@ class Results:
         study.require_done()
         self.study = study
         self.is_withheld = is_withheld(study, user)
-        self.total = from_json(Finding, study.summary["total"])
+        self.total = from_json(Finding, study.total)
         self.debts: Debts | None = from_json(Debts | None, study.summary["debts"])  # type: ignore[arg-type]
 
     @cached_property

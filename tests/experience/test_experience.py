@@ -203,7 +203,7 @@ def test_the_sentence_and_too_few_deaths(study):
     total = study(rows + "2,60,2020-01-01,died,2020-05-05,14,2\n")["total"]
     # Five deaths were expected on the table. The limits are 15.308/2 and 46.979/2.
     assert total["sentence"] == (
-        "Charged +100%. Experience suggests +180%, between +53% and +370%, from 14 deaths."
+        "Charged +100%. Observed +180%, between +53% and +370%, from 14 deaths."
     )
     assert [total[n] for n in ("ratio", "low", "high")] == approx([1.4, 0.7654, 2.349], abs=1e-4)
     assert total["suggested"] == approx(2 + 0.8 * (14 / 1082) ** 0.5)

@@ -11,7 +11,10 @@ from tests.support import pdf_text
 def kept(stored, name):
     """Empty if that format had no such thing."""
     path = stored / f"{name}.json"
-    return json.loads(path.read_bytes()) if path.exists() else {}
+    if not path.exists():
+        return {}
+    # A study's sentence has been reworded since. Its figures must not change.
+    return json.loads(path.read_bytes().replace(b"Experience suggests", b"Observed"))
 
 
 def within(old, new):
