@@ -23,6 +23,9 @@ class HistoryColumns:
     policy: PolicyColumns
     cause: Ints  # of its exit, among STATUS_CHOICES
     observed_from: Dates
+    last_contact: Dates
+    follow_up_months: Floats  # or NaN, as are the days. Years are among these.
+    follow_up_days: Floats
     begins_policy: Bools  # It is not a later spell of a policy that another row begins.
     has_flat_extra: Bools  # in any year
     debt_deducted: Floats  # or NaN
@@ -34,10 +37,15 @@ class HistoryColumns:
         has_flat_extra = arrays.figures(rows, "flat_extra", 0.0) > 0
         if "flat_extra_by_year" in rows.columns:
             has_flat_extra |= arrays.flags(rows["flat_extra_by_year"].str.contains("[1-9]"))
+        years = arrays.figures(rows, "follow_up_years", np.nan)
+        months = arrays.figures(rows, "follow_up_months", np.nan)
         return cls(
             policy=PolicyColumns.read(rows),
             cause=arrays.choices(rows, CAUSE, list(states.STATUS.choices)),
             observed_from=arrays.dates(rows, "observed_from"),
+            last_contact=arrays.dates(rows, "last_contact"),
+            follow_up_months=np.fmax(12 * years, months),
+            follow_up_days=arrays.figures(rows, "follow_up_days", np.nan),
             begins_policy=arrays.figures(rows, "continues", 0) == 0,
             has_flat_extra=has_flat_extra,
             debt_deducted=arrays.figures(rows, "debt_deducted", np.nan),

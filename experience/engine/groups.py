@@ -1,5 +1,6 @@
 """Which group each cell of exposure is in, under each way of grouping."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -39,7 +40,8 @@ _LISTED = {
 _AGES_IN_A_BAND = 5
 _MOST_NAMES = 2000
 _LONGEST_NAME = 100
-_AFTER_NUMBERS = 10**6
+_AFTER_LISTED = 10**6
+_NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?)")
 _NO_NAME = {"", "-", "none", "nil", "null", "n/a"}
 
 
@@ -189,12 +191,17 @@ def _label(dimension: str, number: int) -> str:
     return str(number)
 
 
-def place_of(dimension: str, label: str) -> tuple[int, str]:
-    """A key to sort groups by. Names come in alphabetical order, and then the rows with none."""
+def place_of(dimension: str, label: str) -> tuple[int, list[str | float], str]:
+    """A key to sort groups by: alphabetical, with numbers by their size, and no name last.
+
+    >>> sorted(["10", "B", "2", "a10", "a9"], key=lambda name: place_of("underwriter", name))
+    ['2', '10', 'a9', 'a10', 'B']
+    """
     if label in _LISTED.get(dimension, ()):
-        return _LISTED[dimension].index(label), ""
-    if dimension in ("age", "policy_year", "calendar_year") and label[:1].isdigit():
-        return int(label.partition("–")[0]), ""
+        return _LISTED[dimension].index(label), [], label
     if label in (NOT_STATED, NO_IMPAIRMENT):
-        return _AFTER_NUMBERS + 1, label.casefold()
-    return _AFTER_NUMBERS, label.casefold()
+        return _AFTER_LISTED + 1, [], label
+    # Text and numbers alternate, so like is always compared with like.
+    parts = _NUMBER.split(label.casefold())
+    key = [float(part) if place % 2 else part for place, part in enumerate(parts)]
+    return _AFTER_LISTED, key, label

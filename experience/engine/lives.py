@@ -14,7 +14,7 @@ from actuarial.checks import Fault, faults, rule
 from actuarial.dates import completed_years
 from actuarial.experience import NEVER, Histories
 from actuarial.experience.expected import lacks_rates
-from actuarial.experience.exposure import last_day_of_cover
+from actuarial.experience.exposure import last_day_of_cover, months_after
 from actuarial.mortality import OLDEST_AGE
 from actuarial.terms import RATING
 from experience.engine.columns import HistoryColumns
@@ -27,7 +27,6 @@ from portfolios.policyfile import states
 from terms.per_unit import policies_per_unit
 
 _LIFE_ENDS = 90  # A whole-life term that reaches this age is only a way of writing "for life".
-_ANY_DAY = np.datetime64("2000-01-01")  # for a refused row that has no date of issue
 _EARLIEST_DAY = np.datetime64("0001-01-01")
 
 
@@ -56,7 +55,7 @@ def lives_in(
     in_block = np.zeros(len(columns), np.int64)
     ages, age_faults = ages_of(columns.policy, [settings.assumptions.age_rule], in_block)
     policies = _policies(columns, ages)
-    histories = _histories(columns)
+    histories = _histories(columns, settings.period.first)
     first_day, last_day = histories.within(settings.period)
     in_period = first_day <= last_day
 
@@ -91,13 +90,29 @@ def _dates_or(dates: Dates, default: np.datetime64) -> Dates:
     return np.where(np.isnat(dates), default, dates)
 
 
-def _histories(columns: HistoryColumns) -> Histories:
+def _last_seen(columns: HistoryColumns, issued: Dates) -> Dates:
+    """Where each row's follow-up time ends, or else its last contact, or else ``NEVER``."""
+    last_seen = _dates_or(columns.last_contact, NEVER)
+    # A time that is out of range has been refused, but must not overflow.
+    in_months = np.flatnonzero(~np.isnan(columns.follow_up_months))
+    months = columns.follow_up_months[in_months].clip(0, 24 * OLDEST_AGE)
+    last_seen[in_months] = months_after(issued[in_months], months)
+    in_days = np.flatnonzero(~np.isnan(columns.follow_up_days))
+    days = columns.follow_up_days[in_days].clip(0, 732 * OLDEST_AGE)
+    last_seen[in_days] = issued[in_days] + np.rint(days).astype("timedelta64[D]")
+    return last_seen
+
+
+def _histories(columns: HistoryColumns, first_day: np.datetime64) -> Histories:
+    """When each row is watched. One with no date of issue enters on the study's ``first_day``."""
     policy = columns.policy
-    issued = _dates_or(policy.issue_date, _ANY_DAY)
+    issued = _dates_or(policy.issue_date, first_day)
     term = np.where(columns.is_for_life, 0, policy.term("term"))
     extended_until = policy.term("extended_until")
     years_of_cover = np.where(extended_until > 0, extended_until, term)
-    left = _dates_or(policy.exit_date, NEVER)
+    last_seen = _last_seen(columns, issued)
+    left = np.where(np.isnat(policy.exit_date), last_seen, policy.exit_date)
+    left = np.where(columns.has_cause(*states.IN_FORCE), np.minimum(left, last_seen), left)
     # A cancellation with no date is taken to be from the start.
     never_began = columns.has_cause("cancelled") & (left == NEVER)
     return Histories(
@@ -133,9 +148,14 @@ def _rules(
     settings: StudySettings,
     in_period: Bools,
 ) -> Iterator[Fault]:
-    left_in_time = histories.left <= np.minimum(histories.cover_ends, settings.period.last)
-    cause = "The status is in force, but this is not after the study's end."
-    yield rule("exit_date", columns.has_cause(*states.IN_FORCE) & left_in_time, cause)
+    last_day = np.minimum(histories.cover_ends, settings.period.last)
+    left_in_time = histories.left <= last_day
+    has_exit = columns.policy.exit_date <= last_day
+    cause = (
+        "The status is in force, but this is not after the study's end. "
+        "If it is the date of last contact, map the status to alive."
+    )
+    yield rule("exit_date", columns.has_cause(*states.IN_FORCE) & has_exit, cause)
     cause = "A claim may be a death or not. Map this status to died, or to what it was."
     yield rule("status", columns.has_cause("claimed") & left_in_time & in_period, cause)
     ends_early = (policies.term > 0) & (policies.age + policies.term < _LIFE_ENDS)
@@ -179,15 +199,24 @@ def _counts(
     no_cause = columns.has_cause(None, "terminated")
     states_an_exit = ~(no_cause | columns.has_cause(*states.IN_FORCE))
     fixed_term = columns.policy.has_plan & ~columns.is_for_life
+    is_in_force = columns.has_cause(*states.IN_FORCE)
+    has_exit_date = ~np.isnat(columns.policy.exit_date)
+    # Its time ends only because it was not seen again.
+    is_censored = (left < NEVER) & ~has_exit_date & (columns.has_cause(None) | is_in_force)
+    is_undated = exposed & np.isnat(columns.policy.issue_date)
     rows = {
         "rows": np.ones(len(columns), bool),
         "exposed": exposed,
         "not_exposed": not_exposed,
         "skipped": skipped,
         "deaths_skipped": skipped & histories.died,
-        "exits": (left < NEVER) | states_an_exit,
+        "exits": ((left < NEVER) & ~is_censored) | states_an_exit,
         "deaths_listed": histories.died,
-        "no_cause": exposed & left_in_period & no_cause & (left < cover_ends),
+        "no_cause": exposed & left_in_period & no_cause & ~is_censored & (left < cover_ends),
+        "censored": exposed & is_censored & (left < period.last),
+        "in_force_unseen": exposed & is_in_force & (columns.last_contact < period.last),
+        "undated": is_undated,
+        "cut_short": is_undated & (left > period.last),
         "died_after_term": ~skipped & left_in_period & histories.died & (left > cover_ends),
         "no_term": exposed & fixed_term & (cover_ends == NEVER) & (left > period.last),
         "no_sum": exposed & ~columns.has_sum_assured,

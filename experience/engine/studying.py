@@ -29,6 +29,9 @@ _WARNINGS = {
     "skipped": "Bad rows that were left out: {}.",
     "deaths_skipped": "Deaths among them: {}. Leaving those out makes mortality look lighter.",
     "no_cause": "Exits with no stated cause: {}. They count as neither deaths nor lapses.",
+    "in_force_unseen": "Policies in force that are exposed only until their last contact: {}. If "
+    "a later death would be known, leave that column out, or mortality is overstated.",
+    "cut_short": "Follow-up times that run past the study's end, and are cut off there: {}.",
     "died_after_term": "Deaths after the last day of the term, which are not counted: {}.",
     "no_term": "Rows of a fixed-term plan with no term, and so exposed to the study's end: {}.",
     "flat": "Policies with a flat extra: {}. That is cash, and no part of the rating charged "
@@ -143,6 +146,13 @@ class Studying:
         notes = [*self.settings.assumptions.notes, *self._groups.notes]
         if counts["exposed"] and counts["no_sum"] == counts["exposed"]:
             notes.append("With no sums assured, there are no figures by amounts.")
+        if counts["censored"]:
+            notes.append(f"Lives that are exposed only until last seen: {counts['censored']:,}.")
+        if counts["undated"]:
+            notes.append(
+                "With no dates of issue, every life was taken to enter on the study's first day. "
+                "So its calendar years are not real ones."
+            )
         if counts["with_debts"] and not self.settings.has_interest:
             notes.append("To see whether the debts paid their way, give a rate of interest.")
         return notes

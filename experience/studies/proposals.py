@@ -205,7 +205,9 @@ def _propose_table(results: Results, request: Mapping[str, Any]) -> Proposal:
         raise InputError({"table": f"The basis has {words.counted(len(tables), 'table')}."})
     labels = {"table": str(number), "rating": STANDARD}
     on_table = [group for group in results.groups(BY_TABLE) if group.labels == labels]
-    finding = _first_with_enough_deaths(on_table, "table", "standard lives on this table")
+    finding = _first_with_enough_deaths(
+        on_table, "table", f"standard lives on {tables[number].name}"
+    )
     assert finding.suggested is not None
     name = f"{tables[number].name[:170]}, by experience"
     latest = Table.objects.filter(name=name).first()

@@ -60,6 +60,7 @@ class Results:
     def __init__(self, study: Study, user: User) -> None:
         study.require_done()
         self.study = study
+        self._groups: dict[Grouping, list[Finding]] = {}
         self.is_withheld = is_withheld(study, user)
         self.total = from_json(Finding, study.total)
         self.debts: Debts | None = from_json(Debts | None, study.summary["debts"])  # type: ignore[arg-type]
@@ -86,6 +87,11 @@ class Results:
         self.require_sight(by)
         if not by:
             return []
+        if by not in self._groups:
+            self._groups[by] = self._named_groups(by)
+        return self._groups[by]
+
+    def _named_groups(self, by: Grouping) -> list[Finding]:
         guide = edition(self.study.options["guide_version"])
         groups = []
         for finding in findings(self._sums, by, self.study.options["credibility"]):

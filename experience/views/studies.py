@@ -12,14 +12,15 @@ from django.views.decorators.http import require_POST
 
 from actuarial import InputError
 from actuarial.experience.limits import FULL_CREDIBILITY
-from bases.assumptions import describe
-from bases.views.forms import assumption_choices, table_names
+from bases.models import AssumptionSet
+from bases.views.forms import table_names
 from experience.engine.findings import FEWEST_DEATHS, Finding, Ratios
 from experience.engine.history import HISTORIES
 from experience.engine.settings import DIMENSIONS, Grouping, grouping_of
 from experience.engine.sums import POOLED
 from experience.models import Study
 from experience.studies import adopting, demo, proposals, starting
+from experience.studies.actions import actions_of
 from experience.studies.requests import ProposingSerializer
 from experience.studies.results import DEBTS_NOTE, Results, group_name, overlap_note, provenance
 from experience.studies.work import FEWEST_SHOWN
@@ -96,14 +97,17 @@ def _figures(request: HttpRequest, results: Results) -> dict[str, Any]:
     """What the page shows of a finished study."""
     study = results.study
     guide = edition()
+    actions = actions_of(results)
     years = results.groups(("policy_year",))
     context = {
         "total": results.total,
         "dimensions": {name: label for name, label in DIMENSIONS.items() if results.shows((name,))},
         "years": years,
         "lapse_chart": _lapse_chart(years),
-        "tables": [describe(lives) for lives in study.settings.assumptions.tables],
-        "sets": assumption_choices(),
+        "actions": actions,
+        "has_sets": AssumptionSet.objects.exists(),
+        "obstacle": adopting.obstacle(study, "table"),
+        "debit_obstacle": adopting.obstacle(study, "debit"),
         "notes": study.notes,
     }
     if study.is_example and study.name == demo.NAME:
@@ -117,10 +121,10 @@ def _figures(request: HttpRequest, results: Results) -> dict[str, Any]:
         context["debts"] = results.debts
         context["debt_table"] = results.debt_table().shown
         context["debts_note"] = DEBTS_NOTE
-    return context | _groups(request, results)
+    return context | _groups(request, results, actions.debit_codes)
 
 
-def _groups(request: HttpRequest, results: Results) -> dict[str, Any]:
+def _groups(request: HttpRequest, results: Results, debit_codes: set[str]) -> dict[str, Any]:
     """The table and the chart of A/E ratios, for the grouping and the measure that were chosen."""
     by = _by(request, results.study)
     if not results.shows(by):
@@ -136,8 +140,9 @@ def _groups(request: HttpRequest, results: Results) -> dict[str, Any]:
         name = group_name(finding, by)
         ratios = finding.amounts if by_amounts else finding
         correctable_entry = None
-        if by == ("impairment",) and finding.suggested is not None:
-            correctable_entry = guide.entry(finding.labels["impairment"])
+        entry = guide.entry(finding.labels["impairment"]) if by == ("impairment",) else None
+        if entry and entry.code in debit_codes:
+            correctable_entry = entry
         rows.append((name, finding, ratios, correctable_entry))
         is_too_few = finding.verdict == "too_few"
         points.append(_point(name, ratios, against_table=against_table, is_too_few=is_too_few))

@@ -11,38 +11,48 @@ from tabular.schema import Field
 
 _FAR = r"(?:0001|1753|1800|1899|190[01]|2099|2[1-9](?:00|99)|[3-9](?:000|999)|9998)"
 _YEAR_END = r"(?:0?1\W?0?[01]|0?0\W?0?1|12\W?3[01]|3[01]\W?12|0?1\W?jan\w*|3[01]\W?dec\w*)"
+_DAY_ZERO = datetime.date(1970, 1, 1)
+_DAY_ZERO_WRITTEN = r"1970\W?01\W?01|0?1\W0?1\W1970"
+_TIME = r"(?:[T ][\d:.]+Z?)?\s*$"
 # What systems write for "none": zeros, nines, the end of a far year, or their own day zero.
 NO_DATE = (
     rf"(?i)^\s*(?:0[0\W]*|99[9\W]{{4,}}|2958465|{_FAR}\W?{_YEAR_END}|{_YEAR_END}\W?{_FAR}"
-    r"|1970\W?01\W?01|0?1\W0?1\W1970)(?:[T ][\d:.]+Z?)?\s*$"
+    rf"|{_DAY_ZERO_WRITTEN}){_TIME}"
 )
 _SHORT_YEAR = r"^\s*\w{1,9}\W+\w{1,9}\W+\d\d(?:\s|$)|^\s*\d{1,2}\pL{3}\d\d\s*$"
 _OLDEST = 121
 _LIFE_ENDS = 95  # Whole life may be said to end on an anniversary at this age or later.
 
 
-def _date(name: str, label: str, aliases: str, help: str) -> Field:
+def date_field(name: str, label: str, aliases: str, help: str) -> Field:
+    """A column of dates that a system may fill with its own way of writing "none"."""
     blanks = "none, null, nil, n/a"
     return Field(name, label, "date", aliases, help, blanks=blanks, watched=True, no_date=NO_DATE)
 
 
 DATES = (
-    _date(
+    date_field(
         "exit_date",
         "Date of exit",
         "termination date, date of termination, date terminated, date exited",
         "When it left the books. Until then it is in force.",
     ),
-    _date("other_exit_date", "Other date of exit", "", "The earliest of a row's exits counts."),
-    _date("death_date", "Date of death", "date died", "A date of exit."),
-    _date("surrender_date", "Date of surrender", "date surrendered", "A date of exit."),
-    _date("lapse_date", "Date of lapse", "date lapsed", "A date of exit."),
+    date_field(
+        "other_exit_date", "Other date of exit", "", "The earliest of a row's exits counts."
+    ),
+    date_field("death_date", "Date of death", "date died", "A date of exit."),
+    date_field("surrender_date", "Date of surrender", "date surrendered", "A date of exit."),
+    date_field("lapse_date", "Date of lapse", "date lapsed", "A date of exit."),
 )
 CAUSES = {"death_date": "died", "surrender_date": "surrendered", "lapse_date": "lapsed"}
 FIELDS = (
     *DATES,
-    _date("reinstated_on", "Reinstated on", "", "It undoes any exit but death, up to that day."),
-    _date("status_since", "Status since", "", "The date of exit, for a terminated row with none."),
+    date_field(
+        "reinstated_on", "Reinstated on", "", "It undoes any exit but death, up to that day."
+    ),
+    date_field(
+        "status_since", "Status since", "", "The date of exit, for a terminated row with none."
+    ),
 )
 
 
@@ -58,6 +68,11 @@ def merged(
         return rows
     for name in present:
         rows = rows.with_columns(_in_its_century(rows, name, text(name)))
+    rows = rows.with_columns(
+        with_day_zero(rows, name, text(name), where=_left_on_day_zero)
+        for name in present
+        if name != "reinstated_on"
+    )
     dates = {
         field.name: _real_exit(rows, field.name, trusts_status=with_causes)
         for field in DATES
@@ -81,6 +96,47 @@ def age_at_issue(rows: pl.DataFrame) -> pl.Expr:
     """The age that a row states, or else its exact age by its dates."""
     by_dates = -_years_from_issue(rows, column_or_null(rows, "birth_date", pl.Date))
     return pl.coalesce(column_or_null(rows, "issue_age"), by_dates)
+
+
+def with_day_zero(
+    rows: pl.DataFrame,
+    name: str,
+    text: pl.Series,
+    *,
+    where: Callable[[pl.DataFrame, str, pl.Series], pl.Expr] | None = None,
+) -> pl.Series:
+    """A column of dates, with 1 January 1970 put back where it is a real day and not "none".
+
+    It can be real only for a policy that had been issued by then. ``where`` narrows that.
+    """
+    was_issued = column_or_null(rows, "issue_date", pl.Date) <= _DAY_ZERO
+    if not rows.select(was_issued.any()).item():
+        return rows[name]
+    is_real = was_issued & _is_day_zero(text)
+    if where:
+        is_real &= where(rows, name, text)
+    return rows.select(pl.when(is_real).then(_DAY_ZERO).otherwise(name).alias(name)).to_series()
+
+
+def _is_day_zero(text: pl.Series) -> pl.Series:
+    return text.str.contains(rf"^\s*(?:{_DAY_ZERO_WRITTEN}){_TIME}").fill_null(False)
+
+
+def _left_on_day_zero(rows: pl.DataFrame, name: str, text: pl.Series) -> pl.Expr:
+    """Which rows bear out an exit on 1 January 1970: they have left, and give no other date.
+
+    With no status, the column must show that it has another way to write "none".
+    """
+    exits = [field.name for field in DATES if field.name in rows.columns]
+    has_no_other_date = pl.all_horizontal(pl.col(exits).is_null()) if exits else pl.lit(True)
+    status = column_or_null(rows, "status").cast(pl.String)
+    has_left = ~status.is_in(states.IN_FORCE)
+    if name in CAUSES:
+        has_left = status.is_in([CAUSES[name], *states.LEFT_WITHOUT_CAUSE])
+    is_day_zero = _is_day_zero(text)
+    has_other_gaps = (rows[name].is_null() & ~is_day_zero).any()
+    is_impossible = (pl.col("issue_date") > _DAY_ZERO) & is_day_zero
+    return has_no_other_date & has_left.fill_null(~is_impossible.any() & has_other_gaps)
 
 
 def _real_exit(rows: pl.DataFrame, name: str, *, trusts_status: bool) -> pl.Expr:

@@ -42,7 +42,7 @@ class Tidied:
         self._join_date_parts()
         self._split_duration(duration_in_months)
         self._debt_from_amount()
-        self.rows = exits.merged(self.rows, text, with_causes=self.with_causes)
+        self._merge_exits(text)
         self._paid_up_from_status()
         self._refuse_early_exits()
         self._merge_profits()
@@ -122,6 +122,10 @@ class Tidied:
             self._add_rule("debt_amount", differ, "This does not match the debt fraction.")
             fraction = stated.fill_null(fraction)
         self.rows = self.rows.with_columns(debt_fraction=fraction).drop("debt_amount")
+
+    def _merge_exits(self, text: Callable[[str], pl.Series]) -> None:
+        """Every date of exit becomes ``exit_date``."""
+        self.rows = exits.merged(self.rows, text, with_causes=self.with_causes)
 
     def _paid_up_from_status(self) -> None:
         """The status paid up sets ``paid_up``."""

@@ -313,3 +313,81 @@ def test_a_tiny_expectation_is_not_printed_as_nothing():
         "0.00",
         "12.50",
     ]
+
+
+@pytest.mark.parametrize(
+    ("headings", "alive", "dead"),
+    [
+        (
+            "issue_date,status,exit_date",
+            "2020-01-01,Alive,2020-04-01",
+            "2020-01-01,Dead,2020-07-01",
+        ),
+        (
+            "issue_date,Vital status,Date of last contact",
+            "2020-01-01,Alive,2020-04-01",
+            "2020-01-01,Dead,2020-07-01",
+        ),
+        ("issue_date,last_contact,death_date", "2020-01-01,2020-04-01,", "2020-01-01,,2020-07-01"),
+        ("issue_date,status,Follow-up (days)", "2020-01-01,censored,91", "2020-01-01,dead,182"),
+        ("status,follow_up_months", "alive,3", "dead,6"),
+        ("status,Survival time (years)", "alive,0.25", "dead,0.5"),
+    ],
+)
+def test_a_life_is_exposed_until_it_was_last_seen(study, headings, alive, dead):
+    result = study(f"policy_id,issue_age,{headings}\n1,40,{alive}\n2,40,{dead}\n")
+    total = result["total"]
+    assert (total["exposure"], total["deaths"]) == (approx(1 + 92 / 366), 1)
+    assert (total["lapses"]["exposure"], total["lapses"]["lapses"]) == (approx(275 / 366), 0)
+    assert result["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("headings", "row", "message"),
+    [
+        ("status,futime", "alive,30", "No column was found for issue_date"),
+        ("issue_date,status,futime", "2020-01-01,alive,30", "“futime” looks as if"),
+        ("status,follow_up_days", "alive,-1", "must be from 0"),
+        ("status,follow_up_years", "alive,1e30", "follow_up_years"),
+        ("status,follow_up_days", "alive,", "follow_up_days: This is empty"),
+        ("status,follow_up_days,follow_up_years", "alive,1,1", "one unit only"),
+        ("status,follow_up_days,death_date", "dead,1,2020-02-01", "needs a date of issue"),
+        ("issue_date,status,last_contact", "2020-01-01,dead,", "A death needs its date"),
+        ("issue_date,status,exit_date", "2020-01-01,alive,2019-01-01", "before the date of issue"),
+        ("issue_date,status,death_date", "2020-01-01,alive,2020-02-01", "The life is alive"),
+    ],
+)
+def test_a_doubtful_follow_up_is_refused(study, headings, row, message):
+    assert message in study(f"policy_id,issue_age,{headings}\n1,40,{row}\n", fails=True)
+
+
+def test_follow_up_that_may_mislead_is_warned_of(study):
+    text = f"{HEAD},last_contact\n1,40,2020-01-01,in force,,2020-02-01\n"
+    assert "until their last contact: 1." in str(study(text)["warnings"])
+    text = "policy_id,issue_age,status,follow_up_years\n1,40,dead,3\n"
+    assert "cut off there: 1." in str(study(text)["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows", "years", "deaths"),
+    [
+        ("status,exit_date", ["1969-01-01,died,1970-01-01", "1969-01-01,active,1970-01-01"], 4, 1),
+        ("status,exit_date", ["1970-01-01,alive,1970-01-01"], 1 / 365, 0),
+        ("status,death_date,lapse_date", ["1969-01-01,lapsed,1970-01-01,1970-12-31"], 2, 0),
+        ("death_date", ["1969-01-01,01/01/1970", "1969-01-01,"], 4, 1),
+        ("death_date", ["1969-01-01,1970-01-01", "1969-01-01,1970-01-01"], 4, 0),
+        ("death_date", ["1969-01-01,1970-01-01", "1969-01-01,", "1980-01-01,1970-01-01"], 4, 0),
+    ],
+)
+def test_the_first_day_of_1970_is_real_where_it_can_be(study, headings, rows, years, deaths):
+    lines = [f"{number},40,{row}\n" for number, row in enumerate(rows, 1)]
+    text = f"policy_id,issue_age,issue_date,{headings}\n" + "".join(lines)
+    total = study(text, start="1969-01-01", end="1970-12-31")["total"]
+    assert (total["exposure"], total["deaths"]) == (approx(years), deaths)
+
+
+def test_groups_are_sorted_as_numbers(study):
+    names = ["1", "1.25", "1.5", "2", "10", "Class 9", "class 10"]
+    lines = [f"{number},40,2020-01-01,,,{name}\n" for number, name in enumerate(sorted(names))]
+    groups = study(f"{HEAD},underwriter\n" + "".join(lines), "--by", "underwriter")["groups"]
+    assert [group["group"] for group in groups] == names

@@ -1,5 +1,7 @@
 """Studies on the site: of a file and of the register, and acting on them."""
 
+import html
+import re
 from datetime import date
 
 import pytest
@@ -365,3 +367,37 @@ def test_thin_years_are_evidence_and_the_tail_is_pooled(
     figures = actuary.post(f"studies/{study['id']}/proposal/", asked)["figures"]
     assert [figure["proposed"] for figure in figures] == approx(percents, abs=0.005)
     assert figures[-1]["label"] == f"Year {len(percents)} and after"
+
+
+def test_act_on_it_offers_only_what_can_be_proposed(studied, actuary, client_for):
+    browser = client_for(actuary.user)
+
+    def offered(study):
+        page = browser.get(f"/studies/{study['id']}/", {"by": "impairment"})
+        links = [html.unescape(link) for link in re.findall(r'"([^"]*/review/[^"]*)"', page.text)]
+        assert all("proposal" in browser.get(link).context for link in links)
+        return [re.search(r"kind=(\w+)", link)[1] for link in links], page.text
+
+    actuary.post("assumptions/", {"name": "Best", "table": "soa:257", "interest": 0.03}, 201)
+    study = studied(HISTORY)
+    assert offered(study)[0] == ["debit", "debit", "table", "lapses"]
+    for asked in ({"kind": "lapses", "assumptions": "Best"}, {"kind": "debit", "code": "SYN-B"}):
+        actuary.post(f"studies/{study['id']}/adopt/", asked | {"replaces": 1}, 201)
+    assert offered(study)[0] == ["debit", "table"]
+    # These deaths are all of lives with two impairments.
+    lines = HISTORY.splitlines(True)
+    kinds, text = offered(studied("".join([lines[0], *lines[5:7]])))
+    assert kinds == []
+    assert "nothing to propose" in text
+    assert "No policy year has enough lapses" in text
+
+
+def test_a_follow_up_is_studied_from_its_own_codes(studied):
+    text = "policy_id,issue_age,status,futime\n1,60,0,91\n2,60,1,182\n"
+    assert studied(text)["question"]
+    mapping = (
+        '{"columns": {"follow_up_days": "futime"}, '
+        '"values": {"status": {"0": "alive", "1": "died"}}}'
+    )
+    total = studied(text, mapping=mapping)["total"]
+    assert (total["exposure"], total["deaths"]) == (approx(1 + 92 / 366), 1)
