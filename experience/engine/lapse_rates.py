@@ -1,4 +1,4 @@
-"""The lapse rates that a study proposes: one for each year to the last credible one, then a tail."""
+"""The lapse rates that a study proposes: year by year while they are credible, then a tail."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
