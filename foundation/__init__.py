@@ -1,3 +1,3 @@
 """What every app stands on. It knows nothing of insurance."""
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"

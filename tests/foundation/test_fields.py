@@ -68,6 +68,9 @@ def test_no_field_of_any_route_gives_a_long_answer_to_a_large_value(
         "projections": "projection",
         "studies": "study",
         "users": "user",
+        "people": "person",
+        "claims": "open_claim",
+        "takeovers": "takeover",
     }
     large = [[[]] * 2000, {str(n): [] for n in range(2000)}, "\1" * 30_000]
     seen = set()
