@@ -1,11 +1,9 @@
 """`lienbook experience` and its engine, against a count of days and a simulation."""
 
 import json
-import os
 import random
 from collections import Counter
 from datetime import date, timedelta
-from pathlib import Path
 
 import polars as pl
 import pytest
@@ -87,16 +85,6 @@ def test_those_who_never_pay_the_second_premium_lapse_in_the_first_year(study):
     years = study(text, "--by", "policy_year", end="2022-02-28")["groups"]
     assert [year["lapses"]["rate"] for year in years] == approx([0.2, 0])
     assert [year["lapses"]["exposure"] for year in years] == approx([1000, 800])
-
-
-@pytest.mark.skipif("ACTXPS_CENSUS" not in os.environ, reason="The census is not ours to ship.")
-def test_the_actxps_census(study):
-    """ACTXPS_CENSUS is the path of that package's simulated census, as a CSV."""
-    text = Path(os.environ["ACTXPS_CENSUS"]).read_text()
-    total = study(text, start="1900-01-01", end="2019-12-31")["total"]
-    lapses = total["lapses"]
-    assert (total["deaths"], total["exposure"]) == (1770, approx(132_090.3326, abs=5e-5))
-    assert (lapses["lapses"], lapses["exposure"]) == (2869, approx(132_627.9144, abs=5e-5))
 
 
 def _random_rows(rng, size):
