@@ -34,7 +34,7 @@ MEASURES = {
     "minimum_added": "Added by the minimum standard",
     "reserve": "Reserve",
     "deficiency": "Deficiency reserve, apart",
-    "deferred_premiums": "Deferred premiums, an asset apart",
+    "deferred_premiums": "Deferred premiums, an asset",
     "surrender_value": "Surrender values",
     "shortfall": "Shortfall against surrender values",
 }
