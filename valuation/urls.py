@@ -11,6 +11,7 @@ urlpatterns = [
     path("valuations/", runs.run_list, name="runs"),
     path("valuations/new/", runs.new_run, name="new-run"),
     path("valuations/accepted/", runs.value_accepted, name="value-accepted"),
+    path("valuations/register/", runs.value_register, name="value-register"),
     path("valuations/signing-rule/", runs.signing_rule, name="signing-rule"),
     path("valuations/compare/", runs.compare, name="compare"),
     path("valuations/<int:pk>/", runs.run_page, name="run"),

@@ -1,6 +1,5 @@
 """The register's books, one for each currency and basis: found in a request, and written later."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
@@ -25,13 +24,13 @@ _UNDONE = (
 class Book:
     extract: Extract
     currency: str
-    basis_id: int  # that it is valued on
+    basis_id: int | None  # that it is valued on, unless the extract has its own
     policy_count: int
 
     @property
     def policies(self) -> QuerySet[Policy]:
         policies = self.extract.snapshot.policies.filter(currency=self.currency)
-        if self.extract.other_basis_id:
+        if self.extract.has_one_basis:
             return policies
         return policies.filter(basis=self.basis_id)
 
@@ -57,10 +56,9 @@ class Book:
         return ~is_covered & has_no_exit_ahead & ~Q(Exists(later_events))
 
 
-def books_at(request: Mapping[str, Any]) -> list[Book]:
-    """The books for a valid ``AtDateSerializer``, in order of their first policy numbers."""
-    extract = export.extract_for(request)
-    keys = ["currency"] if extract.other_basis_id else ["currency", "basis"]
+def books_of(extract: Extract) -> list[Book]:
+    """The extract's books, in order of their first policy numbers."""
+    keys = ["currency"] if extract.has_one_basis else ["currency", "basis"]
     groups = extract.snapshot.policies.values(*keys).annotate(
         count=Count("pk"), first=Min("number")
     )
@@ -68,7 +66,7 @@ def books_at(request: Mapping[str, Any]) -> list[Book]:
         Book(
             extract=extract,
             currency=group["currency"],
-            basis_id=extract.other_basis_id or group["basis"],
+            basis_id=group.get("basis", extract.other_basis_id),
             policy_count=group["count"],
         )
         for group in groups.order_by("first")

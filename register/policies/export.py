@@ -15,19 +15,23 @@ from django.http import FileResponse
 from django.utils import timezone
 from rest_framework import serializers
 
-from actuarial import InputError
+from actuarial import InputError, Method
+from bases.assumptions import Assumptions
+from bases.basis.choosing import chosen_basis
 from bases.models import Basis
 from foundation import fields
 from foundation.jobs import awaited
 from foundation.jobs.models import AwaitedJob
 from foundation.records import as_json, from_json, record
 from foundation.web.pages import download
+from portfolios.placing.options import BasisChoice
 from register.models import Policy, PolicyEvent
 from register.policies import snapshot
 from register.policies.snapshot import Snapshot
 from register.policies.timeline import basis_by_life, history_of, method_of, standing
 from tabular.write import write_csv
 from terms.cells import cells_of
+from terms.contract import BasisFor
 from terms.money import carrying
 from terms.status import COVERED
 from underwriting import synthetic
@@ -62,6 +66,15 @@ class Extract:
     snapshot: Snapshot
     day: date
     other_basis_id: int | None = None
+    own_basis: BasisChoice | None = None  # a table and a rate, in place of a saved basis
+    # The method for the reserve that a review carries, if it is not the basis's own.
+    method: str | None = None
+    zillmer: float = 0.0
+
+    @property
+    def has_one_basis(self) -> bool:
+        """Whether it is for a basis that stands in for each policy's own."""
+        return bool(self.other_basis_id or self.own_basis)
 
 
 def extract_for(request: Mapping[str, Any]) -> Extract:
@@ -77,15 +90,14 @@ def extract_for(request: Mapping[str, Any]) -> Extract:
 def rows_of(extract: Extract, policies: QuerySet[Policy]) -> pl.DataFrame:
     """These policies' rows, each with its ``currency`` and the id of its ``basis`` beside it."""
     day = extract.day
-    other_basis = Basis.objects.get(pk=extract.other_basis_id) if extract.other_basis_id else None
     events = extract.snapshot.events.filter(policy__in=policies)
     rows = _as_issued(policies)
     if not rows.height:
         return rows.drop("id", "terms")
-    changed = _after_events(policies, events, day, other_basis)
+    changed = _after_events(policies, events, extract)
     rows = rows.update(changed, on="id", maintain_order="left")
-    if other_basis:
-        rows = rows.with_columns(basis=pl.lit(other_basis.pk, pl.Int64))
+    if extract.other_basis_id:
+        rows = rows.with_columns(basis=pl.lit(extract.other_basis_id, pl.Int64))
     return _as_cells(rows, day)
 
 
@@ -97,9 +109,11 @@ def _as_issued(policies: QuerySet[Policy]) -> pl.DataFrame:
 
 
 def _after_events(
-    policies: QuerySet[Policy], events: QuerySet[PolicyEvent], day: date, other_basis: Basis | None
+    policies: QuerySet[Policy], events: QuerySet[PolicyEvent], extract: Extract
 ) -> pl.DataFrame:
     """The status, its date and any new terms, for each policy on which something has happened."""
+    day = extract.day
+    method, basis_for = _carried_on(extract)
     by_policy = defaultdict(list)
     for event in events.order_by("number").iterator(_AT_ONCE):
         by_policy[event.policy_id].append(event)
@@ -109,16 +123,38 @@ def _after_events(
         history = history_of(policy, standing(by_policy[policy.pk]))
         state = history.recorded(day)
         contract = state.contract
-        if other_basis and other_basis.pk != policy.basis_id:
+        if method:
+            other_basis = None if policy.basis_id == extract.other_basis_id else basis_for
             with suppress(InputError):  # The valuation will say why it does not suit that basis.
-                method = method_of(other_basis)
-                contract = carrying.for_valuation(history, day, method, basis_by_life(other_basis))
+                contract = carrying.for_valuation(history, day, method, other_basis)
         cells = None
         if contract.terms is not history.issued.terms:
             cells = json.dumps(cells_of(contract.terms))
         if history.until(day):
             rows.append((policy.pk, state.status.value, state.since, cells))
     return pl.DataFrame(rows, schema=_CHANGED, orient="row")
+
+
+def _carried_on(extract: Extract) -> tuple[Method | None, BasisFor | None]:
+    """The method and basis on which a review's reserve is carried. None is the policy's own."""
+    method = None
+    basis_for = None
+    if extract.other_basis_id:
+        saved = Basis.objects.get(pk=extract.other_basis_id)
+        method = method_of(saved)
+        basis_for = basis_by_life(saved)
+    elif extract.own_basis:
+        _, assumptions = chosen_basis(as_json(extract.own_basis))
+        method = Method()
+        basis_for = _by_life(assumptions)
+    # A gross premium valuation takes no notice of what was carried.
+    if extract.method and extract.method != "gross_premium":
+        method = Method(extract.method, zillmer=extract.zillmer)
+    return method, basis_for
+
+
+def _by_life(assumptions: Assumptions) -> BasisFor:
+    return lambda life: assumptions.basis_for(life.sex, life.smoker)
 
 
 def _as_cells(rows: pl.DataFrame, day: date) -> pl.DataFrame:

@@ -164,6 +164,7 @@ PAGES = {
         ("/valuations/", 200, 200),
         ("/valuations/new/", 200, 200),
         ("/valuations/accepted/", 405, 302),
+        ("/valuations/register/", 200, 302),
         ("/valuations/compare/?runs={run},{queued}", 200, 200),
         ("/valuations/{run}/", 200, 200),
         ("/valuations/{run}/substandard/", 200, 200),

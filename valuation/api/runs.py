@@ -59,7 +59,7 @@ class Valuations(CancelAndRetryRoutes, BadRowRoutes):
     @extend_schema(request=accepted.AcceptedSerializer, responses={202: RunSerializer(many=True)})
     @action(["post"], detail=False, url_path="accepted", **_UNPAGED)
     def value_accepted(self, request: Request) -> Response:
-        """Values the accepted cases, in one run for each currency and basis."""
+        """Values the register, in one run for each currency and basis, with a file's options."""
         return self.accepted(
             accepted.value_accepted(user=user_of(request), data=request.data), many=True
         )

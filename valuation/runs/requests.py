@@ -26,6 +26,16 @@ def interest_change(**options: Any) -> fields.Ratio:
     )
 
 
+def currency_code(help_text: str) -> serializers.RegexField:
+    return serializers.RegexField(
+        "^[A-Za-z]{3}$",
+        required=False,
+        allow_blank=True,
+        error_messages={"invalid": "Use three letters, as in EUR."},
+        help_text=help_text,
+    )
+
+
 class MinimumSerializer(ChosenBasisSerializer):
     method = fields.Choice(
         list(METHODS), required=False, help_text="The basis's own, unless given."
@@ -71,20 +81,15 @@ class BlockSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     )
 
 
-class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
-    portfolio = fields.Id()
+class RunOptionsSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
+    """What any valuation takes, whether of a file or of the register."""
+
     name = serializers.CharField(max_length=200, required=False, allow_blank=True)
     method = fields.Choice(
         list(METHODS), required=False, help_text="The basis's own, unless given."
     )
     date = fields.Day(required=False, help_text="The close of this day. Needed for dated rows.")
-    currency = serializers.RegexField(
-        "^[A-Za-z]{3}$",
-        required=False,
-        allow_blank=True,
-        error_messages={"invalid": "Use three letters, as in EUR."},
-        help_text="That of the file's amounts, for the reports. Nothing is converted.",
-    )
+    currency = currency_code("That of the file's amounts, for the reports. Nothing is converted.")
     timing = fields.Choice(list(TIMING_NAMES), default="interpolated")
     floor = fields.Choice(list(FLOORS), default="zero")
     debts = fields.Choice(list(TREATMENTS), default="exact")
@@ -110,6 +115,10 @@ class NewRunSerializer(ChosenBasisSerializer, MethodFiguresSerializer):
     skip_bad_rows = serializers.BooleanField(default=False)
     interest_change = interest_change(required=False)
     mortality_share = mortality_share(required=False)
+
+
+class NewRunSerializer(RunOptionsSerializer):
+    portfolio = fields.Id()
 
 
 class VariationsSerializer(MethodFiguresSerializer):

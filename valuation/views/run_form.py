@@ -1,6 +1,6 @@
-"""The form that starts a valuation."""
+"""The forms that start a valuation, of a file or of the register."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from actuarial.reserves import METHOD_NAMES
 from bases.views.forms import (
@@ -21,7 +21,13 @@ from valuation.engine.settings import (
 )
 from valuation.models import Run
 from valuation.runs import naming
-from valuation.runs.requests import BlockSerializer, MinimumSerializer, NewRunSerializer
+from valuation.runs.accepted import AcceptedSerializer
+from valuation.runs.requests import (
+    BlockSerializer,
+    MinimumSerializer,
+    NewRunSerializer,
+    RunOptionsSerializer,
+)
 from valuation.views.forms import MethodFiguresForm, finished_runs, readable_portfolios
 from valuation.views.scales_form import ScalesForm, stated
 
@@ -58,11 +64,10 @@ class _BlockForm(ChosenBasisForm, MethodFiguresForm):
     expense_share = forms.field("Kept for expenses", "% of premium", doubtful=1)
 
 
-class RunForm(ScalesForm, ChosenBasisForm, MethodFiguresForm):
-    serializer = NewRunSerializer
+class _OptionsForm(ScalesForm, ChosenBasisForm, MethodFiguresForm):
+    serializer: ClassVar[type[RunOptionsSerializer]] = RunOptionsSerializer
     unnamed_basis = "The valuation's, before any shift"
 
-    portfolio = forms.field("Portfolio", choices={})
     name = forms.field("Name", help_text="Optional.")
     basis = forms.field("Basis", choices={}, required=True)
     table = table_field("Mortality table", help_text=TABLE_HELP)
@@ -92,7 +97,6 @@ class RunForm(ScalesForm, ChosenBasisForm, MethodFiguresForm):
         minimum = initial.get("minimum", {})
         stored_blocks = initial.get("blocks", [])
         super().__init__(data, initial=initial, other_parts=[minimum, *stored_blocks])
-        forms.set_choices(self, "portfolio", readable_portfolios())
         forms.set_choices(self, "previous", {"": "Not named", **finished_runs()})
         forms.set_choices(self, "basis", self.bases)
         self.minimum = self.include_with_basis(
@@ -125,3 +129,27 @@ class RunForm(ScalesForm, ChosenBasisForm, MethodFiguresForm):
                 fieldset.take_errors(f"blocks.{len(request['blocks'])}", whole="name")
                 request["blocks"].append(block)
         return request
+
+
+class RunForm(_OptionsForm):
+    serializer = NewRunSerializer
+
+    portfolio = forms.field("Portfolio", choices={})
+
+    def __init__(self, data: Any, *, initial: dict[str, Any], add_block: bool = False) -> None:
+        super().__init__(data, initial=initial, add_block=add_block)
+        forms.set_choices(self, "portfolio", readable_portfolios())
+
+
+class RegisterRunForm(_OptionsForm):
+    serializer = AcceptedSerializer
+    error_fields = {"status": "date"}
+
+    date = forms.field("Valuation date", help_text="Today, if empty.")
+    recorded_by = forms.field("As recorded by", help_text="Today, if empty.")
+    currency = forms.field("Currency", help_text="To value only the policies in one, as in EUR.")
+    basis = forms.field("Basis", choices={})
+
+    def __init__(self, data: Any, *, initial: dict[str, Any], add_block: bool = False) -> None:
+        super().__init__(data, initial=initial, add_block=add_block)
+        forms.set_choices(self, "basis", {"": "Each policy's own"} | self.bases)

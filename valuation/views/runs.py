@@ -28,7 +28,7 @@ from valuation.reports import asking, comparison, content, documents, dues, warn
 from valuation.reports.comparison import Compared
 from valuation.runs import accepted, comparatives, results, signing, starting
 from valuation.views.forms import VariationsForm
-from valuation.views.run_form import RunForm, initial_from
+from valuation.views.run_form import RegisterRunForm, RunForm, initial_from
 
 _SCHEDULE_ROWS = 200
 _BAR_LABELS = {
@@ -90,6 +90,28 @@ def value_accepted(request: HttpRequest) -> HttpResponse:
     runs = accepted.value_accepted(
         user=user_of(request), data=forms.given(request.POST, ["date", "recorded_by"])
     )
+    return _to_started(request, runs)
+
+
+@only(ACTUARIES)
+def value_register(request: HttpRequest) -> HttpResponse:
+    """The register, with every option that a file has."""
+    adding = "add_block" in request.POST
+    # The register's own button posts its two dates here only to open the form.
+    submitted = None if "open" in request.POST else posted(request)
+    initial = forms.given(request.POST, ["date", "recorded_by"])
+    form = RegisterRunForm(submitted, initial=initial, add_block=adding)
+    user = user_of(request)
+    if adding:
+        form.errors.clear()  # Nothing has been asked for yet.
+    elif runs := form.attempt(lambda data: accepted.value_accepted(user=user, data=data)):
+        return _to_started(request, runs)
+    context = {"form": form, "table_names": table_names(), "adding": adding, "of_register": True}
+    return render(request, "valuation/run_form.html", context)
+
+
+def _to_started(request: HttpRequest, runs: list[Run]) -> HttpResponse:
+    """Leads to the register's one valuation, or to the list if it has several."""
     if len(runs) == 1:
         return redirect("run", runs[0].pk)
     messages.success(request, f"Started {len(runs)} valuations, one for each currency and basis.")
