@@ -34,6 +34,8 @@ def project(
     commission=(0,),
     expenses=None,
     surrender=None,
+    mass_lapse=0,
+    catastrophe_per_mille=0,
 ):
     """``policy`` is a ``plain.Policy``. ``surrender(year, share gone, share paid)`` is in money."""
     spot = {int(t): r for t, r in interest.items()} if isinstance(interest, dict) else {1: interest}
@@ -46,6 +48,12 @@ def project(
         values[name] += amount * discount(spot, (tau + delay) / m, between)
         flows[name, tau] += amount
 
+    if mass_lapse and start >= 0:
+        if surrender and start > 0:
+            y, j = divmod(start - 1, m)
+            paid = len(range(0, j + 1, m // payments)) / payments
+            pay("surrenders", alive * mass_lapse * surrender(y, (j + 1) / m, paid), 0)
+        alive *= 1 - mass_lapse
     for d in range(max(start, 0), m * policy.n):
         tau, (y, j) = d - start, divmod(d, m)
         prices = (1 + costs["inflation"]) ** (tau / m)
@@ -57,7 +65,8 @@ def project(
             pay("commission", received * commission[min(y, len(commission) - 1)], tau)
             pay("expenses", received * costs["premium_share"], tau)
         pay("expenses", alive * (costs["initial"] * (d == 0) + costs["renewal"] / m * prices), tau)
-        deaths = alive * (1 - (1 - policy.q[y]) ** (1 / m))
+        q = min(1, policy.q[y] + catastrophe_per_mille / 1000) if tau < m else policy.q[y]
+        deaths = alive * (1 - (1 - q) ** (1 / m))
         pay("claims", deaths * sum_assured * policy.death[y], tau, late)
         pay("expenses", deaths * costs["claim"] * prices, tau, late)
         alive -= deaths

@@ -106,41 +106,52 @@ class _Cohort:
 
     def _project_a_year(self, running: int, years_passed: int) -> None:
         """Takes the first ``running`` policies on to their next anniversary."""
+        months = self._assumptions.steps_a_year - self._month
+        months_of_catastrophe = self._assumptions.catastrophe_steps - self._step
+        if 0 < months_of_catastrophe < months:
+            self._project_months(running, years_passed, months_of_catastrophe)
+            months -= months_of_catastrophe
+        self._project_months(running, years_passed, months)
+        self._month = 0
+
+    def _project_months(self, running: int, years_passed: int, months: int) -> None:
+        """Takes the first ``running`` policies on by some months, in which no rate changes."""
         assumptions = self._assumptions
         year = self._first_year[:running] + years_passed
         # Once every policy is past the ends of the lists by year, any one of them speaks for all.
         listed_years = max(len(assumptions.lapses), len(assumptions.commission))
         year_in_lists = year[:1] if years_passed + 1 >= listed_years else year
 
-        survival_rate = assumptions.surviving(self._yearly.q(year))
+        q = assumptions.with_catastrophe(self._yearly.q(year), self._step)
+        survival_rate = assumptions.surviving(q)
         persistency = assumptions.not_lapsing(year_in_lists)
         paying = None
         if not self._pay_throughout:
             paying = self._yearly.read(self._years.paying, year)
             persistency = np.where(paying > 0, persistency, 1)
-        in_force = self._roll_forward(survival_rate * persistency)
+        in_force = self._roll_forward(survival_rate * persistency, months)
 
         self._add_policies_and_claims(in_force, year, mortality_rate=1 - survival_rate)
         self._add_premiums(in_force, paying, assumptions.commission_in(year_in_lists))
         if "surrenders" in self._worth:
-            months = np.arange(self._month, assumptions.steps_a_year)[:, None]
-            values = self._years.surrender_value(year, months, self._contracts.each[:running])
+            month = np.arange(self._month, self._month + months)[:, None]
+            values = self._years.surrender_value(year, month, self._contracts.each[:running])
             lapses = survival_rate * (1 - persistency)
             base = self._book.surrender_base[:running]
             self._add("surrenders", in_force * values, lapses * base)
         if self._pay_survivors_early and self._month == 0:
             benefit = self._yearly.read(self._contracts.survival_benefit, year)
             self._add("maturities", in_force[:1], benefit * self._book.sum_assured[:running])
-        self._step += len(in_force)
-        self._month = 0
+        self._step += months
+        self._month += months
 
-    def _roll_forward(self, staying: Floats) -> Floats:
-        """``l·s^j``: those in force in each month left of the year, by ``[month, policy]``.
+    def _roll_forward(self, staying: Floats, months: int) -> Floats:
+        """``l·s^j``: those in force in each of the next months, by ``[month, policy]``.
 
-        It also moves the count in force on to the year's end.
+        It also moves the count in force on to the end of those.
         """
         running = len(staying)
-        in_force = self._in_force_by_month[self._month :, :running]
+        in_force = self._in_force_by_month[:months, :running]
         in_force[0] = self._in_force[:running]
         for this_month, next_month in pairwise(in_force):
             np.multiply(this_month, staying, out=next_month)
@@ -166,9 +177,9 @@ class _Cohort:
 
     def _add_premiums(self, in_force: Floats, paying: Floats | None, commission: Floats) -> None:
         """Adds a year of premiums and commission. ``paying`` is None if all pay as at first."""
-        running = in_force.shape[1]
+        months, running = in_force.shape
         for due_by_month, first_premium in self._instalments:
-            due = due_by_month[self._month :]
+            due = due_by_month[self._month : self._month + months]
             premium = first_premium[:running]
             if paying is not None:
                 premium = premium * paying

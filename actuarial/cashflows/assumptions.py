@@ -1,4 +1,4 @@
-"""What a projection assumes, besides mortality."""
+"""What a projection assumes, besides its table of mortality."""
 
 from dataclasses import dataclass, field, replace
 
@@ -27,7 +27,11 @@ class Expenses:
 
 @dataclass(frozen=True)
 class ProjectionAssumptions:
-    """``lapses`` and ``commission`` are by policy year, and the last entry of each goes on."""
+    """``lapses`` and ``commission`` are by policy year, and the last entry of each goes on.
+
+    Only a stress has the last two. ``mass_lapse`` is the share of the policies in force that leaves
+    at once. ``catastrophe_per_mille`` is added to every yearly rate in the projection's first year.
+    """
 
     curve: Curve
     lapses: tuple[float, ...] = (0.0,)
@@ -35,6 +39,8 @@ class ProjectionAssumptions:
     expenses: Expenses = field(default_factory=Expenses)
     steps_a_year: int = 12
     claims_at: str = "middle"
+    mass_lapse: float = 0.0
+    catastrophe_per_mille: float = 0.0
 
     def __post_init__(self) -> None:
         if self.steps_a_year not in (1, 12):
@@ -45,6 +51,23 @@ class ProjectionAssumptions:
             raise InputError({"lapses": "Give yearly rates from 0 to 100%: 10% is 0.1."})
         if not self.commission or not all(share >= 0 for share in self.commission):
             raise InputError({"commission": "Give shares of the premium: 50% is 0.5."})
+        if not 0 <= self.mass_lapse <= 1:
+            raise InputError({"mass_lapse": "Give a share from 0 to 100%: 40% is 0.4."})
+        if not 0 <= self.catastrophe_per_mille <= 1000:
+            raise InputError({"catastrophe_per_mille": "Give from 0 to 1,000 deaths per 1,000."})
+
+    @property
+    def catastrophe_steps(self) -> int:
+        """For how many steps from now a catastrophe lasts."""
+        if self.catastrophe_per_mille:
+            return self.steps_a_year
+        return 0
+
+    def with_catastrophe(self, q: Floats, step: int) -> Floats:
+        """Yearly mortality rates as they are at a step from now."""
+        if step >= self.catastrophe_steps:
+            return q
+        return np.minimum(q + self.catastrophe_per_mille / 1000, 1)
 
     def surviving(self, yearly_rate: Floats) -> Floats:
         """The share that a yearly rate of exit leaves after one step: ``(1 − rate)^(1/12)``."""

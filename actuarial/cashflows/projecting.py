@@ -10,6 +10,7 @@ from actuarial.cashflows.alike import families, project_alike
 from actuarial.cashflows.apart import project_apart
 from actuarial.cashflows.assumptions import ProjectionAssumptions
 from actuarial.cashflows.book import Book
+from actuarial.cashflows.mass_lapse import after_mass_lapse
 from actuarial.cashflows.streams import Part, Streams, worth_of_streams
 
 OUTGO = ("claims", "maturities", "surrenders", "expenses", "commission")
@@ -48,6 +49,9 @@ def project(book: Book, outlook: ProjectionAssumptions) -> Projected:
     """
     end = book.term * outlook.steps_a_year
     book = replace(book, start=np.minimum(book.start, end))
+    paid_at_once = None
+    if outlook.mass_lapse:
+        book, paid_at_once = after_mass_lapse(book, outlook)
     steps = int((end - book.start).max(initial=0)) + 1
     # Contracts of several lengths are projected together, so some steps lie past every end.
     room = int(end.max(initial=0) - book.start.min(initial=0)) + 1
@@ -57,7 +61,8 @@ def project(book: Book, outlook: ProjectionAssumptions) -> Projected:
     worth = worth_of_streams(book, assumptions, room)
 
     gathered = _Gathered(len(book), worth)
-    if len(book):
+    # A catastrophe strikes each policy of a family in another month from issue.
+    if len(book) and not assumptions.catastrophe_steps:
         for span in families(book):
             gathered.add(project_alike(book, assumptions, worth, span))
     if gathered.is_waiting.any():
@@ -70,6 +75,9 @@ def project(book: Book, outlook: ProjectionAssumptions) -> Projected:
             lasting = lasting_commission * streams["premiums"]
             streams["commission"] = lasting + streams.get("commission", 0)
     _add_expenses(book, assumptions, values, flows)
+    if paid_at_once is not None:
+        values["surrenders"] = values.get("surrenders", 0) + paid_at_once
+        flows.setdefault("surrenders", np.zeros(steps))[0] += paid_at_once.sum()
     return Projected(
         {name: values[name] if name in values else np.zeros(len(book)) for name in CASH},
         {name: flows.get(name, np.zeros(steps)) for name in ("policies", *CASH)},

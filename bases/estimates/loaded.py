@@ -36,7 +36,9 @@ class Estimate:
             outlook,
             curve=outlook.curve.shifted(stress.interest_change),
             lapses=tuple(min(1.0, rate * stress.lapse_share) for rate in outlook.lapses),
-            expenses=replace(costs, **amounts),
+            expenses=replace(costs, inflation=costs.inflation + stress.inflation_change, **amounts),
+            mass_lapse=stress.mass_lapse,
+            catastrophe_per_mille=stress.catastrophe_per_mille,
         )
         return replace(self, rate_share=stress.mortality_share, outlook=changed)
 

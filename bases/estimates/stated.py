@@ -51,6 +51,9 @@ class Stress:
     lapse_share: float = 1.0
     expense_share: float = 1.0
     interest_change: float = 0.0
+    mass_lapse: float = 0.0
+    inflation_change: float = 0.0
+    catastrophe_per_mille: float = 0.0
 
     def __str__(self) -> str:
         shares = {
@@ -61,9 +64,21 @@ class Stress:
         changes = [
             f"{name} at {words.percent(share, 4)}" for name, share in shares.items() if share != 1
         ]
-        if change := self.interest_change:
-            points = words.trimmed(100 * abs(change), 4)
-            way = "up" if change > 0 else "down"
-            unit = "point" if points == "1" else "points"
-            changes.append(f"Curve {way} {points} {unit}")
+        if self.interest_change:
+            changes.append(f"Curve {_in_points(self.interest_change)}")
+        if self.mass_lapse:
+            changes.append(f"Mass lapse of {words.percent(self.mass_lapse, 4)}")
+        if self.inflation_change:
+            changes.append(f"Inflation {_in_points(self.inflation_change)}")
+        if self.catastrophe_per_mille:
+            deaths = words.trimmed(self.catastrophe_per_mille, 4)
+            changes.append(f"Catastrophe of {deaths} per 1,000")
         return ", ".join(changes) or "No change"
+
+
+def _in_points(change: float) -> str:
+    """A change of a rate in words, such as "up 1 point"."""
+    points = words.trimmed(100 * abs(change), 4)
+    way = "up" if change > 0 else "down"
+    unit = "point" if points == "1" else "points"
+    return f"{way} {points} {unit}"

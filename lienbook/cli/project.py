@@ -1,12 +1,14 @@
 """``lienbook project``: a policy file in, cash flows and their present values out."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
 from actuarial import InputError
+from bases.estimates.stated import Stress
 from foundation.records import as_json
 from lienbook.cli import policy_file
 from lienbook.cli.policy_file import DAY, OUTPUT
@@ -57,11 +59,14 @@ def project(file: Path, assumptions: str, **flags: Any) -> None:
     if "as_json" not in given:
         click.echo(_as_text(summary, settings))
         return
-    stresses = zip(settings.stresses, summary.stresses, strict=True)
+    stresses = [
+        {"name": str(stress), **as_json(stress), "totals": values, "adverse": adverse}
+        for stress, values, adverse in _stresses(summary, settings)
+    ]
     figures = {
         "counts": summary.counts,
         "totals": summary.totals,
-        "stresses": [{"name": str(s), **as_json(s), "totals": found} for s, found in stresses],
+        "stresses": stresses,
         "controls": passage.controls,
         "notes": passage.notes,
         "warnings": warnings,
@@ -69,13 +74,22 @@ def project(file: Path, assumptions: str, **flags: Any) -> None:
     click.echo(json.dumps(figures, indent=2))
 
 
+def _stresses(
+    summary: totals.ProjectionSummary, settings: ProjectionSettings
+) -> Iterator[tuple[Stress, dict[str, float], float]]:
+    """Each stress, with its present values and its adverse total."""
+    return zip(settings.stresses, summary.stresses, summary.adverse or (), strict=True)
+
+
 def _as_text(summary: totals.ProjectionSummary, settings: ProjectionSettings) -> str:
     lines = [("Rows in the file", str(summary.counts["rows"]))]
     lines += [(f"  {name}", str(summary.counts[name])) for name in STATUSES]
     amounts = [(label, summary.totals[name]) for name, label in totals.MEASURES.items()]
-    for stress, found in zip(settings.stresses, summary.stresses, strict=True):
-        amounts.append((f"Liability: {str(stress).lower()}", found["liability"]))
+    for stress, values, adverse in _stresses(summary, settings):
+        amounts.append((f"Liability: {str(stress).lower()}", values["liability"]))
+        amounts.append(("  adverse", adverse))
     for label, figure in amounts:
         text = f"{round(figure, 2) + 0.0:.2f}"
         lines.append((label, text.removesuffix(".00") if label == "Policies" else text))
-    return "\n".join(f"{label:<36}{figure:>20}" for label, figure in lines)
+    width = max(36, *(len(label) for label, _ in lines))
+    return "\n".join(f"{label:<{width}}{figure:>20}" for label, figure in lines)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from actuarial import Method
+from actuarial import InputError, Method
 from actuarial.arrays import Floats, Ints, compact
 from actuarial.cashflows import Book, Surrenders
 from actuarial.checks import first_faults
@@ -87,7 +87,27 @@ def books_in(rows: Rows, settings: ProjectionSettings, headings: Mapping[str, st
             placed += _by_scale(whole, table, columns, placing.surrender, on_scale)
         else:
             placed.append(whole)
+    if settings.has_mass_lapse:
+        _require_rate_for_paid_up(placed, settings)
     return Books(prepared, placed, _in_order(problems), months)
+
+
+def _require_rate_for_paid_up(placed: list[Placed], settings: ProjectionSettings) -> None:
+    """Refuses a mass lapse that pays a share of a reserve for which there is no rate of interest.
+
+    A scale of premiums gives that to paid-up and extended cover, which otherwise never lapses.
+    """
+    scales = settings.placing.surrender
+    if not scales or scales.assumptions:
+        return
+    for part in placed:
+        has_rate = settings.estimates.each[part.block].has_rate
+        if not has_rate and not part.book.policies.pays_premiums.all():
+            message = (
+                "In a mass lapse, paid-up and extended policies get a share of their reserve. "
+                "Give the scale a basis, or give contract_interest."
+            )
+            raise InputError({"surrender.basis": message})
 
 
 def _in_order(problems: list[pl.DataFrame]) -> pl.DataFrame:

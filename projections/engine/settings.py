@@ -16,6 +16,16 @@ from portfolios.placing.scales import Scales
 from portfolios.placing.settings import Settings
 
 MOST_STRESSES = 16
+# For each list of `Stresses`, the field of a `Stress` that its entries set.
+_STRESS_FIELDS = {
+    "mortality_shares": "mortality_share",
+    "lapse_shares": "lapse_share",
+    "expense_shares": "expense_share",
+    "interest_changes": "interest_change",
+    "mass_lapses": "mass_lapse",
+    "inflation_changes": "inflation_change",
+    "catastrophes_per_mille": "catastrophe_per_mille",
+}
 
 
 @record
@@ -26,6 +36,9 @@ class Stresses:
     lapse_shares: tuple[float, ...] = ()
     expense_shares: tuple[float, ...] = ()
     interest_changes: tuple[float, ...] = ()
+    mass_lapses: tuple[float, ...] = ()
+    inflation_changes: tuple[float, ...] = ()
+    catastrophes_per_mille: tuple[float, ...] = ()
 
     @property
     def each(self) -> list[Stress]:
@@ -35,7 +48,7 @@ class Stresses:
         """
         stresses = []
         for kind, sizes in vars(self).items():
-            stresses += [Stress(**{kind.removesuffix("s"): size}) for size in sizes]
+            stresses += [Stress(**{_STRESS_FIELDS[kind]: size}) for size in sizes]
         return stresses
 
 
@@ -89,6 +102,10 @@ class ProjectionSettings:
     @property
     def steps_a_year(self) -> int:
         return self.estimates.general.outlook.steps_a_year
+
+    @property
+    def has_mass_lapse(self) -> bool:
+        return any(stress.mass_lapse for stress in self.stresses)
 
     @cached_property
     def stressed(self) -> list[list[Estimate]]:

@@ -34,6 +34,8 @@ MEASURES = {
 _WARNINGS = {
     "lapse_for_nothing": "Rows on savings plans that can lapse, and have no surrender scale: {}. "
     "Whoever lapses is taken to get nothing, which understates the liability.",
+    "mass_lapse_for_nothing": "Rows on savings plans that get nothing in the mass lapse, since "
+    "they have no surrender scale: {}. That understates the liability under it.",
     "within_a_year": "Rows that are part of the way through a policy year: {}. Yearly steps start "
     "each at its next anniversary, and leave out the rest of this year. Use monthly steps.",
     "nil_premium": "Rows with premiums still to pay, whose office premium is 0: {}.",
@@ -56,7 +58,11 @@ _NOTES = {
 
 @record
 class ProjectionSummary:
-    """As a valuation's, with the totals at each step, and the present values under each stress."""
+    """As a valuation's, with the totals at each step, and the present values under each stress.
+
+    ``adverse`` is, for each stress, the sum of the rises over the rows whose liability rises.
+    Release 1.2 did not keep it.
+    """
 
     counts: dict[str, int]
     totals: Totals
@@ -64,6 +70,7 @@ class ProjectionSummary:
     flows: dict[str, list[float]]
     stresses: list[Totals]
     maturities_due: float | None = None
+    adverse: list[float] | None = None
 
     @classmethod
     def of_all(cls, summaries: Iterable["ProjectionSummary"]) -> "ProjectionSummary":
@@ -77,7 +84,16 @@ class ProjectionSummary:
             flows={name: added(chunk.flows[name] for chunk in chunks).tolist() for name in FLOWS},
             stresses=[totals.add(stress) for stress in by_stress],
             maturities_due=math.fsum(due) or None,
+            adverse=_adverse_of_all(chunks),
         )
+
+
+def _adverse_of_all(chunks: list[ProjectionSummary]) -> list[float] | None:
+    """Each stress's adverse total, or None if any chunk was projected without it."""
+    by_chunk = [chunk.adverse for chunk in chunks if chunk.adverse is not None]
+    if len(by_chunk) < len(chunks):
+        return None
+    return [math.fsum(rises) for rises in zip(*by_chunk, strict=True)]
 
 
 def summarise(chunk: ProjectedChunk, *, breakdowns: bool) -> ProjectionSummary:
@@ -101,13 +117,19 @@ def summarise(chunk: ProjectedChunk, *, breakdowns: bool) -> ProjectionSummary:
             for dimension, code_of_row in dimensions(prepared)
             if dimension != "block"
         ]
+    stresses = []
+    adverse = []
+    for stressed in chunk.stressed():
+        stresses.append(_present_values(stressed))
+        adverse.append(float(np.maximum(stressed.liability - bel, 0).sum()))
     return ProjectionSummary(
         counts=_counts(chunk),
         totals={name: float(figures.sum()) for name, figures in measures.items()},
         breakdowns=broken_down(prepared, codes, measures),
         flows={name: figures.tolist() for name, figures in projected.flows.items()},
-        stresses=[_present_values(stressed) for stressed in chunk.stressed()],
+        stresses=stresses,
         maturities_due=prepared.maturities_due,
+        adverse=adverse,
     )
 
 
@@ -126,6 +148,8 @@ def _counts(chunk: ProjectedChunk) -> dict[str, int]:
     if counts["expired"]:
         counts["maturity_due"] = how_many(prepared.maturity_due)
     counts |= {"lapse_for_nothing": 0, "nil_premium": 0, "no_select_rates": 0}
+    if chunk.settings.has_mass_lapse:
+        counts["mass_lapse_for_nothing"] = 0
     for placed in chunk.books.placed:
         for name, rows in _noted_policies(placed, chunk.settings):
             counts[name] += how_many(rows)
@@ -161,6 +185,8 @@ def _noted_policies(placed: Placed, settings: ProjectionSettings) -> Iterator[tu
     has_surrender_value = book.surrenders and book.surrenders.scale.share
     if can_lapse and not has_surrender_value:
         yield "lapse_for_nothing", is_paying & (policies.at_maturity > 0)
+    if settings.has_mass_lapse and not has_surrender_value:
+        yield "mass_lapse_for_nothing", (book.start >= 0) & (policies.at_maturity > 0)
 
 
 def _sentences(texts: Mapping[str, str], counts: Mapping[str, int]) -> list[str]:

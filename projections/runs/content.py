@@ -23,6 +23,11 @@ from valuation.models import Run
 
 PERIODS = ("month", "year")
 LIMITS = "This is one deterministic projection. It is not a Solvency II or IFRS 17 calculation."
+_ADVERSE = "Adverse adds up the rises alone, over the policies whose liability rises."
+_OLD_MORTALITY_STRESS = (
+    "This projection was made when a mortality stress left out extra deaths per 1,000. If any "
+    "life has those, run it again."
+)
 _MOST_VALUATIONS_SEARCHED = 200
 _BREAKDOWN_COLUMNS = {
     "policies": "count",
@@ -55,6 +60,10 @@ class StressResult:
     stress: dict[str, float]
     totals: dict[str, float]
     change: Annotated[float, "In the liability."]
+    adverse: Annotated[
+        float | None,
+        "The sum of the rises, over the policies whose liability rises. Release 1.2 kept none.",
+    ] = None
 
 
 def matching_valuation(run: ProjectionRun) -> Run | None:
@@ -106,14 +115,17 @@ def _have_same_policies(run: ProjectionRun, valuation: Run) -> bool:
 def stresses(run: ProjectionRun) -> list[StressResult]:
     """Each stress with its totals. Empty until the projection is done."""
     stressed_totals = run.summary.get("stresses", ())
+    adverse = run.summary.get("adverse") or [None] * len(stressed_totals)
+    answers = zip(run.request.stresses.each, stressed_totals, adverse, strict=False)
     return [
         StressResult(
             name=str(stress),
             stress=as_json(stress),
             totals=stressed,
             change=stressed["liability"] - run.totals["liability"],
+            adverse=rises,
         )
-        for stress, stressed in zip(run.request.stresses.each, stressed_totals, strict=False)
+        for stress, stressed, rises in answers
     ]
 
 
@@ -123,6 +135,8 @@ def warnings(run: ProjectionRun) -> list[str]:
     if skipped := run.counts.get("skipped"):
         sentences.append(f"These totals leave out {words.counted(skipped, 'bad row')}.")
     sentences += of_liability(run)
+    if run.is_done and run.request.stresses.mortality_shares and "adverse" not in run.summary:
+        sentences.append(_OLD_MORTALITY_STRESS)
     sentences += unread_notes(run.notes)
     return sentences
 
@@ -232,9 +246,18 @@ def _reserves_by_group(
 
 
 def stress_table(run: ProjectionRun) -> Table:
+    """Each stress's liability and its change, and the adverse part if the projection kept it."""
     columns = [("Stress", "text"), ("Liability", "money"), ("Change", "money")]
-    rows = [(stress.name, stress.totals["liability"], stress.change) for stress in stresses(run)]
-    return Table("Stresses", columns, rows)
+    answers = stresses(run)
+    rows: list[list[Any]] = [
+        [stress.name, stress.totals["liability"], stress.change] for stress in answers
+    ]
+    if not run.summary.get("adverse"):
+        return Table("Stresses", columns, rows)
+    columns.append(("Adverse", "money"))
+    for row, stress in zip(rows, answers, strict=True):
+        row.append(stress.adverse)
+    return Table("Stresses", columns, rows, note=_ADVERSE)
 
 
 def flows(run: ProjectionRun, period: str) -> pl.DataFrame:

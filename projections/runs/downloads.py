@@ -38,7 +38,7 @@ def workbook(run: ProjectionRun) -> FileResponse:
     valuation = content.matching_valuation(run)
     stream = io.BytesIO()
     with Book(stream, title=run.name) as book:
-        _write_result(book.sheet("Result", widths=(38, 22, 22)), run, valuation)
+        _write_result(book.sheet("Result", widths=(38, 22, 22, 22)), run, valuation)
         for period in reversed(content.PERIODS):
             table = content.flows_table(content.flows(run, period), period)
             _write_table(book.sheet(f"By {period}"), table, freeze=True)
@@ -74,3 +74,5 @@ def _write_result(page: Page, run: ProjectionRun, valuation: Run | None) -> None
 def _write_table(page: Page, table: Table, *, freeze: bool = False) -> None:
     columns = [Column(title, kind) for title, kind in table.columns]
     page.table(columns, table.rows, total=table.total, freeze=freeze)
+    if table.note:
+        page.note(table.note)

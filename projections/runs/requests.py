@@ -11,6 +11,9 @@ from bases.assumption_sets.serializers import StatedSerializer, mortality_share
 from foundation import fields
 from valuation.runs.requests import ScalesSerializer, interest_change
 
+_MASS_LAPSE = "This is a share of the policies in force, from 0 to 100%: 0.4 or 40%."
+_INFLATION = "A change of inflation is at most 10 points either way: 0.01 or 1% is one point."
+
 
 def _share_of(what: str) -> fields.Ratio:
     message = f"This is a share of the assumed {what}, from 0 to 500%: 1.5 or 150%."
@@ -24,6 +27,21 @@ class StressesSerializer(fields.Strict):
     lapse_shares = fields.List(child=_share_of("lapses"), required=False)
     expense_shares = fields.List(child=_share_of("expenses"), required=False)
     interest_changes = fields.List(child=interest_change(), required=False)
+    mass_lapses = fields.List(
+        child=fields.Ratio(min_value=0, max_value=1, out_of_range=_MASS_LAPSE),
+        required=False,
+        help_text="Shares of the policies in force, which leave at once.",
+    )
+    inflation_changes = fields.List(
+        child=fields.Ratio(min_value=-0.1, max_value=0.1, out_of_range=_INFLATION),
+        required=False,
+        help_text="Each is added to the inflation of expenses.",
+    )
+    catastrophes_per_mille = fields.List(
+        child=fields.Number(min_value=0, max_value=1000),
+        required=False,
+        help_text="Deaths per 1,000, added to the yearly rate for the first twelve months.",
+    )
 
 
 @extend_schema_field({"oneOf": [{"type": "string"}, {"type": "integer"}, {"type": "object"}]})

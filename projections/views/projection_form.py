@@ -54,6 +54,18 @@ class ProjectionForm(ScalesForm):
         hint="as in +1; -1",
         doubtful=0.05,
     )
+    mass_lapses = forms.field(
+        "Mass lapse of", "% of policies", source="stresses.mass_lapses", hint="as in 40", doubtful=1
+    )
+    inflation_changes = forms.field(
+        "Change inflation by", "% points", source="stresses.inflation_changes", hint="as in +1"
+    )
+    catastrophes_per_mille = forms.field(
+        "Catastrophe of",
+        "deaths per 1,000",
+        source="stresses.catastrophes_per_mille",
+        hint="as in 1.5",
+    )
 
     def __init__(self, data: Any, *, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)

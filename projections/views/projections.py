@@ -150,7 +150,7 @@ def _figures(run: ProjectionRun, by: str) -> dict[str, Any]:
         "margin": statutory.reserve - run.totals["liability"] if statutory else None,
         "summary": content.present_values(run.totals).shown,
         "counts": content.row_counts(run).shown,
-        "stresses": content.stress_table(run).shown,
+        "stresses": content.stress_table(run),
         "breakdown": content.breakdown(run, by, content.matching_valuation(run)).shown,
     }
 

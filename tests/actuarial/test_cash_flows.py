@@ -31,6 +31,13 @@ USUAL = {
     "commission": (0.5, 0.025),
     "expenses": Expenses(initial=300, renewal=60, inflation=0.02),
 }
+STRESSES = [
+    {},
+    {"rate_share": 0.7},
+    {"rate_share": 1.6},
+    {"mass_lapse": 0.4},
+    {"catastrophe_per_mille": 25},
+]
 
 
 @pytest.fixture(params=["alike", "apart"])
@@ -61,7 +68,7 @@ def assumptions_of(stated):
 
 
 @pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("stress", [{}, {"rate_share": 0.7}, {"rate_share": 1.6}], ids=str)
+@pytest.mark.parametrize("stress", STRESSES, ids=str)
 def test_every_value_and_every_month_agrees_with_a_plain_loop(seed, stress, either_way):
     rng = cases.seeded(10)[seed]
     basis, stated = cases.random_basis(rng), random_assumptions(rng)
@@ -81,7 +88,8 @@ def test_every_value_and_every_month_agrees_with_a_plain_loop(seed, stress, eith
         for each in policies
     ]
     scale = Surrenders(SurrenderScale(0.9, after_years=2), basis) if seed % 3 == 0 else None
-    share = stress.get("rate_share", 1)
+    stated |= stress
+    share = stated.pop("rate_share", 1)
     stressed = replace(basis, rate_share=share)
     book = Book.of(
         Policies.of(**cases.columns(terms)), stressed, **cases.columns(own), surrenders=scale
@@ -195,6 +203,22 @@ def test_one_more_term_on_a_simple_policy_is_not_overlooked(one, monkeypatch):
     as_families = project(book, assumptions).liability
     monkeypatch.setattr(engine, "families", lambda book: [])
     assert project(book, assumptions).liability == approx(as_families, abs=1e-7)
+
+
+def test_a_mass_lapse_on_a_scale_of_premiums_gives_paid_up_cover_its_reserve():
+    basis = cases.soa(257, 0.03)
+    terms = {"age": 40, "plan": "endowment", "term": 20}
+    book = Book.of(
+        Policies.of(**terms, paid_up=[False, True]),
+        basis,
+        sum_assured=1e5,
+        premium=[4000, 0],
+        start=60,
+        surrenders=Surrenders(SurrenderScale(0.5, "premiums"), basis),
+    )
+    projected = project(book, ProjectionAssumptions(Curve.flat(0.03), mass_lapse=1))
+    reserve = 1e5 * plain.policy(basis.table, 0.03, **terms).benefits(5)
+    assert projected.liability == approx([0.5 * 5 * 4000, 0.5 * reserve])
 
 
 def test_the_twelfth_root_is_right_to_the_last_digits():

@@ -29,6 +29,7 @@ _KINDS: dict[type[serializers.Field], Kind] = {
 _LIST_KINDS: dict[type[serializers.Field], Kind] = {
     request_fields.Factor: fields.Factors,
     request_fields.Ratio: fields.Percentages,
+    request_fields.Number: fields.Numbers,
     request_fields.Whole: fields.TextList,
     serializers.CharField: fields.TextList,
 }

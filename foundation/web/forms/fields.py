@@ -55,6 +55,27 @@ class Number(Typed):
         return value
 
 
+def _listed(text: str) -> list[str]:
+    """The figures of a typed list, each still as text."""
+    if re.search(r"\d,\d", text):
+        raise ReadError("Use a point for decimals, and a space or ; between figures.")
+    return [cell for cell in re.split(r"[;,\s]+", text.replace(" %", "%")) if cell]
+
+
+class Numbers(Number):
+    """A list, each as in :class:`Number`."""
+
+    inputmode = ""
+
+    def read(self, text: str) -> list[Any] | None:
+        return list(map(super().read, _listed(text))) or None
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, list | tuple):
+            return value
+        return "; ".join(map(str, map(super().prepare_value, value)))
+
+
 class Money(Number):
     inputmode = "text"
 
@@ -111,10 +132,7 @@ class Percentages(Typed):
         self.doubtful = doubtful
 
     def read(self, text: str) -> list[str] | None:
-        if re.search(r"\d,\d", text):
-            raise ReadError("Use a point for decimals, and a space or ; between figures.")
-        cells = re.split(r"[;,\s]+", text.replace(" %", "%"))
-        figures = [typed.number(cell) for cell in cells if cell]
+        figures = [typed.number(cell) for cell in _listed(text)]
         if not figures:
             return None
         if "%" not in text:
