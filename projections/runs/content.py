@@ -135,8 +135,6 @@ def warnings(run: ProjectionRun) -> list[str]:
     if skipped := run.counts.get("skipped"):
         sentences.append(f"These totals leave out {words.counted(skipped, 'bad row')}.")
     sentences += of_liability(run)
-    if run.is_done and run.request.stresses.mortality_shares and "adverse" not in run.summary:
-        sentences.append(_OLD_MORTALITY_STRESS)
     sentences += unread_notes(run.notes)
     return sentences
 
@@ -253,7 +251,8 @@ def stress_table(run: ProjectionRun) -> Table:
         [stress.name, stress.totals["liability"], stress.change] for stress in answers
     ]
     if not run.summary.get("adverse"):
-        return Table("Stresses", columns, rows)
+        note = _OLD_MORTALITY_STRESS if run.request.stresses.mortality_shares else ""
+        return Table("Stresses", columns, rows, note=note)
     columns.append(("Adverse", "money"))
     for row, stress in zip(rows, answers, strict=True):
         row.append(stress.adverse)

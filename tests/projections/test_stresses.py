@@ -149,7 +149,6 @@ def test_the_command_gives_the_rises_alone(tmp_path):
 def test_an_older_projection_keeps_its_order_and_has_no_adverse(actuary, project):
     stresses = {"mortality_shares": [1.15], "lapse_shares": [2]}
     made = project(MIXED, **ASSUMED, surrender=SCALE, stresses=stresses)
-    assert made["warnings"] == []
     run = ProjectionRun.objects.get(pk=made["id"])
     run.options["stresses"] = dict(reversed(stresses.items()))
     run.summary["stresses"].reverse()
@@ -159,9 +158,9 @@ def test_an_older_projection_keeps_its_order_and_has_no_adverse(actuary, project
     for stress in made["stresses"]:
         del stress["adverse"]
     assert old["stresses"] == made["stresses"][::-1]
-    assert "extra deaths" in old["warnings"][0]
     sheet = workbook(actuary.file(f"projections/{run.pk}/workbook/"))["Result"]
     assert not any("Adverse" in row for row in sheet.values)
+    assert "left out extra deaths" in str(list(sheet.values))
 
 
 def test_a_mass_lapse_of_savings_with_no_scale_gets_a_warning(project):
