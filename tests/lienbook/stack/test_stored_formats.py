@@ -74,7 +74,7 @@ def test_cases_of_format_3_become_people_and_their_deaths_admitted_claims(laptop
     Cases 4 to 6 are twins and their initial. Case 7 is a dead man's, 8 his living namesake's, and
     9 and 10 share a name and an age. Policy 7 was taken over, and has had a death.
     """
-    laptop.command("migrate")  # An unused database is taken back to the backup's tables first.
+    laptop.migrated()  # An unused database is taken back to the backup's tables first.
     laptop.command("restore", STORED / "3" / "people.zip")
     laptop.serve()
     client = laptop.client("successor", "admin")
