@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from actuarial.arrays import Bools, Dates, Floats, Ints
-from actuarial.dates import anniversary, completed_years
+from actuarial.dates import anniversary, completed_years, months_on
 
 NEVER = np.datetime64("9999-12-31", "D")
 _DAY = np.timedelta64(1, "D")
@@ -68,17 +68,9 @@ def last_day_of_cover(issued: Dates, years: Floats) -> Dates:
 
 def months_after(days: Dates, months: Floats) -> Dates:
     """The day that is so many months later. A part of a month is taken to the nearest day."""
-    month = days.astype("datetime64[M]")
-    day_of_month = days - month.astype("datetime64[D]")
-
-    def whole_months_after(count: Ints) -> Dates:
-        later = month + count.astype("timedelta64[M]")
-        last_day = (later + np.timedelta64(1, "M")).astype("datetime64[D]") - _DAY
-        return np.minimum(later.astype("datetime64[D]") + day_of_month, last_day)
-
     whole = months.astype(np.int64)
-    start = whole_months_after(whole)
-    length = (whole_months_after(whole + 1) - start).astype(np.int64)
+    start = months_on(days, whole)
+    length = (months_on(days, whole + 1) - start).astype(np.int64)
     return start + np.rint((months - whole) * length).astype("timedelta64[D]")
 
 

@@ -11,10 +11,9 @@ from django.db.models import Q, QuerySet
 from django.http import FileResponse, QueryDict
 from django.utils import timezone
 
-from actuarial import InputError
 from foundation.audit import subjects
 from foundation.audit.models import Action, Entry
-from foundation.web.pages import download
+from foundation.web.pages import download, require_valid
 from tabular.write import write_csv
 
 _COLUMNS = ("id", "at", "user", "action", "subject", "detail", "channel", "address")
@@ -55,8 +54,7 @@ class EntryFilter(django_filters.FilterSet):
 
 def export(query: QueryDict) -> FileResponse:
     search = EntryFilter(query, Entry.objects.all())
-    if not search.is_valid():
-        raise InputError({name: list(map(str, errors)) for name, errors in search.errors.items()})
+    require_valid(search)
     stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     write_csv(_frames(search.qs), stream, for_excel=True)
     return download(stream, "audit log", "csv")

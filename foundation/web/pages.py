@@ -6,6 +6,8 @@ from django.core.paginator import Page, Paginator
 from django.http import FileResponse, HttpRequest, QueryDict
 from django.utils.text import slugify
 
+from actuarial import InputError
+
 PAGE_SIZE = 50
 _TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -36,3 +38,9 @@ def download(stream: IO[bytes], name: str, extension: str) -> FileResponse:
         filename=f"{slugify(name, allow_unicode=True)[:80] or 'lienbook'}.{slugify(extension)}",
         content_type=_TYPES.get(extension, "application/octet-stream"),
     )
+
+
+def require_valid(search: Any) -> None:
+    """Refuses a list's search, with its messages by field, unless every filter in it is valid."""
+    if not search.is_valid():
+        raise InputError({name: list(map(str, errors)) for name, errors in search.errors.items()})

@@ -13,8 +13,10 @@ from register.claims import payees, steps
 from register.medical import PolicyAccess
 from register.models import Claim
 from register.policies import notices
+from register.policies.kinds import KINDS
 from register.policies.referrals import ReferralInputSerializer
 from register.policies.timeline import Timeline
+from terms.history import DEATH, PAYMENT, REFUSAL
 
 
 class PayeeSerializer(parties.ShareSerializer):
@@ -88,12 +90,12 @@ class _StepSerializer(fields.Strict):
 
 
 class AdmissionSerializer(_StepSerializer):
-    takes = ("cause", "amount", "reason", "unpaid_from")
+    takes = KINDS[DEATH].takes
 
 
 class RefusalSerializer(_StepSerializer):
-    takes = ("cause", "reason")
+    takes = KINDS[REFUSAL].takes
 
 
 class PaymentSerializer(_StepSerializer):
-    takes = ("date", "reference", "amount")
+    takes = ("date", *KINDS[PAYMENT].takes)

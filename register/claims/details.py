@@ -34,7 +34,7 @@ def update_claim(*, user: User, claim: Claim, data: Any) -> Claim:
         if "cause" in values:
             PolicyAccess(user).require_claim(timeline.policy)
             _set_cause(claim, timeline, values["cause"])
-        if values.get("payees", claim.payees) != claim.payees:
+        if "payees" in changed:
             _set_payees(claim, values["payees"])
         claim.save()
         if changed:

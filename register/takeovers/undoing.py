@@ -8,8 +8,7 @@ from django.db.models import Q, QuerySet
 from foundation.accounts.models import User
 from foundation.errors import ConflictError
 from register.models import Takeover
-from register.policies import deaths
-from register.policies.timeline import Timeline
+from register.policies import deaths, notices
 from register.takeovers import bulk
 from register.takeovers.lives import CONTACTS
 from terms.status import PolicyStatus
@@ -116,6 +115,6 @@ def _withdraw_death(line: PersonEvent, user: User) -> None:
     if other := person.policies.filter(opening_status=PolicyStatus.DIED).first():
         records.note(person, user, Action.DEATH_NOTIFIED, takeover=other.takeover)
         return
-    if any(Timeline(policy).decision for policy in person.policies.all()):
+    if notices.decided(person):
         raise _refusal(person.pk, "has a decided claim on the death that this book gave")
     deaths.withdraw(person, user, "The takeover that gave this death was undone.")

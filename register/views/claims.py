@@ -7,10 +7,9 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from actuarial import InputError
 from foundation.accounts.roles import user_of
 from foundation.web import forms
-from foundation.web.pages import page_of, posted
+from foundation.web.pages import page_of, posted, require_valid
 from register.claims import details, evidence, forecast, listing, payees, steps
 from register.medical import PolicyAccess
 from register.models import Claim, ClosedReferral, PolicyEvent
@@ -48,8 +47,7 @@ class PayeesForm(SharesForm):
 
 def claim_list(request: HttpRequest) -> HttpResponse:
     filters = listing.ClaimFilter(request.GET, listing.claims())
-    if not filters.is_valid():
-        raise InputError({name: list(map(str, errors)) for name, errors in filters.errors.items()})
+    require_valid(filters)
     page = page_of(request, filters.qs)
     access = PolicyAccess(user_of(request))
     context = {

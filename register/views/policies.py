@@ -8,10 +8,9 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from actuarial import InputError
 from foundation.accounts.roles import ACTUARIES, only, user_of
 from foundation.web import forms
-from foundation.web.pages import page_of, posted
+from foundation.web.pages import page_of, posted, require_valid
 from register import documents as papers
 from register import letters
 from register.claims import uncovered
@@ -59,8 +58,7 @@ class ReminderForm(forms.Form):
 
 def policy_list(request: HttpRequest) -> HttpResponse:
     filters = listing.PolicyFilter(request.GET, listing.policies())
-    if not filters.is_valid():
-        raise InputError({name: list(map(str, errors)) for name, errors in filters.errors.items()})
+    require_valid(filters)
     page = page_of(request, filters.qs.values_list("pk", flat=True))
     shown = list(listing.policies().filter(pk__in=list(page)))
     context = {

@@ -14,7 +14,7 @@ from django.http import FileResponse, Http404, QueryDict
 from actuarial import InputError
 from actuarial.policies import PLANS
 from foundation import words
-from foundation.web.pages import download
+from foundation.web.pages import download, require_valid
 from tabular.excel import EXCEL_ROWS, Book, Column, TooManyRowsError
 from tabular.keywords import spelt
 from tabular.write import write_csv
@@ -79,8 +79,7 @@ def cases() -> QuerySet[Case]:
 def searched(query: QueryDict) -> CaseFilter:
     """The search that a query string asks for, once it is known to be valid."""
     search = CaseFilter(query, cases())
-    if not search.is_valid():
-        raise InputError({name: list(map(str, errors)) for name, errors in search.errors.items()})
+    require_valid(search)
     return search
 
 
